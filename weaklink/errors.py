@@ -1,0 +1,46 @@
+"""What weaklink raises and warns of. Every message is written for the person who gave the input."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+
+
+class WeaklinkError(Exception):
+    """Any failure that the input, the store or a limit explains."""
+
+
+class InputError(WeaklinkError):
+    """A model or an option is wrong. The message has a line for each fault."""
+
+
+class LimitError(WeaklinkError):
+    """An analysis reached its memory or time limit."""
+
+
+class StoreError(WeaklinkError):
+    """The store cannot be used, or does not hold what was asked for."""
+
+
+class WeaklinkWarning(UserWarning):
+    """The result stands, but something in the input deserves a look."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, WeaklinkWarning, stacklevel=3)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """' Did you mean ...?' for the nearest known word, or nothing."""
+    from difflib import get_close_matches
+
+    by_lower_case = {name.lower(): name for name in known}
+    near = get_close_matches(word.lower(), by_lower_case, n=1)
+    return f" Did you mean {by_lower_case[near[0]]!r}?" if near else ""
+
+
+def some(names: Iterable[str], most: int = 10) -> str:
+    """Quoted names for a message, cut short with a count of the rest."""
+    given = list(names)
+    shown = ", ".join(map(repr, given[:most]))
+    return shown if len(given) <= most else f"{shown} and {len(given) - most:,} more"

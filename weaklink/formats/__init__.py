@@ -1,0 +1,39 @@
+"""Files to drafts, one module a format. A reader is imported only when its format is met."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from weaklink.errors import InputError
+from weaklink.formats.text import read_text
+from weaklink.model.draft import Draft
+
+_FORMATS = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".xml": "xml", ".opsa": "xml"}
+SUFFIXES = tuple(_FORMATS)
+
+
+def read_files(path: str, more: Sequence[str] = ()) -> Draft:
+    """The model in a file, and in the further Open-PSA files that complete it."""
+    files = [(name, read_text(name)) for name in (path, *more)]
+    formats = [_format(name, text) for name, text in files]
+    if set(formats) == {"xml"}:
+        from weaklink.formats.openpsa import read_open_psa
+
+        return read_open_psa(files)
+    if more:
+        odd = next(name for (name, _), kind in zip(files, formats, strict=True) if kind != "xml")
+        raise InputError(f"{odd}: --with joins Open-PSA files, and this is not one.")
+    from weaklink.formats.document import compose
+    from weaklink.formats.model_file import read_model
+
+    if formats == ["json"]:
+        from weaklink.formats.json_syntax import json_events as events
+    else:
+        from weaklink.formats.yaml_syntax import yaml_events as events
+    return read_model(compose(events(files[0][1], path), path), path, Path(path).stem)
+
+
+def _format(name: str, text: str) -> str:
+    known = _FORMATS.get(Path(name).suffix.lower())
+    return known or ("xml" if text.lstrip().startswith("<") else "yaml")

@@ -1,0 +1,238 @@
+"""The model file: a YAML or JSON document to a draft."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from weaklink.errors import InputError
+from weaklink.formats.document import Node, place
+from weaklink.model.components import FIELDS
+from weaklink.model.design import Gate
+from weaklink.model.draft import Draft
+from weaklink.model.structure import CONSTANTS
+
+_STRUCTURES = ("blocks", "gates", "paths", "cuts")
+_KEYS = (
+    "name",
+    "description",
+    "time_unit",
+    "mission_time",
+    "parameters",
+    "components",
+    "top",
+    *_STRUCTURES,
+)
+_OPERATORS = {
+    "blocks": ("series", "parallel", "at_least"),
+    "gates": ("and", "or", "at_least", "not", "xor", "constant"),
+}
+_SET_OPERATORS = {"paths": ("parallel", "series"), "cuts": ("or", "and")}
+
+
+def read_model(root: Node, source: str, default_name: str) -> Draft:
+    if not isinstance(root.value, dict):
+        raise InputError(
+            f"{place(source, root.line)}: this is not a model, which is a mapping with "
+            "'components' and one of 'blocks', 'gates', 'paths' or 'cuts'."
+        )
+    reader = _Reader(Draft(source, default_name))
+    reader.read(root, root.value)
+    return reader.draft
+
+
+class _Reader:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.positions: dict[int, int] = {}  # by a mapping's identity, so an alias is read once
+        self.pending: list[tuple[int, Node]] = []
+
+    def place(self, node: Node) -> str:
+        return place(self.draft.source, node.line)
+
+    def fault(self, node: Node, cause: str) -> None:
+        self.draft.faults.add(self.place(node), cause)
+
+    def text(self, node: Node | None, label: str) -> str:
+        if node is not None and not isinstance(node.value, str):
+            self.fault(node, f"{label} must be a single value, not a list or a mapping.")
+        return node.value if node is not None and isinstance(node.value, str) else ""
+
+    def mapping(self, node: Node | None, label: str) -> dict[str, Node]:
+        if node is None or node.value == "":
+            return {}
+        if not isinstance(node.value, dict):
+            self.fault(node, f"{label} must be a mapping, such as {{name: value}}.")
+            return {}
+        if "" in node.value:
+            self.fault(node.value[""], f"{label} has an entry with no name.")
+        return node.value
+
+    def items(self, node: Node, label: str) -> list[Node]:
+        if isinstance(node.value, list) and node.value:
+            return node.value
+        self.fault(node, f"{label} must be a list of at least one item, such as [a, b].")
+        return []
+
+    def check_keys(self, entries: dict[str, Node], known: Collection[str], label: str) -> bool:
+        unknown = [key for key in entries if key not in known]
+        for key in unknown:
+            hint = self.draft.faults.suggestion(key, known) or f" It takes {', '.join(known)}."
+            self.fault(entries[key], f"{label} has the key {key!r}, which is not supported.{hint}")
+        return not unknown
+
+    def read(self, root: Node, entries: dict[str, Node]) -> None:
+        draft = self.draft
+        all_known = self.check_keys(entries, _KEYS, "the model")
+        draft.name = self.text(entries.get("name"), "'name'") or draft.name
+        draft.description = self.text(entries.get("description"), "'description'")
+        draft.time_unit = self.text(entries.get("time_unit"), "'time_unit'")
+        draft.mission_time = self.text(entries.get("mission_time"), "'mission_time'") or None
+        draft.top = self.text(entries.get("top"), "'top'") or None
+        for key in ("mission_time", "top"):
+            if key in entries:
+                draft.places[key,] = self.place(entries[key])
+        for name, node in self.mapping(entries.get("parameters"), "'parameters'").items():
+            self.read_parameter(name, node)
+        for name, node in self.mapping(entries.get("components"), "'components'").items():
+            self.read_component(name, node)
+        kinds = [key for key in entries if key in _STRUCTURES]
+        if len(kinds) == 1:
+            self.read_structure(kinds[0], entries[kinds[0]])
+        elif kinds:
+            self.fault(
+                entries[kinds[1]], f"the model has both {kinds[0]!r} and {kinds[1]!r}; give one."
+            )
+        elif all_known:
+            self.fault(
+                root, "the model has no structure: give 'blocks', 'gates', 'paths' or 'cuts'."
+            )
+
+    def read_parameter(self, name: str, node: Node) -> None:
+        if name[:1].isdigit():
+            self.fault(
+                node,
+                f"the parameter name {name!r} starts with a digit. Is it the rest of a number "
+                "with a decimal comma?",
+            )
+            return
+        self.draft.parameters[name] = self.text(node, f"parameter {name!r}")
+        self.draft.places["parameter", name] = self.place(node)
+
+    def read_component(self, name: str, node: Node) -> None:
+        fields = self.draft.components[name] = {}
+        self.draft.places["component", name] = self.place(node)
+        if not isinstance(node.value, dict):
+            return  # reported as having no probability
+        for field, value in node.value.items():
+            fields[field] = (
+                value.value if isinstance(value.value, str) else self.nested(name, field, value)
+            )
+            if value.line != node.line:
+                self.draft.places["component", name, field] = self.place(value)
+
+    def nested(self, name: str, field: str, node: Node) -> str:
+        if field not in FIELDS:
+            return ""  # reported as an unknown field
+        raise InputError(
+            f"{self.place(node)}: the {field} of component {name!r} must be a single value, "
+            "not a list or a mapping."
+        )
+
+    def read_structure(self, kind: str, node: Node) -> None:
+        draft = self.draft
+        draft.kind = kind
+        if kind != "gates" and draft.top is not None:
+            draft.fault(("top",), f"'top' belongs with 'gates', and this model has {kind!r}.")
+        if kind == "gates":
+            for name, definition in self.mapping(node, "'gates'").items():
+                self.defer(definition, name)
+        elif kind == "blocks":
+            draft.top = self.defer(node)
+        else:
+            outer, inner = _SET_OPERATORS[kind]
+            for members in self.items(node, repr(kind)):
+                names = [self.use(member) for member in self.items(members, f"each of the {kind}")]
+                draft.gates.append(Gate(inner, tuple(filter(None, names))))
+            draft.top = len(draft.gates)
+            draft.gates.append(Gate(outer, tuple(range(draft.top))))
+        for position, definition in self.pending:  # grows as nested gates are met
+            draft.gates[position] = self.gate(definition, draft.gates[position].name)
+
+    def defer(self, node: Node, name: str | None = None) -> int:
+        """Reserve a gate's position. Reading it later keeps deep nesting off the call stack."""
+        position = len(self.draft.gates)
+        self.draft.gates.append(Gate("false", (), 0, name))
+        self.draft.places["gate", position] = self.place(node)
+        self.pending.append((position, node))
+        return position
+
+    def use(self, node: Node) -> str:
+        if not isinstance(node.value, str) or not node.value:
+            nested = (
+                ""
+                if self.draft.kind in _SET_OPERATORS
+                else f" or a mapping such as {{{_OPERATORS[self.draft.kind][0]}: [a, b]}}"
+            )
+            self.fault(node, f"expected a name{nested} here.")
+            return ""
+        self.draft.places.setdefault(("use", node.value), self.place(node))
+        return node.value
+
+    def inputs(self, nodes: list[Node]) -> tuple[str | int, ...]:
+        found: list[str | int] = []
+        for node in nodes:
+            if isinstance(node.value, dict):
+                if id(node.value) not in self.positions:
+                    self.positions[id(node.value)] = self.defer(node)
+                found.append(self.positions[id(node.value)])
+            elif name := self.use(node):
+                found.append(name)
+        return tuple(found)
+
+    def gate(self, node: Node, name: str | None) -> Gate:
+        if not isinstance(node.value, dict):
+            return Gate("same", self.inputs([node]), 0, name)
+        broken = Gate("false", (), 0, name)  # stands in, so that the rest is still checked
+        entries, known = node.value, _OPERATORS[self.draft.kind]
+        label = f"gate {name!r}" if name else "a gate" if self.draft.kind == "gates" else "a block"
+        if not self.check_keys(entries, (*known, "of", "description"), label):
+            return broken
+        operators = [key for key in entries if key in known]
+        if len(operators) != 1:
+            self.fault(node, f"{label} must have exactly one of {', '.join(known)}.")
+            return broken
+        operator, argument = operators[0], entries[operators[0]]
+        description = self.text(entries.get("description"), f"the description of {label}")
+        if ("of" in entries) != (operator == "at_least"):
+            self.fault(
+                node,
+                f"in {label}, 'at_least' and 'of' go together: {{at_least: 2, of: [a, b, c]}}.",
+            )
+            return broken
+        if operator == "constant":
+            value = self.text(argument, "'constant'").lower()
+            if value not in CONSTANTS:
+                self.fault(node, f"the constant in {label} must be true or false.")
+            return Gate(value, (), 0, name, description)
+        if operator == "not":
+            nodes = argument.value if isinstance(argument.value, list) else [argument]
+            if len(nodes) != 1:
+                self.fault(node, f"the 'not' in {label} takes one input.")
+        else:
+            nodes = self.items(entries.get("of", argument), f"the {operator!r} of {label}")
+        threshold = (
+            self.threshold(argument, len(nodes), label) if operator == "at_least" and nodes else 0
+        )
+        return Gate(operator, self.inputs(nodes), threshold, name, description)
+
+    def threshold(self, node: Node, inputs: int, label: str) -> int:
+        text = self.text(node, "'at_least'")
+        if re.fullmatch(r"[0-9]{1,9}(\.0*)?", text) and 1 <= float(text) <= inputs:
+            return int(float(text))
+        self.fault(
+            node,
+            f"{label} has 'at_least: {text}'; it must be a whole number from 1 to its "
+            f"{inputs} inputs.",
+        )
+        return 0

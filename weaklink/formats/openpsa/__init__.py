@@ -1,0 +1,32 @@
+"""Fault trees in the Open-PSA Model Exchange Format."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from weaklink.formats.openpsa.definitions import Definitions, label_of
+from weaklink.formats.openpsa.expressions import read_probabilities
+from weaklink.formats.openpsa.gates import read_gates
+from weaklink.formats.xml_syntax import parse_xml
+from weaklink.model.draft import Draft
+
+_MISSION_HOURS = "8760"  # the format has no place for a mission time; tools assume a year
+
+
+def read_open_psa(files: Sequence[tuple[str, str]]) -> Draft:
+    """One model from the (name, text) of each of its files."""
+    roots = [parse_xml(text, source) for source, text in files]
+    source = files[0][0]
+    draft = Draft(source, roots[0].attributes.get("name", "").strip() or Path(source).stem)
+    draft.time_unit, draft.mission_time = "h", _MISSION_HOURS
+    definitions = Definitions(draft)
+    for root in roots:
+        definitions.collect(root)
+    draft.faults.raise_any()  # what a refused element defines would be reported as missing too
+    trees = [child for child in roots[0].children if child.tag == "define-fault-tree"]
+    draft.description = label_of(roots[0]) or (label_of(trees[0]) if len(trees) == 1 else "")
+    read_gates(definitions, draft)
+    read_probabilities(definitions, draft)
+    draft.faults.raise_any()
+    return draft

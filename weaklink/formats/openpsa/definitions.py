@@ -1,0 +1,154 @@
+"""What an Open-PSA model defines, and how a reference finds it: containers, roles and paths."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from weaklink.errors import InputError, some
+from weaklink.formats.xml_syntax import Element
+from weaklink.model.draft import Draft
+
+EVENTS = ("gate", "basic-event", "house-event")
+
+_NOTES = ("label", "attributes")
+_KINDS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
+_CONTAINERS = ("define-fault-tree", "define-component")
+_EVENT_TREE_PARTS = (
+    "define-event-tree",
+    "define-initiating-event",
+    "define-initiating-event-group",
+    "define-consequence",
+    "define-consequence-group",
+    "define-rule",
+)
+_REFUSED = {
+    "define-CCF-group": "common-cause groups are not supported",
+    "define-substitution": "substitutions are not supported",
+    "define-alignment": "alignments and phases are not supported",
+    "define-extern-library": "external code is never run",
+    "define-extern-function": "external code is never run",
+    "xi:include": "included files are not read; name the file with --with instead",
+    "include": "included files are not read; name the file with --with instead",
+}
+
+
+class Definition(NamedTuple):
+    kind: str
+    name: str  # unique in the model: the plain name if public, else the full path
+    element: Element
+    scope: str  # the path of its container, ending in a dot
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind.replace('-', ' ')} {self.name!r}"
+
+    @property
+    def body(self) -> list[Element]:
+        return [child for child in self.element.children if child.tag not in _NOTES]
+
+
+def label_of(element: Element) -> str:
+    return " ".join(
+        word for child in element.children if child.tag == "label" for word in child.text.split()
+    )
+
+
+class Definitions:
+    """Events share one name space, and parameters have another."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self.events: dict[str, Definition] = {}
+        self.parameters: dict[str, Definition] = {}
+        self._by_path: dict[tuple[bool, str], Definition] = {}
+
+    def collect(self, root: Element) -> None:
+        if root.tag not in ("opsa-mef", "open-psa"):
+            raise InputError(
+                f"{root.place}: this is not an Open-PSA model: it starts with <{root.tag}>, "
+                "not <opsa-mef>."
+            )
+        skipped = []
+        containers = [(root, "", False)]
+        for container, scope, private in containers:  # grows as containers are met
+            for element in container.children:
+                if element.tag in _KINDS:
+                    self._define(element, scope, self._is_private(element, private))
+                elif element.tag in _CONTAINERS:
+                    inner = f"{scope}{self.name_of(element)}."
+                    containers.append((element, inner, self._is_private(element, private)))
+                elif element.tag == "model-data":
+                    containers.append((element, scope, private))
+                elif element.tag in _EVENT_TREE_PARTS:
+                    skipped.append(element)
+                elif element.tag not in _NOTES:
+                    self._refuse(element)
+        if skipped:
+            trees = [part for part in skipped if part.tag == "define-event-tree"] or skipped
+            names = some(part.attributes.get("name", "") for part in trees)
+            self._draft.warnings.append(
+                f"{trees[0].place}: skipped the event tree layer ({names}); only fault trees "
+                "are read."
+            )
+
+    def name_of(self, element: Element) -> str:
+        name = element.attributes.get("name", "").strip()
+        if not name:
+            self._draft.faults.add(element.place, f"<{element.tag}> has no name.")
+        return name
+
+    def find(
+        self, reference: Element, user: Definition, kinds: tuple[str, ...]
+    ) -> Definition | None:
+        """What a reference means: first within its own container, then publicly, then outwards."""
+        name = self.name_of(reference)
+        is_parameter = kinds == ("parameter",)
+        by_name = self.parameters if is_parameter else self.events
+        candidates = [self._by_path.get((is_parameter, user.scope + name)), by_name.get(name)]
+        scope = user.scope
+        while True:
+            for candidate in candidates:
+                if candidate and candidate.kind in kinds:
+                    return candidate
+            if not scope:
+                break
+            scope = scope[: scope.rfind(".", 0, -1) + 1]
+            candidates = [self._by_path.get((is_parameter, scope + name))]
+        if name in by_name:
+            cause = f"as a {' or '.join(kinds)}, but it is a {by_name[name].kind}."
+            self._draft.faults.add(reference.place, f"{user.title} uses {name!r} {cause}")
+        elif name:
+            hint = self._draft.faults.suggestion(name, by_name)
+            hint += " If another file defines it, add --with FILE."
+            self._draft.faults.add(
+                reference.place, f"{user.title} uses {name!r}, which is not defined.{hint}"
+            )
+        return None
+
+    def _define(self, element: Element, scope: str, private: bool) -> None:
+        kind, name = _KINDS[element.tag], self.name_of(element)
+        definition = Definition(kind, scope + name if private else name, element, scope)
+        by_name = self.parameters if kind == "parameter" else self.events
+        earlier = by_name.get(definition.name) or self._by_path.get(
+            (kind == "parameter", scope + name)
+        )
+        if earlier:
+            cause = f"{definition.title} is already defined, at {earlier.element.place}."
+            self._draft.faults.add(element.place, cause)
+        else:
+            by_name[definition.name] = self._by_path[kind == "parameter", scope + name] = definition
+
+    def _is_private(self, element: Element, inherited: bool) -> bool:
+        role = element.attributes.get("role")
+        if role not in (None, "public", "private"):
+            self._draft.faults.add(
+                element.place, f"the role {role!r} must be 'public' or 'private'."
+            )
+        return role == "private" if role else inherited
+
+    def _refuse(self, element: Element) -> None:
+        name = f" {element.attributes['name']!r}" if "name" in element.attributes else ""
+        cause = _REFUSED.get(element.tag, "this element is not supported")
+        self._draft.faults.add(
+            element.place, f"<{element.tag}>{name} could change the answer: {cause}."
+        )

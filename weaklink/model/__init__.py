@@ -1,0 +1,1 @@
+"""What a design is: components, structure and formulas. Immutable, with no I/O."""

@@ -1,0 +1,79 @@
+"""Checks a draft as a whole and makes the Model. Files and stored revisions both come this way."""
+
+from __future__ import annotations
+
+from weaklink.errors import some
+from weaklink.model.components import MAX_COPIES, check_component
+from weaklink.model.design import Component, Model, Structure
+from weaklink.model.draft import Draft
+from weaklink.model.parameters import Number, Parameters
+from weaklink.model.structure import CONSTANTS, check_structure
+
+
+def build(draft: Draft) -> Model:
+    """Raises InputError, listing every fault found."""
+    parameters = Parameters(draft)
+    mission_time = _check_mission_time(draft, parameters)
+    components = {
+        name: component
+        for name in draft.components
+        if (component := check_component(name, draft, parameters))
+    }
+    _check_copies(draft, components)
+    structure = check_structure(draft) if draft.gates or not draft.faults.messages else None
+    draft.faults.raise_any()
+    assert structure is not None
+    _warn_of_unused(draft, structure, parameters)
+    return Model(
+        name=draft.name,
+        description=draft.description,
+        time_unit=draft.time_unit,
+        mission_time=float(mission_time.value) if mission_time else None,
+        mission_formula=mission_time.text if mission_time else None,
+        parameters=parameters.texts,
+        components=components,
+        structure=structure,
+        source=draft.source,
+        store=draft.store,
+        warnings=tuple(draft.warnings),
+    )
+
+
+def _check_mission_time(draft: Draft, parameters: Parameters) -> Number | None:
+    if draft.mission_time is None:
+        return None
+    number = parameters.number(draft.mission_time, ("mission_time",), "the mission time")
+    if number and number.value < 0:
+        draft.fault(("mission_time",), f"the mission time is {number}; it must be 0 or more.")
+    return number
+
+
+def _check_copies(draft: Draft, components: dict[str, Component]) -> None:
+    total = sum(component.copies or 0 for component in components.values())
+    if total > MAX_COPIES:
+        draft.fault((), f"the components have {total:,} copies in all; the most is {MAX_COPIES:,}.")
+        return
+    for name, component in components.items():
+        for unit in component.unit_names(name) if component.copies else ():
+            if unit in components and components[unit].copies is None:
+                cause = f"{unit!r} is both a component and a copy of {name!r}. Rename one."
+                draft.fault(("component", unit), cause)
+
+
+def _warn_of_unused(draft: Draft, structure: Structure, parameters: Parameters) -> None:
+    used = {source for gate in structure.gates for source in gate.inputs}
+    if unused := [name for name in draft.components if name not in used]:
+        draft.warn(("component", unused[0]), f"the structure does not use {some(unused)}.")
+    top = structure.gates[structure.top].name
+    if ("top",) in draft.places:  # named in the file, so the other gates were meant to be under it
+        loose = [
+            gate.name
+            for index, gate in enumerate(structure.gates)
+            if gate.name not in (None, top) and index not in used and gate.operator not in CONSTANTS
+        ]
+        if loose:
+            draft.warn(
+                ("top",), f"the top event {top!r} does not depend on {some(map(str, loose))}."
+            )
+    if idle := [name for name in draft.changed_parameters if name not in parameters.used]:
+        draft.warn((), f"nothing uses the parameter {some(idle)}, so setting it has no effect.")

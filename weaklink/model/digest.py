@@ -1,0 +1,41 @@
+"""Content hashes. Stores keep them, so what they cover and how they are spelt must not change."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+
+from weaklink.model.design import Model, Structure
+
+
+def model_digest(model: Model) -> str:
+    """Equal for the same design, whatever its name and however its file is laid out or ordered."""
+    return _hash(
+        {
+            "description": model.description,
+            "time_unit": model.time_unit,
+            "mission_time": model.mission_formula,
+            "parameters": dict(model.parameters),
+            "components": {name: dict(part.fields) for name, part in model.components.items()},
+            "structure": structure_digest(model.structure, keep_order=False),
+            "top": model.structure.gates[model.structure.top].name,
+        }
+    )
+
+
+def structure_digest(structure: Structure, *, keep_order: bool) -> str:
+    """Covers every gate but not the choice of top; with `keep_order`, the order of inputs too."""
+    digests: list[str] = []
+    for gate in structure.gates:
+        inputs = [digests[s] if isinstance(s, int) else f"={s}" for s in gate.inputs]
+        content = inputs if keep_order else sorted(inputs)
+        digests.append(_hash([gate.name, gate.operator, gate.threshold, gate.description, content]))
+    roots = [d for d, gate in zip(digests, structure.gates, strict=True) if gate.name is not None]
+    return _hash([structure.kind, sorted(roots) or [digests[structure.top]]])
+
+
+_encode = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
+
+
+def _hash(content: object) -> str:
+    return hashlib.sha256(_encode(content).encode("ascii")).hexdigest()

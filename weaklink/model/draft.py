@@ -1,0 +1,80 @@
+"""A design as a reader found it: values still text, names not yet looked up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from weaklink.errors import InputError, suggestion
+from weaklink.model.design import Gate, Model
+
+_MAX_FAULTS_SHOWN = 30
+
+# ("parameter", name), ("component", name), ("component", name, field), ("gate", position),
+# ("use", name) for a name's first use as an input, ("top",) or ("mission_time",)
+Subject: TypeAlias = tuple[str | int, ...]
+
+
+class Faults:
+    """Collects what is wrong, so that one error can list it all."""
+
+    def __init__(self) -> None:
+        self.messages: list[str] = []
+
+    def add(self, place: str, cause: str) -> None:
+        self.messages.append(f"{place}: {cause}")
+
+    def suggestion(self, word: str, known: Iterable[str]) -> str:
+        """A near name, unless the fault will not be shown: the search is slow in a large model."""
+        return suggestion(word, known) if len(self.messages) < _MAX_FAULTS_SHOWN else ""
+
+    def raise_any(self) -> None:
+        if self.messages:
+            shown = self.messages[:_MAX_FAULTS_SHOWN]
+            hidden = len(self.messages) - len(shown)
+            raise InputError("\n".join(shown + [f"... and {hidden:,} more."] * bool(hidden)))
+
+
+@dataclass
+class Draft:
+    source: str
+    name: str
+    description: str = ""
+    time_unit: str = ""
+    mission_time: str | None = None
+    parameters: dict[str, str] = field(default_factory=dict)
+    components: dict[str, dict[str, str]] = field(default_factory=dict)
+    kind: str = "gates"
+    gates: list[Gate] = field(default_factory=list)  # an input may also be a gate's name
+    top: str | int | None = None
+    store: str | None = None
+    changed_parameters: list[str] = field(default_factory=list)
+    places: dict[Subject, str] = field(default_factory=dict)
+    faults: Faults = field(default_factory=Faults)
+    warnings: list[str] = field(default_factory=list)
+
+    @staticmethod
+    def of(model: Model) -> Draft:
+        return Draft(
+            source=model.source,
+            name=model.name,
+            description=model.description,
+            time_unit=model.time_unit,
+            mission_time=model.mission_formula,
+            parameters=dict(model.parameters),
+            components={name: dict(part.fields) for name, part in model.components.items()},
+            kind=model.structure.kind,
+            gates=list(model.structure.gates),
+            top=model.structure.top,
+            store=model.store,
+        )
+
+    def place(self, subject: Subject) -> str:
+        return self.places.get(subject) or self.places.get(subject[:2]) or self.source
+
+    def fault(self, subject: Subject, cause: str) -> None:
+        self.faults.add(self.place(subject), cause)
+
+    def warn(self, subject: Subject, cause: str) -> None:
+        self.warnings.append(f"{self.place(subject)}: {cause}")

@@ -1,0 +1,56 @@
+"""Orders things that refer to each other, such as gates or parameters, and finds their cycles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
+
+Item = TypeVar("Item", bound=Hashable)
+
+
+def dependency_order(
+    roots: Iterable[Item], needs: Callable[[Item], Iterable[Item]]
+) -> list[Item] | None:
+    """What the roots reach, each after what it needs, depth first. None if there is a cycle."""
+    finished: dict[Item, bool] = {}
+    order = []
+    for root in roots:
+        if root in finished:
+            continue
+        finished[root] = False
+        path = [(root, iter(needs(root)))]
+        while path:
+            item, remaining = path[-1]
+            for needed in remaining:
+                if needed not in finished:
+                    finished[needed] = False
+                    path.append((needed, iter(needs(needed))))
+                    break
+                if not finished[needed]:
+                    return None
+            else:
+                path.pop()
+                finished[item] = True
+                order.append(item)
+    return order
+
+
+def cycles(items: Iterable[Item], needs: Callable[[Item], Iterable[Item]]) -> list[list[Item]]:
+    """One cycle from each group of items that all depend on each other."""
+    import networkx as nx
+
+    position = {item: index for index, item in enumerate(items)}
+    graph = nx.DiGraph((item, needed) for item in position for needed in needs(item))
+    found = []
+    for group in nx.strongly_connected_components(graph):
+        first = min(group, key=position.__getitem__)
+        for needed in graph[first]:
+            if needed in group:
+                found.append([first, *nx.shortest_path(graph, needed, first)[:-1]])
+                break
+    return sorted(found, key=lambda cycle: position[cycle[0]])
+
+
+def describe_cycle(names: list[str]) -> str:
+    shown = names if len(names) <= 12 else [*names[:6], "...", *names[-5:]]
+    return " -> ".join([*shown, names[0]])

@@ -1,0 +1,124 @@
+"""The check that turns a draft's gates into a Structure: names, cycles and the top."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import chain
+
+from weaklink.errors import some
+from weaklink.model.design import Gate, Structure
+from weaklink.model.draft import Draft
+from weaklink.model.graph import cycles, dependency_order, describe_cycle
+
+CONSTANTS = ("true", "false")
+
+
+def check_structure(draft: Draft) -> Structure | None:
+    """The structure, or None after reporting its faults."""
+    faults_before = len(draft.faults.messages)
+    named = {gate.name: index for index, gate in enumerate(draft.gates) if gate.name is not None}
+    for name, index in named.items():
+        if name in draft.components:
+            draft.fault(("gate", index), f"{name!r} is both a gate and a component. Rename one.")
+    gates = _link(draft, named)
+    inputs = [gate.gate_inputs() for gate in gates]
+    order = dependency_order(range(len(gates)), inputs.__getitem__)
+    if order is None:
+        for cycle in cycles(range(len(gates)), inputs.__getitem__):
+            names = [gates[index].name or "" for index in cycle if gates[index].name]
+            draft.fault(("gate", cycle[0]), f"gates form a cycle: {describe_cycle(names)}.")
+        return None
+    top = _find_top(draft, named, {source for sources in inputs for source in sources})
+    if top is None or len(draft.faults.messages) > faults_before:
+        return None
+    moved = {old: new for new, old in enumerate(order)}
+    ordered = [
+        Gate(
+            gate.operator,
+            tuple([moved[s] if isinstance(s, int) else s for s in gate.inputs]),
+            *gate[2:],
+        )
+        for gate in map(gates.__getitem__, order)
+    ]
+    return Structure(draft.kind, tuple(ordered), moved[top])
+
+
+def _link(draft: Draft, named: dict[str, int]) -> list[Gate]:
+    """The gates, with other gates' names replaced by their positions."""
+    gates = []
+    reported = set()
+    owners = _Owners(draft)
+    for index, gate in enumerate(draft.gates):
+        inputs = tuple([named.get(s, s) if isinstance(s, str) else s for s in gate.inputs])
+        for source in inputs:
+            if (
+                isinstance(source, str)
+                and source not in draft.components
+                and source not in reported
+            ):
+                reported.add(source)
+                hint = draft.faults.suggestion(source, chain(draft.components, named))
+                cause = f"{owners.label(index)} uses {source!r}, which is not defined.{hint}"
+                draft.fault(("use", source), cause)
+        if gate.operator in ("at_least", "xor") and len(set(inputs)) < len(inputs):
+            twice = [s for s, n in Counter(gate.inputs).items() if n > 1 and isinstance(s, str)]
+            if twice:
+                cause = (
+                    f"lists {some(twice)} more than once in an {gate.operator}; each entry counts."
+                )
+                draft.warn(("gate", index), f"{owners.label(index)} {cause}")
+        gates.append(Gate(gate.operator, inputs, *gate[2:]))
+    return gates
+
+
+class _Owners:
+    """Finds the named gate that a nested one is written in."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self._owner: dict[int, str] = {}
+
+    def label(self, index: int) -> str:
+        gates = self._draft.gates
+        if self._draft.kind != "gates":
+            return repr(self._draft.kind)
+        if not self._owner:
+            self._owner = {i: gate.name for i, gate in enumerate(gates) if gate.name is not None}
+            pending = list(self._owner)
+            while pending:
+                outer = pending.pop()
+                for inner in gates[outer].gate_inputs():
+                    if inner not in self._owner:
+                        self._owner[inner] = self._owner[outer]
+                        pending.append(inner)
+        return f"gate {self._owner.get(index, '')!r}"
+
+
+def _find_top(draft: Draft, named: dict[str, int], used: set[int]) -> int | None:
+    if isinstance(draft.top, int):
+        return draft.top
+    if draft.top in named:
+        return named[draft.top]
+    unused = [name for name, index in named.items() if index not in used]
+    tops = [name for name in unused if draft.gates[named[name]].operator not in CONSTANTS] or unused
+    if draft.top is not None:
+        # A private gate of an Open-PSA file goes by its full path.
+        paths = [name for name in named if name.endswith(f".{draft.top}")]
+        hint = (
+            f" Did you mean one of {some(paths)}?"
+            if paths
+            else draft.faults.suggestion(draft.top, named)
+        )
+        hint = hint or (f" No other gate uses {some(tops)}." if tops else "")
+        draft.fault(("top",), f"the top event {draft.top!r} is not a gate.{hint}")
+    elif not tops:
+        draft.fault(("top",), "there are no gates, so there is no top event.")
+    elif len(tops) > 1:
+        draft.fault(
+            ("top",),
+            f"{len(tops)} gates could be the top event: {some(tops, 40)}. Choose one with "
+            "--top GATE.",
+        )
+    else:
+        return named[tops[0]]
+    return None
