@@ -1,0 +1,1 @@
+"""From a model to logic, to a diagram, to measures. No I/O and no SQL."""

@@ -1,0 +1,5 @@
+"""Settings that `--help` shows too, and so must be readable without loading the kernel."""
+
+ENGINES = ("auto", "pyeda", "native")
+DEFAULT_MEMORY = "4GB"
+DEFAULT_SECONDS = 120.0

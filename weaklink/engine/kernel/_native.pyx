@@ -1,0 +1,27 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False, auto_pickle=False
+"""The compiled kernel. Its parts are one translation unit so that the hot loops inline."""
+
+cimport cython
+from cpython cimport array
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport fabs
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport free, qsort, realloc
+from libc.string cimport memcpy, memset
+
+import array
+
+include "budget.pxi"
+include "heap.pxi"
+include "flat.pxi"
+include "table.pxi"
+include "apply.pxi"
+include "builder.pxi"
+include "evaluate.pxi"
+include "gradient.pxi"
+include "conditional.pxi"
+include "minimal.pxi"
+include "counting.pxi"
+include "listing.pxi"
+include "unions.pxi"

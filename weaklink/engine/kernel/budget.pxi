@@ -1,0 +1,118 @@
+# Memory accounting, and the heartbeat through which limits, progress and Ctrl-C reach the loops.
+
+cdef extern from *:
+    """
+    #if defined(__linux__)
+    #include <sys/mman.h>
+    #endif
+    /* Hash tables are probed at random, and with small pages most probes also miss the TLB. */
+    static void prefer_huge_pages(void *start, size_t size) {
+    #if defined(MADV_HUGEPAGE)
+        size_t skew = (size_t)start % 4096;
+        if (size >= ((size_t)2 << 20)) madvise((char *)start - skew, size + skew, MADV_HUGEPAGE);
+    #endif
+    }
+    #if defined(__GNUC__)
+    #define prefetch(address) __builtin_prefetch(address)
+    #else
+    #define prefetch(address) ((void)0)
+    #endif
+    """
+    void prefer_huge_pages(void *start, size_t size) noexcept nogil
+    void prefetch(const void *address) noexcept nogil
+
+cdef enum:
+    STEPS_PER_BEAT = 1 << 18
+
+
+cdef class Budget:
+    """The bytes that one job may hold. `beat` is called every few milliseconds of work."""
+
+    cdef readonly int64_t limit, used, steps
+    cdef readonly bint refused  # the limit, not the system, has denied an allocation
+    cdef int64_t next_beat
+
+    def __init__(self, int64_t limit):
+        self.limit = limit
+
+    def beat(self):
+        """Override to report progress, or raise to stop the work."""
+
+    cdef int pulse(self) except -1 nogil:
+        self.next_beat = self.steps + STEPS_PER_BEAT
+        with gil:
+            PyErr_CheckSignals()
+            self.beat()
+        return 0
+
+    cdef int charge(self, int64_t size) except -1:
+        if size > 0 and self.used + size > self.limit:
+            self.refused = True
+            raise MemoryError
+        self.used += size
+        return 0
+
+
+cdef inline int spend(Budget budget, int64_t steps) except -1 nogil:
+    budget.steps += steps
+    if budget.steps >= budget.next_beat:
+        budget.pulse()
+    return 0
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Block:
+    """Raw memory that counts against a budget for as long as it lives."""
+
+    cdef Budget budget
+    cdef void *data
+    cdef int64_t size
+
+    def __cinit__(self, Budget budget not None):
+        self.budget = budget
+
+    def __dealloc__(self):
+        free(self.data)
+        if self.budget is not None:
+            self.budget.used -= self.size
+
+    cdef void *resize(self, int64_t size) except NULL:
+        """Keep the contents; on failure nothing changes."""
+        self.budget.charge(size - self.size)
+        cdef void *data = realloc(self.data, size + 1)
+        if data == NULL:
+            self.budget.used -= size - self.size
+            raise MemoryError
+        prefer_huge_pages(data, size)
+        self.data, self.size = data, size
+        return data
+
+    cdef inline void *fit(self, int64_t size) except NULL nogil:
+        """At least this size, with room to spare so that repeated growth stays cheap."""
+        if size > self.size:
+            with gil:
+                self.resize(size + size // 2)
+        return self.data
+
+    cdef void *zeros(self, int64_t size) except NULL:
+        return memset(self.resize(size), 0, size)
+
+
+@cython.final
+cdef class Scratch:
+    """Zeroed arrays that are freed together."""
+
+    cdef Budget budget
+    cdef list blocks
+
+    def __cinit__(self, Budget budget not None):
+        self.budget, self.blocks = budget, []
+
+    cdef void *take(self, int64_t count, int64_t item_size) except NULL:
+        cdef Block block = Block(self.budget)
+        self.blocks.append(block)
+        return block.zeros(count * item_size)
+
+
+cdef array.array INTS = array.array("i"), DOUBLES = array.array("d")

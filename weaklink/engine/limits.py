@@ -1,0 +1,94 @@
+"""Memory and time limits, and the running job that enforces them and reports progress."""
+
+from __future__ import annotations
+
+import math
+import re
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import TracebackType
+
+from weaklink.engine.defaults import DEFAULT_MEMORY, DEFAULT_SECONDS
+from weaklink.engine.kernel import Budget
+from weaklink.errors import InputError, LimitError
+
+_UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+_SIZE = re.compile(r"(\d+\.?\d*) *(?:([kmgt])(?:i?b)?|b)", re.IGNORECASE)
+
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Limits:
+    memory: int  # bytes
+    seconds: float
+
+    @staticmethod
+    def parse(memory: int | str | None, seconds: float | None) -> Limits:
+        """`memory` is a number of bytes, or text with a unit such as '8GB'."""
+        size = DEFAULT_MEMORY if memory is None else memory
+        if isinstance(size, str):
+            match = _SIZE.fullmatch(size.strip())
+            if not match:
+                raise InputError(f"the memory limit {size!r} is not a size such as 500MB or 8GB.")
+            size = int(min(float(match[1]) * _UNITS[(match[2] or "").lower()], 2**62))
+        seconds = DEFAULT_SECONDS if seconds is None else seconds
+        if not (size > 0 and seconds > 0):
+            raise InputError("the memory limit and the time limit must be above 0.")
+        return Limits(int(min(size, 2**62)), seconds)
+
+
+class Job(Budget):
+    """One analysis under its limits. Inside `with job:`, running out of memory is a LimitError."""
+
+    def __init__(self, subject: str, limits: Limits, progress: Progress | None = None) -> None:
+        super().__init__(limits.memory)
+        self.subject, self.limits, self._progress = subject, limits, progress
+        self._deadline = time.monotonic() + limits.seconds
+        self.stage = self.detail = ""
+
+    def begin(self, stage: str) -> None:
+        self.stage, self.detail = stage, ""
+        self.beat()
+
+    def lift_deadline(self) -> None:
+        """For output that is paced by its reader."""
+        self._deadline = math.inf
+
+    def beat(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise LimitError(
+                f"{self.subject}: reached the time limit of {self.limits.seconds:g} s while "
+                f"{self.stage}. Raise it with --time-limit SECONDS."
+            )
+        if self._progress:
+            parts = (self.stage, self.detail, format_size(self.used))
+            self._progress(f"{self.subject}: {', '.join(filter(None, parts))}")
+
+    def __enter__(self) -> Job:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        if not isinstance(error, MemoryError):
+            return
+        limit = format_size(self.limit)
+        if self.refused:
+            raise LimitError(
+                f"{self.subject}: reached the memory limit of {limit} while {self.stage}. "
+                f"Raise it with, for example, --memory-limit {format_size(2 * self.limit, '')}."
+            ) from None
+        raise LimitError(
+            f"{self.subject}: the system had no more memory while {self.stage}, below the "
+            f"memory limit of {limit} (--memory-limit)."
+        ) from None
+
+
+def format_size(size: int, space: str = " ") -> str:
+    unit = next((unit for unit in "tgmk" if size >= _UNITS[unit]), "")
+    return f"{size / _UNITS[unit]:.4g}{space}{unit.upper()}B"

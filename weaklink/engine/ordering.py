@@ -1,0 +1,105 @@
+"""Variable orders for one module: depth-first walks that differ in which input they take first.
+
+The choices rest on the shape of the graph, so names and the order of inputs only break ties.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+from weaklink.engine.modules import Module
+
+_MAX_SUPPORT_BITS = 400_000_000  # one bit for each gate and leaf
+_MAX_RERANKED_WIDTH = 64  # ranking a gate's inputs again after each one is quadratic
+
+_Key = Callable[[int], tuple[float, ...]]
+
+
+def candidate_orders(module: Module) -> Iterator[list[int]]:
+    """Distinct orders of the module's leaves, top first, each computed when it is asked for."""
+    tried: list[list[int]] = []
+    for order in _Shape(module).orders():
+        if order not in tried:
+            tried.append(order)
+            yield order
+
+
+class _Shape:
+    def __init__(self, module: Module) -> None:
+        self.leaves = len(module.leaves)
+        self.inputs: list[list[int]] = [[]] * (self.leaves + 1)
+        self.weight = [1.0] * (self.leaves + 1)  # leaves below a signal, with repeats
+        self.readers = [0] * (self.leaves + 1 + len(module.gates))
+        for gate in module.gates:
+            inputs = [literal >> 1 for literal in gate.inputs]
+            self.inputs.append(inputs)
+            self.weight.append(sum([self.weight[signal] for signal in inputs]))
+            for signal in inputs:
+                self.readers[signal] += 1
+        self.unplaced = 0
+
+    def orders(self) -> Iterator[list[int]]:
+        weight, readers = self.weight, self.readers
+        # Lightest first puts each gate of a chain above the next, which builds in linear time.
+        yield self.walk(lambda s: (weight[s], -readers[s]))
+        flow = self.flow()
+        if self.leaves * len(self.inputs) > _MAX_SUPPORT_BITS:
+            yield self.walk(lambda s: (-readers[s], weight[s]))
+            yield self.walk(lambda s: (-weight[s], -readers[s]))
+            yield self.walk(lambda s: (-flow[s], weight[s]))
+            return
+        size = [support.bit_count() for support in self.support]
+        yield self.walk(lambda s: (-size[s], -readers[s], -weight[s]))
+        yield self.walk(lambda s: (self.new(s) / size[s], -size[s], -readers[s]), rerank=True)
+        yield self.walk(lambda s: (self.new(s), -readers[s], -weight[s]), rerank=True)
+        yield self.walk(lambda s: (-flow[s], size[s]))
+
+    @cached_property
+    def support(self) -> list[int]:
+        """The leaves below each signal, as a bit set."""
+        support = [1 << signal for signal in range(self.leaves + 1)]
+        for inputs in self.inputs[self.leaves + 1 :]:
+            below = 0
+            for signal in inputs:
+                below |= support[signal]
+            support.append(below)
+        return support
+
+    def new(self, signal: int) -> int:
+        """How many leaves below the signal the current walk has not placed yet."""
+        return (self.support[signal] & self.unplaced).bit_count()
+
+    def flow(self) -> list[float]:
+        """What reaches each signal when every gate shares its own equally among its inputs."""
+        flow = [0.0] * (len(self.inputs) - 1) + [1.0]
+        for gate in range(len(self.inputs) - 1, self.leaves, -1):
+            for signal in self.inputs[gate]:
+                flow[signal] += flow[gate] / len(self.inputs[gate])
+        return flow
+
+    def walk(self, key: _Key, rerank: bool = False) -> list[int]:
+        """The leaves as first met when each gate's inputs are taken by ascending key."""
+        order = []
+        seen = [False] * len(self.inputs)
+        self.unplaced = (2 << self.leaves) - 1
+        pending = [[len(self.inputs) - 1]]
+        while pending:
+            siblings = pending[-1]
+            if not siblings:
+                pending.pop()
+                continue
+            if rerank and 1 < len(siblings) <= _MAX_RERANKED_WIDTH:
+                siblings.sort(key=key, reverse=True)
+            signal = siblings.pop()
+            if seen[signal]:
+                continue
+            seen[signal] = True
+            if signal > self.leaves:
+                unseen = [s for s in reversed(self.inputs[signal]) if not seen[s]]
+                pending.append(sorted(unseen, key=key, reverse=True))
+            else:
+                order.append(signal - 1)
+                if rerank:
+                    self.unplaced ^= 1 << signal
+        return order
