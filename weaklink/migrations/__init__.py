@@ -1,0 +1,20 @@
+"""The store's Alembic migrations. They import nothing else of weaklink, so they never change."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+# Oldest first. Knowing them here lets an up-to-date store open without importing Alembic.
+VERSIONS = ("0001",)
+
+
+def upgrade(connection: Connection) -> None:
+    """Bring the schema up to date, inside the caller's transaction."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
+    command.upgrade(config, "head")

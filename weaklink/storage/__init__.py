@@ -1,0 +1,1 @@
+"""The store: designs and their immutable revisions, as rows in SQLite."""

@@ -1,0 +1,66 @@
+"""Compiled diagrams, kept as plain arrays. They are a cache: a lost or damaged one is rebuilt."""
+
+from __future__ import annotations
+
+import hashlib
+import sys
+from array import array
+from contextlib import suppress
+from pathlib import Path
+
+from sqlalchemy import delete, insert, select
+
+from weaklink.engine.kernel import Diagram
+from weaklink.errors import StoreError
+from weaklink.storage.database import reading, writing
+from weaklink.storage.tables import diagrams
+
+# Raise this when the layout, or the meaning of a logic hash, changes. The data is little-endian
+# 32-bit integers: components, root, then the variable, low and high arrays.
+FORMAT_VERSION = 1
+
+_PATIENCE = 2.0
+
+
+def load_diagram(path: Path, logic_hash: str, engine: str) -> Diagram | None:
+    query = select(diagrams.c.checksum, diagrams.c.data).filter_by(**_key(logic_hash, engine))
+    with suppress(StoreError, ValueError, TypeError):
+        with reading(path) as connection:
+            row = connection.execute(query).first()
+        if row is not None and row.checksum == _checksum(logic_hash, row.data):
+            words = _little_endian(array("i", row.data))
+            size = (len(words) - 2) // 3
+            variable, low, high = (words[2 + i * size : 2 + (i + 1) * size] for i in range(3))
+            return Diagram(words[0], variable, low, high, words[1])
+    return None
+
+
+def save_diagram(path: Path, logic_hash: str, engine: str, diagram: Diagram) -> None:
+    """Does nothing if the store is read-only, full or busy."""
+    words = array("i", [diagram.components, diagram.root])
+    for column in (diagram.variable, diagram.low, diagram.high):
+        words.extend(column)
+    data = _little_endian(words).tobytes()
+    key = _key(logic_hash, engine)
+    with suppress(StoreError), writing(path, patience=_PATIENCE) as connection:
+        connection.execute(delete(diagrams).filter_by(**key))
+        connection.execute(
+            insert(diagrams).values(**key, checksum=_checksum(logic_hash, data), data=data)
+        )
+
+
+def _key(logic_hash: str, engine: str) -> dict[str, object]:
+    return {"logic_hash": logic_hash, "engine": engine, "format_version": FORMAT_VERSION}
+
+
+def _checksum(logic_hash: str, data: bytes) -> str:
+    """Covers the key too, so that a sound diagram in the wrong row is not used."""
+    digest = hashlib.sha256(logic_hash.encode())
+    digest.update(data)
+    return digest.hexdigest()
+
+
+def _little_endian(words: array[int]) -> array[int]:
+    if sys.byteorder == "big":
+        words.byteswap()
+    return words

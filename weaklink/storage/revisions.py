@@ -1,0 +1,127 @@
+"""Adds, lists and reads back a design's revisions."""
+
+from __future__ import annotations
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from sqlalchemy import Connection, func, insert, select
+
+from weaklink._version import VERSION
+from weaklink.errors import InputError, StoreError, suggestion
+from weaklink.model.build import build
+from weaklink.model.design import Model
+from weaklink.model.digest import model_digest
+from weaklink.model.draft import Draft
+from weaklink.storage.components import Version, load_components, load_parameters, save_changes
+from weaklink.storage.database import reading, writing
+from weaklink.storage.structures import load_gates, save_structure
+from weaklink.storage.tables import designs, revisions, structures
+
+
+class Entry(NamedTuple):
+    """What the log says of a revision."""
+
+    design: str
+    number: int
+    message: str
+    author: str
+    created_at: datetime
+    time_unit: str
+
+
+_ENTRIES = select(designs.c.name, *(revisions.c[name] for name in Entry._fields[1:])).join_from(
+    designs, revisions
+)
+
+
+def add_revision(
+    path: Path, name: str, model: Model, message: str, author: str
+) -> tuple[int, bool]:
+    """The revision that holds the model, and whether it is new: it is not if the latest does."""
+    digest = model_digest(model)
+    with writing(path, create=True) as connection:
+        design = connection.scalar(select(designs.c.id).filter_by(name=name))
+        if design is None:
+            design = connection.scalar(insert(designs).values(name=name).returning(designs.c.id))
+        log = select(revisions.c.number, revisions.c.content_hash).filter_by(design_id=design)
+        latest = connection.execute(log.order_by(revisions.c.number.desc()).limit(1)).first()
+        if latest and latest.content_hash == digest:
+            return latest.number, False
+        version = Version(design, latest.number + 1 if latest else 1)
+        row = insert(revisions).values(
+            **version._asdict(),
+            content_hash=digest,
+            structure_id=save_structure(connection, model.structure),
+            top=model.structure.gates[model.structure.top].name,
+            description=model.description,
+            time_unit=model.time_unit,
+            mission_time=model.mission_formula,
+            message=message,
+            author=author,
+            created_at=datetime.now(UTC).replace(tzinfo=None, microsecond=0),
+            program_version=VERSION,
+        )
+        connection.execute(row)
+        save_changes(connection, version, model)
+        return version.number, True
+
+
+def latest_entries(path: Path) -> list[Entry]:
+    """Each design's latest revision, by the design's name."""
+    others = revisions.alias()
+    newest = select(func.max(others.c.number)).where(others.c.design_id == designs.c.id)
+    query = _ENTRIES.where(revisions.c.number == newest.correlate(designs).scalar_subquery())
+    with reading(path) as connection:
+        return [Entry(*row) for row in connection.execute(query.order_by(designs.c.name))]
+
+
+def entries(path: Path, name: str) -> list[Entry]:
+    """A design's revisions, oldest first."""
+    with reading(path) as connection:
+        query = _ENTRIES.where(designs.c.id == _find_design(connection, path, name))
+        return [Entry(*row) for row in connection.execute(query.order_by(revisions.c.number))]
+
+
+def load_revision(path: Path, name: str, number: int | None) -> Model:
+    """A revision, by default the latest, rebuilt from its rows and checked against its hash."""
+    with reading(path) as connection:
+        design = _find_design(connection, path, name)
+        latest = connection.scalar(select(func.max(revisions.c.number)).filter_by(design_id=design))
+        version = Version(design, latest if number is None else number)
+        query = select(revisions, structures.c.kind).filter_by(**version._asdict()).join(structures)
+        row = connection.execute(query).first()
+        if row is None:
+            raise StoreError(f"{path}: {name!r} has no revision {number}; its latest is {latest}.")
+        gates = load_gates(connection, row.structure_id)
+        draft = Draft(
+            source=f"{name}@{row.number}",
+            name=name,
+            description=row.description,
+            time_unit=row.time_unit,
+            mission_time=row.mission_time,
+            parameters=load_parameters(connection, version),
+            components=load_components(connection, version),
+            kind=row.kind,
+            gates=gates,
+            top=len(gates) - 1 if row.top is None else row.top,
+            store=str(path.absolute()),
+        )
+    damaged = f"{path}: {draft.source} is damaged: its rows are not those that were committed."
+    try:
+        model = build(draft)
+    except (InputError, LookupError, TypeError, AttributeError) as error:
+        detail = f"\n{error}" if isinstance(error, InputError) else ""
+        raise StoreError(damaged + detail) from None
+    if model_digest(model) != row.content_hash:
+        raise StoreError(damaged)
+    return model
+
+
+def _find_design(connection: Connection, path: Path, name: str) -> int:
+    key: int | None = connection.scalar(select(designs.c.id).filter_by(name=name))
+    if key is None:
+        hint = suggestion(name, connection.scalars(select(designs.c.name)))
+        raise StoreError(f"{path}: there is no design {name!r}.{hint}")
+    return key

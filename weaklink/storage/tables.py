@@ -1,0 +1,139 @@
+"""The schema, as the newest migration leaves it. docs/store.md describes each table."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sqlalchemy import (
+    Column,
+    DateTime,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+metadata = MetaData()
+
+
+def _revision_range() -> list[Column[Any]]:
+    """A row holds from its first revision of a design to its last; no last means still."""
+    return [
+        Column("id", Integer, primary_key=True),
+        Column("design_id", ForeignKey("designs.id"), nullable=False),
+        Column("name", Text, nullable=False),
+        Column("first_revision", Integer, nullable=False),
+        Column("last_revision", Integer),
+    ]
+
+
+def _number() -> list[Column[Any]]:
+    """The text is what counts. `value` repeats a plain number for queries; a formula has none."""
+    return [Column("expression", Text, nullable=False), Column("value", Double)]
+
+
+designs = Table(
+    "designs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    UniqueConstraint("name", name="uq_designs_name"),
+)
+
+structures = Table(
+    "structures",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("content_hash", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    UniqueConstraint("content_hash", name="uq_structures_hash"),
+)
+
+nodes = Table(
+    "nodes",
+    metadata,
+    Column("structure_id", ForeignKey("structures.id"), primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("name", Text),
+    Column("threshold", Integer),
+    Column("description", Text),
+    Index("ix_nodes_name", "name"),
+    sqlite_with_rowid=False,
+)
+
+edges = Table(
+    "edges",
+    metadata,
+    Column("structure_id", Integer, primary_key=True),
+    Column("source", Integer, primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("target", Integer, nullable=False),
+    ForeignKeyConstraint(["structure_id", "source"], ["nodes.structure_id", "nodes.number"]),
+    ForeignKeyConstraint(["structure_id", "target"], ["nodes.structure_id", "nodes.number"]),
+    Index("ix_edges_target", "structure_id", "target"),
+    sqlite_with_rowid=False,
+)
+
+revisions = Table(
+    "revisions",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("design_id", ForeignKey("designs.id"), nullable=False),
+    Column("number", Integer, nullable=False),
+    Column("content_hash", Text, nullable=False),
+    Column("structure_id", ForeignKey("structures.id"), nullable=False),
+    Column("top", Text),
+    Column("description", Text, nullable=False),
+    Column("time_unit", Text, nullable=False),
+    Column("mission_time", Text),
+    Column("message", Text, nullable=False),
+    Column("author", Text, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+    Column("program_version", Text, nullable=False),
+    UniqueConstraint("design_id", "number", name="uq_revisions_number"),
+)
+
+parameters = Table(
+    "parameters",
+    metadata,
+    *_revision_range(),
+    *_number(),
+    Index("ix_parameters_range", "design_id", "last_revision", "first_revision"),
+)
+
+components = Table(
+    "components",
+    metadata,
+    *_revision_range(),
+    Column("life", Text),
+    Column("part", Text),
+    Column("description", Text),
+    Index("ix_components_range", "design_id", "last_revision", "first_revision"),
+    Index("ix_components_name", "name"),
+)
+
+lifetime_parameters = Table(
+    "lifetime_parameters",
+    metadata,
+    Column("component_id", ForeignKey("components.id"), primary_key=True),
+    Column("name", Text, primary_key=True),
+    *_number(),
+    sqlite_with_rowid=False,
+)
+
+diagrams = Table(
+    "diagrams",
+    metadata,
+    Column("logic_hash", Text, primary_key=True),
+    Column("engine", Text, primary_key=True),
+    Column("format_version", Integer, primary_key=True),
+    Column("checksum", Text, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
