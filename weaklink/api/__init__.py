@@ -1,0 +1,1 @@
+"""The operations, as plain functions. `import weaklink` exposes them."""

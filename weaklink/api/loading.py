@@ -1,0 +1,117 @@
+"""`load`: from a file, a stored revision or Python data to a Model."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from weaklink.api.options import FilePath, Source
+from weaklink.errors import InputError, StoreError, suggestion, warn
+from weaklink.formats import SUFFIXES, read_files
+from weaklink.model.build import build
+from weaklink.model.design import Model
+from weaklink.model.draft import Draft
+from weaklink.model.overrides import apply_overrides, choose_top
+from weaklink.storage.location import locate
+
+
+def load(
+    source: Source,
+    *,
+    set: Mapping[str, object] | None = None,
+    top: str | None = None,
+    with_files: Sequence[FilePath] = (),
+    db: FilePath | None = None,
+) -> Model:
+    """Read and check a model.
+
+    `source` is a file, a stored revision ("cooling", "cooling@3"), a mapping with a model file's
+    keys, or a Model. `set` overrides parameters and fields, `top` chooses the top event,
+    `with_files` adds Open-PSA files, and `db` is the store.
+
+    >>> pair = {"components": {"pump": {"reliability": 0.9, "copies": 2}}, "blocks": "pump"}
+    >>> load(pair, set={"pump.copies": 3})
+    <Model 'model' from model>
+    """
+    more = [with_files] if isinstance(with_files, str | os.PathLike) else with_files
+    found = _read(source, [os.fspath(path) for path in more], db)
+    model = revise(found, set, top)
+    for message in () if model is source else model.warnings:
+        warn(message)
+    return model
+
+
+def revise(found: Model | Draft, overrides: Mapping[str, object] | None, top: str | None) -> Model:
+    if isinstance(found, Model) and not overrides and top is None:
+        return found
+    draft = Draft.of(found) if isinstance(found, Model) else found
+    if top is not None:
+        choose_top(draft, top)
+    if overrides:
+        apply_overrides(draft, {name: str(value) for name, value in overrides.items()})
+    return build(draft)
+
+
+def looks_like_a_file(name: str) -> bool:
+    """No design may have such a name, so the store need not be asked."""
+    return (
+        name.lower().endswith(SUFFIXES)
+        or name.startswith(("./", "../", ".\\"))
+        or Path(name).is_absolute()
+    )
+
+
+def _read(source: Source, more: list[str], db: FilePath | None) -> Model | Draft:
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_file(source, db)):
+        return read_files(os.fspath(source), more)
+    if more:
+        raise InputError(f"{more[0]}: --with joins Open-PSA files, and the model is not one.")
+    if isinstance(source, Model):
+        return source
+    if isinstance(source, str):
+        return _read_revision(source, locate(db))
+    from weaklink.formats.document import compose, data_events
+    from weaklink.formats.model_file import read_model
+
+    return read_model(compose(data_events(source), "model"), "model", "model")
+
+
+def _is_file(name: str, db: FilePath | None) -> bool:
+    if looks_like_a_file(name):
+        return True
+    exists = os.path.exists(name) and not os.path.isdir(name)  # noqa: PTH110, PTH112  (any name)
+    if exists and name.partition("@")[0] in _stored_names(db):
+        design, _, revision = name.partition("@")
+        stored = f"{design}@latest" if not revision else f"{design}@0{revision}"
+        raise InputError(
+            f"{name!r} is both a file and a stored design. "
+            f"Write ./{name} for the file, or {stored} for the design."
+        )
+    return exists
+
+
+def _stored_names(db: FilePath | None) -> list[str]:
+    with suppress(StoreError):
+        if (path := locate(db)).exists():
+            from weaklink.storage.revisions import latest_entries
+
+            return [entry.design for entry in latest_entries(path)]
+    return []
+
+
+def _read_revision(reference: str, store: Path) -> Model:
+    name, at, revision = reference.partition("@")
+    if not store.exists():
+        files = (path.name for path in Path().iterdir() if path.suffix.lower() in SUFFIXES)
+        raise InputError(
+            f"{reference}: there is no such file, and no store at {store} to hold such a design."
+            + suggestion(reference, files)
+        )
+    is_number = revision.isascii() and revision.isdigit() and len(revision) < 10
+    if at and revision != "latest" and not is_number:
+        raise InputError(f"{reference}: a revision is a number or 'latest', not {revision!r}.")
+    from weaklink.storage.revisions import load_revision
+
+    return load_revision(store, name, int(revision) if is_number else None)

@@ -1,0 +1,48 @@
+"""The keyword arguments that the operations share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, TypeAlias, TypedDict
+
+from weaklink.errors import InputError
+from weaklink.model.design import Model
+
+FilePath: TypeAlias = str | PathLike[str]
+Source: TypeAlias = Model | FilePath | Mapping[str, Any]
+
+
+class ModelOptions(TypedDict, total=False):
+    """The arguments of `load`."""
+
+    set: Mapping[str, object] | None
+    top: str | None
+    with_files: Sequence[FilePath]
+    db: FilePath | None
+
+
+class EngineOptions(TypedDict, total=False):
+    engine: str
+    memory_limit: int | str | None
+    time_limit: float | None
+
+
+class Options(ModelOptions, EngineOptions, total=False):
+    pass
+
+
+def split_options(options: Options) -> tuple[ModelOptions, EngineOptions]:
+    """A misspelt keyword stays with the first part, where `load` refuses it."""
+    model: Any = dict(options)
+    engine: Any = {key: model.pop(key) for key in EngineOptions.__annotations__ if key in model}
+    return model, engine
+
+
+def mission_time(time: float | None, default: float | None) -> float | None:
+    if time is None:
+        return default
+    if not 0 <= time < math.inf:
+        raise InputError(f"the time is {time}; it must be a finite number, 0 or more.")
+    return abs(float(time))

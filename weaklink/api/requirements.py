@@ -1,0 +1,55 @@
+"""`--require`: a bound on one number of an analysis, such as `reliability>=0.99`."""
+
+from __future__ import annotations
+
+import math
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from weaklink.api.results import Analysis
+from weaklink.errors import InputError, suggestion
+from weaklink.model.formula import ARITHMETIC, FormulaError, parse
+
+_COMPLEMENTS = {"reliability": "failure_probability", "failure_probability": "reliability"}
+_MEASURES = (*_COMPLEMENTS, "hazard", "cost", "weight")
+_FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)(.*)")
+_ROUNDING = 1e-13  # values this close are equal: two 0.9 in parallel do reach 0.99
+
+
+class Requirement(NamedTuple):
+    measure: str
+    relation: str
+    bound: Decimal
+    text: str
+
+    @staticmethod
+    def parse(text: str) -> Requirement:
+        match = _FORM.fullmatch(text)
+        if not match:
+            raise InputError(
+                f"the requirement {text!r} must look like 'reliability>=0.99', in quotes."
+            )
+        measure, relation, bound = match.groups()
+        if measure not in _MEASURES:
+            hint = suggestion(measure, _MEASURES) or f" Use one of {', '.join(_MEASURES)}."
+            raise InputError(f"the requirement {text!r} names no measure.{hint}")
+        try:
+            value = parse(bound.strip(), ()).value({})
+        except (FormulaError, KeyError):
+            raise InputError(f"the requirement {text!r} must end in a number.") from None
+        if measure in _COMPLEMENTS and not 0 <= value <= 1:
+            raise InputError(f"the requirement {text!r} must end in a probability, from 0 to 1.")
+        return Requirement(measure, relation, value, f"{measure} {relation} {bound.strip()}")
+
+    def is_met(self, analysis: Analysis) -> bool:
+        """A measure that has no value meets nothing."""
+        value, bound = getattr(analysis, self.measure), float(self.bound)
+        if value is None:
+            return False
+        if self.measure in _COMPLEMENTS and bound > 0.5:  # near 1, the complement has the digits
+            value = -getattr(analysis, _COMPLEMENTS[self.measure])
+            bound = -float(ARITHMETIC.subtract(1, self.bound))
+        if math.isclose(value, bound, rel_tol=_ROUNDING):
+            return "=" in self.relation
+        return bool(value > bound) == (">" in self.relation)

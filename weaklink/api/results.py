@@ -1,0 +1,103 @@
+"""What the operations return. Fields are the keys of `--json`; docs/measures.md defines them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    time: float | None
+    time_unit: str | None
+    reliability: float
+    failure_probability: float
+    hazard: float | None
+    cost: float | None
+    weight: float | None
+    engine: str
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MinimalSet:
+    components: list[str]
+    probability: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MinimalSets:
+    """A long `sets` is produced as it is read, so iterate over it rather than index it."""
+
+    time: float | None
+    time_unit: str | None
+    engine: str
+    max_order: int | None
+    count: int
+    by_order: Mapping[int, int]
+    complete: bool
+    sets: Sequence[MinimalSet]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ComponentImportance:
+    failure_probability: float
+    birnbaum: float
+    criticality: float | None
+    diagnostic: float | None
+    raw: float | None
+    rrw: float | None
+    structural: float
+    fussell_vesely: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Importance:
+    """`components` is ordered by criticality, greatest first."""
+
+    time: float | None
+    time_unit: str | None
+    engine: str
+    reliability: float
+    failure_probability: float
+    components: Mapping[str, ComponentImportance]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Commit:
+    design: str
+    revision: int
+    created: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    name: str
+    revision_count: int
+    message: str
+    updated_at: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Designs:
+    designs: Sequence[Design]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Revision:
+    """`error` says why a revision has no probabilities."""
+
+    revision: int
+    message: str
+    author: str
+    created_at: str
+    reliability: float | None
+    failure_probability: float | None
+    error: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class History:
+    design: str
+    time: float | None
+    time_unit: str | None
+    revisions: Sequence[Revision]

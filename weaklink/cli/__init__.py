@@ -1,0 +1,66 @@
+"""The `weaklink` command. A command parses, calls the API and prints; it imports what it needs."""
+
+from __future__ import annotations
+
+import gc
+import io
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from weaklink._version import VERSION
+from weaklink.cli import analysis, designs
+from weaklink.cli.output import complain
+from weaklink.errors import WeaklinkError, WeaklinkWarning
+
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", WeaklinkWarning)
+            warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
+            try:
+                return super().invoke(ctx)
+            except WeaklinkError as error:
+                complain("error", str(error))
+            except MemoryError:
+                complain("error", "the system has no more memory.")
+            except BrokenPipeError:
+                raise  # the reader has left; click ends quietly
+            except OSError as error:
+                complain("error", f"{error.filename or 'the output'}: {error.strerror}.")
+            except KeyboardInterrupt:
+                complain("error", "interrupted.")
+                raise click.exceptions.Exit(_INTERRUPTED) from None
+        raise click.exceptions.Exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="weaklink")
+def cli() -> None:
+    """Version control and exact analysis for reliability designs.
+
+    A MODEL is a YAML, JSON or Open-PSA file, or a stored revision: NAME for the latest, NAME@3 for
+    the third.
+    """
+
+
+for _command in (*analysis.COMMANDS, *designs.COMMANDS):
+    cli.add_command(_command)
+
+
+def main() -> None:
+    """The entry point: settings that concern the whole process, then the command."""
+    gc.set_threshold(1_000_000)  # reading a large model makes many objects and no cycles
+    sys.set_int_max_str_digits(0)  # a count of cut sets can be longer than Python's default
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    cli(prog_name="weaklink")

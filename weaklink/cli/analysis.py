@@ -1,0 +1,201 @@
+"""The commands that analyse one model."""
+
+from __future__ import annotations
+
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import weaklink
+from weaklink.cli.options import (
+    combine,
+    engine_options,
+    json_option,
+    model_options,
+    output_format,
+    parse_limit,
+    table_options,
+)
+from weaklink.cli.output import complain, progress, show
+
+if TYPE_CHECKING:
+    from weaklink.model.design import Model
+
+_NOT_MET = 3
+_TABLE_ROWS = 20
+
+
+def _load(options: dict[str, Any]) -> Model:
+    """Load the model, taking the options that concern it out of the rest."""
+    keys = ("set", "top", "with_files", "db")
+    return weaklink.load(options.pop("model"), **{key: options.pop(key) for key in keys})
+
+
+@click.command()
+@model_options
+@click.option(
+    "--require",
+    multiple=True,
+    metavar="BOUND",
+    help="Exit with status 3 unless this holds, as in 'reliability>=0.99'. Repeatable.",
+)
+@engine_options
+@json_option
+def analyze(require: tuple[str, ...], **options: Any) -> None:
+    """Give the exact reliability and failure probability.
+
+    \b
+    Example:
+      weaklink analyze cooling.yaml -t 720 --set pump.rate=2e-4
+    """
+    from weaklink.api.requirements import Requirement
+    from weaklink.views import analysis, data
+
+    form, requirements = output_format(options), [Requirement.parse(text) for text in require]
+    with progress():
+        model = _load(options)
+        result = weaklink.analyze(model, **options)
+    verdicts = {requirement.text: requirement.is_met(result) for requirement in requirements}
+    if form == "json":
+        show(
+            data.json_lines(data.record(result) | ({"requirements": verdicts} if verdicts else {}))
+        )
+    else:
+        show(analysis.analysis_table(model, result, verdicts), styled=True)
+    if unmet := [text for text, met in verdicts.items() if not met]:
+        complain("not met", "\n".join(unmet))
+        raise click.exceptions.Exit(_NOT_MET)
+
+
+_set_options = combine(
+    model_options,
+    click.option(
+        "--limit",
+        default=str(_TABLE_ROWS),
+        metavar="N|all",
+        callback=parse_limit,
+        show_default=True,
+        help="How many sets to list. All are counted.",
+    ),
+    click.option(
+        "--max-order",
+        type=click.IntRange(min=0),
+        metavar="K",
+        help="Count and list only sets of up to K components.",
+    ),
+    engine_options,
+    table_options,
+)
+
+
+@click.command()
+@_set_options
+def cuts(**options: Any) -> None:
+    """Count the minimal cut sets and list the most probable.
+
+    A cut set is a set of components whose failure together fails the system.
+
+    \b
+    Example, for the single points of failure:
+      weaklink cuts cooling.yaml --max-order 1 --limit all
+    """
+    _show_sets("cut", options)
+
+
+@click.command()
+@_set_options
+def paths(**options: Any) -> None:
+    """Count the minimal path sets and list the most probable.
+
+    A path set is a set of components whose working is enough for the system to work.
+
+    \b
+    Example:
+      weaklink paths cooling@2 --limit 5
+    """
+    _show_sets("path", options)
+
+
+def _show_sets(kind: str, options: dict[str, Any]) -> None:
+    from weaklink.views import analysis, data
+
+    form = output_format(options)
+    with progress():
+        model = _load(options)
+        result = (weaklink.cuts if kind == "cut" else weaklink.paths)(model, **options)
+    if form == "table":
+        show(analysis.sets_table(model, result, kind), styled=True)
+    elif form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        rows = (
+            (found.probability, len(found.components), "; ".join(found.components))
+            for found in result.sets
+        )
+        show(data.csv_lines(("probability", "order", "components"), rows))
+        if not result.complete:
+            complain(
+                "warning",
+                f"these are {len(result.sets):,} of {result.count:,} sets; --limit all lists "
+                "every one.",
+            )
+
+
+@click.command()
+@model_options
+@click.option(
+    "--fussell-vesely", is_flag=True, help="Add this measure, which is slow on large trees."
+)
+@click.option(
+    "--limit",
+    metavar="N|all",
+    callback=parse_limit,
+    help=f"How many components to list.  [default: {_TABLE_ROWS} in a table, else all]",
+)
+@engine_options
+@table_options
+def importance(limit: int | str | None, **options: Any) -> None:
+    """Rank the components by how much they matter.
+
+    \b
+    Example:
+      weaklink importance cooling.yaml --csv > importance.csv
+    """
+    from weaklink.views import analysis, data
+
+    form = output_format(options)
+    with progress():
+        model = _load(options)
+        result = weaklink.importance(model, **options)
+    size = (
+        limit
+        if isinstance(limit, int)
+        else _TABLE_ROWS
+        if (limit, form) == (None, "table")
+        else None
+    )
+    if form == "table":
+        show(analysis.importance_table(model, result, options["fussell_vesely"], size), styled=True)
+        return
+    without = () if options["fussell_vesely"] else ("fussell_vesely",)
+    rows = {
+        name: data.record(row, without) for name, row in islice(result.components.items(), size)
+    }
+    if form == "json":
+        complete = len(rows) == len(result.components)
+        show(
+            data.json_lines(
+                data.record(result, ("components",)) | {"complete": complete, "components": rows}
+            )
+        )
+    else:
+        header = data.columns(weaklink.ComponentImportance, without)
+        show(
+            data.csv_lines(
+                ("component", *header), ((name, *row.values()) for name, row in rows.items())
+            )
+        )
+
+
+COMMANDS = (analyze, cuts, paths, importance)

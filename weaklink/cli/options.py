@@ -1,0 +1,106 @@
+"""The options that commands share. Their names are the API's keyword arguments."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from weaklink.engine.defaults import DEFAULT_MEMORY, DEFAULT_SECONDS, ENGINES
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def combine(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _overrides(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in given]
+    for name, equals, _value in pairs:
+        if not (name and equals):
+            raise click.BadParameter(
+                f"{name + equals!r} must look like lam=2e-4 or pump.rate=2e-4."
+            )
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def parse_limit(_: click.Context, __: click.Parameter, given: str | None) -> int | str | None:
+    if given is None or given == "all":
+        return given
+    if not (given.isascii() and given.isdigit()):
+        raise click.BadParameter(f"{given!r} is neither a whole number nor 'all'.")
+    return int(given)
+
+
+store_option = click.option(
+    "--db", metavar="PATH_OR_URL", help="The store.  [default: WEAKLINK_DB, else weaklink.db]"
+)
+
+variant_options = combine(
+    click.option(
+        "-t", "--time", type=float, metavar="T", help="Mission time.  [default: the model's]"
+    ),
+    click.option(
+        "--set",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_overrides,
+        help="Override a parameter, a COMPONENT.FIELD or a house event. Repeatable.",
+    ),
+    click.option("--top", metavar="GATE", help="The top event of a fault tree."),
+    store_option,
+)
+
+model_options = combine(
+    click.argument("model"),
+    variant_options,
+    click.option(
+        "--with",
+        "with_files",
+        multiple=True,
+        metavar="FILE",
+        help="Another Open-PSA file of the model. Repeatable.",
+    ),
+)
+
+engine_options = combine(
+    click.option(
+        "--engine",
+        type=click.Choice(ENGINES),
+        default="auto",
+        help="BDD back end.  [default: pyeda for small models]",
+    ),
+    click.option(
+        "--memory-limit",
+        metavar="SIZE",
+        envvar="WEAKLINK_MEMORY_LIMIT",
+        help=f"Stop when the diagrams need more.  [default: {DEFAULT_MEMORY}]",
+    ),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        envvar="WEAKLINK_TIME_LIMIT",
+        help=f"Stop after this long; inf for never.  [default: {DEFAULT_SECONDS:g}]",
+    ),
+)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+table_options = combine(
+    json_option, click.option("--csv", "as_csv", is_flag=True, help="Print the rows as CSV.")
+)
+
+
+def output_format(options: dict[str, Any]) -> str:
+    """Take the format flags out of a command's options."""
+    chosen = [name for name in ("json", "csv") if options.pop(f"as_{name}", False)]
+    if len(chosen) > 1:
+        raise click.UsageError("Give --json or --csv, not both.")
+    return chosen[0] if chosen else "table"

@@ -1,0 +1,67 @@
+"""What reaches the terminal: results on standard output; errors and progress on standard error."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from rich.status import Status
+
+_QUIET_SECONDS = 0.5
+_LINES_PER_WRITE = 500
+
+
+def show(lines: Iterable[str], *, styled: bool = False) -> None:
+    """Only a table is styled; other output is passed on untouched."""
+    remaining = iter(lines)
+    color = (False if os.environ.get("NO_COLOR") else None) if styled else True
+    while chunk := list(islice(remaining, _LINES_PER_WRITE)):
+        click.echo("\n".join(chunk), color=color)
+
+
+def complain(severity: str, message: str) -> None:
+    from weaklink.views.layout import plain
+
+    for line in message.split("\n"):
+        print(f"{severity}: {plain(line)}", file=sys.stderr)
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    """On a terminal, show what the work is doing once it has lasted a moment."""
+    from weaklink.api.compiling import reporting
+
+    with ExitStack() as stack, reporting(_Spinner(stack).update if sys.stderr.isatty() else None):
+        yield
+
+
+class _Spinner:
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack: ExitStack | None = stack
+        self._started = time.monotonic()
+        self._due = self._started + _QUIET_SECONDS
+        self._status: Status | None = None
+        stack.callback(setattr, self, "_stack", None)  # a streamed listing still reports
+
+    def update(self, state: str) -> None:
+        now = time.monotonic()
+        if now < self._due or self._stack is None:
+            return
+        from rich.console import Console
+        from rich.text import Text
+
+        from weaklink.views.layout import plain
+
+        self._due = now + 0.1
+        text = Text(f"{plain(state)}, {now - self._started:.0f} s")
+        if self._status is None:
+            self._status = self._stack.enter_context(Console(stderr=True).status(text))
+        self._status.update(text)
