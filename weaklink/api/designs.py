@@ -5,6 +5,7 @@ from __future__ import annotations
 import getpass
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
@@ -15,7 +16,7 @@ from weaklink.api.options import EngineOptions, FilePath, ModelOptions, Source, 
 from weaklink.api.results import Commit, Design, Designs, History, Revision
 from weaklink.engine.logic import Logic
 from weaklink.engine.probability import probabilities
-from weaklink.errors import InputError, LimitError, WeaklinkError
+from weaklink.errors import InputError, LimitError, StoreError, WeaklinkError
 from weaklink.model.build import build
 from weaklink.model.design import Model
 from weaklink.model.draft import Draft
@@ -67,8 +68,7 @@ def _author() -> str:
 
 def list_designs(*, db: FilePath | None = None) -> Designs:
     """The designs in the store, by name. A store that does not exist has none."""
-    store = locate(db)
-    latest = revisions.latest_entries(store) if store.exists() else []
+    latest = revisions.latest_entries(locate(db))
     return Designs(
         designs=[
             Design(
@@ -112,7 +112,7 @@ def history(
         )
     walk = _Walk(store, set, top, options)
     # The options must suit the latest revision: a misspelt one is an error, not a blank history.
-    latest = Analyser(walk.load(entries[-1]), options).model
+    latest = Analyser(walk.latest(entries), options).model
     time = mission_time(time, latest.mission_time)
     return History(
         design=design,
@@ -140,6 +140,13 @@ class _Walk:
             self.top,
         )
 
+    def latest(self, entries: list[revisions.Entry]) -> Model:
+        """The newest revision that is not damaged."""
+        for entry in entries[:0:-1]:
+            with suppress(StoreError):
+                return self.load(entry)
+        return self.load(entries[0])
+
     def describe(self, entry: revisions.Entry, time: float | None) -> Revision:
         failed = working = error = None
         try:
@@ -159,12 +166,12 @@ class _Walk:
     def measure(self, analyser: Analyser, time: float | None) -> tuple[float, float]:
         units, logic = analyser.chances(time), analyser.system.logic
         if logic in self.too_hard:
-            raise LimitError(self.too_hard[logic])
+            raise LimitError(analyser.model.source + self.too_hard[logic])
         try:
             with analyser.job as job:
                 return probabilities(analyser.diagram, units, job)
         except LimitError as error:
-            self.too_hard[logic] = str(error)
+            self.too_hard[logic] = str(error).removeprefix(analyser.model.source)
             raise
 
 

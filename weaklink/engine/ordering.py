@@ -43,6 +43,8 @@ class _Shape:
         weight, readers = self.weight, self.readers
         # Lightest first puts each gate of a chain above the next, which builds in linear time.
         yield self.walk(lambda s: (weight[s], -readers[s]))
+        # Own leaves, then the heaviest gate: the same for a chain whose links have other readers.
+        yield self.walk(lambda s: (s > self.leaves, -weight[s], -readers[s]))
         flow = self.flow()
         if self.leaves * len(self.inputs) > _MAX_SUPPORT_BITS:
             yield self.walk(lambda s: (-readers[s], weight[s]))

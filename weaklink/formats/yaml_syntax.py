@@ -9,7 +9,8 @@ import yaml
 from weaklink.errors import InputError
 from weaklink.formats.document import Event
 
-_MAX_DEPTH = 5_000  # the parser's time grows with the square of the depth
+_MAX_DEPTH = 1_000  # newer parsers stop here; older ones take time in the square of the depth
+_TOO_DEEP = f"the YAML is nested more than {_MAX_DEPTH:,} deep. Name the gates, or use JSON."
 _PLAIN_TAGS = {
     None,
     "!",
@@ -54,16 +55,15 @@ def _events(text: str, source: str) -> Iterator[Event]:
             continue
         depth += 1
         if depth > _MAX_DEPTH:
-            raise InputError(
-                f"{source}:{line}: the YAML is nested more than {_MAX_DEPTH:,} deep. "
-                "Name the gates instead of nesting them, or use JSON."
-            )
+            raise InputError(f"{source}:{line}: {_TOO_DEEP}")
         yield "{" if isinstance(event, yaml.MappingStartEvent) else "[", "", line
 
 
 def _describe(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     lines = text.split("\n")
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
+    if "nesting depth" in (error.problem or ""):
+        return f"{source}:{index + 1}: {_TOO_DEEP}"
     cause = f"{source}:{index + 1}: not valid YAML: {error.problem}"
     if error.context and error.context_mark:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"

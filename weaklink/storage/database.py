@@ -21,13 +21,21 @@ _LOCK_WAIT = 0.1  # SQLite's own wait, during which Ctrl-C is not heard
 _MIGRATING = threading.Lock()  # Alembic keeps its context in a global
 
 
+class NoStoreError(StoreError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path}: there is no store here. `weaklink commit FILE` starts one.")
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
     """A consistent view of an existing store."""
     if not path.exists():
-        raise StoreError(f"{path}: there is no store here. `weaklink commit FILE` starts one.")
+        raise NoStoreError(path)
     with _connect(path, "rw") as connection:
-        if _schema_version(connection, path) != migrations.VERSIONS[-1]:
+        version = _schema_version(connection, path)
+        if version is None:
+            raise NoStoreError(path)
+        if version != migrations.VERSIONS[-1]:
             _migrate(connection, path)
         connection.exec_driver_sql("BEGIN")
         yield connection
@@ -50,13 +58,16 @@ def writing(
 
 @contextmanager
 def _connect(path: Path, mode: str) -> Iterator[Connection]:
+    not_a_store = StoreError(f"{path}: this file is not a weaklink store.")
+    if path.is_file() and path.stat().st_size == 1:  # which SQLite takes as empty, and overwrites
+        raise not_a_store
     try:
         with _engine(f"{path.absolute().as_uri()}?mode={mode}").connect() as connection:
             yield connection
     except SQLAlchemyError as error:
         cause = getattr(error, "orig", None) or error
         if getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
-            raise StoreError(f"{path}: this file is not a weaklink store.") from None
+            raise not_a_store from None
         raise StoreError(f"{path}: the store cannot be used: {cause}.") from None
 
 

@@ -15,7 +15,7 @@ from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
 from weaklink.model.draft import Draft
 from weaklink.storage.components import Version, load_components, load_parameters, save_changes
-from weaklink.storage.database import reading, writing
+from weaklink.storage.database import NoStoreError, reading, writing
 from weaklink.storage.structures import load_gates, save_structure
 from weaklink.storage.tables import designs, revisions, structures
 
@@ -69,12 +69,15 @@ def add_revision(
 
 
 def latest_entries(path: Path) -> list[Entry]:
-    """Each design's latest revision, by the design's name."""
+    """Each design's latest revision, by the design's name. With no store, there are none."""
     others = revisions.alias()
     newest = select(func.max(others.c.number)).where(others.c.design_id == designs.c.id)
     query = _ENTRIES.where(revisions.c.number == newest.correlate(designs).scalar_subquery())
-    with reading(path) as connection:
-        return [Entry(*row) for row in connection.execute(query.order_by(designs.c.name))]
+    try:
+        with reading(path) as connection:
+            return [Entry(*row) for row in connection.execute(query.order_by(designs.c.name))]
+    except NoStoreError:
+        return []
 
 
 def entries(path: Path, name: str) -> list[Entry]:
