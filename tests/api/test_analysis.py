@@ -45,6 +45,14 @@ def test_copies_are_numbered_and_priced():
     assert (weaklink.analyze(model).cost, weaklink.analyze(model).weight) == (1.1, 22)
 
 
+def test_names_decide_ties_at_the_limit(engine):
+    model = {"components": {"u": {"reliability": 0.9, "copies": 5, "need": 4}}, "blocks": "u"}
+    assert [cut.components for cut in weaklink.cuts(model, limit=2, engine=engine).sets] == [
+        ["u#1", "u#2"],
+        ["u#1", "u#3"],
+    ]
+
+
 def test_hazard(engine):
     series = exponentials({"paths": [["a", "b"]]}, a=1e-18, b=3e-18)
     result = weaklink.analyze(series, 2, engine=engine)

@@ -80,6 +80,14 @@ def test_commit_list_and_history(command):
     ]
 
 
+def test_tables_give_the_descriptions_of_what_they_show(command):
+    for name in ("cuts", "importance"):
+        assert (
+            "Relief valve"
+            in command(f"{name} m.json --set 'b.description=Relief valve' --set b.copies=2").out
+        )
+
+
 def test_names_stay_text(command, write):
     names = ["[bold]x", "=1+1", "\x1b[31mred", 'a,"b"']
     write("odd.json", json.dumps(tree({"top": {"or": names}})))

@@ -114,4 +114,9 @@ def _read_revision(reference: str, store: Path) -> Model:
         raise InputError(f"{reference}: a revision is a number or 'latest', not {revision!r}.")
     from weaklink.storage.revisions import load_revision
 
-    return load_revision(store, name, int(revision) if is_number else None)
+    try:
+        return load_revision(store, name, int(revision) if is_number else None)
+    except StoreError as error:
+        if at or name in _stored_names(store):
+            raise
+        raise StoreError(f"{error}\n{reference}: there is no such file either.") from None

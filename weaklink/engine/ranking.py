@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 from weaklink.engine.kernel import Budget, Family, Lister
 
 _FIRST_BATCH = 1 << 10
-_LARGEST_BATCH = 1 << 18
+_BATCH_MEMBERS = 1 << 21
 
 
 def ranked_batches(
-    family: Family, chances: Sequence[float] | None, count: int, budget: Budget
+    family: Family, chances: Sequence[float] | None, count: int, order: int, budget: Budget
 ) -> Iterator[list[list[int]]]:
-    """The `count` most probable sets; with no chances, the smallest.
+    """The `count` most probable sets; with no chances, the smallest. `order` is the greatest.
 
     No set ranks above one of an earlier batch. Within a batch they are in no order.
     """
@@ -23,7 +23,8 @@ def ranked_batches(
         return
     costs = array("q", _costs(chances) if chances else [1] * family.components)
     lister = Lister(family, costs, budget)
-    lowest, batch = 0, _FIRST_BATCH
+    largest_batch = max(1, _BATCH_MEMBERS // (order + 1))
+    lowest, batch = 0, min(_FIRST_BATCH, largest_batch)
     while count and (last := lister.threshold(lowest, min(batch, count))) is not None:
         # Fewer than a batch cost less than the last; any number can tie with it.
         for low, high in ((lowest, last - 1), (last, last)):
@@ -31,7 +32,7 @@ def ranked_batches(
             while sets := lister.take(min(batch, count)):
                 count -= len(sets)
                 yield sets
-        lowest, batch = last + 1, min(4 * batch, _LARGEST_BATCH)
+        lowest, batch = last + 1, min(4 * batch, largest_batch)
 
 
 def _costs(chances: Sequence[float]) -> list[int]:

@@ -64,6 +64,8 @@ def _connect(path: Path, mode: str) -> Iterator[Connection]:
     try:
         with _engine(f"{path.absolute().as_uri()}?mode={mode}").connect() as connection:
             yield connection
+    except UnicodeError:
+        raise StoreError(f"{path}: a name or message is not valid Unicode text.") from None
     except SQLAlchemyError as error:
         cause = getattr(error, "orig", None) or error
         if getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:

@@ -20,6 +20,7 @@ from weaklink.storage.tables import diagrams
 FORMAT_VERSION = 1
 
 _PATIENCE = 2.0
+_MAX_NODES = 80_000_000  # SQLite holds up to 1e9 bytes in a row
 
 
 def load_diagram(path: Path, logic_hash: str, engine: str) -> Diagram | None:
@@ -36,7 +37,9 @@ def load_diagram(path: Path, logic_hash: str, engine: str) -> Diagram | None:
 
 
 def save_diagram(path: Path, logic_hash: str, engine: str, diagram: Diagram) -> None:
-    """Does nothing if the store is read-only, full or busy."""
+    """Does nothing if the store is read-only, full or busy, or the diagram too large for a row."""
+    if len(diagram) > _MAX_NODES:
+        return
     words = array("i", [diagram.components, diagram.root])
     for column in (diagram.variable, diagram.low, diagram.high):
         words.extend(column)

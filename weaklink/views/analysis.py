@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from weaklink.api.results import Analysis, Importance, MinimalSets
-from weaklink.model.design import Model
+from weaklink.model.design import Model, natural_key
 from weaklink.model.lives import Fixed
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import amount, count, number, probability
 
-_MAX_ORDERS_SHOWN = 40
+_MAX_ORDER_ROWS = 12
+_MAX_SETS_WITH_LEGEND = 100
 _MEASURES = {
     "criticality": "Criticality",
     "birnbaum": "Birnbaum",
@@ -23,42 +24,15 @@ _MEASURES = {
 
 
 def at_time(time: float | None, unit: str | None) -> str:
-    return (
-        "" if time is None else f" at {amount(time)} {unit}" if unit else f" at time {amount(time)}"
-    )
-
-
-def _ages(model: Model) -> bool:
-    used = model.structure.components_under_top
-    return not all(isinstance(model.components[name].life, Fixed) for name in used)
-
-
-def _heading(model: Model, time: float | None) -> Iterator[str]:
-    top = model.structure.gates[model.structure.top].name
-    title = model.source if model.store else model.name
-    title += f", top event {top}" if top else ""
-    yield bold(title + (at_time(time, model.time_unit) if _ages(model) else ""))
-    if model.description:
-        yield plain(" ".join(model.description.split()))
-    yield ""
-
-
-def _probabilities(result: Analysis | Importance) -> list[tuple[str, str]]:
-    return [
-        ("Reliability", probability(result.reliability, result.failure_probability)),
-        ("Failure probability", probability(result.failure_probability, result.reliability)),
-    ]
+    if time is None:
+        return ""
+    return f" at {amount(time)} {unit}" if unit else f" at time {amount(time)}"
 
 
 def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool]) -> Iterator[str]:
     rows = _probabilities(result)
-    if result.hazard is None and _ages(model):
-        why = "the reliability is 0" if result.reliability < 1e-300 else "the tree has NOT or XOR"
-        rows.append(("Hazard rate", f"none, as {why}"))
-    elif _ages(model):
-        rows.append(
-            ("Hazard rate", f"{number(result.hazard)} per {result.time_unit or 'unit of time'}")
-        )
+    if _ages(model):
+        rows.append(("Hazard rate", _hazard(result)))
     totals = (("Cost", result.cost), ("Weight", result.weight))
     rows += [(label, amount(total)) for label, total in totals if total is not None]
     units = sum(model.components[name].copies or 1 for name in model.structure.components_under_top)
@@ -77,16 +51,9 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     yield from _heading(model, result.time)
     capped = "" if result.max_order is None else f" of order {result.max_order} or less"
     yield f"{count(result.count, f'minimal {kind} set')}{capped}"
-    if not result.count:
-        return
-    yield ""
-    orders = [
-        (str(order), count(sets))
-        for order, sets in islice(result.by_order.items(), _MAX_ORDERS_SHOWN)
-    ]
-    yield from table(("Order", "Sets"), orders, right=(0, 1))
-    if hidden := len(result.by_order) - len(orders):
-        yield f"  ... and {count(hidden, 'higher order')}, which --json gives"
+    if result.count:
+        yield ""
+        yield from table(("Order", "Sets"), _order_rows(result.by_order), right=(0, 1))
     if not result.sets:
         return
     unranked = result.time is None and _ages(model)
@@ -102,11 +69,10 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
         (count(rank), probability(found.probability), ", ".join(found.components) or empty)
         for rank, found in enumerate(result.sets, 1)
     )
-    yield from table(
-        ("#", "Probability", "Failed together" if kind == "cut" else "Working together"),
-        rows,
-        right=(0,),
-    )
+    members = "Failed together" if kind == "cut" else "Working together"
+    yield from table(("#", "Probability", members), rows, right=(0,))
+    if isinstance(result.sets, list) and len(result.sets) <= _MAX_SETS_WITH_LEGEND:
+        yield from _legend(model, {unit for found in result.sets for unit in found.components})
     if unranked:
         yield ""
         yield "Give --time T to rank the sets by probability."
@@ -116,13 +82,69 @@ def importance_table(
     model: Model, result: Importance, fussell_vesely: bool, limit: int | None
 ) -> Iterator[str]:
     measures = _MEASURES | ({"fussell_vesely": "Fussell-Vesely"} if fussell_vesely else {})
-    shown = list(islice(result.components.items(), limit))
+    shown = dict(islice(result.components.items(), limit))
     yield from _heading(model, result.time)
     yield from table((), _probabilities(result))
     yield ""
-    rows = ([name, *(number(getattr(row, key), 4) for key in measures)] for name, row in shown)
+    yield "By criticality, the share of the failure probability that each accounts for:"
+    yield ""
+    rows = (
+        [name, *(number(getattr(row, key), 4) for key in measures)] for name, row in shown.items()
+    )
     yield from table(("Component", *measures.values()), rows)
     if hidden := len(result.components) - len(shown):
         yield f"  ... and {count(hidden, 'less critical component')} (--limit all lists them)"
+    yield from _legend(model, shown)
+
+
+def _ages(model: Model) -> bool:
+    used = model.structure.components_under_top
+    return not all(isinstance(model.components[name].life, Fixed) for name in used)
+
+
+def _heading(model: Model, time: float | None) -> Iterator[str]:
+    top = model.structure.gates[model.structure.top].name
+    title = model.source if model.store else model.name
+    title += at_time(time, model.time_unit) if _ages(model) else ""
+    yield bold(f"{title}, top event {top}" if top else title)
+    if model.description:
+        yield plain(" ".join(model.description.split()))
     yield ""
-    yield "Criticality: the share of the failure probability that goes if it never fails."
+
+
+def _probabilities(result: Analysis | Importance) -> list[tuple[str, str]]:
+    return [
+        ("Reliability", probability(result.reliability, result.failure_probability)),
+        ("Failure probability", probability(result.failure_probability, result.reliability)),
+    ]
+
+
+def _hazard(result: Analysis) -> str:
+    if result.hazard is not None:
+        return f"{number(result.hazard)} per {result.time_unit or 'unit of time'}"
+    if result.reliability < 1e-300:
+        return "undefined, as the system has surely failed"
+    return "undefined, as the tree has NOT or XOR"
+
+
+def _order_rows(by_order: Mapping[int, int]) -> list[tuple[str, str]]:
+    """The lowest orders one by one, and the rest together."""
+    orders = list(by_order)
+    alone = orders if len(orders) <= _MAX_ORDER_ROWS else orders[: _MAX_ORDER_ROWS - 1]
+    rows = [(str(order), count(by_order[order])) for order in alone]
+    if rest := orders[len(alone) :]:
+        rows.append((f"{rest[0]} to {rest[-1]}", count(sum(by_order[order] for order in rest))))
+    return rows
+
+
+def _legend(model: Model, units: Iterable[str]) -> Iterator[str]:
+    """The descriptions of the components shown; in a real tree, the names alone say little."""
+    names = {unit if unit in model.components else unit.rpartition("#")[0] for unit in units}
+    rows = [
+        (name, " ".join(text.split()))
+        for name in sorted(names, key=natural_key)
+        if (text := model.components[name].fields.get("description"))
+    ]
+    if rows:
+        yield ""
+        yield from table(("Component", "Description"), rows)

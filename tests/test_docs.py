@@ -1,0 +1,65 @@
+"""The manual's examples run, and say what the program says."""
+
+import doctest
+import re
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+import weaklink
+from tests.support import ROOT
+from weaklink.storage.tables import metadata
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def examples(empty_folder):
+    shutil.copytree(ROOT / "examples", "examples")
+
+
+@pytest.mark.parametrize("text", blocks("docs/model-file.md", "yaml"))
+def test_models(write, text):
+    assert 0.5 < weaklink.analyze(write("m.yaml", text)).reliability < 1
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/open-psa.md"])
+def test_commands(write, command, name):
+    write("feed.yaml", blocks("README.md", "yaml")[0])
+    lines = re.findall(r"^weaklink (.*)", "".join(blocks(name, "sh")), re.MULTILINE)
+    assert {(done.status, done.err) for done in map(command, lines)} == {(0, "")}
+
+
+def test_the_readme_shows_the_history_of_the_example(command):
+    for number in (1, 2):
+        command(f"commit examples/cooling-{number}.yaml")
+    rows = command("history cooling").out.splitlines()[-2:]
+    assert all(re.split(r"\d{4}-", row)[0] in page("README.md") for row in rows)
+
+
+def test_python():
+    outcome = doctest.testfile(
+        str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8"
+    )
+    assert outcome.attempted > 0
+    assert outcome.failed == 0
+    assert [name for name in weaklink.__all__ if f"`{name}" not in page("docs/python.md")] == []
+
+
+def test_the_store_page():
+    weaklink.commit("examples/cooling-1.yaml")
+    with closing(sqlite3.connect("weaklink.db")) as connection:
+        assert (1, "pump-a", "pump_rate") in connection.execute(
+            blocks("docs/store.md", "sql")[0]
+        ).fetchall()
+    for table in metadata.tables.values():
+        row = re.search(rf"^\| `{table.name}` .*", page("docs/store.md"), re.MULTILINE)[0]
+        assert [column.name for column in table.columns if f"`{column.name}`" not in row] == []
