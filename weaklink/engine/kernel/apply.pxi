@@ -97,7 +97,9 @@ cdef class Apply:
         self.layers[self.layer_count].first = self.pairs
         cdef int32_t layer, pair
         for layer in range(self.layer_count - 1, -1, -1):
-            self.reduce(self.layers[layer].level, self.layers[layer].first, self.layers[layer + 1].first)
+            self.reduce(
+                self.layers[layer].level, self.layers[layer].first, self.layers[layer + 1].first
+            )
         cdef Memo memo
         for pair in range(min(self.pairs, <int32_t>MEMO_PAIRS) - 1, self.layers[0].first - 1, -1):
             memo = Memo(self.top_pairs[pair].a, self.top_pairs[pair].b, self.branches[2 * pair])
@@ -163,8 +165,10 @@ cdef class Apply:
         while slots < <uint64_t>queue.count * 3 // 2:
             slots, shift = 2 * slots, shift - 1
         self.seen = <Request *>self.seen_block.fit(slots * sizeof(Request))
-        memset(self.seen, 0, slots * sizeof(Request))
-        self.branches = <int32_t *>self.branch_block.fit(2 * sizeof(int32_t) * (self.pairs + queue.count))
+        wipe(self.table.budget, self.seen, slots * sizeof(Request))
+        self.branches = <int32_t *>self.branch_block.fit(
+            2 * sizeof(int32_t) * (self.pairs + queue.count)
+        )
         self.queues[level] = Queue(0, 0)
         self.layers[self.layer_count] = Layer(level, self.pairs)
         self.layer_count += 1
@@ -181,11 +185,13 @@ cdef class Apply:
             for index in range(batch.count):
                 request = batch.requests[index]
                 slot = scramble(request.a, request.b) >> shift
-                while self.seen[slot].a and (self.seen[slot].a != request.a or self.seen[slot].b != request.b):
+                while self.seen[slot].a and (self.seen[slot].a != request.a
+                                             or self.seen[slot].b != request.b):
                     slot = (slot + 1) & (slots - 1)
                 if not self.seen[slot].a:
                     self.seen[slot] = Request(request.a, request.b, self.pairs)
-                    children[made].place, children[made + 1].place = 2 * self.pairs, 2 * self.pairs + 1
+                    children[made].place = 2 * self.pairs
+                    children[made + 1].place = 2 * self.pairs + 1
                     cofactors(nodes, request.a, level, &children[made].a, &children[made + 1].a)
                     cofactors(nodes, request.b, level, &children[made].b, &children[made + 1].b)
                     if self.pairs < MEMO_PAIRS:
@@ -193,7 +199,8 @@ cdef class Apply:
                     made += 2
                     self.pairs += 1
                 self.branches[request.place] = ~self.seen[slot].place
-            batch.following, self.spare_batch, queue.batch = self.spare_batch, queue.batch, following
+            batch.following, self.spare_batch = self.spare_batch, queue.batch
+            queue.batch = following
             for index in range(made):
                 self.ask(children[index].a, children[index].b, children[index].place)
             spend(self.table.budget, made // 2)
@@ -213,7 +220,9 @@ cdef class Apply:
                 low, high = branches[2 * pair], branches[2 * pair + 1]
                 self.table.expect_node(level, low & ~1, high ^ (low & 1))
             for pair in range(first, last):
-                branches[2 * pair] = bdd_node(self.table, level, branches[2 * pair], branches[2 * pair + 1])
+                branches[2 * pair] = bdd_node(
+                    self.table, level, branches[2 * pair], branches[2 * pair + 1]
+                )
             spend(self.table.budget, last - first)
             first = last
         return 0
@@ -228,7 +237,8 @@ cdef inline void cofactors(const Node *nodes, uint32_t edge, uint32_t level,
     prefetch(nodes + (high[0] >> 1))
 
 
-cdef inline int32_t bdd_node(Table table, uint32_t level, uint32_t low, uint32_t high) except -1 nogil:
+cdef inline int32_t bdd_node(Table table, uint32_t level, uint32_t low,
+                             uint32_t high) except -1 nogil:
     """A reduced node. Its low edge is never complemented, which makes the form canonical."""
     if low == high:
         return low

@@ -60,6 +60,22 @@ cdef inline int spend(Budget budget, int64_t steps) except -1 nogil:
     return 0
 
 
+cdef inline int keep_beating(Budget budget, int64_t index) except -1 nogil:
+    """For the loops of housekeeping, which count as no steps."""
+    return budget.pulse() if index & 0xFFFFF == 0 else 0
+
+
+cdef int wipe(Budget budget, void *data, int64_t size) except -1 nogil:
+    """Zero memory in pieces: touching a fresh gigabyte takes long enough to delay Ctrl-C."""
+    cdef int64_t piece = 1 << 25
+    while size > piece:
+        size -= piece
+        memset(<char *>data + size, 0, piece)
+        budget.pulse()
+    memset(data, 0, size)
+    return 0
+
+
 @cython.final
 @cython.no_gc_clear
 cdef class Block:
@@ -96,7 +112,8 @@ cdef class Block:
         return self.data
 
     cdef void *zeros(self, int64_t size) except NULL:
-        return memset(self.resize(size), 0, size)
+        wipe(self.budget, self.resize(size), size)
+        return self.data
 
 
 @cython.final

@@ -109,7 +109,9 @@ cdef class Builder:
             raise ValueError("there is no finished diagram")
         cdef Table table = self.table
         self.close()
-        return table.export(self.edges[self.leaves + self.gates], self.variables, self.leaves, self.writer)
+        return table.export(
+            self.edges[self.leaves + self.gates], self.variables, self.leaves, self.writer
+        )
 
     def close(self):
         """Give back the memory."""
@@ -148,8 +150,9 @@ cdef class Builder:
         self.position = self.inner = 0
         self.counts[0] = TRUE
 
-    cdef int32_t combine(self, bint is_xor, const int32_t *a, const int32_t *b, int flip) except -1 nogil:
-        """Start or resume an operation. The operands are pointers because collecting moves nodes."""
+    cdef int32_t combine(self, bint is_xor, const int32_t *a, const int32_t *b,
+                         int flip) except -1 nogil:
+        """Start or resume an operation. Operands are pointers because collecting moves nodes."""
         if not self.apply.busy:
             if self.table.is_crowded():
                 self.table.collect(self.edges, self.live)
@@ -189,7 +192,9 @@ cdef class Builder:
                 self.position, self.inner = self.position + 1, 0
                 continue
             if self.inner % 2 == 0 and self.lies_above(self.operands[self.position], j):
-                self.counts[j] = self.choose(self.operands[self.position], self.counts[j], self.counts[j - 1])
+                self.counts[j] = self.choose(
+                    self.operands[self.position], self.counts[j], self.counts[j - 1]
+                )
                 self.inner += 2
                 continue
             # counts[j] = (operand AND counts[j - 1]) OR counts[j], in two turns of the loop
@@ -210,10 +215,12 @@ cdef class Builder:
         """Is the operand one variable, above all that the counts j and j - 1 depend on?"""
         cdef Node *nodes = self.table.nodes
         cdef Node top = nodes[operand >> 1]
-        return (top.low <= TRUE and top.high <= TRUE and top.level < nodes[self.counts[j] >> 1].level
+        return (top.low <= TRUE and top.high <= TRUE
+                and top.level < nodes[self.counts[j] >> 1].level
                 and top.level < nodes[self.counts[j - 1] >> 1].level)
 
-    cdef inline int32_t choose(self, int32_t literal, int32_t if_false, int32_t if_true) except -1 nogil:
+    cdef inline int32_t choose(self, int32_t literal, int32_t if_false,
+                               int32_t if_true) except -1 nogil:
         spend(self.budget, 1)
         if literal & 1:
             if_false, if_true = if_true, if_false

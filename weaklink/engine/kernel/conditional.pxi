@@ -9,7 +9,8 @@ def conditionals(Diagram diagram, failed, working, Budget budget):
     cdef Scratch scratch = Scratch(budget)
     cdef int32_t *level = diagram.levels(scratch)
     cdef int32_t *starts = diagram.module_starts(scratch)
-    cdef int64_t n = diagram.components, slots = n + diagram.size, width = level[diagram.size - 1] + 1
+    cdef int64_t n = diagram.components, slots = n + diagram.size
+    cdef int64_t width = level[diagram.size - 1] + 1
     cdef double *given = <double *>scratch.take(2 * slots, sizeof(double))  # working, failed
     cdef double *reach = <double *>scratch.take(2 * diagram.size, sizeof(double))  # by edge
     cdef double *jumps = <double *>scratch.take(2 * width, sizeof(double))
@@ -35,9 +36,12 @@ def conditionals(Diagram diagram, failed, working, Budget budget):
                     child = (diagram.highs[node] if state else diagram.lows[node]) ^ side
                     onward = values.edge(child)[0] * if_true + values.edge(child ^ 1)[0] * if_false
                     own[state] += reach[2 * node + side] * onward
-                    chance = reach[2 * node + side] * values.outcome(diagram.variables[node], state)[0]
+                    chance = values.outcome(diagram.variables[node], state)[0]
+                    chance *= reach[2 * node + side]
                     reach[child] += chance
-                    add_between(jumps, width, max(floor, level[child >> 1] + 1), level[node], chance * onward)
+                    add_between(
+                        jumps, width, max(floor, level[child >> 1] + 1), level[node], chance * onward
+                    )
             spend(budget, 1)
     return (array.array("d", [given[2 * node + 1] for node in range(n)]),
             array.array("d", [given[2 * node] for node in range(n)]))

@@ -49,9 +49,12 @@ cdef object weigh(Family family, const Span *span, int64_t width, Budget budget)
             if module:
                 total = sums[module] if total == 1 else total * sums[module]
             if family.lows[node] != FALSE:
-                shift = width * (span[family.variables[node]].least + nodes[high].least - nodes[low].least)
-                if shift:
-                    total = (total << shift) + sums[low] if shift > 0 else total + (sums[low] << -shift)
+                shift = span[family.variables[node]].least + nodes[high].least - nodes[low].least
+                shift *= width
+                if shift > 0:
+                    total = (total << shift) + sums[low]
+                elif shift < 0:
+                    total += sums[low] << -shift
                 else:
                     total += sums[low]
             sums[node] = total
@@ -85,7 +88,9 @@ def count_by_order(Family family not None, Budget budget not None):
         return {sizes.least: total}
     cdef int64_t index, step = (total.bit_length() + 7) // 8, digits = sizes.most - sizes.least + 1
     packed = weigh(family, span, 8 * step, budget).to_bytes(digits * step, "little")
-    counts = [int.from_bytes(packed[index * step:(index + 1) * step], "little") for index in range(digits)]
+    counts = [
+        int.from_bytes(packed[index * step:(index + 1) * step], "little") for index in range(digits)
+    ]
     return {order: count for order, count in enumerate(counts, sizes.least) if count}
 
 
@@ -105,7 +110,8 @@ def cap_order(Family family not None, int64_t limit, Budget budget not None):
     cdef int64_t size, own, total = 1
     room[top] = limit
     for node in range(family.size - 1, 0, -1):
-        variable, low, high = family.variables[node], family.lows[node] >> 1, family.highs[node] >> 1
+        variable = family.variables[node]
+        low, high = family.lows[node] >> 1, family.highs[node] >> 1
         nodes[node].most = min(nodes[node].most, room[node])
         room[low] = max(room[low], room[node])
         room[high] = max(room[high], room[node] - span[variable].least)
@@ -122,7 +128,9 @@ def cap_order(Family family not None, int64_t limit, Budget budget not None):
             edge = of_size(exact, first, nodes, family.lows[node], size)
             for own in range(span[variable].least, min(span[variable].most, size) + 1):
                 rest = of_size(exact, first, nodes, family.highs[node], size - own)
-                part = TRUE if variable < n else of_size(exact, first, nodes, 2 * (variable - n), own)
+                part = TRUE
+                if variable > n:
+                    part = of_size(exact, first, nodes, 2 * (variable - n), own)
                 if rest != FALSE and part != FALSE:
                     edge = writer.add(variable if variable < n else n + (part >> 1), edge, rest)
                 spend(budget, 1)

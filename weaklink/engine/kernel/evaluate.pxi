@@ -72,7 +72,8 @@ cdef class Values:
 def evaluate(Diagram diagram, failed, working, int64_t points, Budget budget):
     """The system's probabilities of being failed and of working, at each point."""
     cdef Values values = Values(diagram, failed, working, points, budget)
-    cdef array.array down = array.clone(DOUBLES, points, False), up = array.clone(DOUBLES, points, False)
+    cdef array.array down = array.clone(DOUBLES, points, False)
+    cdef array.array up = array.clone(DOUBLES, points, False)
     cdef int64_t point
     cdef double q, r
     with nogil:

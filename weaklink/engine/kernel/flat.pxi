@@ -48,8 +48,10 @@ cdef class Flat:
         """Each node's level: the runs of one variable, numbered from 1 at the start."""
         cdef int32_t *level = <int32_t *>scratch.take(self.size, sizeof(int32_t))
         cdef int32_t node
+        cdef bint is_new
         for node in range(1, self.size):
-            level[node] = level[node - 1] + (node == 1 or self.variables[node] != self.variables[node - 1])
+            is_new = node == 1 or self.variables[node] != self.variables[node - 1]
+            level[node] = level[node - 1] + is_new
         return level
 
     cdef int32_t *module_starts(self, Scratch scratch) except NULL:

@@ -33,7 +33,8 @@ cdef class Differences:
         self.values = values
         self.memo_block, self.frame_block = Block(values.budget), Block(values.budget)
 
-    cdef inline double rough(self, int32_t a, int32_t b, int64_t lane, double *scale) noexcept nogil:
+    cdef inline double rough(self, int32_t a, int32_t b, int64_t lane,
+                             double *scale) noexcept nogil:
         """By one subtraction, on the side where the operands are smaller; `scale` is their sum."""
         cdef double a_true = self.values.edge(a)[lane], a_false = self.values.edge(a ^ 1)[lane]
         cdef double b_true = self.values.edge(b)[lane], b_false = self.values.edge(b ^ 1)[lane]
@@ -61,7 +62,8 @@ cdef class Differences:
                 else:
                     depth += 1
                     frame = <GapFrame *>self.frame_block.fit(depth * sizeof(GapFrame)) + depth - 1
-                    frame[0] = GapFrame(a, b, 0, 0, self.values.diagram.variables[max(a, b) >> 1], False, 0)
+                    frame.a, frame.b, frame.has_low = a, b, False
+                    frame.variable = self.values.diagram.variables[max(a, b) >> 1]
                     a = self.branch(a, frame.variable, &frame.next_a)
                     b = self.branch(b, frame.variable, &frame.next_b)
                     spend(self.values.budget, 1)
@@ -72,7 +74,8 @@ cdef class Differences:
                     break
                 result = (self.values.outcome(frame.variable, True)[lane] * result
                           + self.values.outcome(frame.variable, False)[lane] * frame.low)
-                memos[scramble(frame.a, frame.b) >> self.shift] = Gap(frame.a, frame.b, point, result)
+                memo = memos + (scramble(frame.a, frame.b) >> self.shift)
+                memo[0] = Gap(frame.a, frame.b, point, result)
                 depth -= 1
             if not depth:
                 return result
@@ -96,6 +99,7 @@ def gradient(Diagram diagram, failed, working, int64_t points, Budget budget):
     cdef int64_t count = (<int64_t>diagram.components + diagram.size) * lanes
     cdef double *slopes = <double *>values.scratch.take(count, sizeof(double))
     cdef array.array result = array.clone(DOUBLES, diagram.components * points, False)
+    cdef double *rows = result.data.as_doubles
     with nogil:
         while first < points:
             values.load(first)
@@ -103,7 +107,7 @@ def gradient(Diagram diagram, failed, working, int64_t points, Budget budget):
             sweep_back(diagram, values, differences, slopes, first)
             for component in range(diagram.components):
                 for lane in range(min(lanes, points - first)):
-                    result.data.as_doubles[component * points + first + lane] = slopes[component * lanes + lane]
+                    rows[component * points + first + lane] = slopes[component * lanes + lane]
             first += lanes
     return result
 
@@ -115,7 +119,7 @@ cdef int sweep_back(Diagram diagram, Values values, Differences differences, dou
     cdef int64_t lane, lanes = values.lanes, node, other, run_end = diagram.size
     cdef double *nodes = slopes + diagram.components * lanes
     cdef double *total
-    cdef double slope, scale
+    cdef double slope, scale, q, r
     cdef int32_t variable, low, high
     memset(noise, 0, sizeof(noise))
     for lane in range(lanes):
@@ -125,8 +129,9 @@ cdef int sweep_back(Diagram diagram, Values values, Differences differences, dou
         total = slopes + variable * lanes
         for lane in range(lanes):
             slope = nodes[node * lanes + lane]
-            nodes[(low >> 1) * lanes + lane] += sign(low) * slope * values.outcome(variable, False)[lane]
-            nodes[(high >> 1) * lanes + lane] += sign(high) * slope * values.outcome(variable, True)[lane]
+            q, r = values.outcome(variable, True)[lane], values.outcome(variable, False)[lane]
+            nodes[(low >> 1) * lanes + lane] += sign(low) * slope * r
+            nodes[(high >> 1) * lanes + lane] += sign(high) * slope * q
             total[lane] += slope * differences.rough(high, low, lane, &scale)
             noise[lane] += fabs(slope) * scale
         if node > 1 and diagram.variables[node - 1] == variable:

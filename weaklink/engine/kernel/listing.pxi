@@ -30,7 +30,8 @@ cdef class Lister:
     cdef int32_t turn_count, member_count
     cdef int64_t lowest, highest
 
-    def __init__(self, Family family not None, const int64_t[::1] costs not None, Budget budget not None):
+    def __init__(self, Family family not None, const int64_t[::1] costs not None,
+                 Budget budget not None):
         if costs.shape[0] != family.components:
             raise ValueError("there must be one cost for each component")
         self.family, self.budget, self.scratch = family, budget, Scratch(budget)
@@ -54,7 +55,7 @@ cdef class Lister:
         return found
 
     def threshold(self, int64_t lowest, int64_t count):
-        """The cost of the last of the `count` cheapest sets from `lowest` up; None if there is none."""
+        """The cost of the last of the `count` cheapest sets from `lowest` up, if there is one."""
         if count < 1:
             raise ValueError("the count must be positive")
         cdef Scratch scratch = Scratch(self.budget)

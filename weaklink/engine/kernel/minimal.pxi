@@ -11,7 +11,8 @@ cdef enum:
     AWAIT_LOW, AWAIT_FIRST_SIEVE, AWAIT_HIGH
 
 
-cdef inline int32_t zdd_node(Table table, uint32_t level, int32_t low, int32_t high) except -1 nogil:
+cdef inline int32_t zdd_node(Table table, uint32_t level, int32_t low,
+                             int32_t high) except -1 nogil:
     return low if high == FALSE else table.unique(level, low, high)
 
 
@@ -42,7 +43,7 @@ cdef class Sieve:
         cdef Memo *memo
         cdef Node top_a, top_b
         cdef int32_t result
-        cdef bint shared
+        cdef bint shared, twice
         while True:
             if self.bits != self.table.bits:
                 self.bits = self.table.bits
@@ -75,7 +76,8 @@ cdef class Sieve:
                     frame.low, result = result, top_a.high
                     if shared or not self.monotone:
                         a, b = result, <int32_t>top_b.high if shared else frame.b
-                        frame.stage = AWAIT_FIRST_SIEVE if shared and not self.monotone else AWAIT_HIGH
+                        twice = shared and not self.monotone
+                        frame.stage = AWAIT_FIRST_SIEVE if twice else AWAIT_HIGH
                         break
                 if frame.low == <int32_t>top_a.low and result == <int32_t>top_a.high:
                     result = frame.a
@@ -114,7 +116,8 @@ def minimal_sets(Diagram diagram not None, bint paths, bint monotone, Budget bud
         node = edge >> 1
         if wanted[edge] or starts[node] and edge & 1 == resting[n + node]:
             wanted[edge] = True
-            wanted[diagram.lows[node] ^ (edge & 1)] = wanted[diagram.highs[node] ^ (edge & 1)] = True
+            wanted[diagram.lows[node] ^ (edge & 1)] = True
+            wanted[diagram.highs[node] ^ (edge & 1)] = True
     sets[TRUE] = TRUE
     for root in range(1, diagram.size):
         if not starts[root]:
@@ -127,14 +130,17 @@ def minimal_sets(Diagram diagram not None, bint paths, bint monotone, Budget bud
                     continue
                 node = edge >> 1
                 variable = diagram.variables[node]
-                stay, leave = sets[diagram.lows[node] ^ (edge & 1)], sets[diagram.highs[node] ^ (edge & 1)]
+                stay = sets[diagram.lows[node] ^ (edge & 1)]
+                leave = sets[diagram.highs[node] ^ (edge & 1)]
                 if resting[variable]:
                     stay, leave = leave, stay
-                sets[edge] = zdd_node(sieve.table, level[root] - level[node], stay, sieve.without(leave, stay))
+                leave = sieve.without(leave, stay)
+                sets[edge] = zdd_node(sieve.table, level[root] - level[node], stay, leave)
                 if variable > n:
                     variable = n + (sets[2 * (variable - n)] >> 1)
                 variables[level[root] - level[node]] = variable
                 spend(budget, 1)
         # From here on, a module's root stands for its place in the writer.
-        sets[2 * root] = sieve.table.export(sets[2 * root + resting[n + root]], variables, levels, writer)
+        edge = sets[2 * root + resting[n + root]]
+        sets[2 * root] = sieve.table.export(edge, variables, levels, writer)
     return writer.finish(Family, sets[goal & ~1])

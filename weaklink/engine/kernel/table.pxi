@@ -60,7 +60,7 @@ cdef class Table:
         return 0
 
     cdef int reindex(self) except -1 nogil:
-        memset(self.slots, 0, self.slot_block.size)
+        wipe(self.budget, self.slots, self.slot_block.size)
         cdef uint32_t index, code, slot, shift = 32 - self.bits
         cdef Node *node
         for index in range(1, self.size):
@@ -73,8 +73,7 @@ cdef class Table:
             while self.slots[slot]:
                 slot = (slot + 1) & self.mask
             self.slots[slot] = code << self.bits | index
-            if index & 0xFFFFF == 0:
-                self.budget.pulse()
+            keep_beating(self.budget, index)
         return 0
 
     cdef int grow(self) except -1 nogil:
@@ -111,13 +110,15 @@ cdef class Table:
         cdef uint32_t entry = self.slots[code >> (32 - self.bits)] ^ (code << self.bits)
         prefetch(self.nodes + (entry if entry <= self.mask else 0))
 
-    cdef void mark(self, int32_t *live) noexcept nogil:
+    cdef int mark(self, int32_t *live) except -1 nogil:
         """Flag every node below the nodes that are flagged."""
         cdef uint32_t index
         for index in range(self.size - 1, 0, -1):
             if live[index]:
                 live[self.nodes[index].low >> 1] = live[self.nodes[index].high >> 1] = 1
+            keep_beating(self.budget, index)
         live[0] = 0
+        return 0
 
     cdef inline bint is_crowded(self) noexcept nogil:
         return self.size > max(<uint32_t>SMALL_TABLE, self.capacity // 4 * 3)
@@ -128,14 +129,17 @@ cdef class Table:
         cdef uint32_t index, kept = 1
         cdef int64_t root
         cdef Node node
-        memset(moved, 0, self.size * sizeof(int32_t))
+        wipe(self.budget, moved, self.size * sizeof(int32_t))
         for root in range(count):
             moved[roots[root] >> 1] = 1
         self.mark(moved)
         for index in range(1, self.size):
+            keep_beating(self.budget, index)
             if moved[index]:
                 node = self.nodes[index]
-                self.nodes[kept] = Node(node.level, follow(moved, node.low), follow(moved, node.high))
+                self.nodes[kept] = Node(
+                    node.level, follow(moved, node.low), follow(moved, node.high)
+                )
                 moved[index] = kept
                 kept += 1
         for root in range(count):
@@ -157,7 +161,7 @@ cdef class Table:
         cdef int64_t level
         cdef uint32_t index
         cdef Node node
-        memset(moved, 0, self.size * sizeof(int32_t))
+        wipe(self.budget, moved, self.size * sizeof(int32_t))
         moved[root >> 1] = 1
         self.mark(moved)
         for index in range(1, self.size):
@@ -166,6 +170,7 @@ cdef class Table:
             place[level], end = end, end + place[level]
         writer.reserve(end - writer.size)
         for index in range(1, self.size):
+            keep_beating(self.budget, index)
             if moved[index]:
                 node = self.nodes[index]
                 moved[index] = place[node.level]

@@ -74,11 +74,13 @@ cdef class Unions:
                 for node in range(start, end):
                     unions[node - self.first] = bdd_node(
                         self.table, self.level[self.root] - self.level[node],
-                        self.union_at(unions, self.family.lows[node]), self.apply.answer(node - start) ^ 1,
+                        self.union_at(unions, self.family.lows[node]),
+                        self.apply.answer(node - start) ^ 1,
                     )
                 start = end
         cdef Writer writer = Writer(self.levels, self.table.budget)
-        diagram = writer.diagram(self.table.export(unions[count - 1], self.identity, self.levels, writer))
+        root = self.table.export(unions[count - 1], self.identity, self.levels, writer)
+        diagram = writer.diagram(root)
         self.table.collect(self.whole, count)
         down, up = evaluate(diagram, self.failed, self.working, 1, self.table.budget)
         return down[0], up[0]
