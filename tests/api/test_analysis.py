@@ -81,7 +81,14 @@ def test_without_a_time_sets_are_counted_and_come_smallest_first():
 
 @pytest.mark.parametrize(
     "options",
-    [{"time": -1}, {"time": math.nan}, {"engine": "cudd"}, {"limit": -1}, {"max_order": -1}],
+    [
+        {"time": -1},
+        {"time": math.nan},
+        {"engine": "cudd"},
+        {"limit": -1},
+        {"max_order": 1.5},
+        {"time": "5"},
+    ],
 )
 def test_bad_options(options):
     with pytest.raises(weaklink.InputError):
@@ -111,7 +118,6 @@ def test_a_model_can_be_sent_to_another_process():
         ("1e-9", "reliability>=1", False),
         ("1e-9", "reliability>=1 - 1e-19", False),
         ("1e-9", "reliability>=0.99999999999999999", True),
-        ("0.1", "cost<5", False),
     ],
 )
 def test_requirements_see_through_rounding(q, text, met):

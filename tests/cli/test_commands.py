@@ -36,6 +36,17 @@ def test_an_unmet_requirement_still_prints_the_result(command):
     assert command("analyze m.json --require 'reliability>0.9'").status == 0
 
 
+def test_a_requirement_on_an_unknown_number_is_not_met(command):
+    done = command("analyze m.json --require 'cost<5'")
+    assert done.status == 3
+    assert "has no cost" in done.err
+
+
+def test_the_last_override_wins(command):
+    sets = "--set a.reliability=0 --set a.failure_probability=0.5 --set a.reliability=1"
+    assert command(f"analyze m.json --json {sets}").json["reliability"] == 1
+
+
 def test_cuts_and_paths(command):
     result = command("cuts m.json --json --limit 1").json
     assert (result["count"], result["by_order"], result["complete"]) == (2, {"2": 2}, False)

@@ -85,6 +85,7 @@ gates:
         ("", "no structure"),
         ("  a: {reliability: 1}\nblocks: a", "m.yaml:4: 'a' is given twice, first on line 2"),
         ("  c: {reliability: 0,99}\nblocks: c", "comma"),
+        ("  c: {<<: {reliability: 1}, <<: {reliability: 0}}\nblocks: c", "'<<' is given twice"),
         ("blocks: a\ncuts: [[a]]", "both 'blocks' and 'cuts'"),
         ("blocks: a\ntop: a", "'top' belongs with 'gates'"),
         ("blocks: [a, b]", "expected a name or a mapping"),

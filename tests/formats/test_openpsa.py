@@ -163,6 +163,9 @@ def test_time_and_parameters_can_be_changed(model):
         (['<define-alignment name="phases"/>'], "<define-alignment>"),
         (['<define-extern-library name="x" path="x"/>'], "never run"),
         (['<xi:include href="other.xml"/>'], "--with"),
+        ([gate("g", A, 'rol="private"')], "attribute 'rol'"),
+        ([event("b", number(0.1) + "0.5")], "the text '0.5'"),
+        ([event("b", '<float value="0.1" unit="fit"/>')], "attribute 'unit'"),
         (["<define-surprise/>"], "<define-surprise>"),
         ([gate("g", f"<pand>{A}</pand>")], "m.xml:2: gate 'g' uses <pand>"),
         ([gate("g", f'<atleast min="1" max="1">{A}</atleast>')], "attribute 'max'"),
@@ -189,12 +192,39 @@ def test_time_and_parameters_can_be_changed(model):
                 event("b", f"<exponential>{LAM}{TIME}</exponential>"),
                 parameter("pump-lam", number(9), 'unit="fit"'),
             ],
-            "a rate in fit",
+            "mixes the units hours (the mission time), fit (m.xml:3)",
         ),
     ],
 )
 def test_what_would_change_the_answer_is_refused_by_name(model, parts, words):
     assert words in refusal(model(*parts, gate("top", A), event("a", 0.1)), top="top")
+
+
+@pytest.mark.parametrize(
+    ("rate", "unit"),
+    [
+        ('<parameter name="pump-lam" unit="years-1"/>', ""),
+        (LAM, 'unit="days-1"'),
+        (f"<mul>{LAM}{number(2)}</mul>", 'unit="fit"'),
+        ('<parameter name="alias"/>', 'unit="years-1"'),
+    ],
+)
+def test_a_rate_in_another_unit_is_refused_wherever_the_unit_stands(model, rate, unit):
+    parameters = parameter("pump-lam", number(0.01), unit), parameter("alias", LAM)
+    path = model(
+        gate("top", A), event("a", f"<exponential>{rate}{TIME}</exponential>"), *parameters
+    )
+    assert "basic event 'a' mixes the units" in refusal(path)
+
+
+def test_years_are_fine_among_themselves(model):
+    path = model(
+        gate("top", A),
+        event("a", f'<exponential>{LAM}<parameter name="span"/></exponential>'),
+        parameter("pump-lam", number(0.25), 'unit="years-1"'),
+        parameter("span", number(2), 'unit="years"'),
+    )
+    assert weaklink.analyze(path).reliability == close(math.exp(-0.5))
 
 
 def test_an_event_tree_is_skipped_with_a_warning(model):

@@ -99,6 +99,7 @@ def test_the_top_is_never_guessed():
     ("model", "options", "words"),
     [
         (two_tops() | {"top": "left"}, {}, "does not depend on 'right'"),
+        (two_tops(), {"top": "left", "set": {"b.cost": 1}}, "setting 'b' has no effect"),
         (two_tops() | {"gates": {"top": "a"}}, {}, "does not use 'b'"),
         (single(reliability=1) | {"parameters": {"p": 1}}, {"set": {"p": 2}}, "has no effect"),
         (tree({"top": {"at_least": 2, "of": ["a", "a", "b"]}}), {}, "'a' more than once"),
@@ -138,6 +139,18 @@ def test_overrides_leave_the_model_as_it_was(changes, reliability):
 )
 def test_faults_of_an_override(changes, words):
     assert words in refusal(single(reliability="p") | {"parameters": {"p": 1}}, set=changes)
+
+
+def test_a_model_cannot_be_edited():
+    model = weaklink.load(single(reliability="p") | {"parameters": {"p": 1}})
+    for mapping in (model.parameters, model.components, model.components["valve"].fields):
+        with pytest.raises(TypeError, match="cannot be edited"):
+            mapping["p"] = "0.5"
+
+
+def test_a_probability_below_the_range_of_floats_is_warned_of():
+    with pytest.warns(weaklink.WeaklinkWarning, match="above 0 but below"):
+        weaklink.analyze(single(failure_probability="1e-400"))
 
 
 def test_a_name_that_is_a_parameter_and_a_field():

@@ -1,6 +1,7 @@
 import math
 import random
 import sqlite3
+import warnings
 from contextlib import closing
 from pathlib import Path
 
@@ -194,6 +195,30 @@ def test_damaged_rows_give_an_error_not_a_number(damage):
     sql(damage)
     with pytest.raises(weaklink.StoreError, match="loop@1 is damaged"):
         weaklink.analyze("loop")
+
+
+def test_a_commit_is_readable_or_refused():
+    weaklink.commit(loop())
+    sql("UPDATE lifetime_parameters SET expression = '0.5' WHERE name = 'reliability'")
+    assert weaklink.commit(loop()).revision == 2
+    assert weaklink.analyze("loop", 0).reliability == close(0.99)
+    sql("DELETE FROM edges WHERE position = 1")
+    with pytest.raises(weaklink.StoreError, match="nothing was committed"):
+        weaklink.commit(loop(), "fresh")
+    assert [design.name for design in weaklink.list().designs] == ["loop"]
+
+
+@pytest.mark.parametrize(
+    ("second", "words"),
+    [({"top": "right"}, "different top events"), ({"time_unit": "h"}, "taken to be in h")],
+)
+def test_history_warns_of_revisions_that_may_not_compare(second, words):
+    model = {"components": {"a": {"reliability": 0.5}}, "gates": {"left": "right", "right": "a"}}
+    weaklink.commit(model)
+    with warnings.catch_warnings(action="ignore"):
+        weaklink.commit(model | second)
+    with pytest.warns(weaklink.WeaklinkWarning, match=words):
+        weaklink.history("model")
 
 
 def test_history_takes_every_revision_at_one_time():

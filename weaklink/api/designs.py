@@ -16,7 +16,7 @@ from weaklink.api.options import EngineOptions, FilePath, ModelOptions, Source, 
 from weaklink.api.results import Commit, Design, Designs, History, Revision
 from weaklink.engine.logic import Logic
 from weaklink.engine.probability import probabilities
-from weaklink.errors import InputError, LimitError, StoreError, WeaklinkError
+from weaklink.errors import InputError, LimitError, StoreError, WeaklinkError, some, warn
 from weaklink.model.build import build
 from weaklink.model.design import Model
 from weaklink.model.draft import Draft
@@ -27,7 +27,7 @@ from weaklink.storage.location import locate
 def commit(
     model: Source,
     name: str | None = None,
-    message: str = "",
+    message: str | None = None,
     *,
     author: str | None = None,
     time: float | None = None,
@@ -50,12 +50,13 @@ def commit(
         or looks_like_a_file(name)
     ):
         raise InputError(
-            f"{loaded.source}: {name!r} cannot be a design's name, which must be printable, "
-            "with no "
-            "'@' or outer spaces, and must not look like a file. Give another with --name."
+            f"{loaded.source}: {name!r} cannot be a design's name. It must be printable, have no "
+            "'@' or outer spaces, and not look like a file. Give another with --name."
         )
     store = locate(options.get("db"))
-    number, created = revisions.add_revision(store, name, loaded, message, author or _author())
+    number, created = revisions.add_revision(
+        store, name, loaded, message or "", author or _author()
+    )
     return Commit(design=name, revision=number, created=created)
 
 
@@ -110,6 +111,10 @@ def history(
             f"{design}: its revisions have different time units ({', '.join(units)}), so no one "
             f"time suits them all. Analyse each by itself, as {design}@{entries[-1].number}."
         )
+    if units and not all(entry.time_unit for entry in entries):
+        warn(f"{design}: the revisions with no time_unit are taken to be in {units[0]}.")
+    if top is None and len(tops := dict.fromkeys(e.top for e in entries if e.top)) > 1:
+        warn(f"{design}: its revisions have different top events: {some(tops)}.")
     walk = _Walk(store, set, top, options)
     # The options must suit the latest revision: a misspelt one is an error, not a blank history.
     latest = Analyser(walk.latest(entries), options).model

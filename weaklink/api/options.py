@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from os import PathLike
 from typing import Any, TypeAlias, TypedDict
 
@@ -43,6 +44,6 @@ def split_options(options: Options) -> tuple[ModelOptions, EngineOptions]:
 def mission_time(time: float | None, default: float | None) -> float | None:
     if time is None:
         return default
-    if not 0 <= time < math.inf:
-        raise InputError(f"the time is {time}; it must be a finite number, 0 or more.")
+    if not (isinstance(time, Real) and 0 <= time < math.inf):
+        raise InputError(f"the time is {time!r}; it must be a finite number, 0 or more.")
     return abs(float(time))

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from weaklink.api.results import Analysis
-from weaklink.errors import InputError, suggestion
+from weaklink.errors import InputError, suggestion, warn
 from weaklink.model.formula import ARITHMETIC, FormulaError, parse
 
 _COMPLEMENTS = {"reliability": "failure_probability", "failure_probability": "reliability"}
@@ -46,6 +46,7 @@ class Requirement(NamedTuple):
         """A measure that has no value meets nothing."""
         value, bound = getattr(analysis, self.measure), float(self.bound)
         if value is None:
+            warn(f"the model has no {self.measure}, so it cannot meet {self.text!r}.")
             return False
         if self.measure in _COMPLEMENTS and bound > 0.5:  # near 1, the complement has the digits
             value = -getattr(analysis, _COMPLEMENTS[self.measure])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import Literal, TypeAlias, Unpack
 
 from weaklink.api.analysis import prepare
@@ -54,10 +55,8 @@ def _minimal_sets(
     max_order: int | None,
     options: Options,
 ) -> MinimalSets:
-    if limit not in ("all", None) and not (isinstance(limit, int) and limit >= 0):
-        raise InputError(f"the limit is {limit!r}; it must be a whole number, or 'all'.")
-    if max_order is not None and max_order < 0:
-        raise InputError(f"the greatest order is {max_order}; it must be 0 or more.")
+    size = None if limit in ("all", None) else _whole(limit, "the limit, unless 'all',")
+    max_order = None if max_order is None else _whole(max_order, "the greatest order")
     analyser, time = prepare(model, time, options)
     system = analyser.system
     chances = [
@@ -72,7 +71,7 @@ def _minimal_sets(
             family = kernel.cap_order(family, min(max_order, len(system.names)), job)
         by_order = kernel.count_by_order(family, job)
         count = sum(by_order.values())
-        listed = min(limit, count) if isinstance(limit, int) else count
+        listed = count if size is None else min(size, count)
         job.begin("listing the sets")
         sets = SetList(family, by_order, system.names, chances, listed, job).settled()
     return MinimalSets(
@@ -85,3 +84,9 @@ def _minimal_sets(
         complete=listed == count,
         sets=sets,
     )
+
+
+def _whole(value: object, label: str) -> int:
+    if not isinstance(value, Integral) or int(value) < 0:
+        raise InputError(f"{label} must be a whole number, 0 or more, not {value!r}.")
+    return int(value)

@@ -22,13 +22,15 @@ def combine(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 def _overrides(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    pairs = [text.partition("=") for text in given]
-    for name, equals, _value in pairs:
+    overrides: dict[str, str] = {}
+    for name, equals, value in (text.partition("=") for text in given):
         if not (name and equals):
             raise click.BadParameter(
                 f"{name + equals!r} must look like lam=2e-4 or pump.rate=2e-4."
             )
-    return {name.strip(): value.strip() for name, _, value in pairs}
+        overrides.pop(name.strip(), None)  # they apply in order, so a repeat moves to the end
+        overrides[name.strip()] = value.strip()
+    return overrides
 
 
 def parse_limit(_: click.Context, __: click.Parameter, given: str | None) -> int | str | None:

@@ -1,10 +1,11 @@
-"""Variable orders for one module: depth-first walks that differ in which input they take first.
+"""Variable orders for one module: depth-first walks, and a placement that draws gates together.
 
 The choices rest on the shape of the graph, so names and the order of inputs only break ties.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from weaklink.engine.modules import Module
 
 _MAX_SUPPORT_BITS = 400_000_000  # one bit for each gate and leaf
 _MAX_RERANKED_WIDTH = 64  # ranking a gate's inputs again after each one is quadratic
+_PLACEMENT_ROUNDS = 30
 
 _Key = Callable[[int], tuple[float, ...]]
 
@@ -52,10 +54,12 @@ class _Shape:
             yield self.walk(lambda s: (-flow[s], weight[s]))
             return
         size = [support.bit_count() for support in self.support]
-        yield self.walk(lambda s: (-size[s], -readers[s], -weight[s]))
+        largest_first = self.walk(lambda s: (-size[s], -readers[s], -weight[s]))
+        yield largest_first
         yield self.walk(lambda s: (self.new(s) / size[s], -size[s], -readers[s]), rerank=True)
         yield self.walk(lambda s: (self.new(s), -readers[s], -weight[s]), rerank=True)
         yield self.walk(lambda s: (-flow[s], size[s]))
+        yield self.draw_together(largest_first)
 
     @cached_property
     def support(self) -> list[int]:
@@ -105,3 +109,31 @@ class _Shape:
                 if rerank:
                     self.unplaced ^= 1 << signal
         return order
+
+    def draw_together(self, order: list[int]) -> list[int]:
+        """Move each signal to the mean centre of its gates, round after round (FORCE).
+
+        A walk finishes one redundant train before the next; this interleaves trains that share
+        their support systems, which can be hundreds of times cheaper.
+        """
+        signals = range(1, len(self.inputs))
+        gates = [[gate, *self.inputs[gate]] for gate in signals[self.leaves :]]
+        gates_of: list[list[int]] = [[] for _ in self.inputs]
+        place = [0.0] * len(self.inputs)
+        for rank, leaf in enumerate(order):
+            place[leaf + 1] = rank
+        for number, members in enumerate(gates):
+            place[members[0]] = _mean(place, members[1:])
+            for signal in members:
+                gates_of[signal].append(number)
+        for _ in range(_PLACEMENT_ROUNDS):
+            centres = [_mean(place, members) for members in gates]
+            pull = {signal: _mean(centres, gates_of[signal]) for signal in signals}
+            ranked = sorted(signals, key=pull.__getitem__)
+            for rank, signal in enumerate(ranked):
+                place[signal] = rank
+        return [signal - 1 for signal in ranked if signal <= self.leaves]
+
+
+def _mean(values: list[float], chosen: list[int]) -> float:
+    return math.fsum([values[index] for index in chosen]) / len(chosen)

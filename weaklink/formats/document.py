@@ -59,6 +59,8 @@ def compose(events: Iterable[Event], source: str) -> Node:
             continue
         elif kind == "merge":
             node = Node(text, line)
+            if stack[-1].merged and stack[-1].key is None:
+                raise InputError(f"{place(source, line)}: '<<' is given twice; write <<: [*a, *b].")
             stack[-1].merging |= stack[-1].key is None
         elif text in anchors:
             node = anchors[text]

@@ -68,10 +68,10 @@ class _Reader:
             self.fault(node.value[""], f"{label} has an entry with no name.")
         return node.value
 
-    def items(self, node: Node, label: str) -> list[Node]:
+    def items(self, node: Node, label: str, example: str = "[a, b]") -> list[Node]:
         if isinstance(node.value, list) and node.value:
             return node.value
-        self.fault(node, f"{label} must be a list of at least one item, such as [a, b].")
+        self.fault(node, f"{label} must be a list of at least one item, such as {example}.")
         return []
 
     def check_keys(self, entries: dict[str, Node], known: Collection[str], label: str) -> bool:
@@ -151,8 +151,14 @@ class _Reader:
             draft.top = self.defer(node)
         else:
             outer, inner = _SET_OPERATORS[kind]
-            for members in self.items(node, repr(kind)):
-                names = [self.use(member) for member in self.items(members, f"each of the {kind}")]
+            example = "[[a, b], [c]]"
+            for members in self.items(node, repr(kind), example):
+                names = [
+                    self.use(member)
+                    for member in self.items(
+                        members, f"each of the {kind}", f"the [a, b] in {example}"
+                    )
+                ]
                 draft.gates.append(Gate(inner, tuple(filter(None, names))))
             draft.top = len(draft.gates)
             draft.gates.append(Gate(outer, tuple(range(draft.top))))

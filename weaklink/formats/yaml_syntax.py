@@ -67,6 +67,4 @@ def _describe(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     cause = f"{source}:{index + 1}: not valid YAML: {error.problem}"
     if error.context and error.context_mark:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
-    return cause + (
-        ". Indent with spaces, not tabs." if lines[index].lstrip(" ").startswith("\t") else "."
-    )
+    return cause + (". Use spaces, not tabs." if "\t" in lines[index] else ".")

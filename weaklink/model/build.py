@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from weaklink.errors import some
 from weaklink.model.components import MAX_COPIES, check_component
-from weaklink.model.design import Component, Model, Structure
-from weaklink.model.draft import Draft
+from weaklink.model.design import Component, Frozen, Model, Structure
+from weaklink.model.draft import Draft, Subject
 from weaklink.model.parameters import Number, Parameters
 from weaklink.model.structure import CONSTANTS, check_structure
 
@@ -30,8 +30,8 @@ def build(draft: Draft) -> Model:
         time_unit=draft.time_unit,
         mission_time=float(mission_time.value) if mission_time else None,
         mission_formula=mission_time.text if mission_time else None,
-        parameters=parameters.texts,
-        components=components,
+        parameters=Frozen(parameters.texts),
+        components=Frozen(components),
         structure=structure,
         source=draft.source,
         store=draft.store,
@@ -75,5 +75,9 @@ def _warn_of_unused(draft: Draft, structure: Structure, parameters: Parameters) 
             draft.warn(
                 ("top",), f"the top event {top!r} does not depend on {some(map(str, loose))}."
             )
-    if idle := [name for name in draft.changed_parameters if name not in parameters.used]:
-        draft.warn((), f"nothing uses the parameter {some(idle)}, so setting it has no effect.")
+    if draft.overridden:
+        in_use: set[Subject] = {("parameter", name) for name in parameters.used}
+        in_use |= {("component", name) for name in structure.components_under_top}
+        in_use |= {("event", structure.gates[index].name or "") for index in structure.under_top}
+        if idle := [str(subject[1]) for subject in draft.overridden if subject not in in_use]:
+            draft.warn((), f"setting {some(idle)} has no effect on the system analysed.")

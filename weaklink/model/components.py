@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
-from weaklink.model.design import Component
+from weaklink.model.design import Component, Frozen
 from weaklink.model.draft import Draft
 from weaklink.model.formula import ARITHMETIC
 from weaklink.model.lives import Exponential, Fixed, Life
@@ -82,12 +83,14 @@ def check_component(name: str, draft: Draft, parameters: Parameters) -> Componen
     if cause := _life_fault(kind, values) or _need_fault(need, copies):
         draft.fault(("component", name), f"component {name!r} {cause}.")
         return None
-    return Component(fields, _life(values), copies, need, values.get("cost"), values.get("weight"))
+    return Component(
+        Frozen(fields), _life(values), copies, need, values.get("cost"), values.get("weight")
+    )
 
 
 def _unknown_field(field: str, draft: Draft) -> str:
     if field[:1].isdigit():
-        return f"has a stray {field!r}. Write numbers with a decimal point, not a comma."
+        return f"has a stray {field!r}. Write numbers with no comma: 0.99, or 1200."
     hint = draft.faults.suggestion(field, FIELDS) or f" The fields are {', '.join(FIELDS)}."
     return f"has the field {field!r}, which is not supported.{hint}"
 
@@ -117,5 +120,7 @@ def _life(values: dict[str, Decimal]) -> Life:
     if "mean" in values:
         return Exponential(1 / float(values["mean"]))
     given = values["reliability" if "reliability" in values else "failure_probability"]
-    one, other = abs(float(given)), float(ARITHMETIC.subtract(1, given))
-    return Fixed(other, one) if "reliability" in values else Fixed(one, other)
+    other = ARITHMETIC.subtract(1, given)
+    failed, working = (other, given) if "reliability" in values else (given, other)
+    # A failure that is possible stays so, however small, and is then warned of.
+    return Fixed(max(float(failed), math.ulp(0)) if failed else 0.0, abs(float(working)))

@@ -7,10 +7,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from weaklink.model.graph import dependency_order
 from weaklink.model.lives import Life
+
+Value = TypeVar("Value")
+
+
+class Frozen(dict[str, Value]):
+    """A mapping that cannot be edited, and that unlike a mapping proxy can be pickled."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("a Model cannot be edited; use weaklink.load(model, set={...})")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Frozen, (dict(self),)
 
 
 class Component(NamedTuple):

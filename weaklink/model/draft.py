@@ -12,7 +12,7 @@ from weaklink.model.design import Gate, Model
 _MAX_FAULTS_SHOWN = 30
 
 # ("parameter", name), ("component", name), ("component", name, field), ("gate", position),
-# ("use", name) for a name's first use as an input, ("top",) or ("mission_time",)
+# ("use", name) for a name's first use as an input, ("event", name), ("top",) or ("mission_time",)
 Subject: TypeAlias = tuple[str | int, ...]
 
 
@@ -31,8 +31,9 @@ class Faults:
 
     def raise_any(self) -> None:
         if self.messages:
-            shown = self.messages[:_MAX_FAULTS_SHOWN]
-            hidden = len(self.messages) - len(shown)
+            distinct = list(dict.fromkeys(self.messages))
+            shown = distinct[:_MAX_FAULTS_SHOWN]
+            hidden = len(distinct) - len(shown)
             raise InputError("\n".join(shown + [f"... and {hidden:,} more."] * bool(hidden)))
 
 
@@ -49,7 +50,7 @@ class Draft:
     gates: list[Gate] = field(default_factory=list)  # an input may also be a gate's name
     top: str | int | None = None
     store: str | None = None
-    changed_parameters: list[str] = field(default_factory=list)
+    overridden: list[Subject] = field(default_factory=list)
     places: dict[Subject, str] = field(default_factory=dict)
     faults: Faults = field(default_factory=Faults)
     warnings: list[str] = field(default_factory=list)

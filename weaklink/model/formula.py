@@ -110,7 +110,7 @@ def parse(text: str, parameters: Container[str]) -> Formula:
     if not text.strip():
         raise FormulaError("it is empty")
     if re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)? ?%?", text):
-        raise FormulaError("write numbers with a decimal point, and with no comma")
+        raise FormulaError("write numbers with no comma, as in 0.99 or 1200")
     if text in parameters and not re.search(r"[-`]", text):
         return Formula(spell_name(text), (text,))
     return _Parser(list(_tokens(text, parameters))).formula()

@@ -41,14 +41,16 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
             case ["parameter"]:
                 draft.parameters[name] = text
                 draft.places["parameter", name] = place
-                draft.changed_parameters.append(name)
+                draft.overridden.append(("parameter", name))
             case ["field"]:
                 _set_field(draft.components[component], field, text)
                 draft.places["component", component, field] = place
+                draft.overridden.append(("component", component))
             case ["event"] if text.lower() in CONSTANTS:
                 draft.gates[events[name]] = draft.gates[events[name]]._replace(
                     operator=text.lower()
                 )
+                draft.overridden.append(("event", name))
             case ["event"]:
                 draft.faults.add(
                     place, f"{name!r} is a house event: it is true or false, not {text!r}."

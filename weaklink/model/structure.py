@@ -102,14 +102,12 @@ def _find_top(draft: Draft, named: dict[str, int], used: set[int]) -> int | None
     unused = [name for name, index in named.items() if index not in used]
     tops = [name for name in unused if draft.gates[named[name]].operator not in CONSTANTS] or unused
     if draft.top is not None:
-        # A private gate of an Open-PSA file goes by its full path.
-        paths = [name for name in named if name.endswith(f".{draft.top}")]
+        # In Open-PSA, a private gate goes by its full path, and a public one by its name.
+        alike = [name for name in named if name.rpartition(".")[2] == draft.top.rpartition(".")[2]]
         hint = (
-            f" Did you mean one of {some(paths)}?"
-            if paths
-            else draft.faults.suggestion(draft.top, named)
+            f" Did you mean {some(alike)}?" if alike else draft.faults.suggestion(draft.top, named)
         )
-        hint = hint or (f" No other gate uses {some(tops)}." if tops else "")
+        hint = hint or (f" The topmost gates are {some(tops)}." if tops else "")
         draft.fault(("top",), f"the top event {draft.top!r} is not a gate.{hint}")
     elif not tops:
         draft.fault(("top",), "there are no gates, so there is no top event.")

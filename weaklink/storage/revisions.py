@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -29,6 +30,7 @@ class Entry(NamedTuple):
     author: str
     created_at: datetime
     time_unit: str
+    top: str | None
 
 
 _ENTRIES = select(designs.c.name, *(revisions.c[name] for name in Entry._fields[1:])).join_from(
@@ -48,7 +50,9 @@ def add_revision(
         log = select(revisions.c.number, revisions.c.content_hash).filter_by(design_id=design)
         latest = connection.execute(log.order_by(revisions.c.number.desc()).limit(1)).first()
         if latest and latest.content_hash == digest:
-            return latest.number, False
+            with suppress(StoreError):  # a damaged revision does not hold the model
+                _rebuild(connection, path, name, Version(design, latest.number))
+                return latest.number, False
         version = Version(design, latest.number + 1 if latest else 1)
         row = insert(revisions).values(
             **version._asdict(),
@@ -65,6 +69,13 @@ def add_revision(
         )
         connection.execute(row)
         save_changes(connection, version, model)
+        try:
+            _rebuild(connection, path, name, version)
+        except StoreError:
+            raise StoreError(
+                f"{path}: nothing was committed, because the new revision would share rows that "
+                "are damaged. Restore a copy of the store, or commit to another with --db."
+            ) from None
         return version.number, True
 
 
@@ -91,27 +102,35 @@ def load_revision(path: Path, name: str, number: int | None) -> Model:
     """A revision, by default the latest, rebuilt from its rows and checked against its hash."""
     with reading(path) as connection:
         design = _find_design(connection, path, name)
-        latest = connection.scalar(select(func.max(revisions.c.number)).filter_by(design_id=design))
-        version = Version(design, latest if number is None else number)
-        query = select(revisions, structures.c.kind).filter_by(**version._asdict()).join(structures)
-        row = connection.execute(query).first()
-        if row is None:
-            raise StoreError(f"{path}: {name!r} has no revision {number}; its latest is {latest}.")
-        gates = load_gates(connection, row.structure_id)
-        draft = Draft(
-            source=f"{name}@{row.number}",
-            name=name,
-            description=row.description,
-            time_unit=row.time_unit,
-            mission_time=row.mission_time,
-            parameters=load_parameters(connection, version),
-            components=load_components(connection, version),
-            kind=row.kind,
-            gates=gates,
-            top=len(gates) - 1 if row.top is None else row.top,
-            store=str(path.absolute()),
+        latest = (
+            connection.scalar(select(func.max(revisions.c.number)).filter_by(design_id=design)) or 0
         )
-    damaged = f"{path}: {draft.source} is damaged: its rows are not those that were committed."
+        if number is not None and not 1 <= number <= latest:
+            raise StoreError(f"{path}: {name!r} has no revision {number}; its latest is {latest}.")
+        return _rebuild(connection, path, name, Version(design, number or latest))
+
+
+def _rebuild(connection: Connection, path: Path, name: str, version: Version) -> Model:
+    query = select(revisions, structures.c.kind).filter_by(**version._asdict()).join(structures)
+    row = connection.execute(query).first()
+    source = f"{name}@{version.number}"
+    damaged = f"{path}: {source} is damaged: its rows are not those that were committed."
+    if row is None:
+        raise StoreError(damaged)
+    gates = load_gates(connection, row.structure_id)
+    draft = Draft(
+        source=source,
+        name=name,
+        description=row.description,
+        time_unit=row.time_unit,
+        mission_time=row.mission_time,
+        parameters=load_parameters(connection, version),
+        components=load_components(connection, version),
+        kind=row.kind,
+        gates=gates,
+        top=len(gates) - 1 if row.top is None else row.top,
+        store=str(path.absolute()),
+    )
     try:
         model = build(draft)
     except (InputError, LookupError, TypeError, AttributeError) as error:

@@ -52,7 +52,9 @@ def table(
 
     if header:
         yield bold(line(header))
-        yield line(["-" * min(width, 40) for width in widths])
+        yield line(
+            ["-" * (width if i in right else min(width, 40)) for i, width in enumerate(widths)]
+        )
     yield from map(line, chain(first, cleaned))
 
 

@@ -40,7 +40,8 @@ def conditionals(Diagram diagram, failed, working, Budget budget):
                     chance *= reach[2 * node + side]
                     reach[child] += chance
                     add_between(
-                        jumps, width, max(floor, level[child >> 1] + 1), level[node], chance * onward
+                        jumps, width, max(floor, level[child >> 1] + 1), level[node],
+                        chance * onward,
                     )
             spend(budget, 1)
     return (array.array("d", [given[2 * node + 1] for node in range(n)]),

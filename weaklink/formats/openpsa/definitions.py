@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from weaklink.errors import InputError, some
@@ -9,6 +10,7 @@ from weaklink.formats.xml_syntax import Element
 from weaklink.model.draft import Draft
 
 EVENTS = ("gate", "basic-event", "house-event")
+MISSION_TIME = ("system-mission-time", "mission-time")
 
 _NOTES = ("label", "attributes")
 _KINDS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
@@ -53,6 +55,15 @@ def label_of(element: Element) -> str:
     )
 
 
+def stray_content(element: Element, attributes: Collection[str]) -> str | None:
+    """What an element holds that would otherwise be passed over, as the end of a sentence."""
+    if odd := element.attributes.keys() - attributes:
+        return f"has <{element.tag}> with the attribute {min(odd)!r}, which is not supported"
+    if element.text:
+        return f"has the text {element.text.strip()[:40]!r} inside <{element.tag}>"
+    return None
+
+
 class Definitions:
     """Events share one name space, and parameters have another."""
 
@@ -75,6 +86,8 @@ class Definitions:
                 if element.tag in _KINDS:
                     self._define(element, scope, self._is_private(element, private))
                 elif element.tag in _CONTAINERS:
+                    if cause := stray_content(element, ("name", "role")):
+                        self._draft.faults.add(element.place, f"the model {cause}.")
                     inner = f"{scope}{self.name_of(element)}."
                     containers.append((element, inner, self._is_private(element, private)))
                 elif element.tag == "model-data":
@@ -128,6 +141,9 @@ class Definitions:
     def _define(self, element: Element, scope: str, private: bool) -> None:
         kind, name = _KINDS[element.tag], self.name_of(element)
         definition = Definition(kind, scope + name if private else name, element, scope)
+        known = ("name", "role", "unit") if kind == "parameter" else ("name", "role")
+        if cause := stray_content(element, known):
+            self._draft.faults.add(element.place, f"{definition.title} {cause}.")
         by_name = self.parameters if kind == "parameter" else self.events
         earlier = by_name.get(definition.name) or self._by_path.get(
             (kind == "parameter", scope + name)

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from weaklink.formats.openpsa.definitions import Definition, Definitions, label_of
+from weaklink.formats.openpsa.definitions import (
+    MISSION_TIME,
+    Definition,
+    Definitions,
+    label_of,
+    stray_content,
+)
+from weaklink.formats.openpsa.units import check_units
 from weaklink.formats.xml_syntax import Element
 from weaklink.model.draft import Draft
 from weaklink.model.formula import FormulaError, plain_number, spell_name
 
-_MISSION_TIME = ("system-mission-time", "mission-time")
+_CONSTANTS = ("float", "int", "bool")
 _INFIX = {"add": " + ", "sub": " - ", "mul": " * ", "div": " / ", "pow": "^"}
 _ARITY = {"pow": 2, "exponential": 2} | dict.fromkeys(
     ("neg", "abs", "exp", "log", "log10", "sqrt"), 1
 )
-_OTHER_TIME_UNITS = ("years", "years-1", "fit")
+_ATTRIBUTES = {"parameter": {"name", "unit"}} | {tag: {"unit"} for tag in MISSION_TIME}
+_ATTRIBUTES |= {tag: {"value"} for tag in _CONSTANTS}
+_OPERATIONS = (*_INFIX, *_ARITY, "min", "max", "mean")
 _MAX_DEPTH = 40
 
 
@@ -30,6 +39,8 @@ def read_probabilities(definitions: Definitions, draft: Draft) -> None:
                 reader.basic_event(definition)
         except _UnreadableError:
             continue
+    if not draft.faults.messages:
+        check_units(definitions, draft)
 
 
 class _Reader:
@@ -40,6 +51,11 @@ class _Reader:
     def refuse(self, element: Element, owner: Definition, cause: str) -> _UnreadableError:
         self.draft.faults.add(element.place, f"{owner.title} {cause}.")
         return _UnreadableError()
+
+    def check(self, element: Element, owner: Definition) -> None:
+        is_known = element.tag in _ATTRIBUTES or element.tag in _OPERATIONS
+        if is_known and (cause := stray_content(element, _ATTRIBUTES.get(element.tag, ()))):
+            raise self.refuse(element, owner, cause)
 
     def expression(self, owner: Definition) -> Element:
         if len(body := owner.body) != 1:
@@ -54,9 +70,6 @@ class _Reader:
             return  # not a number: it is written out where it is used
         self.draft.parameters[owner.name] = self.text(element, owner)
         self.draft.places["parameter", owner.name] = owner.element.place
-        if (unit := owner.element.attributes.get("unit")) in _OTHER_TIME_UNITS:
-            cause = f"{owner.title} is in {unit}. Units are not converted, and time is in hours."
-            self.draft.warn(("parameter", owner.name), cause)
 
     def basic_event(self, owner: Definition) -> None:
         if not owner.body and owner.name not in self.used:
@@ -74,6 +87,7 @@ class _Reader:
     def follow(self, element: Element, owner: Definition) -> tuple[Element, Definition]:
         """The expression behind a chain of parameters, and the definition that holds it."""
         for _ in range(_MAX_DEPTH):  # a cycle is reported when the parameters are evaluated
+            self.check(element, owner)
             if element.tag != "parameter":
                 break
             owner = self.find(element, owner)
@@ -84,23 +98,10 @@ class _Reader:
         found = self.definitions.find(element, owner, ("parameter",))
         if found is None:
             raise _UnreadableError
-        wanted, unit = element.attributes.get("unit"), found.element.attributes.get("unit")
-        if wanted and unit and wanted != unit:
-            raise self.refuse(
-                element, owner, f"uses {found.title} in {wanted}, but it is in {unit}"
-            )
         return found
 
     def is_mission_time(self, element: Element, owner: Definition) -> bool:
-        element, owner = self.follow(element, owner)
-        if (
-            element.tag in _MISSION_TIME
-            and (unit := element.attributes.get("unit", "hours")) != "hours"
-        ):
-            raise self.refuse(
-                element, owner, f"has the mission time in {unit}; only hours are supported"
-            )
-        return element.tag in _MISSION_TIME
+        return self.follow(element, owner)[0].tag in MISSION_TIME
 
     def rate(self, element: Element, owner: Definition) -> str | None:
         """The rate, if the expression is an exponential life over the mission time."""
@@ -108,19 +109,13 @@ class _Reader:
         if element.tag != "exponential" or len(element.children) != 2:
             return None
         rate, time = element.children
-        if not self.is_mission_time(time, owner):
-            return None
-        if rate.tag == "parameter":
-            parameter = self.find(rate, owner)
-            if (unit := parameter.element.attributes.get("unit")) in _OTHER_TIME_UNITS:
-                cause = f"has a rate in {unit}, {parameter.title}; only hours-1 is supported"
-                raise self.refuse(rate, owner, cause)
-        return self.text(rate, owner)
+        return self.text(rate, owner) if self.is_mission_time(time, owner) else None
 
     def text(self, element: Element, owner: Definition, depth: int = 0) -> str:
         """An expression that does not depend on the mission time, as a formula."""
         tag, count = element.tag, len(element.children)
-        if tag in ("float", "int", "bool"):
+        self.check(element, owner)
+        if tag in _CONSTANTS:
             return self.constant(element, owner)
         if self.is_mission_time(element, owner) or (
             tag == "parameter" and self.rate(element, owner)
@@ -133,7 +128,7 @@ class _Reader:
             )
         if tag == "parameter":
             return spell_name(self.find(element, owner).name)
-        if tag not in (*_INFIX, *_ARITY, "min", "max", "mean"):
+        if tag not in _OPERATIONS:
             raise self.refuse(element, owner, f"uses <{tag}>, which is not supported")
         if not count or count != _ARITY.get(tag, count):
             raise self.refuse(

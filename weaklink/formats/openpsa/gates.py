@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
-from weaklink.formats.openpsa.definitions import EVENTS, Definition, Definitions, label_of
+from weaklink.formats.openpsa.definitions import (
+    EVENTS,
+    Definition,
+    Definitions,
+    label_of,
+    stray_content,
+)
 from weaklink.formats.xml_syntax import Element
 from weaklink.model.design import Gate
 from weaklink.model.draft import Draft
@@ -60,10 +66,8 @@ class _Reader:
         arity = 0 if tag in _REFERENCES else _ARITY.get(tag)
         if arity is None and tag not in _ANY_ARITY:
             cause = f"uses <{tag}>, which is not supported"
-        elif odd := element.attributes.keys() - _ATTRIBUTES.get(tag, ()):
-            cause = f"has <{tag}> with the attribute {min(odd)!r}, which is not supported"
-        elif element.text:
-            cause = f"has the text {element.text.strip()[:40]!r} inside <{tag}>"
+        elif stray := stray_content(element, _ATTRIBUTES.get(tag, ())):
+            cause = stray
         elif count == arity or (arity is None and count):
             return True
         else:

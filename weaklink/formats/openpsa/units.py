@@ -1,0 +1,40 @@
+"""Open-PSA units. They are labels and are not converted, so a mixture must not pass unnoticed."""
+
+from __future__ import annotations
+
+from weaklink.formats.openpsa.definitions import MISSION_TIME, Definition, Definitions
+from weaklink.formats.xml_syntax import Element
+from weaklink.model.draft import Draft
+
+_TIMELESS = ("bool", "int", "float", "demands")
+_SCALES = {"hours-1": "hours", "years-1": "years"}
+
+
+def check_units(definitions: Definitions, draft: Draft) -> None:
+    """Refuse a basic event whose expression, through its parameters, mixes scales of time."""
+    for event in definitions.events.values():
+        if event.kind == "basic-event":
+            units = _units(event, definitions)
+            if len({_SCALES.get(unit, unit) for unit in units}) > 1:
+                mixed = ", ".join(f"{unit} ({place})" for unit, place in units.items())
+                cause = f"{event.title} mixes the units {mixed}. Convert them all to hours."
+                draft.faults.add(event.element.place, cause)
+
+
+def _units(event: Definition, definitions: Definitions) -> dict[str, str]:
+    """The units of time that an event's expression uses, each with its first place."""
+    found: dict[str, str] = {}
+    seen = set()
+    pending: list[tuple[Element, Definition]] = [(part, event) for part in event.body]
+    for element, owner in pending:  # grows as it is read
+        pending += [(child, owner) for child in element.children]
+        if element.tag in MISSION_TIME:
+            found.setdefault("hours", "the mission time")
+        if (unit := element.attributes.get("unit", "float")) not in _TIMELESS:
+            found.setdefault(unit, element.place)
+        if element.tag == "parameter":
+            parameter = definitions.find(element, owner, ("parameter",))
+            if parameter and parameter.name not in seen:
+                seen.add(parameter.name)
+                pending.append((parameter.element, parameter))
+    return found
