@@ -142,3 +142,14 @@ def test_a_probability_too_small_for_a_float_is_not_a_silent_zero():
     with pytest.warns(weaklink.WeaklinkWarning, match="above 0 but below 1e-300"):
         assert weaklink.analyze(copies(400, 1, reliability=0.9)).failure_probability == 0
     assert weaklink.analyze(copies(400, 1, reliability=1)).failure_probability == 0
+
+
+def test_redundant_trains_with_shared_supports_stay_small():
+    """An order that finishes one train before the next has 2^24 states."""
+    trains = [
+        {"or": [{"and": [f"supply{i}", f"feed{i}.{train}"]} for i in range(24)]}
+        for train in range(2)
+    ]
+    result = weaklink.analyze(tree({"top": {"and": trains}}), memory_limit="20MB")
+    one_works, both_work = (1 - 0.1 * 0.1) ** 24, (0.9 + 0.1 * 0.9**2) ** 24
+    assert result.reliability == close(2 * one_works - both_work)

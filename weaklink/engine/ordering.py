@@ -54,12 +54,11 @@ class _Shape:
             yield self.walk(lambda s: (-flow[s], weight[s]))
             return
         size = [support.bit_count() for support in self.support]
-        largest_first = self.walk(lambda s: (-size[s], -readers[s], -weight[s]))
-        yield largest_first
+        yield self.walk(lambda s: (-size[s], -readers[s], -weight[s]))
         yield self.walk(lambda s: (self.new(s) / size[s], -size[s], -readers[s]), rerank=True)
-        yield self.walk(lambda s: (self.new(s), -readers[s], -weight[s]), rerank=True)
         yield self.walk(lambda s: (-flow[s], size[s]))
-        yield self.draw_together(largest_first)
+        fewest_new = self.walk(lambda s: (self.new(s), -readers[s], -weight[s]), rerank=True)
+        yield self.draw_together(fewest_new)
 
     @cached_property
     def support(self) -> list[int]:
