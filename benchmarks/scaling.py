@@ -109,7 +109,6 @@ def measure(shape: Callable[[int], Case], command: str, suffix: str, folder: Pat
             sys.exit(f"{shape.__name__} of {size}: {found}, not {case.probability}")
     small, large = runs
     label = f"{command} {shape.__name__}.{suffix}, {small.seconds:.1f} s to {large.seconds:.1f} s"
-    label += f", {large.megabytes:.0f} MB"
     return verdict(label, large.seconds / small.seconds, GROWTH)
 
 

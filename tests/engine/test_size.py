@@ -1,6 +1,7 @@
 """Deep, wide and astronomically redundant models, against closed forms."""
 
 import math
+import random
 from itertools import islice, pairwise
 
 import pytest
@@ -41,6 +42,11 @@ def voting_ladder(size):
     return tree(gates)
 
 
+def shuffled_ring(size):
+    cuts = [{"and": [f"e{i}", f"e{(i + 1) % size}"]} for i in range(size)]
+    return tree({"top": {"or": random.Random(1).sample(cuts, size)}})
+
+
 def wide_vote(size):
     return copies(size, size - 2, reliability=0.9)
 
@@ -50,7 +56,8 @@ def wide_with_a_shared_event(size):
 
 
 @pytest.mark.parametrize(
-    "shape", [chain, linked_chain, voting_ladder, wide_vote, wide_with_a_shared_event]
+    "shape",
+    [chain, linked_chain, voting_ladder, shuffled_ring, wide_vote, wide_with_a_shared_event],
 )
 def test_kernel_steps_grow_about_linearly(shape):
     def steps(size):

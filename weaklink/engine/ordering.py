@@ -1,4 +1,4 @@
-"""Variable orders for one module: depth-first walks, and a placement that draws gates together.
+"""Variable orders for one module: walks over its gates, and a placement that draws them together.
 
 The choices rest on the shape of the graph, so names and the order of inputs only break ties.
 """
@@ -14,6 +14,7 @@ from weaklink.engine.modules import Module
 _MAX_SUPPORT_BITS = 400_000_000  # one bit for each gate and leaf
 _MAX_RERANKED_WIDTH = 64  # ranking a gate's inputs again after each one is quadratic
 _PLACEMENT_ROUNDS = 30
+_HUB = 32  # a signal with more links says little about what belongs together
 
 _Key = Callable[[int], tuple[float, ...]]
 
@@ -47,6 +48,8 @@ class _Shape:
         yield self.walk(lambda s: (weight[s], -readers[s]))
         # Own leaves, then the heaviest gate: the same for a chain whose links have other readers.
         yield self.walk(lambda s: (s > self.leaves, -weight[s], -readers[s]))
+        if any(len(inputs) > _HUB for inputs in self.inputs):
+            yield self.spread()
         flow = self.flow()
         if self.leaves * len(self.inputs) > _MAX_SUPPORT_BITS:
             yield self.walk(lambda s: (-readers[s], weight[s]))
@@ -108,6 +111,28 @@ class _Shape:
                 if rerank:
                     self.unplaced ^= 1 << signal
         return order
+
+    def spread(self) -> list[int]:
+        """The much-used leaves, then the rest breadth first along the links that pass no hub.
+
+        The inputs of a wide gate, such as a list of cut sets, come in no useful order.
+        """
+        links = [list(inputs) for inputs in self.inputs]
+        for gate, inputs in enumerate(self.inputs):
+            for signal in inputs:
+                links[signal].append(gate)
+        reached = [signal for signal, near in enumerate(links) if len(near) > _HUB]
+        seen = set(reached)
+        for start in sorted(range(1, self.leaves + 1), key=self.readers.__getitem__):
+            queue = [] if start in seen else [start]
+            seen.add(start)
+            for signal in queue:  # grows as it is read
+                queue += (
+                    fresh := [near for near in dict.fromkeys(links[signal]) if near not in seen]
+                )
+                seen.update(fresh)
+            reached += queue
+        return [signal - 1 for signal in reached if signal <= self.leaves]
 
     def draw_together(self, order: list[int]) -> list[int]:
         """Move each signal to the mean centre of its gates, round after round (FORCE).
