@@ -19,7 +19,7 @@ _GROWTH = 1.5
 def race(module: Module, leaves: Sequence[int], writer: Writer, job: Job) -> int:
     """Write the module's BDD in the first order to finish, and return its edge.
 
-    Each round, all orders run up to one step count, and the one that had built the most gates by
+    Each round, all orders run up to one step count, and the one that had joined the most inputs by
     then runs on well past it. Counting steps, not seconds, makes the winner repeatable.
     """
     orders = candidate_orders(module)
@@ -48,7 +48,7 @@ class _Field:
         if not self.builders:
             raise MemoryError
         leader = max(self.builders, key=lambda builder: bisect_right(builder.splits(), steps))
-        self.job.detail = f"gate {len(leader.splits()) + 1:,} of {self.gates:,}"
+        self.job.detail = f"gate {leader.done + 1:,} of {self.gates:,}"
         return self.advance(leader, steps * _LEADER_SHARE)
 
     def advance(self, builder: Builder, steps: int) -> int | None:

@@ -32,6 +32,7 @@ class Writer:
     def diagram(self, root: int) -> Diagram: ...
 
 class Builder:
+    done: int
     def __init__(
         self,
         gates: Sequence[tuple[int, int, Sequence[int]]],

@@ -38,10 +38,11 @@ cdef class Builder:
     cdef int32_t *operands  # of the current gate
     cdef int32_t *counts    # of a voting gate: "at least j of the operands so far"
     cdef int64_t *keys
-    cdef int64_t *finished  # of each gate: the step count when it was built
-    cdef int64_t live, stop, steps
+    cdef int64_t *finished  # the step count at which each input so far was dealt with
+    cdef int64_t live, stop, steps, others  # `others`: the budget's steps that are not ours
     cdef int32_t position, inner  # how far the current gate has got; position -1: not begun
-    cdef int32_t done
+    cdef readonly int32_t done  # gates
+    cdef int32_t joined  # inputs
 
     def __init__(self, gates, leaves, order, Writer writer not None, Budget budget not None):
         self.budget, self.scratch, self.writer = budget, Scratch(budget), writer
@@ -51,7 +52,7 @@ cdef class Builder:
             total += len(gate[2])
             self.widest = max(self.widest, len(gate[2]))
         self.live = signals + 2 * self.widest + 2
-        self.keys = <int64_t *>self.scratch.take(self.widest + self.gates, sizeof(int64_t))
+        self.keys = <int64_t *>self.scratch.take(self.widest + total, sizeof(int64_t))
         self.finished = self.keys + self.widest
         self.edges = <int32_t *>self.scratch.take(
             self.live + signals + self.leaves + 3 * self.gates + 1 + total, sizeof(int32_t)
@@ -91,17 +92,17 @@ cdef class Builder:
         """Work until about this many steps are spent in all. True once the last gate is built."""
         if self.table is None:
             raise ValueError("the builder is closed")
-        cdef int64_t others = self.budget.steps - self.steps
-        self.stop = others + steps
+        self.others = self.budget.steps - self.steps
+        self.stop = self.others + steps
         with nogil:
             while self.done < self.gates and self.advance():
-                self.finished[self.done - 1] = self.budget.steps - others
-        self.steps = self.budget.steps - others
+                pass
+        self.steps = self.budget.steps - self.others
         return self.done == self.gates
 
     def splits(self):
-        """The step count at which each gate so far was finished."""
-        return [self.finished[gate] for gate in range(self.done)]
+        """The step count at which each input so far was joined to its gate."""
+        return [self.finished[index] for index in range(self.joined)]
 
     def export(self):
         """Append the last gate's BDD to the writer, close, and return its edge."""
@@ -133,6 +134,10 @@ cdef class Builder:
         self.edges[self.leaves + self.done] = result
         self.position = -1
         return 1
+
+    cdef inline void note_input(self) noexcept nogil:
+        self.finished[self.joined] = self.budget.steps - self.others
+        self.joined += 1
 
     cdef void begin(self, int32_t count) noexcept nogil:
         """Take the operands, deepest first: one that lies above the rest joins them in one step."""
@@ -181,6 +186,7 @@ cdef class Builder:
                 return PAUSED
             self.operands[left], self.operands[right] = result, FALSE
             self.position += 1
+            self.note_input()
 
     cdef int32_t vote(self, int32_t count) except -1 nogil:
         """At least k: only the counts that can still decide the vote are kept up to date."""
@@ -190,6 +196,7 @@ cdef class Builder:
             j = min(k, self.position + 1) - self.inner // 2
             if j < max(1, k - (count - 1 - self.position)):
                 self.position, self.inner = self.position + 1, 0
+                self.note_input()
                 continue
             if self.inner % 2 == 0 and self.lies_above(self.operands[self.position], j):
                 self.counts[j] = self.choose(
