@@ -11,7 +11,6 @@ from weaklink.api.compiling import Analyser
 from weaklink.api.loading import load
 from weaklink.api.options import Options, Source, mission_time, split_options
 from weaklink.api.results import Analysis, ComponentImportance, Importance
-from weaklink.engine.kernel import minimal_sets
 from weaklink.engine.probability import hazard, probabilities
 from weaklink.model.design import Component, natural_key
 from weaklink.model.formula import ARITHMETIC
@@ -36,10 +35,11 @@ def analyze(model: Source, time: float | None = None, **options: Unpack[Options]
     analyser, time = prepare(model, time, options)
     units = analyser.chances(time)
     with analyser.job as job:
-        failed, working = probabilities(analyser.diagram, units, job)
+        diagram = analyser.diagram()
+        failed, working = probabilities(diagram, units, job)
         # Where a failure can bring the system back, reliability is no survival curve.
         has_life = not any(units.density) or analyser.system.logic.is_monotone()
-        rate = hazard(analyser.diagram, units, working, job) if has_life else None
+        rate = hazard(diagram, units, working, job) if has_life else None
     design = analyser.model
     parts = [design.components[name] for name in design.structure.components_under_top]
     return Analysis(
@@ -56,7 +56,7 @@ def analyze(model: Source, time: float | None = None, **options: Unpack[Options]
 
 def _total(parts: list[Component], field: str) -> float | None:
     given = [part for part in parts if field in part.fields]
-    amounts = (ARITHMETIC.multiply(getattr(part, field), part.copies or 1) for part in given)
+    amounts = (ARITHMETIC.multiply(getattr(part, field), part.units) for part in given)
     return float(reduce(ARITHMETIC.add, amounts, Decimal())) if given else None
 
 
@@ -81,11 +81,11 @@ def importance(
     analyser, time = prepare(model, time, options)
     units = analyser.chances(time)
     with analyser.job as job:
-        failed, working = probabilities(analyser.diagram, units, job)
-        columns = measure.measures(analyser.diagram, units, failed, job)
+        diagram = analyser.diagram()
+        failed, working = probabilities(diagram, units, job)
+        columns = measure.measures(diagram, units, failed, job)
         if fussell_vesely:
-            job.begin("finding the minimal cut sets")
-            cuts = minimal_sets(analyser.diagram, False, analyser.system.logic.is_monotone(), job)
+            cuts = analyser.minimal_sets(diagram, paths=False)
             columns["fussell_vesely"] = measure.fussell_vesely(cuts, units, failed, job)
     rows = {}
     table = zip(*(column.tolist() for column in columns.values()), strict=True)

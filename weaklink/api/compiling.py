@@ -6,12 +6,11 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cached_property
 from pathlib import Path
 
 from weaklink.api.options import EngineOptions
 from weaklink.engine.backends import choose_engine, compile_logic
-from weaklink.engine.kernel import Diagram
+from weaklink.engine.kernel import Diagram, Family, minimal_sets
 from weaklink.engine.limits import Job, Limits, Progress
 from weaklink.engine.logic import Logic
 from weaklink.engine.system import UnitChances, system_of
@@ -57,7 +56,10 @@ class Analyser:
             )
         return units
 
-    @cached_property
+    def minimal_sets(self, diagram: Diagram, *, paths: bool) -> Family:
+        self.job.begin(f"finding the minimal {'path' if paths else 'cut'} sets")
+        return minimal_sets(diagram, paths, self.system.logic.is_monotone(), self.job)
+
     def diagram(self) -> Diagram:
         key = (self.system.logic, self.engine, self.model.store)
         with _recent_lock:

@@ -174,7 +174,7 @@ class _Walk:
             raise LimitError(analyser.model.source + self.too_hard[logic])
         try:
             with analyser.job as job:
-                return probabilities(analyser.diagram, units, job)
+                return probabilities(analyser.diagram(), units, job)
         except LimitError as error:
             self.too_hard[logic] = str(error).removeprefix(analyser.model.source)
             raise

@@ -82,8 +82,8 @@ def _is_file(name: str, db: FilePath | None) -> bool:
     if looks_like_a_file(name):
         return True
     exists = os.path.exists(name) and not os.path.isdir(name)  # noqa: PTH110, PTH112  (any name)
-    if exists and name.partition("@")[0] in _stored_names(db):
-        design, _, revision = name.partition("@")
+    design, _, revision = name.partition("@")
+    if exists and design in _stored_names(db):
         stored = f"{design}@latest" if not revision else f"{design}@0{revision}"
         raise InputError(
             f"{name!r} is both a file and a stored design. "

@@ -64,9 +64,7 @@ def _minimal_sets(
         for life in system.lives
     ]
     with analyser.job as job:
-        diagram = analyser.diagram
-        job.begin(f"finding the minimal {'path' if are_paths else 'cut'} sets")
-        family = kernel.minimal_sets(diagram, are_paths, system.logic.is_monotone(), job)
+        family = analyser.minimal_sets(analyser.diagram(), paths=are_paths)
         if max_order is not None:
             family = kernel.cap_order(family, min(max_order, len(system.names)), job)
         by_order = kernel.count_by_order(family, job)

@@ -168,13 +168,9 @@ def importance(limit: int | str | None, **options: Any) -> None:
     with progress():
         model = _load(options)
         result = weaklink.importance(model, **options)
-    size = (
-        limit
-        if isinstance(limit, int)
-        else _TABLE_ROWS
-        if (limit, form) == (None, "table")
-        else None
-    )
+    if limit is None and form == "table":
+        limit = _TABLE_ROWS
+    size = limit if isinstance(limit, int) else None
     if form == "table":
         show(analysis.importance_table(model, result, options["fussell_vesely"], size), styled=True)
         return

@@ -14,45 +14,39 @@ class Module(NamedTuple):
     gates: list[Operation]  # numbered as an expression over `leaves`; the last is the module
 
 
-class _Visits:
-    """When a depth-first walk is at each signal. A module's parts are met only inside it."""
-
-    def __init__(self, logic: Logic) -> None:
-        self.opened = [0] * logic.signals
-        self.closed = [0] * logic.signals
-        latest = [0] * logic.signals
-        pending = [logic.root >> 1]
-        clock = 0
-        while pending:
-            signal = pending.pop()
-            clock += 1
-            if signal < 0:
-                self.closed[~signal] = latest[~signal] = clock
-                continue
-            latest[signal] = clock
-            if not self.opened[signal]:
-                self.opened[signal] = clock
-                if signal > logic.variables:
-                    pending.append(~signal)
-                    pending += [literal >> 1 for literal in logic.gate(signal).inputs]
-        # The first and last visit to a signal or to anything below it.
-        self.first, self.last = list(self.opened), latest
-        self.modules = []
-        for signal, gate in logic.numbered():
-            first = min([self.first[literal >> 1] for literal in gate.inputs])
-            last = max([self.last[literal >> 1] for literal in gate.inputs])
-            if self.encloses(signal, first, last):
-                self.modules.append(signal)
-            self.first[signal] = min(first, self.first[signal])
-            self.last[signal] = max(last, self.last[signal])
-
-    def encloses(self, signal: int, first: int, last: int) -> bool:
-        return self.opened[signal] < first and last < self.closed[signal]
+def _find_modules(logic: Logic) -> list[int]:
+    """The gates whose parts a depth-first walk meets only between entering and leaving them."""
+    opened, closed, last = ([0] * logic.signals for _ in range(3))
+    pending = [logic.root >> 1]
+    clock = 0
+    while pending:
+        signal = pending.pop()
+        clock += 1
+        if signal < 0:
+            closed[~signal] = last[~signal] = clock
+            continue
+        last[signal] = clock
+        if not opened[signal]:
+            opened[signal] = clock
+            if signal > logic.variables:
+                pending.append(~signal)
+                pending += [literal >> 1 for literal in logic.gate(signal).inputs]
+    # From here on: the first and last visit to a signal or to anything below it.
+    first = list(opened)
+    modules = []
+    for signal, gate in logic.numbered():
+        earliest = min([first[literal >> 1] for literal in gate.inputs])
+        latest = max([last[literal >> 1] for literal in gate.inputs])
+        if opened[signal] < earliest and latest < closed[signal]:
+            modules.append(signal)
+        first[signal] = min(earliest, first[signal])
+        last[signal] = max(latest, last[signal])
+    return modules
 
 
 def split(logic: Logic) -> Iterator[Module]:
     """The modules, each after those that it holds; the last is the root."""
-    modules = _Visits(logic).modules
+    modules = _find_modules(logic)
     boundary = set(modules)
     for module in modules:
         leaves, gates = set(), {module}

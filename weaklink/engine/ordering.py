@@ -127,9 +127,8 @@ class _Shape:
             queue = [] if start in seen else [start]
             seen.add(start)
             for signal in queue:  # grows as it is read
-                queue += (
-                    fresh := [near for near in dict.fromkeys(links[signal]) if near not in seen]
-                )
+                fresh = [near for near in dict.fromkeys(links[signal]) if near not in seen]
+                queue += fresh
                 seen.update(fresh)
             reached += queue
         return [signal - 1 for signal in reached if signal <= self.leaves]

@@ -10,16 +10,16 @@ from weaklink.engine.limits import Job
 from weaklink.engine.system import UnitChances
 from weaklink.errors import warn
 
-_SMALLEST_EXACT = 1e-300  # a little above where floats start to lose digits
+SMALLEST_EXACT = 1e-300  # a little above where floats start to lose digits
 
 
 def probabilities(diagram: kernel.Diagram, units: UnitChances, job: Job) -> tuple[float, float]:
     """The failure probability Q and the reliability R, each to full relative precision."""
     job.begin("evaluating the diagram")
     (failed,), (working,) = kernel.evaluate(diagram, units.failed, units.working, 1, job)
-    if failed < _SMALLEST_EXACT and kernel.can_fail(diagram, units.failed, units.working, job):
+    if failed < SMALLEST_EXACT and kernel.can_fail(diagram, units.failed, units.working, job):
         warn(
-            f"{job.subject}: the failure probability is above 0 but below {_SMALLEST_EXACT:g}, "
+            f"{job.subject}: the failure probability is above 0 but below {SMALLEST_EXACT:g}, "
             f"too small to compute exactly. It is given as {failed:g}."
         )
     return failed, working
@@ -29,7 +29,7 @@ def hazard(
     diagram: kernel.Diagram, units: UnitChances, reliability: float, job: Job
 ) -> float | None:
     """The density of the system's life over its reliability; None once it has surely failed."""
-    if reliability < _SMALLEST_EXACT:
+    if reliability < SMALLEST_EXACT:
         return None
     if not any(units.density):
         return 0.0

@@ -40,12 +40,12 @@ def system_of(model: Model) -> System:
     """Units are numbered by where they stand, so renaming them leaves the logic as it is."""
     structure = model.structure
     components = {name: model.components[name] for name in structure.components_under_top}
-    builder = LogicBuilder(sum(component.copies or 1 for component in components.values()))
+    builder = LogicBuilder(sum(component.units for component in components.values()))
     names: list[str] = []
     lives: list[Life] = []
     literals: dict[str | int, int] = {}
     for name, component in components.items():
-        first, units = 2 * (len(names) + 1), component.copies or 1
+        first, units = 2 * (len(names) + 1), component.units
         names += component.unit_names(name)
         lives += [component.life] * units
         failed = first

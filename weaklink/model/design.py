@@ -35,6 +35,10 @@ class Component(NamedTuple):
     cost: Decimal | None
     weight: Decimal | None
 
+    @property
+    def units(self) -> int:
+        return self.copies or 1
+
     def unit_names(self, name: str) -> list[str]:
         if self.copies is None:
             return [name]

@@ -52,7 +52,7 @@ def save_changes(connection: Connection, version: Version, model: Model) -> None
         rows = [{"name": name, **_number(text)} for name, text in changed.items()]
         connection.execute(insert(parameters).values(opening), rows)
 
-    fields = {name: dict(component.fields) for name, component in model.components.items()}
+    fields = {name: component.fields for name, component in model.components.items()}
     added = _close_stale(
         connection, components, version, load_components(connection, version), fields
     )

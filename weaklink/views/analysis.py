@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from weaklink.api.results import Analysis, Importance, MinimalSets
+from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.model.design import Model, natural_key
 from weaklink.model.lives import Fixed
 from weaklink.views.layout import bold, plain, table
@@ -35,7 +36,7 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
         rows.append(("Hazard rate", _hazard(result)))
     totals = (("Cost", result.cost), ("Weight", result.weight))
     rows += [(label, amount(total)) for label, total in totals if total is not None]
-    units = sum(model.components[name].copies or 1 for name in model.structure.components_under_top)
+    units = sum(model.components[name].units for name in model.structure.components_under_top)
     rows.append(
         ("Method", f"exact, on a BDD of {count(units, 'component')} ({result.engine} engine)")
     )
@@ -122,7 +123,7 @@ def _probabilities(result: Analysis | Importance) -> list[tuple[str, str]]:
 def _hazard(result: Analysis) -> str:
     if result.hazard is not None:
         return f"{number(result.hazard)} per {result.time_unit or 'unit of time'}"
-    if result.reliability < 1e-300:
+    if result.reliability < SMALLEST_EXACT:
         return "undefined, as the system has surely failed"
     return "undefined, as the tree has NOT or XOR"
 
