@@ -217,6 +217,13 @@ def test_a_rate_in_another_unit_is_refused_wherever_the_unit_stands(model, rate,
     assert "basic event 'a' mixes the units" in refusal(path)
 
 
+def test_a_lone_unit_beside_a_plain_number_is_a_warning(model):
+    life = f"<exponential>{LAM}{number(24)}</exponential>"
+    path = model(gate("top", A), event("a", life), parameter("pump-lam", number(9), 'unit="fit"'))
+    with pytest.warns(weaklink.WeaklinkWarning, match=r"m.xml:3: basic event 'a' .* in fit"):
+        weaklink.load(path)
+
+
 def test_years_are_fine_among_themselves(model):
     path = model(
         gate("top", A),

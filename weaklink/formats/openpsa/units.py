@@ -11,7 +11,10 @@ _SCALES = {"hours-1": "hours", "years-1": "years"}
 
 
 def check_units(definitions: Definitions, draft: Draft) -> None:
-    """Refuse a basic event whose expression, through its parameters, mixes scales of time."""
+    """Refuse a basic event whose expression, through its parameters, mixes scales of time.
+
+    A lone unit other than hours is a warning: the plain numbers beside it may be in either.
+    """
     for event in definitions.events.values():
         if event.kind == "basic-event":
             units = _units(event, definitions)
@@ -19,6 +22,10 @@ def check_units(definitions: Definitions, draft: Draft) -> None:
                 mixed = ", ".join(f"{unit} ({place})" for unit, place in units.items())
                 cause = f"{event.title} mixes the units {mixed}. Convert them all to hours."
                 draft.faults.add(event.element.place, cause)
+            elif len(units) == 1 and units.keys().isdisjoint(("hours", "hours-1")):
+                ((unit, place),) = units.items()
+                cause = f"{event.title} uses a value in {unit} ({place}), which is not converted."
+                draft.warn(("component", event.name), cause)
 
 
 def _units(event: Definition, definitions: Definitions) -> dict[str, str]:
