@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -16,20 +16,12 @@ from weaklink.cli.options import (
     output_format,
     parse_limit,
     table_options,
+    take_model,
 )
 from weaklink.cli.output import complain, progress, show
 
-if TYPE_CHECKING:
-    from weaklink.model.design import Model
-
 _NOT_MET = 3
 _TABLE_ROWS = 20
-
-
-def _load(options: dict[str, Any]) -> Model:
-    """Load the model, taking the options that concern it out of the rest."""
-    keys = ("set", "top", "with_files", "db")
-    return weaklink.load(options.pop("model"), **{key: options.pop(key) for key in keys})
 
 
 @click.command()
@@ -54,7 +46,7 @@ def analyze(require: tuple[str, ...], **options: Any) -> None:
 
     form, requirements = output_format(options), [Requirement.parse(text) for text in require]
     with progress():
-        model = _load(options)
+        model = take_model(options)
         result = weaklink.analyze(model, **options)
     verdicts = {requirement.text: requirement.is_met(result) for requirement in requirements}
     if form == "json":
@@ -122,7 +114,7 @@ def _show_sets(kind: str, options: dict[str, Any]) -> None:
 
     form = output_format(options)
     with progress():
-        model = _load(options)
+        model = take_model(options)
         result = (weaklink.cuts if kind == "cut" else weaklink.paths)(model, **options)
     if form == "table":
         show(analysis.sets_table(model, result, kind), styled=True)
@@ -166,7 +158,7 @@ def importance(limit: int | str | None, **options: Any) -> None:
 
     form = output_format(options)
     with progress():
-        model = _load(options)
+        model = take_model(options)
         result = weaklink.importance(model, **options)
     if limit is None and form == "table":
         limit = _TABLE_ROWS

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+import weaklink
 from weaklink.engine.defaults import DEFAULT_MEMORY, DEFAULT_SECONDS, ENGINES
+
+if TYPE_CHECKING:
+    from weaklink.model.design import Model
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -98,6 +102,12 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 table_options = combine(
     json_option, click.option("--csv", "as_csv", is_flag=True, help="Print the rows as CSV.")
 )
+
+
+def take_model(options: dict[str, Any]) -> Model:
+    """Load the model, taking the options that concern it out of the rest."""
+    keys = ("set", "top", "with_files", "db")
+    return weaklink.load(options.pop("model"), **{key: options.pop(key) for key in keys})
 
 
 def output_format(options: dict[str, Any]) -> str:

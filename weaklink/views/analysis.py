@@ -8,8 +8,8 @@ from itertools import islice
 from weaklink.api.results import Analysis, Importance, MinimalSets
 from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.model.design import Model, natural_key
-from weaklink.model.lives import Fixed
-from weaklink.views.layout import bold, plain, table
+from weaklink.views.frame import ages, heading
+from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability
 
 _MAX_ORDER_ROWS = 12
@@ -24,15 +24,9 @@ _MEASURES = {
 }
 
 
-def at_time(time: float | None, unit: str | None) -> str:
-    if time is None:
-        return ""
-    return f" at {amount(time)} {unit}" if unit else f" at time {amount(time)}"
-
-
 def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool]) -> Iterator[str]:
     rows = _probabilities(result)
-    if _ages(model):
+    if ages(model):
         rows.append(("Hazard rate", _hazard(result)))
     totals = (("Cost", result.cost), ("Weight", result.weight))
     rows += [(label, amount(total)) for label, total in totals if total is not None]
@@ -43,13 +37,13 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
     rows += [
         ("Requirement", f"{text}: {'met' if met else 'NOT MET'}") for text, met in verdicts.items()
     ]
-    yield from _heading(model, result.time)
+    yield from heading(model, result.time)
     yield from table((), rows)
 
 
 def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     """`kind` is "cut" or "path"."""
-    yield from _heading(model, result.time)
+    yield from heading(model, result.time)
     capped = "" if result.max_order is None else f" of order {result.max_order} or less"
     yield f"{count(result.count, f'minimal {kind} set')}{capped}"
     if result.count:
@@ -57,7 +51,7 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
         yield from table(("Order", "Sets"), _order_rows(result.by_order), right=(0, 1))
     if not result.sets:
         return
-    unranked = result.time is None and _ages(model)
+    unranked = result.time is None and ages(model)
     first = "smallest" if unranked else "most probable"
     yield ""
     if result.complete:
@@ -84,7 +78,7 @@ def importance_table(
 ) -> Iterator[str]:
     measures = _MEASURES | ({"fussell_vesely": "Fussell-Vesely"} if fussell_vesely else {})
     shown = dict(islice(result.components.items(), limit))
-    yield from _heading(model, result.time)
+    yield from heading(model, result.time)
     yield from table((), _probabilities(result))
     yield ""
     yield "By criticality, the share of the failure probability that each accounts for:"
@@ -96,21 +90,6 @@ def importance_table(
     if hidden := len(result.components) - len(shown):
         yield f"  ... and {count(hidden, 'less critical component')} (--limit all lists them)"
     yield from _legend(model, shown)
-
-
-def _ages(model: Model) -> bool:
-    used = model.structure.components_under_top
-    return not all(isinstance(model.components[name].life, Fixed) for name in used)
-
-
-def _heading(model: Model, time: float | None) -> Iterator[str]:
-    top = model.structure.gates[model.structure.top].name
-    title = model.source if model.store else model.name
-    title += at_time(time, model.time_unit) if _ages(model) else ""
-    yield bold(f"{title}, top event {top}" if top else title)
-    if model.description:
-        yield plain(" ".join(model.description.split()))
-    yield ""
 
 
 def _probabilities(result: Analysis | Importance) -> list[tuple[str, str]]:

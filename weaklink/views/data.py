@@ -52,14 +52,19 @@ def _block(opening: str, rows: Iterator[str], closing: str) -> Iterator[str]:
 def _json(value: Any) -> str:
     if isinstance(value, MinimalSet):  # there can be millions
         return _encode({"components": value.components, "probability": value.probability})
+    return _encode(_strict(value))
+
+
+def _strict(value: Any) -> Any:
+    """Plain lists and mappings, with infinity as text."""
+    if isinstance(value, float):
+        return str(value) if math.isinf(value) else value
+    if value is None or isinstance(value, str | int):
+        return value
     content = record(value) if is_dataclass(value) else value
     if isinstance(content, Mapping):
-        return _encode({key: _finite(item) for key, item in content.items()})
-    return _encode(_finite(content))
-
-
-def _finite(value: Any) -> Any:
-    return str(value) if isinstance(value, float) and math.isinf(value) else value
+        return {key: _strict(item) for key, item in content.items()}
+    return [_strict(item) for item in content]
 
 
 def csv_lines(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from weaklink.api.results import Commit, Designs, History
-from weaklink.views.analysis import at_time
+from weaklink.views.frame import at_time
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import count, number, probability
 

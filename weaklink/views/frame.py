@@ -1,0 +1,41 @@
+"""What stands above and below a result's table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from weaklink.model.design import Model
+from weaklink.model.lives import Fixed
+from weaklink.views.layout import bold, plain, table
+from weaklink.views.numbers import amount
+
+
+def at_time(time: float | None, unit: str | None) -> str:
+    if time is None:
+        return ""
+    return f" at {amount(time)} {unit}" if unit else f" at time {amount(time)}"
+
+
+def ages(model: Model) -> bool:
+    used = model.structure.components_under_top
+    return not all(isinstance(model.components[name].life, Fixed) for name in used)
+
+
+def heading(model: Model, time: float | None) -> Iterator[str]:
+    top = model.structure.gates[model.structure.top].name
+    title = model.source if model.store else model.name
+    title += at_time(time, model.time_unit) if ages(model) else ""
+    yield bold(f"{title}, top event {top}" if top else title)
+    if model.description:
+        yield plain(" ".join(model.description.split()))
+    yield ""
+
+
+def omissions(left_out: Mapping[str, str]) -> Iterator[str]:
+    """Why each missing value is missing, with those that share a reason together."""
+    keys: dict[str, list[str]] = {}
+    for key, reason in left_out.items():
+        keys.setdefault(reason, []).append(key)
+    if keys:
+        yield ""
+        yield from table(("Left out", "Why"), [(", ".join(k), why) for why, k in keys.items()])
