@@ -14,6 +14,7 @@ from weaklink.engine.kernel._native import (
     evaluate,
     gradient,
     minimal_sets,
+    restoring,
     union_probabilities,
 )
 
@@ -31,5 +32,6 @@ __all__ = [
     "evaluate",
     "gradient",
     "minimal_sets",
+    "restoring",
     "union_probabilities",
 ]

@@ -1,0 +1,36 @@
+"""Whether a failure can ever help, and which units matter at all."""
+
+from __future__ import annotations
+
+from weaklink.engine import kernel
+from weaklink.engine.limits import Job
+from weaklink.engine.logic import XOR, Logic
+
+
+def non_monotone_units(logic: Logic, diagram: kernel.Diagram, job: Job) -> list[int]:
+    """The units whose failure can bring the system back. With none, the system is coherent.
+
+    The diagram decides, so a NOT that cancels out does not count.
+    """
+    suspects = _negated_units(logic)
+    if not suspects:
+        return []
+    job.begin("checking coherence")
+    return kernel.restoring(diagram, suspects, job)
+
+
+def relevant_units(diagram: kernel.Diagram) -> list[int]:
+    """The units that decide the system's state in some state of the others."""
+    variables = set(memoryview(diagram.variable)[1:])
+    return [unit for unit in range(diagram.components) if unit in variables]
+
+
+def _negated_units(logic: Logic) -> list[int]:
+    """The units that some way to the root negates. No other can be at fault."""
+    reached = {logic.root}
+    for signal in range(logic.signals - 1, logic.variables, -1):
+        gate = logic.gate(signal)
+        signs = [sign for sign in (0, 1) if 2 * signal + sign in reached]
+        for sign in (0, 1) if gate.operator == XOR else signs:
+            reached.update([literal ^ sign for literal in gate.inputs])
+    return [unit for unit in range(logic.variables) if 2 * unit + 3 in reached]
