@@ -6,6 +6,8 @@ from weaklink.engine import kernel
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import XOR, Logic
 
+MAX_COHERENCE_STEPS = 50_000_000  # for a command that can do without the answer
+
 
 def non_monotone_units(logic: Logic, diagram: kernel.Diagram, job: Job) -> list[int]:
     """The units whose failure can bring the system back. With none, the system is coherent.

@@ -5,7 +5,7 @@
 cimport cython
 from cpython cimport array
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, qsort, realloc
 from libc.string cimport memcpy, memset
@@ -22,7 +22,11 @@ include "evaluate.pxi"
 include "gradient.pxi"
 include "conditional.pxi"
 include "monotone.pxi"
+include "restrict.pxi"
+include "polynomial.pxi"
 include "minimal.pxi"
 include "counting.pxi"
 include "listing.pxi"
 include "unions.pxi"
+include "wide.pxi"
+include "moments.pxi"

@@ -25,22 +25,32 @@ cdef enum:
     STEPS_PER_BEAT = 1 << 18
 
 
+class OutOfSteps(Exception):
+    """The work has gone past its budget's `last_step`."""
+
+
 cdef class Budget:
     """The bytes that one job may hold. `beat` is called every few milliseconds of work."""
 
-    cdef readonly int64_t limit, used, steps
-    cdef readonly bint refused  # the limit, not the system, has denied an allocation
+    cdef readonly int64_t limit, used, steps, last_step
+    cdef public bint refused  # the limit, not the system, has denied an allocation
     cdef int64_t next_beat
 
     def __init__(self, int64_t limit):
-        self.limit = limit
+        self.limit, self.last_step = limit, INT64_MAX
+
+    def stop_after(self, int64_t step):
+        """Raise OutOfSteps as soon as `steps` passes this."""
+        self.last_step, self.next_beat = step, self.steps
 
     def beat(self):
         """Override to report progress, or raise to stop the work."""
 
     cdef int pulse(self) except -1 nogil:
-        self.next_beat = self.steps + STEPS_PER_BEAT
+        self.next_beat = min(self.steps + STEPS_PER_BEAT - 1, self.last_step) + 1
         with gil:
+            if self.steps > self.last_step:
+                raise OutOfSteps
             PyErr_CheckSignals()
             self.beat()
         return 0
