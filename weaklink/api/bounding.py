@@ -1,0 +1,183 @@
+"""`bounds`. docs/bounds.md defines the fields of its result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Unpack
+
+from weaklink.api.analysis import prepare
+from weaklink.api.compiling import Analyser
+from weaklink.api.options import Options, Source
+from weaklink.engine import bounds as measure
+from weaklink.engine.bounds import Chance, Events
+from weaklink.engine.coherence import MAX_COHERENCE_STEPS, non_monotone_units
+from weaklink.engine.effort import LeftOut, within
+from weaklink.engine.kernel import Diagram
+from weaklink.engine.probability import probabilities
+from weaklink.engine.system import UnitChances
+
+_MAX_SET_STEPS = 30_000_000
+_STRUCTURAL = ("product", "min_max", "second_moment", "inclusion_exclusion")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interval:
+    """Bounds on the reliability, and the same bounds on the failure probability.
+
+    `failure_upper` is 1 - `lower`, but keeps its digits when it is tiny. None is not known.
+    """
+
+    lower: float | None
+    upper: float | None
+    failure_lower: float | None
+    failure_upper: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartialSums:
+    """Three sums each: above, below and above R for the paths, and Q for the cuts."""
+
+    paths: Sequence[float | None]
+    cuts: Sequence[float | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds:
+    """`left_out` gives the reason for each value that is None."""
+
+    time: float | None
+    time_unit: str | None
+    engine: str
+    reliability: float
+    failure_probability: float
+    product: Interval | None
+    min_max: Interval | None
+    second_moment: Interval | None
+    inclusion_exclusion: PartialSums | None
+    left_out: Mapping[str, str]
+
+
+def bounds(model: Source, time: float | None = None, **options: Unpack[Options]) -> Bounds:
+    """The classical bounds on the reliability of a coherent system, beside its exact value.
+
+    Each comes from all the minimal sets, or is left out with the reason.
+
+    >>> vote = {"components": {"a": {"reliability": 0.5, "copies": 4, "need": 3}}, "blocks": "a"}
+    >>> found = bounds(vote)
+    >>> round(found.product.lower, 4), found.reliability, round(found.product.upper, 4)
+    (0.178, 0.3125, 0.4138)
+    """
+    analyser, time = prepare(model, time, options)
+    units = analyser.chances(time)
+    with analyser.job as job:
+        diagram = analyser.diagram()
+        failed, working = probabilities(diagram, units, job)
+        found = _structural(analyser, diagram, units, Chance(working, failed))
+    return Bounds(
+        time=time,
+        time_unit=analyser.model.time_unit or None,
+        engine=analyser.engine,
+        reliability=working,
+        failure_probability=failed,
+        product=found.product,
+        min_max=found.min_max,
+        second_moment=found.second_moment,
+        inclusion_exclusion=found.inclusion_exclusion,
+        left_out=found.left_out,
+    )
+
+
+@dataclass(frozen=True)
+class _Structural:
+    left_out: dict[str, str]
+    product: Interval | None = None
+    min_max: Interval | None = None
+    second_moment: Interval | None = None
+    inclusion_exclusion: PartialSums | None = None
+
+
+@dataclass
+class _Half:
+    """What one family of sets says of the reliability, as far as that could be afforded."""
+
+    product: Chance | None = None
+    min_max: Chance | None = None
+    second_moment: Chance | None = None
+    sums: list[float | None] = field(default_factory=lambda: [None] * 3)
+    left_out: dict[str, str] = field(default_factory=dict)
+
+
+def _structural(
+    analyser: Analyser, diagram: Diagram, units: UnitChances, exact: Chance
+) -> _Structural:
+    try:
+        _require_coherence(analyser, diagram)
+    except LeftOut as reason:
+        return _Structural(dict.fromkeys(_STRUCTURAL, str(reason)))
+    cuts = _half(analyser, diagram, units, exact, paths=False)
+    paths = _half(analyser, diagram, units, exact, paths=True)
+    return _Structural(
+        cuts.left_out | paths.left_out,
+        _interval(cuts.product, paths.product, exact),
+        _interval(paths.min_max, cuts.min_max, exact),
+        _interval(paths.second_moment, cuts.second_moment, exact),
+        PartialSums(paths=paths.sums, cuts=cuts.sums),
+    )
+
+
+def _require_coherence(analyser: Analyser, diagram: Diagram) -> None:
+    system, job = analyser.system, analyser.job
+    with within(MAX_COHERENCE_STEPS, "checking coherence", job):
+        restoring = non_monotone_units(system.logic, diagram, job)
+    if restoring:
+        name = system.names[restoring[0]]
+        raise LeftOut(f"the system is not coherent: a failure of {name!r} can bring it back")
+
+
+def _half(
+    analyser: Analyser, diagram: Diagram, units: UnitChances, exact: Chance, *, paths: bool
+) -> _Half:
+    def of_reliability(chance: Chance) -> Chance:
+        return chance if paths else chance.opposite()
+
+    job, half = analyser.job, _Half()
+    kind, floor, ceiling = ("path", "lower", "upper") if paths else ("cut", "upper", "lower")
+    sums_key = f"inclusion_exclusion/{kind}s"
+    moments: list[Decimal] = []
+    try:
+        with within(_MAX_SET_STEPS, f"finding the minimal {kind} sets", job):
+            family = analyser.minimal_sets(diagram, paths=paths)
+        states = (units.working, units.failed) if paths else (units.failed, units.working)
+        events = Events(family, *states)
+        job.begin(f"summing over the {kind} sets")
+        half.min_max = of_reliability(measure.likeliest(events, job))
+        half.product = of_reliability(measure.if_independent(events, job))
+        for moment in measure.moments(events, f"{kind} sets", job):
+            moments.append(moment)
+    except LeftOut as reason:
+        keys = [] if moments else [f"product/{ceiling}", f"min_max/{floor}"]
+        keys += [f"second_moment/{floor}"] if len(moments) < 2 else []
+        keys += [f"{sums_key}/{index}" for index in range(len(moments), 3)]
+        half.left_out = dict.fromkeys(keys, str(reason))
+    if len(moments) > 1:
+        half.second_moment = of_reliability(measure.second_moment(*moments[:2]))
+    target = of_reliability(exact).value
+    for index, total in enumerate(measure.partial_sums(*moments) if moments else ()):
+        if math.isinf(total):
+            half.left_out[f"{sums_key}/{index}"] = "the sum is beyond 1e308 in size"
+        else:
+            half.sums[index] = min(total, target) if index == 1 else max(total, target)
+    return half
+
+
+def _interval(lower: Chance | None, upper: Chance | None, exact: Chance) -> Interval:
+    """A bound that equals the exact value, as in a series system, could round to its wrong side."""
+    return Interval(
+        lower=None if lower is None else min(lower.value, exact.value),
+        upper=None if upper is None else max(upper.value, exact.value),
+        failure_lower=None if upper is None else min(upper.complement, exact.complement),
+        failure_upper=None if lower is None else max(lower.complement, exact.complement),
+    )
