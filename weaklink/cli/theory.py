@@ -1,0 +1,102 @@
+"""The commands that show a model's structure function and the bounds that follow from it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import weaklink
+from weaklink.cli.options import (
+    engine_options,
+    json_option,
+    model_options,
+    output_format,
+    table_options,
+    take_model,
+)
+from weaklink.cli.output import complain, progress, show
+from weaklink.errors import LimitError
+
+
+def _states(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    states: dict[str, str] = {}
+    for text in given:
+        name, _equals, state = (part.strip() for part in text.rpartition("="))
+        if not name or state not in ("works", "failed"):
+            raise click.BadParameter(f"{text!r} must look like pump=works or pump=failed.")
+        if states.setdefault(name, state) != state:
+            raise click.BadParameter(f"{name!r} is given as both working and failed.")
+    return states
+
+
+@click.command()
+@model_options
+@click.option(
+    "--given",
+    multiple=True,
+    metavar="NAME=works|failed",
+    callback=_states,
+    help="Condition on the state of a component, or of one copy. Repeatable.",
+)
+@click.option(
+    "--states", is_flag=True, help="Add the state table, for up to 16 components. --csv prints it."
+)
+@engine_options
+@table_options
+def explain(**options: Any) -> None:
+    """Show the structure function and what follows from it.
+
+    That is its dual, coherence, irrelevant components, the reliability function, the polynomial
+    and the signature. What a large model makes too costly is left out, with the reason.
+
+    \b
+    Example:
+      weaklink explain bridge.yaml --given c=failed --states
+    """
+    from weaklink.views import data, explaining
+
+    form = output_format(options)
+    options["states"] |= form == "csv"
+    with progress():
+        model = take_model(options)
+        result = weaklink.explain(model, **options)
+    if form == "table":
+        show(explaining.explanation_table(model, result), styled=True)
+    elif form == "json":
+        show(data.json_lines(data.record(result)))
+    elif result.states is None:
+        raise LimitError(f"{model.source}: {result.left_out['states']}.")
+    else:
+        show(explaining.states_csv(result.components, result.states))
+        if reason := result.left_out.get("states/probability"):
+            complain("warning", f"the states have no probabilities: {reason}.")
+
+
+@click.command()
+@model_options
+@engine_options
+@json_option
+def bounds(**options: Any) -> None:
+    """Give the classical bounds on the reliability.
+
+    They are the path and cut products, min-max, second moment and inclusion-exclusion, each from
+    all the minimal sets. One that costs too much is left out, with the reason.
+
+    \b
+    Example:
+      weaklink bounds cooling.yaml -t 720
+    """
+    from weaklink.views import bounding, data
+
+    form = output_format(options)
+    with progress():
+        model = take_model(options)
+        result = weaklink.bounds(model, **options)
+    if form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        show(bounding.bounds_table(model, result), styled=True)
+
+
+COMMANDS = (explain, bounds)
