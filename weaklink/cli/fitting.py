@@ -1,0 +1,58 @@
+"""The command that fits a life to test data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import weaklink
+from weaklink.cli.options import output_format, table_options
+from weaklink.cli.output import complain, show
+from weaklink.engine.fitting import LIVES
+
+
+@click.command()
+@click.argument("path", metavar="DATA.csv")
+@click.option(
+    "--life",
+    type=click.Choice(list(LIVES), case_sensitive=False),
+    help="The life to fit.  [default: the best by AIC]",
+)
+@click.option(
+    "--confidence",
+    type=float,
+    default=0.95,
+    metavar="C",
+    show_default=True,
+    help="The level of the two-sided intervals.",
+)
+@table_options
+def fit(path: str, life: str | None, confidence: float, **options: Any) -> None:
+    """Fit a life to test data, by maximum likelihood.
+
+    \b
+    The columns of DATA.csv:
+      time     when the unit failed, or how long it has run
+      failed   1 for a failure, 0 for a unit still running  [default: 1]
+      count    how many units the row stands for  [default: 1]
+
+    \b
+    Example:
+      weaklink fit bearing-test.csv --life weibull --confidence 0.9
+    """
+    from weaklink.views import data, fitting
+
+    form = output_format(options)
+    result = weaklink.fit(path, life, confidence=confidence)
+    if form == "table":
+        show(fitting.fit_table(path, result), styled=True)
+    elif form == "json":
+        show(data.json_lines(fitting.fit_record(result)))
+    else:
+        show(data.csv_records(weaklink.FittedLife, result.ranking))
+        for name, reason in result.left_out.items():
+            complain("warning", f"the {name} life is left out: {reason}.")
+
+
+COMMANDS = (fit,)
