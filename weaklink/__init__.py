@@ -15,26 +15,47 @@ __version__ = _VERSION
 # `list` is public too, but `from weaklink import *` must not hide the built-in.
 __all__ = [
     "Analysis",
+    "Availability",
+    "Bounds",
     "Commit",
     "ComponentImportance",
+    "ConfidenceInterval",
+    "Curve",
     "Design",
     "Designs",
+    "Explanation",
+    "Fit",
+    "FittedLife",
     "History",
     "Importance",
     "InputError",
+    "Interval",
+    "Lifetime",
     "LimitError",
+    "MeanLifeBound",
     "MinimalSet",
     "MinimalSets",
     "Model",
+    "Outages",
+    "PartialSums",
+    "Period",
+    "Pivot",
     "Revision",
+    "State",
     "StoreError",
     "WeaklinkError",
     "WeaklinkWarning",
     "analyze",
+    "availability",
+    "bounds",
     "commit",
+    "curve",
     "cuts",
+    "explain",
+    "fit",
     "history",
     "importance",
+    "life",
     "load",
     "paths",
 ]
@@ -48,12 +69,24 @@ _HOMES = {
     "paths": "api.sets",
     "commit": "api.designs",
     "history": "api.designs",
+    **dict.fromkeys(("life", "curve", "Lifetime", "Period", "Curve"), "api.lifetime"),
+    **dict.fromkeys(("availability", "Availability", "Outages"), "api.repair"),
+    **dict.fromkeys(("explain", "Explanation", "Pivot", "State"), "api.explaining"),
+    **dict.fromkeys(
+        ("bounds", "Bounds", "Interval", "PartialSums", "MeanLifeBound"), "api.bounding"
+    ),
+    **dict.fromkeys(("fit", "Fit", "FittedLife", "ConfidenceInterval"), "api.fitting"),
 }
 
 if TYPE_CHECKING:
     from weaklink.api.analysis import analyze, importance
+    from weaklink.api.bounding import Bounds, Interval, MeanLifeBound, PartialSums, bounds
     from weaklink.api.designs import commit, history, list_designs
+    from weaklink.api.explaining import Explanation, Pivot, State, explain
+    from weaklink.api.fitting import ConfidenceInterval, Fit, FittedLife, fit
+    from weaklink.api.lifetime import Curve, Lifetime, Period, curve, life
     from weaklink.api.loading import load
+    from weaklink.api.repair import Availability, Outages, availability
     from weaklink.api.results import (
         Analysis,
         Commit,

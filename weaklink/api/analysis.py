@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from decimal import Decimal
 from functools import reduce
 from typing import Any, Unpack
 
 from weaklink.api.compiling import Analyser
 from weaklink.api.loading import load
-from weaklink.api.options import Options, Source, mission_time, split_options
+from weaklink.api.options import Options, Source, duration, mission_time, split_options
 from weaklink.api.results import Analysis, ComponentImportance, Importance
-from weaklink.engine.probability import hazard, probabilities
-from weaklink.model.design import Component, natural_key
+from weaklink.engine.probability import SMALLEST_EXACT, density, probabilities
+from weaklink.lives.base import Chances, Life
+from weaklink.model.design import Model, natural_key
 from weaklink.model.formula import ARITHMETIC
+from weaklink.numerics.control import TOLERANCE
 
 
 def prepare(source: Source, time: float | None, options: Options) -> tuple[Analyser, float | None]:
@@ -23,41 +24,65 @@ def prepare(source: Source, time: float | None, options: Options) -> tuple[Analy
     return Analyser(model, engine), mission_time(time, model.mission_time)
 
 
-def analyze(model: Source, time: float | None = None, **options: Unpack[Options]) -> Analysis:
+def analyze(
+    model: Source,
+    time: float | None = None,
+    *,
+    age: float | None = None,
+    **options: Unpack[Options],
+) -> Analysis:
     """The exact reliability and failure probability at `time`, by default the mission time.
 
+    With an `age`, they are for that much more time, given that the system has survived to it.
     `options` are those of `load`, and `engine`, `memory_limit` and `time_limit`.
 
     >>> pair = {"components": {"pump": {"reliability": 0.5, "copies": 2}}, "blocks": "pump"}
     >>> analyze(pair).reliability
     0.75
     """
+    age = duration(age, "age")
     analyser, time = prepare(model, time, options)
     units = analyser.chances(time)
     with analyser.job as job:
-        diagram = analyser.diagram()
-        failed, working = probabilities(diagram, units, job)
-        # Where a failure can bring the system back, reliability is no survival curve.
-        has_life = not any(units.density) or analyser.system.logic.is_monotone()
-        rate = hazard(diagram, units, working, job) if has_life else None
+        diagram, cause = analyser.diagram(), analyser.why_no_life()
+        if age is None:
+            failed, working = probabilities(diagram, units, job)
+        else:
+            failed, working, _ = _at(analyser.life(age, precise=True), time)
+        if not cause and working < SMALLEST_EXACT:
+            cause = "the system has surely failed"
+        if cause:
+            rate = None
+        elif age is not None or math.inf in units.density:
+            rate = _at(analyser.life(age), time).density / working
+        else:
+            rate = density(diagram, units, job) / working
     design = analyser.model
-    parts = [design.components[name] for name in design.structure.components_under_top]
     return Analysis(
         time=time,
         time_unit=design.time_unit or None,
         reliability=working,
         failure_probability=failed,
         hazard=rate,
-        cost=_total(parts, "cost"),
-        weight=_total(parts, "weight"),
+        cost=_total(design, "cost"),
+        weight=_total(design, "weight"),
         engine=analyser.engine,
+        age=age,
+        tolerance=TOLERANCE if age else analyser.tolerance,
+        left_out={"hazard": cause} if cause else {},
     )
 
 
-def _total(parts: list[Component], field: str) -> float | None:
-    given = [part for part in parts if field in part.fields]
-    amounts = (ARITHMETIC.multiply(getattr(part, field), part.units) for part in given)
-    return float(reduce(ARITHMETIC.add, amounts, Decimal())) if given else None
+def _at(life: Life, time: float | None) -> Chances:
+    chances = life.at(time or 0.0)  # there is no time only if nothing ages
+    assert chances is not None
+    return chances
+
+
+def _total(model: Model, field: str) -> float | None:
+    each = ((getattr(model.components[name], field), units) for name, units in model.parts.items())
+    amounts = [ARITHMETIC.multiply(amount, units) for amount, units in each if amount is not None]
+    return float(reduce(ARITHMETIC.add, amounts)) if amounts else None
 
 
 def importance(
@@ -98,6 +123,7 @@ def importance(
         time=time,
         time_unit=analyser.model.time_unit or None,
         engine=analyser.engine,
+        tolerance=analyser.tolerance,
         reliability=working,
         failure_probability=failed,
         components=dict(sorted(rows.items(), key=_rank)),

@@ -12,12 +12,15 @@ from weaklink.api.analysis import prepare
 from weaklink.api.compiling import Analyser
 from weaklink.api.options import Options, Source
 from weaklink.engine import bounds as measure
+from weaklink.engine.ageing_bounds import longest_mean, reliability_range
 from weaklink.engine.bounds import Chance, Events
-from weaklink.engine.coherence import MAX_COHERENCE_STEPS, non_monotone_units
+from weaklink.engine.coherence import MAX_COHERENCE_STEPS, non_monotone_units, sole_units
 from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.kernel import Diagram
 from weaklink.engine.probability import probabilities
 from weaklink.engine.system import UnitChances
+from weaklink.lives.base import Fixed
+from weaklink.numerics.control import TOLERANCE
 
 _MAX_SET_STEPS = 30_000_000
 _STRUCTURAL = ("product", "min_max", "second_moment", "inclusion_exclusion")
@@ -45,18 +48,26 @@ class PartialSums:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MeanLifeBound:
+    upper: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Bounds:
-    """`left_out` gives the reason for each value that is None."""
+    """`left_out` gives the reason for each value that is None although it applies."""
 
     time: float | None
     time_unit: str | None
     engine: str
-    reliability: float
-    failure_probability: float
+    tolerance: float | None
+    reliability: float | None
+    failure_probability: float | None
     product: Interval | None
     min_max: Interval | None
     second_moment: Interval | None
     inclusion_exclusion: PartialSums | None
+    ageing: Interval | None
+    mean_life: MeanLifeBound | None
     left_out: Mapping[str, str]
 
 
@@ -71,23 +82,64 @@ def bounds(model: Source, time: float | None = None, **options: Unpack[Options])
     (0.178, 0.3125, 0.4138)
     """
     analyser, time = prepare(model, time, options)
-    units = analyser.chances(time)
+    units, unknown = analyser.known_chances(time), analyser.why_unknown()
+    if units is None and time is None:
+        raise analyser.no_time()
+    failed = working = ageing = mean_life = None
     with analyser.job as job:
         diagram = analyser.diagram()
-        failed, working = probabilities(diagram, units, job)
-        found = _structural(analyser, diagram, units, Chance(working, failed))
+        if units is None:
+            found = _Structural(dict.fromkeys(("reliability", *_STRUCTURAL), str(unknown)))
+        else:
+            failed, working = probabilities(diagram, units, job)
+            found = _structural(analyser, diagram, units, Chance(working, failed))
+        try:
+            ageing = _ageing(analyser, diagram, time or 0.0)
+        except LeftOut as reason:
+            found.left_out["ageing"] = str(reason)
+        try:
+            mean_life = _mean_life(analyser, diagram)
+        except LeftOut as reason:
+            found.left_out["mean_life"] = str(reason)
     return Bounds(
         time=time,
         time_unit=analyser.model.time_unit or None,
         engine=analyser.engine,
+        tolerance=TOLERANCE if mean_life else analyser.tolerance,
         reliability=working,
         failure_probability=failed,
         product=found.product,
         min_max=found.min_max,
         second_moment=found.second_moment,
         inclusion_exclusion=found.inclusion_exclusion,
+        ageing=ageing,
+        mean_life=mean_life,
         left_out=found.left_out,
     )
+
+
+def _ageing(analyser: Analyser, diagram: Diagram, time: float) -> Interval | None:
+    if not analyser.why_unknown():
+        return None
+    _require_coherence(analyser, diagram)
+    least, most = reliability_range(diagram, analyser.system.lives, time, analyser.job)
+    return Interval(
+        lower=least.value,
+        upper=most.value,
+        failure_lower=most.complement,
+        failure_upper=least.complement,
+    )
+
+
+def _mean_life(analyser: Analyser, diagram: Diagram) -> MeanLifeBound | None:
+    system, job = analyser.system, analyser.job
+    if all(isinstance(life, Fixed) for life in system.lives):
+        return None
+    parallel = sole_units(system.logic, diagram, job, failing=False)
+    if parallel is None:
+        return None
+    job.begin("bounding the mean life")
+    return MeanLifeBound(upper=longest_mean([system.lives[unit] for unit in parallel]))
 
 
 @dataclass(frozen=True)

@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from weaklink.api.options import EngineOptions
 from weaklink.engine.backends import choose_engine, compile_logic
+from weaklink.engine.coherence import non_monotone_units
 from weaklink.engine.kernel import Diagram, Family, minimal_sets
 from weaklink.engine.limits import Job, Limits, Progress
 from weaklink.engine.logic import Logic
 from weaklink.engine.system import UnitChances, system_of
 from weaklink.errors import InputError
+from weaklink.lives.base import Fixed, Life
+from weaklink.lives.partial import PartlyKnown
 from weaklink.model.design import Model
+from weaklink.numerics.control import TOLERANCE
 
+if TYPE_CHECKING:
+    from weaklink.engine.system_life import SystemLife
+
+_FEWEST_SURVIVORS = 1e-200
 _MAX_RECENT = 8
 _MAX_RECENT_NODES = 5_000_000
 
@@ -45,16 +54,82 @@ class Analyser:
         self.system = system_of(model)
         self.engine = choose_engine(options.get("engine", "auto"), self.system.logic)
 
+    def known_chances(self, time: float | None) -> UnitChances | None:
+        with self.job:
+            self.job.begin("working out the lives")
+            return self.system.at(time)
+
     def chances(self, time: float | None) -> UnitChances:
-        units = self.system.at(time)
+        units = self.known_chances(time)
         if units is None:
-            pairs = zip(self.system.names, self.system.lives, strict=True)
-            ageing = next(name for name, life in pairs if life.at(time) is None)
-            raise InputError(
-                f"{self.model.source}: {ageing!r} has a life, so a mission time is needed. "
-                "Give --time T, or 'mission_time' in the model."
-            )
+            self.require_distributions()
+            raise self.no_time()
         return units
+
+    def no_time(self) -> InputError:
+        name = self._first(lambda life: not isinstance(life, Fixed))
+        return InputError(
+            f"{self.model.source}: {name!r} has a life, so a mission time is needed. "
+            "Give --time T, or 'mission_time' in the model."
+        )
+
+    def why_unknown(self) -> str | None:
+        name = self._first(lambda life: isinstance(life, PartlyKnown))
+        return name and f"only the ageing class of {name!r} is known, not its distribution"
+
+    def require_distributions(self) -> None:
+        if cause := self.why_unknown():
+            raise InputError(f"{self.model.source}: {cause}. Use `weaklink bounds`.")
+
+    @property
+    def tolerance(self) -> float | None:
+        """The relative error that the units' chances may have; None if it is only rounding."""
+        return TOLERANCE if self._first(lambda life: life.is_numerical) else None
+
+    def why_no_life(self) -> str | None:
+        """Why the system can work again after it has failed, if it can."""
+        if name := self._first(lambda life: not life.stays_failed):
+            return f"{name!r} can be repaired, so the system has no one time of failure"
+        names, lives, logic = self.system.names, self.system.lives, self.system.logic
+        ageing = {unit for unit, life in enumerate(lives) if not isinstance(life, Fixed)}
+        if ageing and (units := non_monotone_units(logic, self.diagram(), self.job, ageing)):
+            return (
+                f"the system is not coherent: a failure of {names[units[0]]!r} can bring it back, "
+                "so it has no one time of failure"
+            )
+        return None
+
+    def over_time(self) -> SystemLife:
+        from weaklink.engine.system_life import SystemLife
+
+        self.require_distributions()
+        return SystemLife(self.diagram(), self.system.lives, self.job)
+
+    def life(self, age: float | None, *, precise: bool = False) -> Life:
+        """The system's life, or what is left of it at an age. It is an error if it has none."""
+        from weaklink.lives.derived import Remaining
+
+        system = self.over_time()
+        if cause := self.why_no_life():
+            raise InputError(
+                f"{self.model.source}: {cause}. Its mean life and its remaining life have no "
+                "meaning; `weaklink curve` gives the chance that it works at each time."
+            )
+        self.job.begin("working out the lives")
+        if age is None:
+            return system
+        remaining = Remaining(system, age, precise)
+        if remaining.start[1] < _FEWEST_SURVIVORS:
+            raise InputError(
+                f"{self.model.source}: the chance of surviving to age {age:g} is "
+                f"{remaining.start[1]:.3g}, too small to say what comes after."
+            )
+        return remaining
+
+    def _first(self, holds: Callable[[Life], bool]) -> str | None:
+        """The component of the first unit whose life is such."""
+        pairs = zip(self.system.components, self.system.lives, strict=True)
+        return next((name for name, life in pairs if holds(life)), None)
 
     def minimal_sets(self, diagram: Diagram, *, paths: bool) -> Family:
         self.job.begin(f"finding the minimal {'path' if paths else 'cut'} sets")

@@ -57,6 +57,7 @@ class Explanation:
     time: float | None
     time_unit: str | None
     engine: str
+    tolerance: float | None
     given: Mapping[str, str]
     components: Sequence[str]
     reliability: float | None
@@ -98,7 +99,8 @@ def explain(
     logic, names = analyser.system.logic, analyser.system.names
     known = _known_states(given, analyser)
     free = sorted(set(range(len(names))) - known.keys(), key=lambda unit: natural_key(names[unit]))
-    chances = analyser.system.at(time)
+    chances = analyser.known_chances(time)
+    no_chances = analyser.why_unknown() or _NO_TIME
     left_out: dict[str, str] = {}
 
     def attempt(work: Callable[[], Value], *keys: str) -> Value | None:
@@ -116,7 +118,7 @@ def explain(
         failed = working = pivot = None
         if chances is None:
             keys = ["reliability", "failure_probability", *["pivot"] * (len(known) == 1)]
-            left_out |= dict.fromkeys(keys, _NO_TIME)
+            left_out |= dict.fromkeys(keys, no_chances)
         else:
             failed, working, pivot = _conditional(whole, chances, known, job)
         if known:
@@ -130,7 +132,7 @@ def explain(
         formula = attempt(
             partial(reliability_function, diagram, names, relevant, job), "reliability_function"
         )
-        coefficients = attempt(partial(polynomial, diagram, job), "polynomial", "signature")
+        coefficients = attempt(partial(_polynomial, analyser, diagram), "polynomial", "signature")
         shares = None
         if restoring != []:
             left_out["signature"] = left_out.get("coherent", "the system is not coherent")
@@ -140,11 +142,12 @@ def explain(
         if states:
             rows = attempt(partial(_state_table, diagram, names, free, chances, job), "states")
         if rows and chances is None:
-            left_out["states/probability"] = _NO_TIME
+            left_out["states/probability"] = no_chances
     return Explanation(
         time=time,
         time_unit=analyser.model.time_unit or None,
         engine=analyser.engine,
+        tolerance=None if chances is None else analyser.tolerance,
         given={names[unit]: _STATES[has_failed] for unit, has_failed in known.items()},
         components=[names[unit] for unit in free],
         reliability=working,
@@ -171,6 +174,7 @@ def _known_states(given: Mapping[str, str] | None, analyser: Analyser) -> dict[i
         raise InputError(f"given is {given!r}; it must look like {{'pump': 'failed'}}.")
     model, names = analyser.model, analyser.system.names
     numbers = {name: unit for unit, name in enumerate(names)}
+    shared = {unit: name for name, cause in model.common_causes.items() for unit in cause.units}
     known: dict[int, bool] = {}
     faults = []
     for name, state in given.items():
@@ -179,6 +183,12 @@ def _known_states(given: Mapping[str, str] | None, analyser: Analyser) -> dict[i
             units = model.components[name].unit_names(name)
         if state not in _STATES:
             faults.append(f"{name!r} is given as {state!r}; it must be 'works' or 'failed'.")
+        elif causes := [shared[unit] for unit in units if unit in shared]:
+            faults.append(
+                f"{name!r} is in the common cause {causes[0]!r}, so its state would change the "
+                "chances of the others. Give one of the events that it shares, as `cuts` "
+                "names them."
+            )
         elif all(unit in numbers for unit in units):
             for unit in units:
                 if known.setdefault(numbers[unit], state == "failed") != (state == "failed"):
@@ -218,6 +228,12 @@ def _conditional(
 def _restoring(analyser: Analyser, diagram: kernel.Diagram) -> list[int]:
     with within(MAX_COHERENCE_STEPS, "checking coherence", analyser.job):
         return non_monotone_units(analyser.system.logic, diagram, analyser.job)
+
+
+def _polynomial(analyser: Analyser, diagram: kernel.Diagram) -> list[int]:
+    if analyser.system.has_common_causes:
+        raise LeftOut("components with a common cause are not independent")
+    return polynomial(diagram, analyser.job)
 
 
 def _state_table(

@@ -42,8 +42,12 @@ def split_options(options: Options) -> tuple[ModelOptions, EngineOptions]:
 
 
 def mission_time(time: float | None, default: float | None) -> float | None:
+    return default if time is None else duration(time, "time")
+
+
+def duration(time: float | None, label: str) -> float | None:
     if time is None:
-        return default
+        return None
     if not (isinstance(time, Real) and 0 <= time < math.inf):
-        raise InputError(f"the time is {time!r}; it must be a finite number, 0 or more.")
+        raise InputError(f"the {label} is {time!r}; it must be a finite number, 0 or more.")
     return abs(float(time))

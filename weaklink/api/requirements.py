@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from weaklink.api.results import Analysis
 from weaklink.errors import InputError, suggestion, warn
-from weaklink.model.formula import ARITHMETIC, FormulaError, parse
+from weaklink.model.formula import ARITHMETIC, parse
+from weaklink.model.functions import FormulaError
 
 _COMPLEMENTS = {"reliability": "failure_probability", "failure_probability": "reliability"}
 _MEASURES = (*_COMPLEMENTS, "hazard", "cost", "weight")

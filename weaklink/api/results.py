@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +16,9 @@ class Analysis:
     cost: float | None
     weight: float | None
     engine: str
+    age: float | None = None
+    tolerance: float | None = None
+    left_out: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -31,6 +34,7 @@ class MinimalSets:
     time: float | None
     time_unit: str | None
     engine: str
+    tolerance: float | None = None
     max_order: int | None
     count: int
     by_order: Mapping[int, int]
@@ -57,6 +61,7 @@ class Importance:
     time: float | None
     time_unit: str | None
     engine: str
+    tolerance: float | None = None
     reliability: float
     failure_probability: float
     components: Mapping[str, ComponentImportance]

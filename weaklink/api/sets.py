@@ -59,11 +59,12 @@ def _minimal_sets(
     max_order = None if max_order is None else _whole(max_order, "the greatest order")
     analyser, time = prepare(model, time, options)
     system = analyser.system
-    chances = [
-        None if (unit := life.at(time)) is None else unit.working if are_paths else unit.failed
-        for life in system.lives
-    ]
     with analyser.job as job:
+        job.begin("working out the lives")
+        chances = [
+            None if unit is None else unit.working if are_paths else unit.failed
+            for unit in system.each_at(time)
+        ]
         family = analyser.minimal_sets(analyser.diagram(), paths=are_paths)
         if max_order is not None:
             family = kernel.cap_order(family, min(max_order, len(system.names)), job)
@@ -76,6 +77,7 @@ def _minimal_sets(
         time=time,
         time_unit=analyser.model.time_unit or None,
         engine=analyser.engine,
+        tolerance=None if None in chances else analyser.tolerance,
         max_order=max_order,
         count=count,
         by_order=by_order,

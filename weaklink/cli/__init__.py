@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from weaklink._version import VERSION
-from weaklink.cli import analysis, designs
+from weaklink.cli import analysis, designs, fitting, lifetime, theory
 from weaklink.cli.output import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
@@ -52,7 +52,13 @@ def cli() -> None:
     """
 
 
-for _command in (*analysis.COMMANDS, *designs.COMMANDS):
+for _command in (
+    *analysis.COMMANDS,
+    *lifetime.COMMANDS,
+    *theory.COMMANDS,
+    *fitting.COMMANDS,
+    *designs.COMMANDS,
+):
     cli.add_command(_command)
 
 

@@ -27,6 +27,12 @@ _TABLE_ROWS = 20
 @click.command()
 @model_options
 @click.option(
+    "--age",
+    type=float,
+    metavar="A",
+    help="For a further T, given that the system has survived to A.",
+)
+@click.option(
     "--require",
     multiple=True,
     metavar="BOUND",

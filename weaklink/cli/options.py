@@ -49,10 +49,10 @@ store_option = click.option(
     "--db", metavar="PATH_OR_URL", help="The store.  [default: WEAKLINK_DB, else weaklink.db]"
 )
 
-variant_options = combine(
-    click.option(
-        "-t", "--time", type=float, metavar="T", help="Mission time.  [default: the model's]"
-    ),
+_time_option = click.option(
+    "-t", "--time", type=float, metavar="T", help="Mission time.  [default: the model's]"
+)
+_change_options = combine(
     click.option(
         "--set",
         multiple=True,
@@ -64,9 +64,11 @@ variant_options = combine(
     store_option,
 )
 
-model_options = combine(
+variant_options = combine(_time_option, _change_options)
+
+timeless_options = combine(
     click.argument("model"),
-    variant_options,
+    _change_options,
     click.option(
         "--with",
         "with_files",
@@ -75,6 +77,8 @@ model_options = combine(
         help="Another Open-PSA file of the model. Repeatable.",
     ),
 )
+
+model_options = combine(_time_option, timeless_options)
 
 engine_options = combine(
     click.option(

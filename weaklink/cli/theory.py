@@ -81,7 +81,8 @@ def bounds(**options: Any) -> None:
     """Give the classical bounds on the reliability.
 
     They are the path and cut products, min-max, second moment and inclusion-exclusion, each from
-    all the minimal sets. One that costs too much is left out, with the reason.
+    all the minimal sets. One that costs too much is left out, with the reason. There are also
+    bounds for IFR and IFRA lives, and on the mean life of a parallel system.
 
     \b
     Example:

@@ -9,9 +9,10 @@ from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AND, FALSE, TRUE, XOR, Logic, LogicBuilder, Operation
 from weaklink.engine.simplify import simplify
-from weaklink.engine.spelling import MAX_LENGTH, check_length, spelt_names
+from weaklink.engine.spelling import check_length, spelt_names
 from weaklink.engine.truth_table import system_works
 from weaklink.model.design import natural_key
+from weaklink.model.formula import MAX_LENGTH
 
 _MAX_MINIMISED_UNITS = 12
 _MAX_PRODUCTS = 32  # a longer sum is harder to read than the gates it came from

@@ -12,6 +12,7 @@ from types import TracebackType
 from weaklink.engine.defaults import DEFAULT_MEMORY, DEFAULT_SECONDS
 from weaklink.engine.kernel import Budget
 from weaklink.errors import InputError, LimitError
+from weaklink.numerics.control import AccuracyError, heartbeat
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _SIZE = re.compile(r"(\d+\.?\d*) *(?:([kmgt])(?:i?b)?|b)", re.IGNORECASE)
@@ -40,13 +41,17 @@ class Limits:
 
 
 class Job(Budget):
-    """One analysis under its limits. Inside `with job:`, running out of memory is a LimitError."""
+    """One analysis under its limits.
+
+    Inside `with job:`, running out of memory or of accuracy is a LimitError.
+    """
 
     def __init__(self, subject: str, limits: Limits, progress: Progress | None = None) -> None:
         super().__init__(limits.memory)
         self.subject, self.limits, self._progress = subject, limits, progress
         self._deadline = time.monotonic() + limits.seconds
         self.stage = self.detail = ""
+        self._outer_beats: list[Callable[[], None]] = []
 
     def begin(self, stage: str) -> None:
         self.stage, self.detail = stage, ""
@@ -67,6 +72,8 @@ class Job(Budget):
             self._progress(f"{self.subject}: {', '.join(filter(None, parts))}")
 
     def __enter__(self) -> Job:
+        self._outer_beats.append(heartbeat.get())
+        heartbeat.set(self.beat)
         return self
 
     def __exit__(
@@ -75,6 +82,9 @@ class Job(Budget):
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> None:
+        heartbeat.set(self._outer_beats.pop())
+        if isinstance(error, AccuracyError):
+            raise LimitError(f"{self.subject}: while {self.stage}, {error}.") from None
         if not isinstance(error, MemoryError):
             return
         limit = format_size(self.limit)

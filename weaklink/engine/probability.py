@@ -1,4 +1,4 @@
-"""The system's probabilities and hazard rate, from a diagram and its units' chances."""
+"""The system's probabilities and density at one time, from a diagram and its units' chances."""
 
 from __future__ import annotations
 
@@ -25,13 +25,9 @@ def probabilities(diagram: kernel.Diagram, units: UnitChances, job: Job) -> tupl
     return failed, working
 
 
-def hazard(
-    diagram: kernel.Diagram, units: UnitChances, reliability: float, job: Job
-) -> float | None:
-    """The density of the system's life over its reliability; None once it has surely failed."""
-    if reliability < SMALLEST_EXACT:
-        return None
+def density(diagram: kernel.Diagram, units: UnitChances, job: Job) -> float:
+    """The density of the system's life, if every unit's is finite."""
     if not any(units.density):
         return 0.0
     slopes = kernel.gradient(diagram, units.failed, units.working, 1, job)
-    return math.fsum(map(mul, slopes, units.density)) / reliability
+    return math.fsum(map(mul, slopes, units.density))

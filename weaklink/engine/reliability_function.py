@@ -16,7 +16,8 @@ from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import FALSE, TRUE
 from weaklink.engine.spelling import check_length, spelt_names
-from weaklink.model.formula import FormulaError, parse
+from weaklink.model.formula import parse
+from weaklink.model.functions import FormulaError
 
 
 class _Way(NamedTuple):

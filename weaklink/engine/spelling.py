@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from weaklink.engine.effort import LeftOut
-from weaklink.model.formula import spell_name
-
-MAX_LENGTH = 10_000  # the most that a formula may have, and more than anyone reads
+from weaklink.model.formula import MAX_LENGTH, spell_name
 
 
 def check_length(length: int) -> None:

@@ -7,11 +7,15 @@ from collections.abc import Collection
 
 from weaklink.errors import InputError
 from weaklink.formats.document import Node, place
+from weaklink.model import common_cause
 from weaklink.model.components import FIELDS
 from weaklink.model.design import Gate
 from weaklink.model.draft import Draft
+from weaklink.model.fields import LISTS, RECORDS, TABLES
 from weaklink.model.structure import CONSTANTS
 
+_MAX_FIELDS = 10_000
+_MAX_PATH = 20
 _STRUCTURES = ("blocks", "gates", "paths", "cuts")
 _KEYS = (
     "name",
@@ -20,6 +24,7 @@ _KEYS = (
     "mission_time",
     "parameters",
     "components",
+    "common_cause",
     "top",
     *_STRUCTURES,
 )
@@ -95,7 +100,10 @@ class _Reader:
         for name, node in self.mapping(entries.get("parameters"), "'parameters'").items():
             self.read_parameter(name, node)
         for name, node in self.mapping(entries.get("components"), "'components'").items():
-            self.read_component(name, node)
+            draft.components[name] = self.read_fields(("component", name), node, FIELDS)
+        for name, node in self.mapping(entries.get("common_cause"), "'common_cause'").items():
+            subject = ("common cause", name)
+            draft.common_causes[name] = self.read_fields(subject, node, common_cause.FIELDS)
         kinds = [key for key in entries if key in _STRUCTURES]
         if len(kinds) == 1:
             self.read_structure(kinds[0], entries[kinds[0]])
@@ -119,25 +127,42 @@ class _Reader:
         self.draft.parameters[name] = self.text(node, f"parameter {name!r}")
         self.draft.places["parameter", name] = self.place(node)
 
-    def read_component(self, name: str, node: Node) -> None:
-        fields = self.draft.components[name] = {}
-        self.draft.places["component", name] = self.place(node)
-        if not isinstance(node.value, dict):
-            return  # reported as having no probability
-        for field, value in node.value.items():
-            fields[field] = (
-                value.value if isinstance(value.value, str) else self.nested(name, field, value)
-            )
+    def read_fields(
+        self, subject: tuple[str, str], node: Node, known: Collection[str]
+    ) -> dict[str, str]:
+        """A component's or a common cause's fields, with what is nested under its path."""
+        fields: dict[str, str] = {}
+        title = f"{subject[0]} {subject[1]!r}"
+        self.draft.places[subject] = self.place(node)
+        pending = list(node.value.items()) if isinstance(node.value, dict) else []
+        for path, value in pending:  # grows as nested fields are met
+            if len(pending) > _MAX_FIELDS or path.count(".") > _MAX_PATH:
+                raise InputError(f"{self.place(node)}: {title} has too many nested fields.")
             if value.line != node.line:
-                self.draft.places["component", name, field] = self.place(value)
-
-    def nested(self, name: str, field: str, node: Node) -> str:
-        if field not in FIELDS:
-            return ""  # reported as an unknown field
-        raise InputError(
-            f"{self.place(node)}: the {field} of component {name!r} must be a single value, "
-            "not a list or a mapping."
-        )
+                self.draft.places[*subject, path] = self.place(value)
+            outer, field = ["", *path.split(".")][-2:]
+            inner = value.value
+            if path in fields:
+                self.fault(value, f"the {path} of {title} is given twice.")
+            elif isinstance(inner, list) and inner and field in LISTS + TABLES:
+                pending += [(f"{path}.{number}", item) for number, item in enumerate(inner, 1)]
+            elif isinstance(inner, dict) and inner and (field in RECORDS or outer in TABLES):
+                pending += [(f"{path}.{key}", item) for key, item in inner.items()]
+            elif outer in TABLES:
+                raise InputError(
+                    f"{self.place(value)}: the {path} of {title} must be a mapping, such as "
+                    "{share: 0.5, life: exponential, rate: 1e-3}."
+                )
+            elif isinstance(inner, str):
+                fields[path] = inner
+            elif field in LISTS + TABLES + RECORDS or not (field in known or outer):
+                fields[path] = ""  # which its check reports
+            else:
+                raise InputError(
+                    f"{self.place(value)}: the {path} of {title} must be a single value, not a "
+                    "list or a mapping."
+                )
+        return fields
 
     def read_structure(self, kind: str, node: Node) -> None:
         draft = self.draft

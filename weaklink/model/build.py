@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 from weaklink.errors import some
-from weaklink.model.components import MAX_COPIES, check_component
-from weaklink.model.design import Component, Frozen, Model, Structure
+from weaklink.model.common_cause import check_common_causes
+from weaklink.model.components import check_components
+from weaklink.model.design import CommonCause, Component, Frozen, Model
 from weaklink.model.draft import Draft, Subject
+from weaklink.model.fields import MAX_COPIES
+from weaklink.model.groups import check_membership
 from weaklink.model.parameters import Number, Parameters
 from weaklink.model.structure import CONSTANTS, check_structure
 
@@ -14,17 +20,15 @@ def build(draft: Draft) -> Model:
     """Raises InputError, listing every fault found."""
     parameters = Parameters(draft)
     mission_time = _check_mission_time(draft, parameters)
-    components = {
-        name: component
-        for name in draft.components
-        if (component := check_component(name, draft, parameters))
-    }
+    components = check_components(draft, parameters)
     _check_copies(draft, components)
     structure = check_structure(draft) if draft.gates or not draft.faults.messages else None
+    owners = check_membership(draft, components, structure)
+    causes = check_common_causes(draft, parameters, components, owners)
+    _check_event_names(draft, causes)
     draft.faults.raise_any()
     assert structure is not None
-    _warn_of_unused(draft, structure, parameters)
-    return Model(
+    model = Model(
         name=draft.name,
         description=draft.description,
         time_unit=draft.time_unit,
@@ -32,11 +36,14 @@ def build(draft: Draft) -> Model:
         mission_formula=mission_time.text if mission_time else None,
         parameters=Frozen(parameters.texts),
         components=Frozen(components),
+        common_causes=Frozen(causes),
         structure=structure,
         source=draft.source,
         store=draft.store,
-        warnings=tuple(draft.warnings),
+        warnings=(),
     )
+    _warn_of_unused(draft, model, parameters, owners)
+    return replace(model, warnings=tuple(draft.warnings))
 
 
 def _check_mission_time(draft: Draft, parameters: Parameters) -> Number | None:
@@ -60,9 +67,21 @@ def _check_copies(draft: Draft, components: dict[str, Component]) -> None:
                 draft.fault(("component", unit), cause)
 
 
-def _warn_of_unused(draft: Draft, structure: Structure, parameters: Parameters) -> None:
+def _check_event_names(draft: Draft, causes: dict[str, CommonCause]) -> None:
+    seen = set(draft.components) if causes else set()
+    for name, cause in causes.items():
+        for event, _ in cause.shared_events(name):
+            if event in seen:
+                draft.fault(("common cause", name), f"{event!r} would name two events. Rename one.")
+            seen.add(event)
+
+
+def _warn_of_unused(
+    draft: Draft, model: Model, parameters: Parameters, owners: Mapping[str, str]
+) -> None:
+    structure = model.structure
     used = {source for gate in structure.gates for source in gate.inputs}
-    if unused := [name for name in draft.components if name not in used]:
+    if unused := [name for name in draft.components if name not in used and name not in owners]:
         draft.warn(("component", unused[0]), f"the structure does not use {some(unused)}.")
     top = structure.gates[structure.top].name
     if ("top",) in draft.places:  # named in the file, so the other gates were meant to be under it
@@ -77,7 +96,8 @@ def _warn_of_unused(draft: Draft, structure: Structure, parameters: Parameters) 
             )
     if draft.overridden:
         in_use: set[Subject] = {("parameter", name) for name in parameters.used}
-        in_use |= {("component", name) for name in structure.components_under_top}
+        in_use |= {("component", name) for name in model.parts}
+        in_use |= {("common cause", name) for name in model.common_causes}
         in_use |= {("event", structure.gates[index].name or "") for index in structure.under_top}
         if idle := [str(subject[1]) for subject in draft.overridden if subject not in in_use]:
             draft.warn((), f"setting {some(idle)} has no effect on the system analysed.")

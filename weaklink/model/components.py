@@ -1,126 +1,72 @@
-"""The fields that a component may have, and the check that turns them into a Component."""
+"""The check that turns a draft's components into Components, each group after its members."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from decimal import Decimal
-from typing import NamedTuple
-
 from weaklink.model.design import Component, Frozen
 from weaklink.model.draft import Draft
-from weaklink.model.formula import ARITHMETIC
-from weaklink.model.lives import Exponential, Fixed, Life
+from weaklink.model.fields import COUNT, NOT_NEGATIVE, Fields
+from weaklink.model.graph import cycles, dependency_order, describe_cycle
+from weaklink.model.groups import DUTY_FIELDS, GROUP_FIELDS, check_duty, check_group, group_members
+from weaklink.model.lives import LIFE_FIELDS, check_life
 from weaklink.model.parameters import Parameters
 
-MAX_COPIES = 1_000_000
-
-
-class _Range(NamedTuple):
-    holds: Callable[[Decimal], bool]
-    wording: str
-
-
-_PROBABILITY = _Range(lambda x: 0 <= x <= 1, "a probability, from 0 to 1")
-_NOT_NEGATIVE = _Range(lambda x: x >= 0, "0 or more")
-_POSITIVE = _Range(lambda x: float(x) > 1e-308, "above 0")
-_COUNT = _Range(
-    lambda x: 1 <= x <= MAX_COPIES and x == int(x), f"a whole number from 1 to {MAX_COPIES:,}"
+TEXT_FIELDS = ("life", "part", "description")
+FIELDS = (
+    *TEXT_FIELDS,
+    *LIFE_FIELDS,
+    *("copies", "need", "mttr", "cost", "weight"),
+    *GROUP_FIELDS,
+    *DUTY_FIELDS,
 )
 
-_RANGES = {
-    "reliability": _PROBABILITY,
-    "failure_probability": _PROBABILITY,
-    "rate": _NOT_NEGATIVE,
-    "mean": _POSITIVE,
-    "copies": _COUNT,
-    "need": _COUNT,
-    "mttr": _NOT_NEGATIVE,
-    "cost": _NOT_NEGATIVE,
-    "weight": _NOT_NEGATIVE,
-}
-TEXT_FIELDS = ("life", "part", "description")
-FIELDS = (*_RANGES, *TEXT_FIELDS)
 
-# For each value of `life`, the fields of which exactly one is given.
-LIFE_FIELDS = {"": ("reliability", "failure_probability"), "exponential": ("rate", "mean")}
-ALL_LIFE_FIELDS = tuple(name for names in LIFE_FIELDS.values() for name in names)
+def check_components(draft: Draft, parameters: Parameters) -> dict[str, Component]:
+    """The sound components, in the draft's order. The faults of the others are reported."""
+    members = {name: group_members(given, draft) for name, given in draft.components.items()}
+    order = dependency_order(members, members.__getitem__) if any(members.values()) else members
+    for cycle in cycles(members, members.__getitem__) if order is None else []:
+        draft.fault(("component", cycle[0]), f"groups form a cycle: {describe_cycle(cycle)}.")
+    checked: dict[str, Component] = {}
+    for name in order or []:
+        fields = Fields("component", name, draft.components[name], draft, parameters)
+        if component := _check(fields, checked, members[name]):
+            checked[name] = component
+    return {name: checked[name] for name in draft.components if name in checked}
 
 
-def check_component(name: str, draft: Draft, parameters: Parameters) -> Component | None:
-    """The component, or None after reporting its faults."""
-    given = draft.components[name]
-    kind = given.get("life", "").lower()
-    if kind not in LIFE_FIELDS:
-        draft.fault(
-            ("component", name, "life"),
-            f"component {name!r} has life {given['life']!r}, which is not supported. "
-            "Use 'exponential', or a fixed 'reliability' or 'failure_probability'.",
-        )
-        return None
-    fields: dict[str, str] = {}
-    values: dict[str, Decimal] = {}
-    sound = True
-    for field, text in given.items():
-        subject, label = ("component", name, field), f"the {field} of component {name!r}"
-        if field in TEXT_FIELDS or (field == "need" and text == "all"):
-            if text:
-                fields[field] = kind if field == "life" else text
-        elif field not in _RANGES:
-            draft.fault(subject, f"component {name!r} {_unknown_field(field, draft)}")
-            sound = False
-        elif (number := parameters.number(text, subject, label)) is None:
-            sound = False
-        elif not _RANGES[field].holds(number.value):
-            draft.fault(subject, f"{label} is {number}; it must be {_RANGES[field].wording}.")
-            sound = False
-        else:
-            fields[field], values[field] = number
-    if not sound:
-        return None
-    copies = int(values["copies"]) if "copies" in values else None
-    need = (copies or 1) if fields.get("need") == "all" else int(values.get("need", 1))
-    if cause := _life_fault(kind, values) or _need_fault(need, copies):
-        draft.fault(("component", name), f"component {name!r} {cause}.")
+def _check(fields: Fields, others: dict[str, Component], members: list[str]) -> Component | None:
+    for field in ("part", "description"):
+        fields.text(field)
+    mttr, cost, weight = (fields.number(f, NOT_NEGATIVE) for f in ("mttr", "cost", "weight"))
+    is_shared = fields.has("load_sharing")
+    copies, need = (None, 1) if is_shared else _copies(fields)
+    duty = check_duty(fields)
+    life = check_group(fields, others) if is_shared or fields.has("standby") else check_life(fields)
+    fields.refuse_unread(FIELDS + ("share",) * fields.has("of"))
+    if life is None or not fields.is_sound:
         return None
     return Component(
-        Frozen(fields), _life(values), copies, need, values.get("cost"), values.get("weight")
+        Frozen(fields.checked),
+        life,
+        copies,
+        need,
+        cost,
+        weight,
+        None if mttr is None else float(mttr),
+        tuple(members),
+        duty,
     )
 
 
-def _unknown_field(field: str, draft: Draft) -> str:
-    if field[:1].isdigit():
-        return f"has a stray {field!r}. Write numbers with no comma: 0.99, or 1200."
-    hint = draft.faults.suggestion(field, FIELDS) or f" The fields are {', '.join(FIELDS)}."
-    return f"has the field {field!r}, which is not supported.{hint}"
-
-
-def _life_fault(kind: str, values: dict[str, Decimal]) -> str | None:
-    given = [field for field in ALL_LIFE_FIELDS if field in values]
-    if len(given) > 1:
-        return f"has both {given[0]!r} and {given[1]!r}; give one"
-    if given and given[0] in LIFE_FIELDS[kind]:
-        return None
-    if kind:
-        return f"has 'life: {kind}', which takes {' or '.join(map(repr, LIFE_FIELDS[kind]))}"
-    if given:
-        return f"has {given[0]!r} but no 'life'; add 'life: exponential'"
-    return "has no probability: give 'reliability', 'failure_probability' or a 'life'"
-
-
-def _need_fault(need: int, copies: int | None) -> str | None:
-    if need <= (copies or 1):
-        return None
-    return f"has 'need: {need}' but {'no' if copies is None else f'only {copies}'} 'copies'"
-
-
-def _life(values: dict[str, Decimal]) -> Life:
-    if "rate" in values:
-        return Exponential(float(values["rate"]))
-    if "mean" in values:
-        return Exponential(1 / float(values["mean"]))
-    given = values["reliability" if "reliability" in values else "failure_probability"]
-    other = ARITHMETIC.subtract(1, given)
-    failed, working = (other, given) if "reliability" in values else (given, other)
-    # A failure that is possible stays so, however small, and is then warned of.
-    return Fixed(max(float(failed), math.ulp(0)) if failed else 0.0, abs(float(working)))
+def _copies(fields: Fields) -> tuple[int | None, int]:
+    given = fields.number("copies", COUNT)
+    copies = None if given is None else int(given)
+    if fields.given.get("need") == "all":
+        fields.text("need")
+        return copies, copies or 1
+    need = int(fields.number("need", COUNT) or 1)
+    if need > (copies or 1) and fields.is_sound:
+        fields.refuse(
+            f"has 'need: {need}' but {'no' if copies is None else f'only {copies}'} 'copies'"
+        )
+    return copies, need

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
+from weaklink.lives.base import Life
 from weaklink.model.graph import dependency_order
-from weaklink.model.lives import Life
 
 Value = TypeVar("Value")
+
+_MAX_NAMED_MEMBERS = 6
 
 
 class Frozen(dict[str, Value]):
@@ -27,6 +30,14 @@ class Frozen(dict[str, Value]):
         return Frozen, (dict(self),)
 
 
+class Duty(NamedTuple):
+    """How a group's member fares while it waits, or once it carries the whole load."""
+
+    dormant_rate: float = 0.0
+    dormant_factor: float = 0.0
+    loaded: Life | None = None
+
+
 class Component(NamedTuple):
     fields: Mapping[str, str]  # as given, with numbers and formulas spelt one way
     life: Life
@@ -34,6 +45,9 @@ class Component(NamedTuple):
     need: int
     cost: Decimal | None
     weight: Decimal | None
+    mttr: float | None
+    members: tuple[str, ...]  # of a group, with its switch
+    duty: Duty | None
 
     @property
     def units(self) -> int:
@@ -43,6 +57,20 @@ class Component(NamedTuple):
         if self.copies is None:
             return [name]
         return [f"{name}#{number}" for number in range(1, self.copies + 1)]
+
+
+class CommonCause(NamedTuple):
+    fields: Mapping[str, str]
+    units: Mapping[str, str]  # each with its component
+    lives: Mapping[int, Life]  # by size, of each event that fails that many of the units
+    split: str
+
+    def shared_events(self, name: str) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """The name and the units of each event that fails several."""
+        for size in filter(lambda size: size > 1, self.lives):
+            for units in combinations(self.units, size):
+                is_long = size == len(self.units) > _MAX_NAMED_MEMBERS
+                yield f"{name}[{'all' if is_long else '+'.join(units)}]", units
 
 
 class Gate(NamedTuple):
@@ -98,10 +126,22 @@ class Model:
     mission_formula: str | None
     parameters: Mapping[str, str]
     components: Mapping[str, Component]
+    common_causes: Mapping[str, CommonCause]
     structure: Structure
     source: str = field(compare=False)  # how messages refer to it
     store: str | None = field(compare=False)  # that it was read from, and that keeps its diagram
     warnings: tuple[str, ...] = field(compare=False)
+
+    @cached_property
+    def parts(self) -> dict[str, int]:
+        """How many units of each component the system has, counting those within groups."""
+        counts = {name: self.components[name].units for name in self.structure.components_under_top}
+        groups = list(counts)
+        for group in groups:  # grows as members are met
+            for name in self.components[group].members:
+                counts[name] = counts[group] * self.components[name].units
+                groups.append(name)
+        return counts
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} from {self.source}>"

@@ -10,6 +10,7 @@ from weaklink.model.design import Model, Structure
 
 def model_digest(model: Model) -> str:
     """Equal for the same design, whatever its name and however its file is laid out or ordered."""
+    causes = {name: dict(cause.fields) for name, cause in model.common_causes.items()}
     return _hash(
         {
             "description": model.description,
@@ -20,6 +21,7 @@ def model_digest(model: Model) -> str:
             "structure": structure_digest(model.structure, keep_order=False),
             "top": model.structure.gates[model.structure.top].name,
         }
+        | ({"common_cause": causes} if causes else {})
     )
 
 

@@ -11,8 +11,9 @@ from weaklink.model.design import Gate, Model
 
 _MAX_FAULTS_SHOWN = 30
 
-# ("parameter", name), ("component", name), ("component", name, field), ("gate", position),
-# ("use", name) for a name's first use as an input, ("event", name), ("top",) or ("mission_time",)
+# ("parameter", name), ("component", name), ("component", name, field), the same two for a
+# "common cause", ("gate", position), ("use", name) for a name's first use as an input,
+# ("event", name), ("top",) or ("mission_time",)
 Subject: TypeAlias = tuple[str | int, ...]
 
 
@@ -46,6 +47,7 @@ class Draft:
     mission_time: str | None = None
     parameters: dict[str, str] = field(default_factory=dict)
     components: dict[str, dict[str, str]] = field(default_factory=dict)
+    common_causes: dict[str, dict[str, str]] = field(default_factory=dict)
     kind: str = "gates"
     gates: list[Gate] = field(default_factory=list)  # an input may also be a gate's name
     top: str | int | None = None
@@ -65,6 +67,7 @@ class Draft:
             mission_time=model.mission_formula,
             parameters=dict(model.parameters),
             components={name: dict(part.fields) for name, part in model.components.items()},
+            common_causes={name: dict(cause.fields) for name, cause in model.common_causes.items()},
             kind=model.structure.kind,
             gates=list(model.structure.gates),
             top=model.structure.top,

@@ -8,14 +8,19 @@ from __future__ import annotations
 import decimal
 import re
 import sys
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from decimal import Decimal
-from functools import lru_cache, reduce
-from typing import NamedTuple
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
+
+from weaklink.errors import suggestion
+from weaklink.model.functions import COMPARISONS, FUNCTIONS, FormulaError, Function
 
 ARITHMETIC = decimal.Context(prec=350, Emax=9999, Emin=-9999)
+TIME = ""  # in a program, the `t` of a life's formula; no parameter has this name
+PI = Decimal("3.14159265358979323846264338327950288419716939937510")
 
-_MAX_LENGTH = 10_000
+MAX_LENGTH = 10_000
 _MAX_DEPTH = 100
 _LARGEST = Decimal(sys.float_info.max)
 _DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -23,97 +28,94 @@ _NUMBER = re.compile(rf"([+-]?{_DIGITS}) ?(%?)")
 _WORD = re.compile(r"[^\W\d][\w.]*")
 _TOKEN = re.compile(
     rf"\s*(?:(?P<number>{_DIGITS})|`(?P<quoted>[^`]+)`|(?P<word>{_WORD.pattern}(?:-[\w.]+)*)"
-    r"|(?P<sign>\*\*|[-+*/^(),])|(?P<other>\S))"
+    r"|(?P<sign>\*\*|[<>=!]=|[-+*/^(),<>])|(?P<other>\S))"
 )
 
 
-class FormulaError(ValueError):
-    """Says what is wrong with a formula; the caller adds where it stands."""
-
-
-def _exp(x: Decimal) -> Decimal:
-    # All 350 digits take a millisecond, and only a result near 1 needs more than a few.
-    context = ARITHMETIC.copy()
-    context.prec = min(ARITHMETIC.prec, 50 + max(0, -x.adjusted()))
-    return context.exp(x)
-
-
-_UNARY: dict[str, Callable[[Decimal], Decimal]] = {
-    "-": ARITHMETIC.minus,
-    "abs": ARITHMETIC.abs,
-    "exp": _exp,
-    "log": ARITHMETIC.ln,
-    "log10": ARITHMETIC.log10,
-    "sqrt": ARITHMETIC.sqrt,
-}
-_FOLDED: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
-    "+": ARITHMETIC.add,
-    "-": ARITHMETIC.subtract,
-    "*": ARITHMETIC.multiply,
-    "/": ARITHMETIC.divide,
-    "^": ARITHMETIC.power,
-    "min": ARITHMETIC.min,
-    "max": ARITHMETIC.max,
-}
-_FUNCTIONS = [name for name in (*_UNARY, *_FOLDED) if name[0].isalpha()]
-
-
-class _Call(NamedTuple):
+class Call(NamedTuple):
     function: str
     arguments: int
 
 
+Step: TypeAlias = Decimal | str | Call  # text is a parameter, or TIME
+
+
 class Formula(NamedTuple):
     text: str  # spelt one way, however it was typed
-    program: tuple[Decimal | str | _Call, ...]  # in postfix order; text is a parameter
+    program: tuple[Step, ...]  # in postfix order
 
     @property
     def parameters(self) -> list[str]:
-        return [step for step in self.program if isinstance(step, str)]
+        return [step for step in self.program if isinstance(step, str) and step != TIME]
 
     def value(self, parameters: Mapping[str, Decimal]) -> Decimal:
-        stack: list[Decimal] = []
-        for step in self.program:
-            if isinstance(step, _Call):
-                stack[-step.arguments :] = [_call(step.function, stack[-step.arguments :])]
-            else:
-                stack.append(parameters[step] if isinstance(step, str) else step)
-        if stack[0].copy_abs() > _LARGEST:
+        result = self.program[0]
+        if len(self.program) > 1 or not isinstance(result, Decimal):
+            with decimal.localcontext(ARITHMETIC):
+                result = run(self.program, parameters)
+        if result.copy_abs() > _LARGEST:
             raise FormulaError("it is too large")
-        return stack[0]
+        return result
 
 
-def _call(function: str, arguments: list[Decimal]) -> Decimal:
-    try:
-        if len(arguments) == 1 and function in _UNARY:
-            result = _UNARY[function](arguments[0])
+def run(
+    program: Iterable[Step],
+    parameters: Mapping[str, Decimal],
+    functions: Mapping[str, Function] = FUNCTIONS,
+) -> Decimal:
+    """The value under the current context. A fault counts only if `if` does not pass it over."""
+    stack: list[Decimal | FormulaError] = []
+    for step in program:
+        if not isinstance(step, Call):
+            stack.append(parameters[step] if isinstance(step, str) else step)
+            continue
+        given = stack[-step.arguments :]
+        values = [value for value in given if isinstance(value, Decimal)]
+        if step.function == "if" and isinstance(given[0], Decimal):
+            result = given[1 if given[0] else 2]
+        elif len(values) < len(given):
+            result = next(value for value in given if isinstance(value, FormulaError))
         else:
-            result = reduce(_FOLDED[function], arguments)
+            result = _call(step.function, functions[step.function], values)
+        stack[-step.arguments :] = [result]
+    if isinstance(stack[0], FormulaError):
+        raise stack[0]
+    return stack[0]
+
+
+def _call(name: str, function: Function, arguments: list[Decimal]) -> Decimal | FormulaError:
+    try:
+        result = function.compute(*arguments)
+    except FormulaError as error:
+        return error
     except ZeroDivisionError:
-        raise FormulaError("it divides by zero") from None
-    except decimal.Overflow:
-        raise FormulaError("it is too large") from None
+        return FormulaError("it divides by zero")
+    except (decimal.Overflow, OverflowError):
+        return FormulaError("it is too large")
     except decimal.InvalidOperation:
         result = Decimal("NaN")
-    if not result.is_finite():
+    if result.is_nan() or (result.is_infinite() and decimal.getcontext().traps[decimal.Overflow]):
         shown = " and ".join(f"{float(argument):g}" for argument in arguments)
-        raise FormulaError(f"'{function}' has no value for {shown}")
+        return FormulaError(f"'{name}' has no value for {shown}")
     return result
 
 
-def parse(text: str, parameters: Container[str]) -> Formula:
-    """Read a number, a percentage or a formula. Unknown names are left for the caller to find."""
-    if len(text) > _MAX_LENGTH:
-        raise FormulaError(f"it is longer than {_MAX_LENGTH:,} characters")
+def parse(text: str, parameters: Container[str], *, timed: bool = False) -> Formula:
+    """Read a number, a percentage or a formula. Unknown names are left for the caller to find.
+
+    If `timed`, `t` is the time, and a parameter of that name needs its backquotes.
+    """
+    if len(text) > MAX_LENGTH:
+        raise FormulaError(f"it is longer than {MAX_LENGTH:,} characters")
     if number := plain_number(text):
         return number
     if not text.strip():
         raise FormulaError("it is empty")
     if re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)? ?%?", text):
         raise FormulaError("write numbers with no comma, as in 0.99 or 1200")
-    if text in parameters and not re.search(r"[-`]", text):
+    if text in parameters and not re.search(r"[-`]", text) and not (timed and text == "t"):
         return Formula(spell_name(text), (text,))
-    return _Parser(list(_tokens(text, parameters))).formula()
+    return _Parser(list(_tokens(text, parameters)), parameters, timed).formula()
 
 
 @lru_cache(maxsize=4096)
@@ -161,20 +163,23 @@ def _longest_name(word: str, parameters: Container[str]) -> str:
 
 
 class _Parser:
-    """sum = product {+|- product}; product = signed {*|/ signed}; signed = {+|-} atom [^ signed]"""
+    """test = sum [<|> sum]; sum = product {+|- product}; product = signed {*|/ signed};
+    signed = {+|-} atom [^ signed]
+    """
 
-    def __init__(self, tokens: list[tuple[str, str]]) -> None:
+    def __init__(self, tokens: list[tuple[str, str]], known: Container[str], timed: bool) -> None:
+        self.known, self.timed = known, timed
         self.tokens = [("end", ""), *reversed(tokens)]
-        self.program: list[Decimal | str | _Call] = []
+        self.program: list[Step] = []
         self.depth = 0
 
     def formula(self) -> Formula:
-        text = self.sum()
+        text = self.test()
         if len(self.tokens) > 1:
             raise self.surprise(self.tokens[-1])
         return Formula(text, tuple(self.program))
 
-    def take(self, signs: str) -> str:
+    def take(self, signs: Container[str]) -> str:
         kind, token = self.tokens[-1]
         return self.tokens.pop()[1] if kind == "sign" and token in signs else ""
 
@@ -182,7 +187,14 @@ class _Parser:
         text = operand()
         while sign := self.take(signs):
             text += f" {sign} {operand()}"
-            self.program.append(_Call(sign, 2))
+            self.program.append(Call(sign, 2))
+        return text
+
+    def test(self) -> str:
+        text = self.sum()
+        if sign := self.take(COMPARISONS):
+            text += f" {sign} {self.sum()}"
+            self.program.append(Call(sign, 2))
         return text
 
     def sum(self) -> str:
@@ -196,18 +208,18 @@ class _Parser:
             text = self.signed()
             if sign == "-":
                 text = f"-{text}"
-                self.program.append(_Call("-", 1))
+                self.program.append(Call("-", 1))
         else:
             text = self.atom()
             if self.take("^"):
                 text += f"^{self.signed()}"
-                self.program.append(_Call("^", 2))
+                self.program.append(Call("^", 2))
         self.depth -= 1
         return text
 
     def atom(self) -> str:
         if self.take("("):
-            return f"({self.closed(self.sum())})"
+            return f"({self.closed(self.test())})"
         kind, token = self.tokens.pop()
         if kind == "number" and (number := plain_number(token)):
             self.program += number.program
@@ -216,18 +228,29 @@ class _Parser:
             return self.call(token)
         if kind not in ("word", "quoted"):
             raise self.surprise((kind, token))
-        self.program.append(token)
-        return spell_name(token)
+        if (kind, token) == ("word", "t") and self.timed:
+            self.program.append(TIME)
+            return token
+        is_pi = (kind, token) == ("word", "pi") and token not in self.known
+        self.program.append(PI if is_pi else token)
+        return "`t`" if token == "t" and self.timed else spell_name(token)
 
     def call(self, function: str) -> str:
-        if function not in _FUNCTIONS:
-            raise FormulaError(f"{function!r} is not one of the functions {', '.join(_FUNCTIONS)}")
-        arguments = [self.sum()]
+        if function not in FUNCTIONS:
+            hint = " Did you mean 'log'?" if function == "ln" else suggestion(function, FUNCTIONS)
+            raise FormulaError(
+                f"{function!r} is not one of the functions, such as exp, log, sqrt, min and max"
+                + (hint and f" ({hint.strip().lower()})")
+            )
+        arguments = [self.test()]
         while self.take(","):
-            arguments.append(self.sum())
-        if function in _UNARY and len(arguments) > 1:
-            raise FormulaError(f"{function} takes one argument")
-        self.program.append(_Call(function, len(arguments)))
+            arguments.append(self.test())
+        if len(arguments) not in (counts := FUNCTIONS[function].arguments):
+            wanted = " or ".join(map(str, counts[:3])) + " or ..." * (len(counts) > 3)
+            raise FormulaError(
+                f"{function} takes {'one argument' if wanted == '1' else f'{wanted} arguments'}"
+            )
+        self.program.append(Call(function, len(arguments)))
         return f"{function}({self.closed(', '.join(arguments))})"
 
     def closed(self, text: str) -> str:

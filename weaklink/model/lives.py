@@ -1,36 +1,203 @@
-"""When a unit fails. Each life gives both outcomes from its own formula, never one as 1 - other."""
+"""The kinds of life that a model can name, and the check that turns their fields into one."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple, TypeAlias
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import TypeAlias
+
+from weaklink.lives.base import Exponential, Fixed, Life
+from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Fields, Range
+from weaklink.model.formula import ARITHMETIC
+from weaklink.model.functions import FormulaError
+
+_Choice: TypeAlias = Mapping[str, Range]  # the fields of which just one is given
+
+_SUM_TOLERANCE = Decimal("1e-6")
+_MOVED_MEAN = 1e-6
+_OPEN_PROBABILITY = Range(lambda x: 0 < x <= 1, "above 0, and at most 1")
+_OPTIONAL = ("location", "on_demand")
+
+# For each value of `life`. Having none is being fixed.
+KINDS: dict[str, tuple[_Choice, ...]] = {
+    "": ({"reliability": PROBABILITY, "failure_probability": PROBABILITY},),
+    "exponential": ({"rate": NOT_NEGATIVE, "mean": POSITIVE},),
+    "weibull": (
+        {"shape": POSITIVE},
+        {"scale": POSITIVE, "coefficient": POSITIVE},
+        {"location": ANY},
+    ),
+    "gamma": ({"shape": POSITIVE}, {"scale": POSITIVE, "rate": POSITIVE}),
+    "lognormal": ({"mu": ANY}, {"sigma": POSITIVE}),
+    "normal": ({"mean": POSITIVE}, {"std": POSITIVE}),
+    "uniform": ({"low": NOT_NEGATIVE}, {"high": POSITIVE}),
+    "formula": (dict.fromkeys(("survival", "density", "hazard", "unavailability"), ANY),),
+    "mixture": ({"of": ANY},),
+    "glm": ({"rate": NOT_NEGATIVE}, {"repair_rate": NOT_NEGATIVE}, {"on_demand": PROBABILITY}),
+    "ifr": ({"mean": POSITIVE},),
+    "ifra": ({"time": POSITIVE}, {"survival": _OPEN_PROBABILITY}),
+}
+KIND_FIELDS = {kind: [f for choice in choices for f in choice] for kind, choices in KINDS.items()}
+LIFE_FIELDS = tuple(dict.fromkeys(field for own in KIND_FIELDS.values() for field in own))
+_NAMED_KINDS = tuple(filter(None, KINDS))
 
 
-class Chances(NamedTuple):
-    failed: float
-    working: float
-    density: float  # of the time of failure
+def check_life(fields: Fields, prefix: str = "") -> Life | None:
+    """The life whose fields start with `prefix`, or None after reporting its faults."""
+    kind = fields.word(f"{prefix}life", _NAMED_KINDS)
+    given = [field for field in LIFE_FIELDS if prefix + field in fields.given]
+    if "of" not in given and (kind == "mixture" or not given) and fields.has(f"{prefix}of"):
+        given.append("of")
+    if not kind and fields.given.get(f"{prefix}life"):
+        fields.skip(prefix)
+        return None
+    if cause := _choice_fault(kind, given):
+        for field in given:
+            fields.skip(prefix + field)
+        if given or not fields.unread or kind:  # else a misspelt field will say more
+            fields.refuse(f"{cause}{prefix and f', in {prefix[:-1]!r}'}", f"{prefix}life")
+        return None
+    if kind == "mixture":
+        return _mixture(fields, prefix)
+    if kind == "formula":
+        return _formula(fields, prefix, given[0])
+    values = {
+        field: value
+        for choice in KINDS[kind]
+        for field, allowed in choice.items()
+        if (value := fields.number(prefix + field, allowed)) is not None
+    }
+    if len(values) < len(given):
+        return None
+    if not kind:
+        return fixed(values[given[0]], works=given[0] == "reliability")
+    if kind == "exponential":
+        return Exponential(float(values["rate"]) if "rate" in values else 1 / float(values["mean"]))
+    return _distribution(kind, values, fields, prefix)
 
 
-class Fixed(NamedTuple):
-    """Failed from time 0, or never."""
-
-    failed: float
-    working: float
-
-    def at(self, time: float | None) -> Chances | None:
-        return Chances(self.failed, self.working, 0.0)
+def fixed(chance: Decimal, *, works: bool) -> Fixed:
+    other = ARITHMETIC.subtract(1, chance)
+    failed, working = (other, chance) if works else (chance, other)
+    # A failure that is possible stays so, however small, and is then warned of.
+    return Fixed(max(float(failed), math.ulp(0)) if failed else 0.0, abs(float(working)))
 
 
-class Exponential(NamedTuple):
-    rate: float
+def why_not_a_life(life: Life) -> str | None:
+    """Why it cannot be part of a mixture or a group, as the end of a sentence."""
+    from weaklink.lives.partial import PartlyKnown
 
-    def at(self, time: float | None) -> Chances | None:
-        if time is None:
+    if isinstance(life, PartlyKnown):
+        return "has no known distribution"
+    return None if life.stays_failed else "is an unavailability, not a life"
+
+
+def _choice_fault(kind: str, given: list[str]) -> str | None:
+    for choice in KINDS[kind]:
+        if len(both := [field for field in given if field in choice]) > 1:
+            return f"has both {both[0]!r} and {both[1]!r}; give one"
+    foreign = [field for field in given if field not in KIND_FIELDS[kind]]
+    needed = [choice for choice in KINDS[kind] if choice.keys().isdisjoint(_OPTIONAL)]
+    if not foreign and all(choice.keys() & given for choice in needed):
+        return None
+    if kind:
+        takes = ", and ".join(" or ".join(map(repr, choice)) for choice in needed)
+        return f"has 'life: {kind}', which takes {takes}" + "".join(
+            f", not {f!r}" for f in foreign[:1]
+        )
+    if len(foreign) < len(given):
+        return f"has both {given[0]!r} and {foreign[0]!r}; give one"
+    if foreign:
+        likely = [name for name, own in KIND_FIELDS.items() if set(foreign) <= set(own)]
+        return f"has {foreign[0]!r} but no 'life'; add 'life: {(likely or ['KIND'])[0]}'"
+    return "has no probability: give 'reliability', 'failure_probability' or a 'life'"
+
+
+def _distribution(kind: str, exact: dict[str, Decimal], fields: Fields, prefix: str) -> Life | None:
+    from weaklink.lives.partial import IncreasingAverageRate, IncreasingRate
+    from weaklink.lives.repaired import Repaired
+
+    given = {field: float(value) for field, value in exact.items()}
+    if kind == "ifr":
+        return IncreasingRate(given["mean"])
+    if kind == "ifra":
+        return IncreasingAverageRate(given["time"], float(-ARITHMETIC.ln(exact["survival"])))
+    if kind == "glm":
+        return Repaired(given["rate"], given["repair_rate"], given.get("on_demand", 0.0))
+    from weaklink.lives import families
+
+    if kind == "gamma":
+        return families.Gamma(given["shape"], given.get("scale") or 1 / given["rate"])
+    if kind == "lognormal":
+        return families.Lognormal(**given)
+    if kind == "normal":
+        _warn_of_moved_mean(given["mean"], given["std"], fields, prefix)
+        return families.Normal(**given)
+    if kind == "uniform":
+        if given["low"] < given["high"]:
+            return families.Uniform(**given)
+        fields.refuse("has a 'high' that is not above its 'low'", f"{prefix}high")
+        return None
+    if "coefficient" in given:
+        coefficient = given.pop("coefficient")
+        if abs(math.log(coefficient) / given["shape"]) > 700:
+            fields.refuse("has a 'coefficient' too extreme for its shape", f"{prefix}coefficient")
             return None
-        working = math.exp(-self.rate * time)
-        failed = -math.expm1(-self.rate * time)  # 1 - exp(-x) is 0 below 1e-16
-        return Chances(failed, working, self.rate * working)
+        given["scale"] = coefficient ** (-1 / given["shape"])
+    return families.Weibull(**given)
 
 
-Life: TypeAlias = Fixed | Exponential
+def _warn_of_moved_mean(mean: float, std: float, fields: Fields, prefix: str) -> None:
+    score = mean / std
+    below = math.erfc(score / math.sqrt(2)) / 2
+    moved = std * math.exp(-score * score / 2) / math.sqrt(2 * math.pi) - mean * below
+    if moved > _MOVED_MEAN * mean:
+        fields.warn(
+            f"has a normal life with {below:.3g} of its mass below 0. That part has failed at "
+            f"time 0, so its mean life is {mean + moved:.7g}, not {mean:.7g}",
+            f"{prefix}mean",
+        )
+
+
+def _mixture(fields: Fields, prefix: str) -> Life | None:
+    from weaklink.lives.derived import Mixture
+
+    items = fields.items(f"{prefix}of")
+    parts: list[tuple[Decimal, Life]] = []
+    for item in items:
+        share, life = fields.number(f"{item}.share", PROBABILITY), check_life(fields, f"{item}.")
+        if f"{item}.share" not in fields.given:
+            fields.refuse(f"has no 'share' in {item!r}", item)
+        elif life and (cause := why_not_a_life(life)):
+            fields.refuse(f"cannot mix {item!r}, which {cause}", item)
+        elif life and share is not None:
+            parts.append((share, life))
+    if not items or len(parts) < len(items):
+        return None
+    total = sum((share for share, _ in parts), Decimal())
+    if abs(total - 1) > _SUM_TOLERANCE:
+        fields.refuse(f"has shares that add up to {float(total):.9g}, not 1", f"{prefix}of")
+        return None
+    shares, lives = zip(*((float(s / total), life) for s, life in parts if s), strict=True)
+    return Mixture(shares, lives)
+
+
+def _formula(fields: Fields, prefix: str, kind: str) -> Life | None:
+    formula = fields.formula(prefix + kind)
+    if formula is None:
+        return None
+    if kind == "unavailability":
+        from weaklink.model.unavailability import Unavailability
+
+        place = fields.draft.place((*fields.subject, prefix + kind))
+        return Unavailability(formula, f"{place}: {fields.label(prefix + kind)}")
+    from weaklink.model.formula_lives import FormulaLife
+
+    life = FormulaLife(kind, formula.program)
+    try:
+        return life if life.solution else None
+    except FormulaError as error:
+        shown = f"{fields.label(prefix + kind)} is {formula.text}"
+        fields.fault(prefix + kind, f"{shown}, which is not a distribution: {error}.")
+        return None

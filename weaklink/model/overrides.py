@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from weaklink.errors import suggestion
-from weaklink.model.components import ALL_LIFE_FIELDS, FIELDS, LIFE_FIELDS
+from weaklink.model import common_cause
+from weaklink.model.components import FIELDS
 from weaklink.model.draft import Draft
+from weaklink.model.lives import KIND_FIELDS, KINDS, LIFE_FIELDS
 from weaklink.model.structure import CONSTANTS
 
 _KINDS = ("parameter", "field", "event")
+_DORMANT = ("dormant_rate", "dormant_factor")
 
 
 def choose_top(draft: Draft, top: str) -> None:
@@ -21,7 +25,7 @@ def choose_top(draft: Draft, top: str) -> None:
 
 
 def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
-    """Each name is a parameter, COMPONENT.FIELD, or a constant gate (a house event)."""
+    """Each name is a parameter, the NAME.FIELD of a component or common cause, or a house event."""
     events = {
         gate.name: i
         for i, gate in enumerate(draft.gates)
@@ -31,10 +35,10 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
         place = f"{draft.source}: --set {given}"
         prefix, _, rest = given.partition(":")
         name, kinds = (rest, (prefix,)) if prefix in _KINDS and rest else (given, _KINDS)
-        component, _, field = name.rpartition(".")
+        found = _find_field(draft, name)
         exists = {
             "parameter": name in draft.parameters,
-            "field": component in draft.components and field in FIELDS,
+            "field": found is not None,
             "event": name in events,
         }
         match [kind for kind in kinds if exists[kind]]:
@@ -42,10 +46,10 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
                 draft.parameters[name] = text
                 draft.places["parameter", name] = place
                 draft.overridden.append(("parameter", name))
-            case ["field"]:
-                _set_field(draft.components[component], field, text)
-                draft.places["component", component, field] = place
-                draft.overridden.append(("component", component))
+            case ["field"] if found:
+                _set_field(found.fields, found.path, text)
+                draft.places[found.kind, found.owner, found.path] = place
+                draft.overridden.append((found.kind, found.owner))
             case ["event"] if text.lower() in CONSTANTS:
                 draft.gates[events[name]] = draft.gates[events[name]]._replace(
                     operator=text.lower()
@@ -62,14 +66,45 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
                 draft.faults.add(place, f"{name!r} could mean two things. Write {ways}.")
 
 
-def _set_field(fields: dict[str, str], field: str, text: str) -> None:
-    """A way of giving the life replaces the way it was given before."""
-    if field in ALL_LIFE_FIELDS:
-        for other in ALL_LIFE_FIELDS:
-            fields.pop(other, None)
-        if field in LIFE_FIELDS[""]:
-            fields.pop("life", None)
-    fields[field] = text
+class _Field(NamedTuple):
+    kind: str
+    owner: str
+    fields: dict[str, str]
+    path: str
+
+
+def _find_field(draft: Draft, name: str) -> _Field | None:
+    """Both a name and a field's path can hold dots, so every cut is tried, the last first."""
+    owners = (
+        ("component", draft.components, FIELDS),
+        ("common cause", draft.common_causes, common_cause.FIELDS),
+    )
+    for cut in reversed([index for index, letter in enumerate(name) if letter == "."]):
+        owner, path = name[:cut], name[cut + 1 :]
+        for kind, known, fields in owners:
+            if owner in known and path.partition(".")[0] in fields:
+                return _Field(kind, owner, known[owner], path)
+    return None
+
+
+def _set_field(fields: dict[str, str], path: str, text: str) -> None:
+    """A way of giving something replaces the way it was given before."""
+    field = path.rpartition(".")[2]
+    prefix = path.removesuffix(field)
+    kind = (text if field == "life" else fields.get(f"{prefix}life", "")).lower()
+    stale: Iterable[str] = ()
+    if field in KIND_FIELDS[""]:
+        stale = ("life", *LIFE_FIELDS)
+    elif field == "life" and kind in KINDS:
+        stale = set(LIFE_FIELDS) - set(KIND_FIELDS[kind])
+    elif field in LIFE_FIELDS:
+        stale = next((choice for choice in KINDS.get(kind, ()) if field in choice), KIND_FIELDS[""])
+    elif field in _DORMANT:
+        stale = _DORMANT
+    for other in [key for key in fields if key.startswith(prefix)]:
+        if other.removeprefix(prefix).partition(".")[0] in stale:
+            del fields[other]
+    fields[path] = text
 
 
 def _unknown(draft: Draft, name: str, events: list[str]) -> str:
@@ -78,6 +113,10 @@ def _unknown(draft: Draft, name: str, events: list[str]) -> str:
         return f"{name!r} is a component. Name its field too, as in {name}.failure_probability."
     if component in draft.components:
         return f"{field!r} is not a field of a component.{suggestion(field, FIELDS)}"
+    if component in draft.common_causes:
+        return (
+            f"{field!r} is not a field of a common cause.{suggestion(field, common_cause.FIELDS)}"
+        )
     if dot and field in FIELDS:
         return f"there is no component {component!r}.{suggestion(component, draft.components)}"
     return f"there is no parameter {name!r}.{suggestion(name, [*draft.parameters, *events])}"

@@ -6,7 +6,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from weaklink.model.draft import Draft, Subject
-from weaklink.model.formula import Formula, FormulaError, parse, plain_number
+from weaklink.model.formula import Formula, parse, plain_number
+from weaklink.model.functions import FormulaError
 from weaklink.model.graph import cycles, dependency_order, describe_cycle
 
 
@@ -46,10 +47,20 @@ class Parameters:
     def number(self, text: str, subject: Subject, label: str) -> Number | None:
         return self._evaluate(self._parse(text, subject, label), subject, label)
 
-    def _parse(self, text: str, subject: Subject, label: str) -> Formula | None:
+    def in_time(self, text: str, subject: Subject, label: str) -> Formula | None:
+        """A formula in `t`, with its parameters' values in their place."""
+        formula = self._parse(text, subject, label, timed=True)
+        if formula is None or not self._values.keys() >= set(formula.parameters):
+            return None
+        steps = (self._values.get(s, s) if isinstance(s, str) else s for s in formula.program)
+        return Formula(formula.text, tuple(steps))
+
+    def _parse(
+        self, text: str, subject: Subject, label: str, timed: bool = False
+    ) -> Formula | None:
         known = self._draft.parameters
         try:
-            formula = parse(text, known)
+            formula = parse(text, known, timed=timed)
         except FormulaError as error:
             shown = text if len(text) < 80 else f"{text[:60]}..."
             self._draft.fault(subject, f"{label} is {shown!r}, not a number or a formula: {error}.")

@@ -1,4 +1,4 @@
-"""Components and parameters as rows that each hold for a range of a design's revisions."""
+"""Components, common causes and parameters as rows that each hold for a range of revisions."""
 
 from __future__ import annotations
 
@@ -10,7 +10,14 @@ from sqlalchemy import ColumnElement, Connection, Table, bindparam, insert, sele
 from weaklink.model.components import TEXT_FIELDS
 from weaklink.model.design import Model
 from weaklink.model.formula import plain_number
-from weaklink.storage.tables import components, lifetime_parameters, parameters
+from weaklink.model.groups import NAME_FIELDS
+from weaklink.storage.tables import (
+    common_cause_fields,
+    common_causes,
+    components,
+    lifetime_parameters,
+    parameters,
+)
 
 Content = TypeVar("Content")
 
@@ -20,6 +27,18 @@ class Version(NamedTuple):
     number: int
 
 
+class Kind(NamedTuple):
+    """Things with fields. Those in `columns` are in its own row; the rest have a row each."""
+
+    owners: Table
+    fields: Table
+    columns: tuple[str, ...]
+
+
+COMPONENTS = Kind(components, lifetime_parameters, TEXT_FIELDS)
+COMMON_CAUSES = Kind(common_causes, common_cause_fields, ("model", "description"))
+
+
 def load_parameters(connection: Connection, version: Version) -> dict[str, str]:
     query = select(parameters.c.name, parameters.c.expression).where(_holds(parameters, version))
     return {
@@ -27,18 +46,19 @@ def load_parameters(connection: Connection, version: Version) -> dict[str, str]:
     }
 
 
-def load_components(connection: Connection, version: Version) -> dict[str, dict[str, str]]:
+def load_fields(connection: Connection, version: Version, kind: Kind) -> dict[str, dict[str, str]]:
+    owners, fields, columns = kind
     query = (
-        select(components.c.name, lifetime_parameters.c.name, lifetime_parameters.c.expression)
-        .add_columns(*(components.c[field] for field in TEXT_FIELDS))
-        .select_from(components.outerjoin(lifetime_parameters))
-        .where(_holds(components, version))
-        .order_by(components.c.name)
+        select(owners.c.name, fields.c.name, fields.c.expression)
+        .add_columns(*(owners.c[field] for field in columns))
+        .select_from(owners.outerjoin(fields))
+        .where(_holds(owners, version))
+        .order_by(owners.c.name)
     )
     found: dict[str, dict[str, str]] = {}
     for name, field, expression, *texts in connection.execute(query):
         if name not in found:
-            found[name] = {key: text for key, text in zip(TEXT_FIELDS, texts, strict=True) if text}
+            found[name] = {key: text for key, text in zip(columns, texts, strict=True) if text}
         if field is not None:
             found[name][field] = expression
     return found
@@ -46,35 +66,39 @@ def load_components(connection: Connection, version: Version) -> dict[str, dict[
 
 def save_changes(connection: Connection, version: Version, model: Model) -> None:
     """Close the rows that the new revision changes or drops, and add those that it brings."""
-    opening = {"design_id": version.design_id, "first_revision": version.number}
     before = load_parameters(connection, version)
     if changed := _close_stale(connection, parameters, version, before, model.parameters):
         rows = [{"name": name, **_number(text)} for name, text in changed.items()]
-        connection.execute(insert(parameters).values(opening), rows)
+        connection.execute(insert(parameters).values(_opening(version)), rows)
+    for kind, owners in ((COMPONENTS, model.components), (COMMON_CAUSES, model.common_causes)):
+        _save_fields(connection, version, kind, {name: own.fields for name, own in owners.items()})
 
-    fields = {name: component.fields for name, component in model.components.items()}
-    added = _close_stale(
-        connection, components, version, load_components(connection, version), fields
-    )
+
+def _save_fields(
+    connection: Connection, version: Version, kind: Kind, after: Mapping[str, Mapping[str, str]]
+) -> None:
+    owners, fields, columns = kind
+    added = _close_stale(connection, owners, version, load_fields(connection, version, kind), after)
     if not added:
         return
     connection.execute(
-        insert(components).values(opening),
-        [
-            {"name": name} | {key: own.get(key) for key in TEXT_FIELDS}
-            for name, own in added.items()
-        ],
+        insert(owners).values(_opening(version)),
+        [{"name": name} | {key: own.get(key) for key in columns} for name, own in added.items()],
     )
-    keys = select(components.c.id, components.c.name).filter_by(**opening, last_revision=None)
+    keys = select(owners.c.id, owners.c.name).filter_by(**_opening(version), last_revision=None)
     connection.execute(
-        insert(lifetime_parameters),
+        insert(fields),
         [
-            {"component_id": key, "name": field, **_number(text)}
+            {fields.c[0].name: key, "name": field, **_number(text, field.startswith(NAME_FIELDS))}
             for key, name in connection.execute(keys).all()
             for field, text in added[name].items()
-            if field not in TEXT_FIELDS
+            if field not in columns
         ],
     )
+
+
+def _opening(version: Version) -> dict[str, int]:
+    return {"design_id": version.design_id, "first_revision": version.number}
 
 
 def _holds(table: Table, version: Version) -> ColumnElement[bool]:
@@ -106,5 +130,8 @@ def _close_stale(
     return {name: content for name, content in after.items() if before.get(name) != content}
 
 
-def _number(text: str) -> dict[str, object]:
-    return {"expression": text, "value": float(text) if plain_number(text) else None}
+def _number(text: str, is_name: bool = False) -> dict[str, object]:
+    return {
+        "expression": text,
+        "value": float(text) if not is_name and plain_number(text) else None,
+    }

@@ -15,7 +15,14 @@ from weaklink.model.build import build
 from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
 from weaklink.model.draft import Draft
-from weaklink.storage.components import Version, load_components, load_parameters, save_changes
+from weaklink.storage.components import (
+    COMMON_CAUSES,
+    COMPONENTS,
+    Version,
+    load_fields,
+    load_parameters,
+    save_changes,
+)
 from weaklink.storage.database import NoStoreError, reading, writing
 from weaklink.storage.structures import load_gates, save_structure
 from weaklink.storage.tables import designs, revisions, structures
@@ -125,7 +132,8 @@ def _rebuild(connection: Connection, path: Path, name: str, version: Version) ->
         time_unit=row.time_unit,
         mission_time=row.mission_time,
         parameters=load_parameters(connection, version),
-        components=load_components(connection, version),
+        components=load_fields(connection, version, COMPONENTS),
+        common_causes=load_fields(connection, version, COMMON_CAUSES),
         kind=row.kind,
         gates=gates,
         top=len(gates) - 1 if row.top is None else row.top,

@@ -128,6 +128,24 @@ lifetime_parameters = Table(
     sqlite_with_rowid=False,
 )
 
+common_causes = Table(
+    "common_causes",
+    metadata,
+    *_revision_range(),
+    Column("model", Text),
+    Column("description", Text),
+    Index("ix_common_causes_range", "design_id", "last_revision", "first_revision"),
+)
+
+common_cause_fields = Table(
+    "common_cause_fields",
+    metadata,
+    Column("common_cause_id", ForeignKey("common_causes.id"), primary_key=True),
+    Column("name", Text, primary_key=True),
+    *_number(),
+    sqlite_with_rowid=False,
+)
+
 diagrams = Table(
     "diagrams",
     metadata,

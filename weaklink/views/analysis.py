@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from weaklink.api.results import Analysis, Importance, MinimalSets
-from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.model.design import Model, natural_key
-from weaklink.views.frame import ages, heading
+from weaklink.views.frame import ages, at_time, heading, method
 from weaklink.views.layout import table
-from weaklink.views.numbers import amount, count, number, probability
+from weaklink.views.numbers import amount, count, number, probability, rate
 
 _MAX_ORDER_ROWS = 12
 _MAX_SETS_WITH_LEGEND = 100
@@ -26,14 +25,23 @@ _MEASURES = {
 
 def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool]) -> Iterator[str]:
     rows = _probabilities(result)
+    if result.age is not None:
+        rows.insert(
+            0,
+            (
+                "Given",
+                f"that it works{at_time(result.age, result.time_unit)}; the time is counted "
+                "from then",
+            ),
+        )
     if ages(model):
-        rows.append(("Hazard rate", _hazard(result)))
+        undefined = "hazard" in result.left_out and f"undefined, as {result.left_out['hazard']}"
+        rows.append(("Hazard rate", undefined or rate(result.hazard, result.time_unit)))
     totals = (("Cost", result.cost), ("Weight", result.weight))
     rows += [(label, amount(total)) for label, total in totals if total is not None]
     units = sum(model.components[name].units for name in model.structure.components_under_top)
-    rows.append(
-        ("Method", f"exact, on a BDD of {count(units, 'component')} ({result.engine} engine)")
-    )
+    where = f"on a BDD of {count(units, 'component')} ({result.engine} engine)"
+    rows.append(("Method", f"{method(result.tolerance)}, {where}"))
     rows += [
         ("Requirement", f"{text}: {'met' if met else 'NOT MET'}") for text, met in verdicts.items()
     ]
@@ -51,7 +59,7 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
         yield from table(("Order", "Sets"), _order_rows(result.by_order), right=(0, 1))
     if not result.sets:
         return
-    unranked = result.time is None and ages(model)
+    unranked = result.sets[0].probability is None or (result.time is None and ages(model))
     first = "smallest" if unranked else "most probable"
     yield ""
     if result.complete:
@@ -68,7 +76,7 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     yield from table(("#", "Probability", members), rows, right=(0,))
     if isinstance(result.sets, list) and len(result.sets) <= _MAX_SETS_WITH_LEGEND:
         yield from _legend(model, {unit for found in result.sets for unit in found.components})
-    if unranked:
+    if unranked and result.time is None:
         yield ""
         yield "Give --time T to rank the sets by probability."
 
@@ -99,14 +107,6 @@ def _probabilities(result: Analysis | Importance) -> list[tuple[str, str]]:
     ]
 
 
-def _hazard(result: Analysis) -> str:
-    if result.hazard is not None:
-        return f"{number(result.hazard)} per {result.time_unit or 'unit of time'}"
-    if result.reliability < SMALLEST_EXACT:
-        return "undefined, as the system has surely failed"
-    return "undefined, as the tree has NOT or XOR"
-
-
 def _order_rows(by_order: Mapping[int, int]) -> list[tuple[str, str]]:
     """The lowest orders one by one, and the rest together."""
     orders = list(by_order)
@@ -119,11 +119,26 @@ def _order_rows(by_order: Mapping[int, int]) -> list[tuple[str, str]]:
 
 def _legend(model: Model, units: Iterable[str]) -> Iterator[str]:
     """The descriptions of the components shown; in a real tree, the names alone say little."""
-    names = {unit if unit in model.components else unit.rpartition("#")[0] for unit in units}
+    texts = {}
+    events = {
+        event: (cause, members)
+        for name, cause in model.common_causes.items()
+        for event, members in cause.shared_events(name)
+    }
+    for unit in units:
+        if unit in events:
+            cause, members = events[unit]
+            texts[unit] = (
+                cause.fields.get("description")
+                or f"A common cause of {count(len(members), 'failure')}"
+            )
+        else:
+            name = unit if unit in model.components else unit.rpartition("#")[0]
+            texts[name] = model.components[name].fields.get("description", "")
     rows = [
-        (name, " ".join(text.split()))
-        for name in sorted(names, key=natural_key)
-        if (text := model.components[name].fields.get("description"))
+        (name, " ".join(texts[name].split()))
+        for name in sorted(texts, key=natural_key)
+        if texts[name]
     ]
     if rows:
         yield ""

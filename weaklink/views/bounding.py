@@ -8,7 +8,7 @@ from weaklink.api.bounding import Bounds, Interval, PartialSums
 from weaklink.model.design import Model
 from weaklink.views.frame import heading, omissions
 from weaklink.views.layout import table
-from weaklink.views.numbers import number, probability
+from weaklink.views.numbers import number, probability, span
 
 _SUMS = (("S1", "above"), ("S1 - S2", "below"), ("S1 - S2 + S3", "above"))
 _SHORT = {
@@ -21,17 +21,21 @@ _SHORT = {
 def bounds_table(model: Model, result: Bounds) -> Iterator[str]:
     working, failed = result.reliability, result.failure_probability
     yield from heading(model, result.time)
-    yield from table(
-        (),
-        [
-            ("Reliability, R", probability(working, failed)),
-            ("Failure probability, Q", probability(failed, working)),
-        ],
-    )
+    summary = [
+        ("Reliability, R", "not known" if working is None else probability(working, failed)),
+        ("Failure probability, Q", "not known" if failed is None else probability(failed, working)),
+    ]
+    if result.mean_life:
+        longest = span(result.mean_life.upper, result.time_unit)
+        summary.append(
+            ("Mean life", f"at most {longest}, however the components depend on each other")
+        )
+    yield from table((), summary)
     intervals = {
         "Path and cut products": result.product,
         "Min-max": result.min_max,
         "Second moment": result.second_moment,
+        "Ageing class": result.ageing,
     }
     if rows := [(label, *_ends(found)) for label, found in intervals.items() if found]:
         yield ""

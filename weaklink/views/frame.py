@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+from weaklink.lives.base import Fixed
 from weaklink.model.design import Model
-from weaklink.model.lives import Fixed
 from weaklink.views.layout import bold, plain, table
-from weaklink.views.numbers import amount
+from weaklink.views.numbers import amount, number
 
 
 def at_time(time: float | None, unit: str | None) -> str:
@@ -29,6 +29,10 @@ def heading(model: Model, time: float | None) -> Iterator[str]:
     if model.description:
         yield plain(" ".join(model.description.split()))
     yield ""
+
+
+def method(tolerance: float | None) -> str:
+    return "exact" if tolerance is None else f"numerical, to a relative {number(tolerance)}"
 
 
 def omissions(left_out: Mapping[str, str]) -> Iterator[str]:

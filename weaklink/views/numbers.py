@@ -43,5 +43,16 @@ def amount(value: float) -> str:
     return f"{value:,.12g}"
 
 
+def span(time: float | None, unit: str | None) -> str:
+    """A computed time."""
+    if time is None or math.isinf(time):
+        return UNDEFINED if time is None else "infinite"
+    return f"{number(time)} {unit or ''}".rstrip()
+
+
+def rate(value: float | None, unit: str | None) -> str:
+    return UNDEFINED if value is None else f"{number(value)} per {unit or 'unit of time'}"
+
+
 def count(value: int, noun: str = "") -> str:
     return f"{value:,} {noun}{'s' * (value != 1)}" if noun else f"{value:,}"

@@ -70,6 +70,9 @@ def can_fail(diagram: Diagram, failed: _Floats, working: _Floats, budget: Budget
 def gradient(
     diagram: Diagram, failed: _Floats, working: _Floats, points: int, budget: Budget
 ) -> array[float]: ...
+def decisive(
+    diagram: Diagram, failed: _Floats, working: _Floats, budget: Budget
+) -> array[float]: ...
 def conditionals(
     diagram: Diagram, failed: _Floats, working: _Floats, budget: Budget
 ) -> tuple[array[float], array[float]]: ...

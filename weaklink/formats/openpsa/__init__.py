@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from weaklink.formats.openpsa.definitions import Definitions, label_of
-from weaklink.formats.openpsa.expressions import read_probabilities
 from weaklink.formats.openpsa.gates import read_gates
+from weaklink.formats.openpsa.stochastic import read_probabilities
 from weaklink.formats.xml_syntax import parse_xml
 from weaklink.model.draft import Draft
 

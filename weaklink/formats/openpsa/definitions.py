@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 from weaklink.errors import InputError, some
@@ -24,7 +25,6 @@ _EVENT_TREE_PARTS = (
     "define-rule",
 )
 _REFUSED = {
-    "define-CCF-group": "common-cause groups are not supported",
     "define-substitution": "substitutions are not supported",
     "define-alignment": "alignments and phases are not supported",
     "define-extern-library": "external code is never run",
@@ -65,12 +65,14 @@ def stray_content(element: Element, attributes: Collection[str]) -> str | None:
 
 
 class Definitions:
-    """Events share one name space, and parameters have another."""
+    """Events share one name space, and parameters and common-cause groups have one each."""
 
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self.events: dict[str, Definition] = {}
         self.parameters: dict[str, Definition] = {}
+        self.groups: dict[str, Definition] = {}
+        self.members: dict[str, list[str]] = {}  # of each group
         self._by_path: dict[tuple[bool, str], Definition] = {}
 
     def collect(self, root: Element) -> None:
@@ -85,6 +87,8 @@ class Definitions:
             for element in container.children:
                 if element.tag in _KINDS:
                     self._define(element, scope, self._is_private(element, private))
+                elif element.tag == "define-CCF-group":
+                    self._define_group(element, scope, self._is_private(element, private))
                 elif element.tag in _CONTAINERS:
                     if cause := stray_content(element, ("name", "role")):
                         self._draft.faults.add(element.place, f"the model {cause}.")
@@ -138,7 +142,28 @@ class Definitions:
             )
         return None
 
-    def _define(self, element: Element, scope: str, private: bool) -> None:
+    def _define_group(self, element: Element, scope: str, private: bool) -> None:
+        """A common-cause group also defines its members, each with the group's distribution."""
+        group = Definition("CCF-group", scope * private + self.name_of(element), element, scope)
+        parts = {part.tag: part for part in group.body}
+        shape = sorted(part.tag for part in group.body if part.tag not in ("factor", "factors"))
+        members = parts["members"].children if "members" in parts else []
+        if shape != ["distribution", "members"]:
+            cause = "must have one <members>, one <distribution> and its factors"
+        elif any(member.tag != "basic-event" or member.children for member in members):
+            cause = "has a member that is not a <basic-event>"
+        elif self.groups.setdefault(group.name, group) is not group:
+            cause = f"is already defined, at {self.groups[group.name].element.place}"
+        else:
+            cause = stray_content(element, ("name", "role", "model")) or ""
+        if cause:
+            self._draft.faults.add(element.place, f"{group.title} {cause}.")
+            return
+        law = parts["distribution"].children
+        events = (replace(member, tag="define-basic-event", children=law) for member in members)
+        self.members[group.name] = [self._define(event, scope, private) for event in events]
+
+    def _define(self, element: Element, scope: str, private: bool) -> str:
         kind, name = _KINDS[element.tag], self.name_of(element)
         definition = Definition(kind, scope + name if private else name, element, scope)
         known = ("name", "role", "unit") if kind == "parameter" else ("name", "role")
@@ -153,6 +178,7 @@ class Definitions:
             self._draft.faults.add(element.place, cause)
         else:
             by_name[definition.name] = self._by_path[kind == "parameter", scope + name] = definition
+        return definition.name
 
     def _is_private(self, element: Element, inherited: bool) -> bool:
         role = element.attributes.get("role")

@@ -1,88 +1,82 @@
-"""Open-PSA basic events and parameters, as the draft's components and formulas."""
+"""Open-PSA's expressions as formulas, in which `t` is the mission time."""
 
 from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
 
 from weaklink.formats.openpsa.definitions import (
     MISSION_TIME,
     Definition,
     Definitions,
-    label_of,
     stray_content,
 )
-from weaklink.formats.openpsa.units import check_units
 from weaklink.formats.xml_syntax import Element
 from weaklink.model.draft import Draft
-from weaklink.model.formula import FormulaError, plain_number, spell_name
+from weaklink.model.formula import MAX_LENGTH, PI, plain_number, spell_name
+from weaklink.model.functions import FUNCTIONS, FormulaError
 
 _CONSTANTS = ("float", "int", "bool")
-_INFIX = {"add": " + ", "sub": " - ", "mul": " * ", "div": " / ", "pow": "^"}
-_ARITY = {"pow": 2, "exponential": 2} | dict.fromkeys(
-    ("neg", "abs", "exp", "log", "log10", "sqrt"), 1
-)
+_CHAINS = {"add": " + ", "sub": " - ", "mul": " * ", "div": " / "}
+_ANY_NUMBER = range(1, 10_000)
+
+# Each term is in brackets where it needs them.
+_PATTERNS = {
+    "pi": str(PI),
+    "neg": "-{0}",
+    "not": "{0} == 0",
+    "pow": "{0}^{1}",
+    "eq": "{0} == {1}",
+    "df": "{0} != {1}",
+    "lt": "{0} < {1}",
+    "gt": "{0} > {1}",
+    "leq": "{0} <= {1}",
+    "geq": "{0} >= {1}",
+    "exponential": "1 - exp(-{0} * {1})",
+    "Weibull": "1 - exp(-(max({3} - {2}, 0) / {0})^{1})",
+    "GLM": "if({1} + {2} == 0, {0}, "
+    "({1} - ({1} - {0} * ({1} + {2})) * exp(-({1} + {2}) * {3})) / ({1} + {2}))",
+}
+_CALLS = {name.replace("_", "-"): name for name in FUNCTIONS if name[0].isalpha()}
+_CALLS["ite"] = _CALLS.pop("if")
+_ARITY: dict[str, Sequence[int]] = {
+    **dict.fromkeys((*_CHAINS, "mean", "and", "or", "switch"), _ANY_NUMBER),
+    **{tag: [sum(f"{{{i}}}" in text for i in range(4))] for tag, text in _PATTERNS.items()},
+    **{tag: FUNCTIONS[name].arguments for tag, name in _CALLS.items()},
+    "histogram": _ANY_NUMBER[1:],
+}
+_PAIRS = {"switch": "case", "histogram": "bin"}
 _ATTRIBUTES = {"parameter": {"name", "unit"}} | {tag: {"unit"} for tag in MISSION_TIME}
 _ATTRIBUTES |= {tag: {"value"} for tag in _CONSTANTS}
-_OPERATIONS = (*_INFIX, *_ARITY, "min", "max", "mean")
 _MAX_DEPTH = 40
 
 
-class _UnreadableError(Exception):
+class UnreadableError(Exception):
     """Ends the reading of one definition, whose fault has been reported."""
 
 
-def read_probabilities(definitions: Definitions, draft: Draft) -> None:
-    reader = _Reader(definitions, draft)
-    for definition in (*definitions.parameters.values(), *definitions.events.values()):
-        try:
-            if definition.kind == "parameter":
-                reader.parameter(definition)
-            elif definition.kind == "basic-event":
-                reader.basic_event(definition)
-        except _UnreadableError:
-            continue
-    if not draft.faults.messages:
-        check_units(definitions, draft)
-
-
-class _Reader:
+class Expressions:
     def __init__(self, definitions: Definitions, draft: Draft) -> None:
         self.definitions, self.draft = definitions, draft
-        self.used = {source for gate in draft.gates for source in gate.inputs}
+        self.timed = self._timed_parameters()
+        self._written_out: dict[str, str] = {}
 
-    def refuse(self, element: Element, owner: Definition, cause: str) -> _UnreadableError:
+    def refuse(self, element: Element, owner: Definition, cause: str) -> UnreadableError:
         self.draft.faults.add(element.place, f"{owner.title} {cause}.")
-        return _UnreadableError()
+        return UnreadableError()
 
     def check(self, element: Element, owner: Definition) -> None:
-        is_known = element.tag in _ATTRIBUTES or element.tag in _OPERATIONS
+        is_known = element.tag in _ATTRIBUTES or element.tag in _ARITY
         if is_known and (cause := stray_content(element, _ATTRIBUTES.get(element.tag, ()))):
             raise self.refuse(element, owner, cause)
 
-    def expression(self, owner: Definition) -> Element:
-        if len(body := owner.body) != 1:
-            raise self.refuse(
-                owner.element, owner, f"has {len(body)} expressions; it must have one"
-            )
+    def only(self, body: list[Element], element: Element, owner: Definition) -> Element:
+        if len(body) != 1:
+            raise self.refuse(element, owner, f"has {len(body)} expressions; it must have one")
         return body[0]
 
-    def parameter(self, owner: Definition) -> None:
-        element = self.expression(owner)
-        if self.is_mission_time(element, owner) or self.rate(element, owner):
-            return  # not a number: it is written out where it is used
-        self.draft.parameters[owner.name] = self.text(element, owner)
-        self.draft.places["parameter", owner.name] = owner.element.place
-
-    def basic_event(self, owner: Definition) -> None:
-        if not owner.body and owner.name not in self.used:
-            return
-        fields = self.draft.components[owner.name] = {"description": label_of(owner.element)}
-        self.draft.places["component", owner.name] = owner.element.place
-        if not owner.body:
-            return  # has no probability, unless --set gives one
-        element = self.expression(owner)
-        if rate := self.rate(element, owner):
-            fields.update(life="exponential", rate=rate)
-        else:
-            fields["failure_probability"] = self.text(element, owner)
+    def of(self, owner: Definition) -> Element:
+        return self.only(owner.body, owner.element, owner)
 
     def follow(self, element: Element, owner: Definition) -> tuple[Element, Definition]:
         """The expression behind a chain of parameters, and the definition that holds it."""
@@ -90,69 +84,96 @@ class _Reader:
             self.check(element, owner)
             if element.tag != "parameter":
                 break
-            owner = self.find(element, owner)
-            element = self.expression(owner)
+            owner = self._find(element, owner)
+            element = self.of(owner)
         return element, owner
 
-    def find(self, element: Element, owner: Definition) -> Definition:
-        found = self.definitions.find(element, owner, ("parameter",))
-        if found is None:
-            raise _UnreadableError
+    def uses_time(self, element: Element, owner: Definition) -> bool:
+        return not self.timed.isdisjoint(self._inputs([element], owner))
+
+    def _inputs(self, elements: list[Element], owner: Definition) -> set[str | None]:
+        """The parameters in an expression, and None for the mission time."""
+        found: set[str | None] = set()
+        for element in elements:  # grows as it is read
+            elements += element.children
+            if element.tag in MISSION_TIME:
+                found.add(None)
+            elif element.tag == "parameter" and (
+                parameter := self.definitions.find(element, owner, ("parameter",))
+            ):
+                found.add(parameter.name)
         return found
 
-    def is_mission_time(self, element: Element, owner: Definition) -> bool:
-        return self.follow(element, owner)[0].tag in MISSION_TIME
+    def _timed_parameters(self) -> set[str | None]:
+        """Those that depend on the mission time, which are written out where they are used."""
+        users = defaultdict(list)
+        for parameter in self.definitions.parameters.values():
+            for name in self._inputs(parameter.body, parameter):
+                users[name].append(parameter.name)
+        timed: list[str | None] = [None]
+        for name in timed:  # grows as users are met
+            timed += users.pop(name, [])
+        return set(timed)
 
-    def rate(self, element: Element, owner: Definition) -> str | None:
-        """The rate, if the expression is an exponential life over the mission time."""
-        element, owner = self.follow(element, owner)
-        if element.tag != "exponential" or len(element.children) != 2:
-            return None
-        rate, time = element.children
-        return self.text(rate, owner) if self.is_mission_time(time, owner) else None
+    def _find(self, element: Element, owner: Definition) -> Definition:
+        found = self.definitions.find(element, owner, ("parameter",))
+        if found is None:
+            raise UnreadableError
+        return found
 
     def text(self, element: Element, owner: Definition, depth: int = 0) -> str:
-        """An expression that does not depend on the mission time, as a formula."""
         tag, count = element.tag, len(element.children)
         self.check(element, owner)
-        if tag in _CONSTANTS:
-            return self.constant(element, owner)
-        if self.is_mission_time(element, owner) or (
-            tag == "parameter" and self.rate(element, owner)
-        ):
-            raise self.refuse(
-                element,
-                owner,
-                "uses <system-mission-time> in arithmetic, which is not supported; it can "
-                "only be the time of a basic event's <exponential>",
-            )
-        if tag == "parameter":
-            return spell_name(self.find(element, owner).name)
-        if tag not in _OPERATIONS:
-            raise self.refuse(element, owner, f"uses <{tag}>, which is not supported")
-        if not count or count != _ARITY.get(tag, count):
-            raise self.refuse(
-                element,
-                owner,
-                f"has <{tag}> with {count} arguments; it takes {_ARITY.get(tag, '1 or more')}",
-            )
         if depth > _MAX_DEPTH:
-            raise self.refuse(element, owner, f"nests expressions more than {_MAX_DEPTH} deep")
-        arguments = [self.text(child, owner, depth + 1) for child in element.children]
-        terms = [
-            f"({text})" if set(text) & set(" ^") or text[0] == "-" else text for text in arguments
-        ]
-        if tag in _INFIX:
-            return _INFIX[tag].join(terms)
-        if tag == "neg":
-            return f"-{terms[0]}"
-        if tag == "mean":
-            return f"({' + '.join(terms)}) / {count}"
-        if tag == "exponential":
-            return f"1 - exp(-{terms[0]} * {terms[1]})"
-        return f"{tag}({', '.join(arguments)})"
+            cause = f"nests expressions more than {_MAX_DEPTH} deep, or in a cycle"
+            raise self.refuse(element, owner, cause)
+        if tag in _CONSTANTS:
+            return self._constant(element, owner)
+        if tag in MISSION_TIME:
+            return "t"
+        if tag == "parameter":
+            return self._parameter(self._find(element, owner), depth)
+        if tag not in _ARITY:
+            raise self.refuse(element, owner, f"uses <{tag}>, which is not supported")
+        if count not in (counts := _ARITY[tag]):
+            wanted = f"{counts[0]} or more" if len(counts) > 3 else " or ".join(map(str, counts))
+            raise self.refuse(
+                element, owner, f"has <{tag}> with {count} arguments; it takes {wanted}"
+            )
+        arguments = [self.text(part, owner, depth + 1) for part in self._arguments(element, owner)]
+        if len(text := _spelt(tag, arguments)) > MAX_LENGTH:
+            cause = f"has an expression of more than {MAX_LENGTH:,} characters, written out"
+            raise self.refuse(element, owner, cause)
+        return text
 
-    def constant(self, element: Element, owner: Definition) -> str:
+    def _parameter(self, parameter: Definition, depth: int) -> str:
+        name = parameter.name
+        if name not in self.timed:
+            return "`t`" if name == "t" else spell_name(name)
+        if name not in self._written_out:
+            self._written_out[name] = self.text(self.of(parameter), parameter, depth + 1)
+        return self._written_out[name]
+
+    def _arguments(self, element: Element, owner: Definition) -> list[Element]:
+        """A switch's cases and a histogram's bins each give two."""
+        if element.tag not in _PAIRS:
+            return element.children
+        is_switch, pair = element.tag == "switch", _PAIRS[element.tag]
+        pairs = element.children[:-1] if is_switch else element.children[1:]
+        for one in pairs:
+            if one.tag != pair or len(one.children) != 2 or stray_content(one, ()):
+                cause = f"has <{one.tag}> where <{element.tag}> takes a <{pair}> of two expressions"
+                raise self.refuse(one, owner, cause)
+        inner = [part for one in pairs for part in one.children]
+        if is_switch:
+            return [*inner, element.children[-1]]
+        self.draft.warnings.append(
+            f"{element.place}: {owner.title} has a <histogram>. Each bin is read as an upper end "
+            "and a weight, as SCRAM does; the standard's text reads it as a width and a value."
+        )
+        return [element.children[0], *inner]
+
+    def _constant(self, element: Element, owner: Definition) -> str:
         text = element.attributes.get("value", "").strip()
         try:
             number = plain_number({"true": "1", "false": "0"}.get(text, text))
@@ -166,3 +187,20 @@ class _Reader:
                 f"has <{element.tag}> with the value {text!r}, which is not a number{hint}",
             )
         return number.text
+
+
+def _spelt(tag: str, arguments: list[str]) -> str:
+    terms = [f"({text})" if set(text) & set(" ^") or text[0] == "-" else text for text in arguments]
+    if tag in _CHAINS:
+        return _CHAINS[tag].join(terms)
+    if tag in _PATTERNS:
+        return _PATTERNS[tag].format(*terms)
+    if tag == "mean":
+        return f"({' + '.join(terms)}) / {len(terms)}"
+    if tag in ("and", "or"):
+        return f"{'min' if tag == 'and' else 'max'}({', '.join(f'{x} != 0' for x in terms)})"
+    if tag == "switch":
+        cases = zip(arguments[:-1:2], arguments[1::2], strict=True)
+        opened = [f"if({condition}, {value}, " for condition, value in cases]
+        return "".join(opened) + arguments[-1] + ")" * len(opened)
+    return f"{_CALLS[tag]}({', '.join(arguments)})"

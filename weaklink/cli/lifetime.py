@@ -1,0 +1,146 @@
+"""The commands that follow one model through time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import weaklink
+from weaklink.cli.options import (
+    engine_options,
+    json_option,
+    model_options,
+    output_format,
+    parse_limit,
+    table_options,
+    take_model,
+    timeless_options,
+)
+from weaklink.cli.output import complain, progress, show
+
+_TABLE_ROWS = 20
+_TABLE_POINTS, _POINTS = 21, 101
+
+
+@click.command()
+@timeless_options
+@click.option("--target", type=float, metavar="R", help="Add the design life for this reliability.")
+@click.option(
+    "--age",
+    type=float,
+    metavar="A",
+    help="Describe what is left after surviving to A, as in a burn-in.",
+)
+@click.option(
+    "--between", type=(float, float), metavar="A B", help="Add the failures in an interval."
+)
+@click.option("--units", type=float, metavar="N", help="How many systems set out, for --between.")
+@engine_options
+@json_option
+def life(**options: Any) -> None:
+    """Give the mean life, its spread, and how the system ages.
+
+    \b
+    Example:
+      weaklink life cooling.yaml --target 0.99 --between 1000 2000 --units 50
+    """
+    from weaklink.views import data, lifetime
+
+    form = output_format(options)
+    with progress():
+        model = take_model(options)
+        result = weaklink.life(model, **options)
+    if form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        show(lifetime.life_table(model, result), styled=True)
+
+
+@click.command()
+@timeless_options
+@click.option(
+    "--to",
+    "-t",
+    "--time",
+    "to",
+    type=float,
+    metavar="T",
+    help="The last time.  [default: one that shows the life]",
+)
+@click.option(
+    "--points",
+    type=click.IntRange(min=2),
+    metavar="N",
+    help=f"How many times, from 0 on.  [default: {_TABLE_POINTS} in a table, else {_POINTS}]",
+)
+@engine_options
+@table_options
+def curve(points: int | None, **options: Any) -> None:
+    """Give the reliability, density and hazard over time.
+
+    \b
+    Example:
+      weaklink curve cooling.yaml --to 20000 --points 201 --csv > curve.csv
+    """
+    from weaklink.views import data, lifetime
+
+    form = output_format(options)
+    points = points or (_TABLE_POINTS if form == "table" else _POINTS)
+    with progress():
+        model = take_model(options)
+        result = weaklink.curve(model, points=points, **options)
+    if form == "table":
+        show(lifetime.curve_table(model, result), styled=True)
+    elif form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        columns = (getattr(result, key) for key in lifetime.CURVE_COLUMNS)
+        show(data.csv_lines(list(lifetime.CURVE_COLUMNS), zip(*columns, strict=True)))
+        for reason in dict.fromkeys(result.left_out.values()):
+            complain("warning", f"some cells are empty: {reason}.")
+
+
+@click.command()
+@model_options
+@click.option(
+    "--suspended", is_flag=True, help="In a series system, the others rest during a repair."
+)
+@click.option(
+    "--limit",
+    default=str(_TABLE_ROWS),
+    metavar="N|all",
+    callback=parse_limit,
+    show_default=True,
+    help="How many components a table lists.",
+)
+@engine_options
+@table_options
+def availability(limit: int | str, **options: Any) -> None:
+    """Give the availability under repair, and the causes of outages.
+
+    Each component with an mttr is repaired by itself, and is then as good as new.
+
+    \b
+    Example:
+      weaklink availability cooling.yaml -t 48 --set pump-a.mttr=12
+    """
+    from weaklink.views import data, lifetime
+
+    form = output_format(options)
+    with progress():
+        model = take_model(options)
+        result = weaklink.availability(model, **options)
+    if form == "table":
+        size = limit if isinstance(limit, int) else None
+        show(lifetime.availability_table(model, result, size), styled=True)
+    elif form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        rows = ((name, *data.record(row).values()) for name, row in result.components.items())
+        show(data.csv_lines(("component", *data.columns(weaklink.Outages)), rows))
+        if reason := result.left_out.get("components"):
+            complain("warning", f"there are no rows: {reason}.")
+
+
+COMMANDS = (life, curve, availability)

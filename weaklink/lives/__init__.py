@@ -1,0 +1,1 @@
+"""When things fail: distributions, groups of dependent units, and the measures of one life."""

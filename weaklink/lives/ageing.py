@@ -1,0 +1,105 @@
+"""The ageing class of a life, judged from its hazard on a grid of times."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from weaklink.lives.base import Life, cumulative_hazard
+from weaklink.lives.moments import time_to
+from weaklink.numerics.control import FIRST, LAST, TOLERANCE, Array, quiet
+
+_LEAST_HAZARD = 1e-30  # times t: before and after this, nothing happens
+_LEAST_SURVIVORS = 1e-15
+_POINTS = 500
+_POINTS_A_MARK = 6
+_ZOOMS, _ZOOM_POINTS = 9, 16
+_BESIDE = 10.0 ** -np.arange(1, 10)
+
+
+class Ageing(NamedTuple):
+    kind: str
+    turns: list[float]  # where the hazard has a maximum or a minimum
+    first: float
+    last: float
+
+
+@quiet
+def judge(life: Life) -> Ageing | None:
+    """None if it has surely failed at time 0."""
+    failed, working = life.chances(np.zeros(1))
+    if not working[0]:
+        return None
+    end = min(time_to(life, 1, _LEAST_SURVIVORS * float(working[0]), 1e-9) * (1 - 2e-9), LAST)
+    times = _grid(life, end)
+    if not len(times):
+        return Ageing("constant", [], 0.0, np.inf)
+    cumulative, rate = life.hazards(times)
+    rises, turns = _turns(rate)
+    at_once = cumulative_hazard(failed, working)
+    spent = cumulative - at_once
+    # The average hazard rises where the hazard is above it.
+    excess = (times * rate / spent)[spent > 1e-4 * at_once] - 1
+    if not turns:
+        kind = {None: "constant", True: "IFR", False: "DFR"}[rises]
+    elif len(turns) == 1 and not rises:
+        kind = "bathtub"
+    elif (excess >= -10 * TOLERANCE).all():
+        kind = "IFRA"
+    else:
+        kind = "DFRA" if (excess <= 10 * TOLERANCE).all() else "none"
+    peaks = (np.arange(len(turns)) % 2 == 0) == rises
+    places = _zoom(life, times, np.array(turns), peaks) if turns else []
+    return Ageing(kind, places, float(times[0]), float(times[-1]))
+
+
+def _grid(life: Life, end: float) -> Array:
+    kinks = life.marks.kinks
+    beside = np.outer(kinks, [*(1 - _BESIDE), *(1 + _BESIDE)]).ravel()
+    ladder = 10.0 ** np.arange(np.log10(FIRST), 31, 5)
+    coarse = np.unique([*life.marks.times, *beside, *ladder, end])
+    coarse = coarse[coarse <= end]
+    active = np.flatnonzero(coarse * life.hazards(coarse)[1] >= _LEAST_HAZARD)
+    if not len(active):
+        return np.empty(0)
+    # A time without failures before a kink is part of the shape.
+    start = min([coarse[active[0]], *kinks[:1] / 2])
+    stop = coarse[active[-1]]
+    logs = np.log(np.unique([start, *coarse[(start <= coarse) & (coarse <= stop)]]))
+    steps = np.arange(_POINTS_A_MARK) / _POINTS_A_MARK
+    between = logs[:-1, None] + np.diff(logs)[:, None] * steps
+    # Half the even points go to the last four decades, where most of the failures are.
+    starts = (logs[0], max(logs[0], logs[-1] - 9))
+    even = [np.linspace(first, logs[-1], _POINTS // 2) for first in starts]
+    times: Array = np.unique(np.exp(np.concatenate([between.ravel(), *even])))
+    return times[~np.isclose(times[:, None], kinks, rtol=1e-10, atol=0).any(axis=1)]
+
+
+def _turns(rate: Array) -> tuple[bool | None, list[int]]:
+    """Whether it first rises, and where it turns back by more than the tolerance."""
+    values = rate.tolist()
+    first = rising = None
+    turns: list[int] = []
+    extreme = 0
+    for index, value in enumerate(values):
+        is_up = value > values[extreme]
+        if is_up == rising:
+            extreme = index
+        elif abs(value - values[extreme]) > TOLERANCE * max(value, values[extreme]) + 1e-200:
+            if rising is None:
+                first = is_up
+            else:
+                turns.append(extreme)
+            rising, extreme = is_up, index
+    return first, turns
+
+
+def _zoom(life: Life, times: Array, turns: Array, peaks: Array) -> list[float]:
+    low, high, rows = times[turns - 1], times[turns + 1], np.arange(len(turns))
+    for _ in range(_ZOOMS):
+        grid = np.linspace(low, high, _ZOOM_POINTS, axis=1)
+        rate = life.hazards(grid)[1]
+        best = np.where(peaks, rate.argmax(axis=1), rate.argmin(axis=1))
+        low, high = (grid[rows, np.clip(best + side, 0, _ZOOM_POINTS - 1)] for side in (-1, 1))
+    return [float(f"{time:.7g}") for time in grid[rows, best]]  # an extreme is flat

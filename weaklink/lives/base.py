@@ -1,0 +1,153 @@
+"""What every life can tell, and the two that need no numpy for a single time."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from weaklink.numerics.control import Array, quiet
+
+if TYPE_CHECKING:
+    from weaklink.numerics.marks import Marks
+
+
+class Chances(NamedTuple):
+    failed: float
+    working: float
+    density: float  # of the time of failure
+
+
+class Life(ABC):
+    """The time to a failure, which may be 0 or infinite but has no other likely single value.
+
+    Failed and working each come from their own formula, never one as 1 minus the other.
+    """
+
+    @abstractmethod
+    def chances(self, times: Array) -> tuple[Array, Array]:
+        """The probabilities of having failed and of working."""
+
+    @abstractmethod
+    def density(self, times: Array) -> Array:
+        """Where it jumps, the value just after. Infinity may stand for a limit not worked out."""
+
+    @property
+    @abstractmethod
+    def marks(self) -> Marks: ...
+
+    @property
+    def never(self) -> float:
+        """The probability that it never fails."""
+        return 0.0
+
+    @property
+    def stays_failed(self) -> bool:
+        """If not, the chances are those of being down and up, and there is no density."""
+        return True
+
+    @property
+    def is_numerical(self) -> bool:
+        """Is it integrated to a tolerance, rather than exact to rounding?"""
+        return False
+
+    def at(self, time: float | None) -> Chances | None:
+        """None if the chances are not known."""
+        if time is None:
+            return None
+        import numpy as np
+
+        times = np.array([time])
+        return Chances(*(float(value[0]) for value in (*self.chances(times), self.density(times))))
+
+    @quiet
+    def hazards(self, times: Array) -> tuple[Array, Array]:
+        """The cumulative hazard and its rate. Both are infinite once it has surely failed."""
+        import numpy as np
+
+        failed, working = self.chances(times)
+        rate = np.where(working > 0, self.density(times) / working, np.inf)
+        return cumulative_hazard(failed, working), rate
+
+
+@quiet
+def cumulative_hazard(failed: Array, working: Array) -> Array:
+    import numpy as np
+
+    return 0.0 - np.where(failed < 0.5, np.log1p(-failed), np.log(working))
+
+
+class HazardLife(Life):
+    """A life that is given by its hazard."""
+
+    @abstractmethod
+    def hazards(self, times: Array) -> tuple[Array, Array]: ...
+
+    def chances(self, times: Array) -> tuple[Array, Array]:
+        import numpy as np
+
+        cumulative, _ = self.hazards(times)
+        return -np.expm1(-cumulative), np.exp(-cumulative)
+
+    @quiet
+    def density(self, times: Array) -> Array:
+        import numpy as np
+
+        cumulative, rate = self.hazards(times)
+        working = np.exp(-cumulative)
+        return np.where(working > 0, rate * working, 0.0)
+
+
+@dataclass(frozen=True)
+class Fixed(Life):
+    """Failed from time 0, or never."""
+
+    failed: float
+    working: float
+
+    def at(self, time: float | None) -> Chances:
+        return Chances(self.failed, self.working, 0.0)
+
+    def chances(self, times: Array) -> tuple[Array, Array]:
+        return 0 * times + self.failed, 0 * times + self.working
+
+    def density(self, times: Array) -> Array:
+        return 0 * times
+
+    @property
+    def marks(self) -> Marks:
+        from weaklink.numerics.marks import Marks
+
+        return Marks()
+
+    @property
+    def never(self) -> float:
+        return self.working
+
+
+@dataclass(frozen=True)
+class Exponential(HazardLife):
+    rate: float
+
+    def at(self, time: float | None) -> Chances | None:
+        if time is None:
+            return None
+        working = math.exp(-self.rate * time)
+        failed = -math.expm1(-self.rate * time)  # 1 - exp(-x) is 0 below 1e-16
+        return Chances(failed, working, self.rate * working)
+
+    @quiet
+    def hazards(self, times: Array) -> tuple[Array, Array]:
+        return self.rate * times, 0 * times + self.rate
+
+    @property
+    @quiet
+    def marks(self) -> Marks:
+        from weaklink.numerics.marks import LEVELS, Marks
+
+        return Marks.at(LEVELS / self.rate)
+
+    @property
+    def never(self) -> float:
+        return float(self.rate == 0)

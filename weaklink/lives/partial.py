@@ -1,0 +1,58 @@
+"""Lives of which only the ageing class and one number are known (Barlow and Proschan, 1975)."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import NoReturn
+
+from weaklink.lives.base import Life
+
+
+class PartlyKnown(Life):
+    """Has no chances, only bounds on them."""
+
+    @abstractmethod
+    def hazard_range(self, time: float) -> tuple[float, float]:
+        """The least and the greatest cumulative hazard that such a life can have."""
+
+    def at(self, time: float | None) -> None:
+        return None
+
+    def chances(self, times: object) -> NoReturn:
+        raise TypeError("the distribution is not known")
+
+    def density(self, times: object) -> NoReturn:
+        self.chances(times)
+
+    @property
+    def marks(self) -> NoReturn:
+        self.chances(None)
+
+
+@dataclass(frozen=True)
+class IncreasingRate(PartlyKnown):
+    mean: float
+
+    def hazard_range(self, time: float) -> tuple[float, float]:
+        if time < self.mean:
+            return 0.0, time / self.mean
+        # The least is the root above 0 of x = (t / mean)(1 - exp(-x)). Newton's steps fall to it.
+        ratio = least = time / self.mean
+        while ratio > 1 and (slope := 1 - ratio * math.exp(-least)) > 0:
+            lower = least - (least + ratio * math.expm1(-least)) / slope
+            if not lower < least:
+                return least, math.inf
+            least = lower
+        return 0.0, math.inf
+
+
+@dataclass(frozen=True)
+class IncreasingAverageRate(PartlyKnown):
+    time: float
+    cumulative_hazard: float
+
+    def hazard_range(self, time: float) -> tuple[float, float]:
+        steady = self.cumulative_hazard * time / self.time
+        return steady if time >= self.time else 0.0, steady if time <= self.time else math.inf

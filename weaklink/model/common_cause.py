@@ -1,0 +1,169 @@
+"""Common-cause groups: their check, and the events into which they split their members' failure."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal, localcontext
+
+from weaklink.errors import some
+from weaklink.lives.base import Exponential, Fixed, Life
+from weaklink.model.design import CommonCause, Component, Frozen, natural_key
+from weaklink.model.draft import Draft
+from weaklink.model.fields import COUNT, PROBABILITY, Fields
+from weaklink.model.formula import ARITHMETIC
+from weaklink.model.parameters import Parameters
+
+FIELDS = ("members", "model", "beta", "factors", "max_order", "testing", "split", "description")
+
+_MODELS = ("beta", "mgl", "alpha", "phi")
+_MAX_EVENTS = 100_000
+_SUM_TOLERANCE = Decimal("0.005")  # published factors are rounded
+
+
+def check_common_causes(
+    draft: Draft,
+    parameters: Parameters,
+    components: Mapping[str, Component],
+    owners: Mapping[str, str],
+) -> dict[str, CommonCause]:
+    """`owners` gives the standby or load-sharing group of each component that is in one."""
+    causes: dict[str, CommonCause] = {}
+    taken: dict[str, str] = {}
+    for name, given in draft.common_causes.items():
+        fields = Fields("common cause", name, given, draft, parameters)
+        fields.text("description")
+        units = _units(fields, components, owners)
+        for unit in units:
+            if taken.setdefault(unit, name) != name:
+                fields.refuse(f"has {unit!r}, which is in {taken[unit]!r} too; it can be in one")
+        if not fields.is_sound:
+            continue
+        shares = _shares(fields, len(units))
+        life = components[next(iter(units.values()))].life
+        split = fields.word("split", ("hazard", "probability"))
+        fields.refuse_unread(FIELDS)
+        split = split or (
+            "probability" if isinstance(life, Fixed) or not life.stays_failed else "hazard"
+        )
+        if split == "hazard" and not life.stays_failed:
+            fields.refuse("has 'split: hazard', but its members are repaired and so have no hazard")
+        if shares and fields.is_sound:
+            lives = {size: _part(life, share, split) for size, share in shares.items()}
+            causes[name] = CommonCause(Frozen(fields.checked), Frozen(units), lives, split)
+    return causes
+
+
+def _units(
+    fields: Fields, components: Mapping[str, Component], owners: Mapping[str, str]
+) -> dict[str, str]:
+    """Each unit, in the order of their names, and its component."""
+    paths = fields.items("members")
+    names = sorted(map(fields.text, paths), key=natural_key)
+    fields.checked.update(zip(paths, names, strict=True))
+    known, units = fields.draft.components, {}
+    for name in names:
+        whole = name if name in known else name.rpartition("#")[0]
+        if whole in known and whole not in components:
+            fields.is_sound = False  # and its own fault has been reported
+            continue
+        own = components[whole].unit_names(whole) if whole in components else []
+        if name != whole and name not in own:
+            hint = fields.draft.faults.suggestion(name, known)
+            fields.fault("", f"{fields.title} has {name!r}, which is not a component.{hint}")
+        elif whole in owners:
+            fields.refuse(f"has {name!r}, which belongs to the group {owners[whole]!r} alone")
+        for unit in own if name == whole else [name]:
+            if unit in units:
+                fields.refuse(f"has {unit!r} twice")
+            units[unit] = whole
+    if fields.is_sound:
+        _check_alike(fields, units, components)
+    return dict(sorted(units.items(), key=lambda entry: natural_key(entry[0])))
+
+
+def _check_alike(
+    fields: Fields, units: dict[str, str], components: Mapping[str, Component]
+) -> None:
+    from weaklink.lives.partial import PartlyKnown
+
+    lives = {components[name].life: name for name in units.values()}
+    if len(units) < 2:
+        fields.refuse("needs a list of at least two 'members'")
+    elif len(lives) > 1:
+        fields.refuse(
+            f"needs members that are alike, but the lives of {some(lives.values())} differ"
+        )
+    elif isinstance(next(iter(lives)), PartlyKnown):
+        fields.refuse("has members with no known distribution")
+
+
+def _shares(fields: Fields, members: int) -> dict[int, Decimal] | None:
+    """By size: the part of a member's failure that each single event of that size takes."""
+    model = fields.word("model", _MODELS)
+    if not model:
+        if fields.is_sound:
+            fields.refuse(f"needs a 'model': one of {', '.join(_MODELS)}")
+        fields.skip("")
+        return None
+    if model == "beta":
+        beta = fields.number("beta", PROBABILITY)
+        if "beta" not in fields.given:
+            fields.refuse("has 'model: beta', which takes 'beta'")
+        return None if beta is None else {1: ARITHMETIC.subtract(1, beta), members: beta}
+    factors = fields.numbers("factors", PROBABILITY)
+    most = int(fields.number("max_order", COUNT) or members)
+    wanted = most - (model == "mgl")
+    is_staggered = (
+        model == "alpha" and fields.word("testing", ("non-staggered", "staggered")) == "staggered"
+    )
+    if not fields.is_sound:
+        return None
+    if not 2 <= most <= members:
+        fields.refuse(f"has a 'max_order' of {most}; it must be from 2 to its {members} members")
+    elif len(factors) != wanted:
+        fields.refuse(
+            f"has {len(factors)} 'factors'; 'model: {model}' takes {wanted}, one for each size "
+            f"from {most - wanted + 1} to {most}"
+            + (most == members > 2)
+            * ", unless 'max_order' is less"
+        )
+    elif most > 20 or sum(math.comb(members, k) for k in range(1, most + 1)) > _MAX_EVENTS:
+        fields.refuse(f"has over {_MAX_EVENTS:,} ways to fail; give 'max_order' or 'model: beta'")
+    elif model != "mgl" and abs(sum(factors, Decimal(-1))) > _SUM_TOLERANCE:
+        fields.refuse(f"has 'factors' that add up to {float(sum(factors)):.9g}, not 1")
+    else:
+        with localcontext(ARITHMETIC):
+            return _by_size(model, factors, members, is_staggered)
+    return None
+
+
+def _by_size(
+    model: str, factors: list[Decimal], members: int, is_staggered: bool
+) -> dict[int, Decimal]:
+    if model == "phi":
+        return dict(enumerate(factors, 1))
+    if model == "mgl":
+        following = [*factors, Decimal()]
+        weights = [math.prod(factors[:k], start=1 - after) for k, after in enumerate(following)]
+    else:
+        weights = [alpha * (1 if is_staggered else k) for k, alpha in enumerate(factors, 1)]
+    total = sum(weights)
+    return {k: w / total / math.comb(members - 1, k - 1) for k, w in enumerate(weights, 1)}
+
+
+def _part(life: Life, exact: Decimal, split: str) -> Life:
+    share, rest = float(exact), float(ARITHMETIC.subtract(1, exact))
+    if not (share and rest):
+        return life if share else Fixed(0.0, 1.0)
+    if split == "probability" and isinstance(life, Fixed):
+        return Fixed(share * life.failed, rest + share * life.working)
+    if split == "hazard" and isinstance(life, Exponential):
+        return Exponential(share * life.rate)
+    from weaklink.lives.derived import HazardShare, Mixture
+
+    if split == "probability":
+        return Mixture((share, rest), (life, Fixed(0.0, 1.0)))
+    part = HazardShare(life, share)
+    chances = part.at(0.0)
+    return Fixed(*chances[:2]) if chances and isinstance(life, Fixed) else part

@@ -1,0 +1,144 @@
+"""The fields of one component or common cause, checked as they are read.
+
+Fields are flat text. What a file nests has a path for its name, such as `of.2.rate`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+from weaklink.model.draft import Draft, Subject
+from weaklink.model.formula import Formula
+from weaklink.model.parameters import Parameters
+
+MAX_COPIES = 1_000_000
+
+# The fields that hold a list of single values, a list of mappings, and one mapping.
+LISTS = ("standby", "load_sharing", "factors", "members")
+TABLES = ("of",)
+RECORDS = ("loaded",)
+
+
+class Range(NamedTuple):
+    holds: Callable[[Decimal], bool]
+    wording: str
+
+
+ANY = Range(lambda x: True, "")
+PROBABILITY = Range(lambda x: 0 <= x <= 1, "a probability, from 0 to 1")
+FRACTION = Range(PROBABILITY.holds, "from 0 to 1")
+NOT_NEGATIVE = Range(lambda x: x >= 0, "0 or more")
+POSITIVE = Range(lambda x: float(x) > 1e-308, "above 0")
+COUNT = Range(
+    lambda x: 1 <= x <= MAX_COPIES and x == int(x), f"a whole number from 1 to {MAX_COPIES:,}"
+)
+
+
+class Fields:
+    def __init__(
+        self, kind: str, name: str, given: Mapping[str, str], draft: Draft, parameters: Parameters
+    ) -> None:
+        self.name, self.given, self.draft, self._parameters = name, given, draft, parameters
+        self.subject: Subject = (kind, name)
+        self.title = f"{kind} {name!r}"
+        self.checked: dict[str, str] = {}  # with numbers and formulas spelt one way
+        self.unread = dict.fromkeys(given)
+        self.is_sound = True
+
+    def fault(self, path: str, sentence: str) -> None:
+        self.is_sound = False
+        self.draft.fault((*self.subject, path), sentence)
+
+    def refuse(self, cause: str, path: str = "") -> None:
+        self.fault(path, f"{self.title} {cause}.")
+
+    def warn(self, cause: str, path: str = "") -> None:
+        self.draft.warn((*self.subject, path), f"{self.title} {cause}.")
+
+    def label(self, path: str) -> str:
+        return f"the {path} of {self.title}"
+
+    def text(self, path: str, spelling: Callable[[str], str] = str) -> str:
+        self.unread.pop(path, None)
+        if text := spelling(self.given.get(path, "")):
+            self.checked[path] = text
+        return text
+
+    def word(self, path: str, known: Collection[str], default: str = "") -> str:
+        """One of the known words, in any case; nothing after a fault."""
+        word = self.text(path, str.lower) or default
+        if word and word not in known:
+            hint = self.draft.faults.suggestion(word, known) or f" Use one of {', '.join(known)}."
+            shown = f"{path} {self.given[path]!r}"
+            self.fault(path, f"{self.title} has {shown}, which is not supported.{hint}")
+            return ""
+        return word
+
+    def number(self, path: str, allowed: Range) -> Decimal | None:
+        """None if it is not given, or after a fault."""
+        if path not in self.given:
+            return None
+        self.unread.pop(path, None)
+        label = self.label(path)
+        number = self._parameters.number(self.given[path], (*self.subject, path), label)
+        if number is None:
+            self.is_sound = False
+        elif not allowed.holds(number.value):
+            self.fault(path, f"{label} is {number}; it must be {allowed.wording}.")
+        else:
+            self.checked[path] = number.text
+            return number.value
+        return None
+
+    def formula(self, path: str) -> Formula | None:
+        self.unread.pop(path, None)
+        subject = (*self.subject, path)
+        formula = self._parameters.in_time(self.given[path], subject, self.label(path))
+        if formula is None:
+            self.is_sound = False
+        else:
+            self.checked[path] = formula.text
+        return formula
+
+    def has(self, path: str) -> bool:
+        return path in self.given or any(key.startswith(f"{path}.") for key in self.given)
+
+    def items(self, path: str) -> list[str]:
+        """The paths of a list's items; none if there is no such list."""
+        if path in self.given:
+            self.unread.pop(path, None)
+            self.fault(path, f"{self.label(path)} must be a list of at least one item.")
+        start = len(path) + 1
+        numbers = {key[start:].partition(".")[0] for key in self.given if key[:start] == f"{path}."}
+        items: list[str] = []
+        while str(len(items) + 1) in numbers:
+            items.append(f"{path}.{len(items) + 1}")
+        return items
+
+    def numbers(self, path: str, allowed: Range) -> list[Decimal]:
+        return [self.number(item, allowed) or Decimal() for item in self.items(path)]
+
+    def skip(self, prefix: str) -> None:
+        """After a fault that makes the fields under a path meaningless."""
+        self.unread = {path: None for path in self.unread if not path.startswith(prefix)}
+
+    def refuse_unread(self, known: Collection[str]) -> None:
+        for path in self.unread:
+            field = path.rpartition(".")[2]
+            if path[:1].isdigit() or (field[:1].isdigit() and not path.startswith(LISTS)):
+                cause = f"has a stray {path!r}. Write numbers with no comma: 0.99, or 1200."
+            elif field in known or path.partition(".")[0] in LISTS + TABLES:
+                cause = f"has the field {path!r}, which does not go with its other fields."
+            else:
+                hint = self.draft.faults.suggestion(field, known)
+                if "(" in self.given.get(self._before(path), "") and not self.given[path]:
+                    hint = " Inside {...}, a formula with a comma needs quotes."
+                hint = hint or f" The fields are {', '.join(known)}."
+                cause = f"has the field {path!r}, which is not supported.{hint}"
+            self.fault(path, f"{self.title} {cause}")
+
+    def _before(self, path: str) -> str:
+        paths = list(self.given)
+        return paths[paths.index(path) - 1]

@@ -1,0 +1,214 @@
+"""The checks of standby and load-sharing groups, and of what their members may have."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from weaklink.lives.base import Fixed, Life
+from weaklink.model.design import Component, Duty, Structure, natural_key
+from weaklink.model.draft import Draft
+from weaklink.model.fields import COUNT, FRACTION, NOT_NEGATIVE, POSITIVE, PROBABILITY, Fields
+from weaklink.model.formula import plain_number
+from weaklink.model.lives import LIFE_FIELDS, check_life, fixed, why_not_a_life
+
+GROUP_FIELDS = ("standby", "switch", "load_sharing", "factors")
+DUTY_FIELDS = ("dormant_rate", "dormant_factor", "loaded")
+NAME_FIELDS = (
+    "standby.",
+    "load_sharing.",
+    "members.",
+)  # hold names, even if they look like numbers
+
+_MAX_MEMBERS = 1_000
+_MAX_NESTING = 20
+
+
+def group_members(given: Mapping[str, str], draft: Draft) -> list[str]:
+    """The components that a group holds, its switch included."""
+    return [
+        text
+        for path, text in given.items()
+        if (path.startswith(NAME_FIELDS) or path == "switch") and text in draft.components
+    ]
+
+
+def check_duty(fields: Fields) -> Duty | None:
+    rate, pace = (
+        fields.number("dormant_rate", NOT_NEGATIVE),
+        fields.number("dormant_factor", FRACTION),
+    )
+    if rate is not None and pace is not None:
+        fields.refuse("has both 'dormant_rate' and 'dormant_factor'; give one")
+    loaded = None
+    if "loaded" in fields.given:
+        fields.text("loaded")
+        fields.refuse("has a 'loaded' that is not a life such as {life: exponential, rate: 1e-3}")
+    elif fields.has("loaded"):
+        loaded = check_life(fields, "loaded.")
+        if loaded and (cause := why_not_a_life(loaded)):
+            fields.refuse(f"has a 'loaded' that {cause}")
+        fields.is_sound &= loaded is not None
+    return Duty(float(rate or 0), float(pace or 0), loaded) if rate or pace or loaded else None
+
+
+def check_group(fields: Fields, components: Mapping[str, Component]) -> Life | None:
+    """The group's life. A member that is not in `components` has had its own faults reported."""
+    kinds = [kind for kind in ("standby", "load_sharing") if fields.has(kind)]
+    if own := kinds[1:] or [field for field in ("life", *LIFE_FIELDS) if field in fields.given]:
+        fields.refuse(f"has both {kinds[0]!r} and {own[0]!r}; a group's life is its members'")
+        fields.skip("")
+        return None
+    paths = fields.items(kinds[0])
+    names = [fields.text(path) for path in paths]
+    if len(names) > _MAX_MEMBERS:
+        fields.refuse(f"has {len(names):,} members; the most is {_MAX_MEMBERS:,}")
+    elif _nesting(names, components) > _MAX_NESTING:
+        fields.refuse(f"has groups nested more than {_MAX_NESTING} deep")
+    lives = [_member(fields, name, components) for name in names]
+    sound = [life for life in lives if life is not None]
+    if not (names and len(sound) == len(names) and fields.is_sound):
+        fields.skip("")
+        return None
+    duties = [components[name].duty or Duty() for name in names]
+    if kinds == ["standby"]:
+        return _standby(fields, sound, duties, components)
+    fields.checked.update(zip(paths, sorted(names, key=natural_key), strict=True))
+    return _shared_load(fields, sound, duties)
+
+
+def _nesting(names: list[str], components: Mapping[str, Component]) -> int:
+    depth, level = 0, set(names)
+    while level:
+        depth += 1
+        level = {
+            inner for name in level if name in components for inner in components[name].members
+        }
+    return depth
+
+
+def _member(fields: Fields, name: str, components: Mapping[str, Component]) -> Life | None:
+    if name not in fields.draft.components:
+        hint = fields.draft.faults.suggestion(name, fields.draft.components)
+        fields.fault("", f"{fields.title} has the member {name!r}, which is not a component.{hint}")
+    if name not in components:
+        return None
+    member = components[name]
+    if cause := why_not_a_life(member.life):
+        fields.refuse(f"cannot hold {name!r}, which {cause}")
+        return None
+    if member.units == 1:
+        return member.life
+    from weaklink.lives.derived import Vote
+
+    if "need" not in member.fields:
+        fields.warn(
+            f"takes the {member.units} copies of {name!r} as one member, working in parallel. "
+            "Give it a 'need' if that is meant, or else list a component for each"
+        )
+    return Vote(member.life, member.units, member.need)
+
+
+def _standby(
+    fields: Fields, lives: list[Life], duties: list[Duty], components: Mapping[str, Component]
+) -> Life | None:
+    from weaklink.lives.standby import Spare, Standby
+
+    switch: Life | None = Fixed(0.0, 1.0)
+    text, draft = fields.given.get("switch"), fields.draft
+    if text in draft.components:
+        switch = _member(fields, fields.text("switch"), components)
+    elif (
+        text
+        and text.replace("-", "_").replace(" ", "_").isidentifier()
+        and _is_unknown(text, draft)
+    ):
+        hint = draft.faults.suggestion(
+            fields.text("switch"), [*draft.components, *draft.parameters]
+        )
+        cause = f"has the switch {text!r}, which is neither a component nor a parameter.{hint}"
+        fields.fault("switch", f"{fields.title} {cause}")
+    elif (chance := fields.number("switch", PROBABILITY)) is not None:
+        switch = fixed(chance, works=True)
+    spelt = fields.checked.get("switch")
+    if spelt in draft.components and (spelt in draft.parameters or plain_number(spelt)):
+        fields.refuse(
+            f"has the switch {spelt!r}, which is both a component and a number. Rename one"
+        )
+    if switch is None or len(lives) == 1:
+        return switch and lives[0]
+    spares = (Spare(life, *duty[:2]) for life, duty in zip(lives[1:], duties[1:], strict=True))
+    return Standby(fields.name, lives[0], tuple(spares), switch)
+
+
+def _is_unknown(text: str, draft: Draft) -> bool:
+    return not any(word in draft.parameters for word in (text, *text.replace("-", " ").split()))
+
+
+def _shared_load(fields: Fields, lives: list[Life], duties: list[Duty]) -> Life | None:
+    from weaklink.lives.sharing import LoadedPair, SharedLoad
+
+    if fields.given.get("need") == "all":
+        need = len(lives) if fields.text("need") else 0
+    else:
+        need = int(fields.number("need", COUNT) or 1)
+    factors = tuple(map(float, fields.numbers("factors", POSITIVE)))
+    loaded = [duty.loaded for duty in duties if duty.loaded]
+    states = len(lives) - need + 1
+    if "copies" in fields.given:
+        fields.text("copies")
+        fields.refuse("is a load-sharing group, which cannot have 'copies'", "copies")
+    elif states < 1:
+        fields.refuse(f"has 'need: {need}' but only {len(lives)} in 'load_sharing'", "need")
+    elif loaded and factors:
+        fields.refuse("has 'factors' and a member with 'loaded'; give one or the other")
+    elif loaded and (len(lives), len(loaded), need) == (2, 2, 1):
+        return LoadedPair(fields.name, (lives[0], lives[1]), (loaded[0], loaded[1]))
+    elif loaded:
+        fields.refuse(
+            "has a member with 'loaded', which is for a pair that both have it and need 1"
+        )
+    elif states <= len(factors) <= len(lives):
+        return SharedLoad(fields.name, tuple(lives), factors[:states])
+    else:
+        fields.refuse(
+            f"has {len(factors)} 'factors'; it needs {states}, one for each number of failed "
+            f"members from 0 to {states - 1}",
+            "factors",
+        )
+    return None
+
+
+def check_membership(
+    draft: Draft, components: Mapping[str, Component], structure: Structure | None
+) -> dict[str, str]:
+    """Each member's group. A member belongs to it alone, or its failures would be counted twice."""
+    owners: dict[str, str] = {}
+    for name, group in components.items():
+        for member in group.members:
+            if member in owners:
+                where = "twice" if owners[member] == name else f"in {owners[member]!r} and"
+                draft.fault(("component", name), f"{member!r} is {where} in the group {name!r}.")
+            owners[member] = name
+    used = {s for gate in structure.gates for s in gate.inputs} if structure and owners else set()
+    for member in filter(used.__contains__, owners):
+        draft.fault(
+            ("use", member),
+            f"{member!r} belongs to the group {owners[member]!r}, so the structure cannot use it "
+            "too. Use the group.",
+        )
+    for name, component in components.items():
+        group_fields = components[owners[name]].fields if name in owners else {}
+        if component.duty and not draft.faults.messages:
+            _warn_of_idle_duty(draft, name, component.duty, group_fields)
+    return owners
+
+
+def _warn_of_idle_duty(draft: Draft, name: str, duty: Duty, group: Mapping[str, str]) -> None:
+    is_spare = "standby.1" in group and group.get("switch") != name
+    if duty.loaded and "load_sharing.1" not in group:
+        cause = "its 'loaded' life has no effect outside a load-sharing group"
+    elif (duty.dormant_rate or duty.dormant_factor) and not is_spare:
+        cause = "its dormant rate or factor has no effect outside a standby group"
+    else:
+        return
+    draft.warn(("component", name), f"component {name!r}: {cause}.")

@@ -1,0 +1,115 @@
+"""Many integrals of non-negative functions at once, each to a relative tolerance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import reduce
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from weaklink.numerics.control import AccuracyError, Array, heartbeat, quiet
+from weaklink.numerics.marks import Marks
+from weaklink.numerics.panels import NODES, WEIGHTS, Panels, distances, has_stalled, roughness
+
+# Given the time u since 0 and the time v left to the end, the factors whose product is integrated.
+# They are kept apart because the product of two poles can overflow.
+Integrand: TypeAlias = Callable[[Array, Array], Iterable[Array]]
+
+_TOLERANCE = 1e-10  # on a panel's last coefficients, which overstate its error
+_NOTHING = 1e-280
+_NARROW = 1e-5
+_LADDER = np.array([-700, -32, -16, -8, -3, 0, 3, 8, 16, 32, 700.0])
+_MAX_PANELS = 20_000  # for one integral
+_BATCH_PANELS = 20_000
+_UNMARKED = Marks()
+
+
+class _Stretches(NamedTuple):
+    """The parts of each range between its kinks."""
+
+    owner: Array
+    before: Array  # u at its left end
+    after: Array  # v at its right end
+    length: Array
+
+
+@quiet
+def integrate(
+    integrand: Integrand,
+    ends: Array,
+    rising: Marks = _UNMARKED,
+    falling: Marks = _UNMARKED,
+    pace: float = 0.0,
+) -> Array:
+    """The integral from 0 to each end. Factors with a leading axis give a row for each entry.
+
+    `rising` marks what depends on u, and `falling` what depends on v + pace * u.
+    """
+    size = len(rising.times) + len(falling.times)
+    size += len(_LADDER) * (1 + len(rising.kinks) + len(falling.kinks))
+    if pace == 1:
+        falling, pace = _UNMARKED, 0.0
+    sums = []
+    for batch in np.array_split(ends, min(len(ends), 1 + len(ends) * size // _BATCH_PANELS)):
+        kinks, times = (
+            (given - pace * batch[:, None]) / (1 - pace) for given in (falling.kinks, falling.times)
+        )
+        stretches = _stretches(batch, rising.kinks, kinks)
+        panels = _first_panels(stretches, rising.times, times[stretches.owner])
+        sums.append(_refine(integrand, batch, stretches, panels))
+    return np.concatenate(sums, axis=-1)
+
+
+def _stretches(ends: Array, u_kinks: Array, v_kinks: Array) -> _Stretches:
+    end = ends[:, None]
+    own_u = np.append(u_kinks, 0) + 0 * end
+    own_v = np.hstack([v_kinks, 0 * end])
+    u, v = np.hstack([own_u, end - own_v]), np.hstack([end - own_u, own_v])
+    order = np.argsort(np.log(u) - np.log(v), axis=1)  # a kink outside the range sorts last
+    u, v = np.take_along_axis(u, order, 1), np.take_along_axis(v, order, 1)
+    inside = (u >= 0) & (v >= 0)
+    length = np.where(u[:, 1:] < v[:, :-1], np.diff(u), -np.diff(v))
+    owner, column = np.nonzero(inside[:, 1:] & inside[:, :-1] & (length > 0))
+    return _Stretches(owner, u[owner, column], v[owner, column + 1], length[owner, column])
+
+
+def _first_panels(stretches: _Stretches, u_marks: Array, v_marks: Array) -> Panels:
+    length = stretches.length[:, None]
+    left, right = u_marks - stretches.before[:, None], v_marks - stretches.after[:, None]
+    marked = np.log(np.hstack([left / (length - left), (length - right) / right]))
+    reach = np.clip(np.log(length) + 690, 1, 700)  # as far as the distances stay normal floats
+    marked[~(np.abs(marked) < reach)] = np.nan
+    return Panels.between(np.hstack([marked, np.clip(_LADDER, -reach, reach)]))
+
+
+def _refine(integrand: Integrand, ends: Array, stretches: _Stretches, panels: Panels) -> Array:
+    def by_owner(amounts: Array) -> Array:
+        rows = [np.bincount(owner, row, len(ends)) for row in np.atleast_2d(amounts)]
+        return np.reshape(rows, (*amounts.shape[:-1], len(ends)))
+
+    settled, before = np.zeros(len(ends)), np.empty(0)
+    while True:
+        heartbeat.get()()
+        owner, u, v, length = (column[panels.stretch] for column in stretches)
+        left, right = distances(panels.at(NODES), length[:, None])
+        steps = np.minimum(left, right) * (np.maximum(left, right) / length[:, None])
+        factors = integrand(u[:, None] + left, v[:, None] + right)
+        values = reduce(np.multiply, map(_without_poles, factors), steps * panels.radius[:, None])
+        sums, errors = values @ WEIGHTS, roughness(values)
+        if not np.isfinite(sums).all() or len(owner) > _MAX_PANELS * max(1, len(ends) // 20):
+            raise AccuracyError("an integral does not converge")
+        totals = settled + by_owner(sums)
+        is_narrow = steps.max(axis=1) * panels.radius < _NARROW * ends[owner]
+        good = errors <= _TOLERANCE * totals[..., owner] + _NOTHING
+        good |= is_narrow & has_stalled(errors, before) & (errors < 1e-3 * totals[..., owner])
+        done = np.atleast_2d(good).all(axis=0) | (panels.radius < 1e-13)
+        if done.all():
+            return totals
+        settled = settled + by_owner(sums * done)
+        panels, before = panels.where(~done).halves(), errors[..., ~done]
+
+
+def _without_poles(factor: Array) -> Array:
+    """A time can round onto a pole, where the integrand is infinite over no width."""
+    return np.where(np.isinf(factor), 0, factor)
