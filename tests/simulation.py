@@ -38,7 +38,9 @@ class Simulation:
         if "reliability" in part:
             return np.where(self.random.random(self.size) < part["reliability"], np.inf, 0)
         if part["life"] == "mixture":
-            which = self.random.choice(len(part["of"]), self.size, p=[x["share"] for x in part["of"]])
+            which = self.random.choice(
+                len(part["of"]), self.size, p=[x["share"] for x in part["of"]]
+            )
             return np.choose(which, [self.unit(x) for x in part["of"]])
         return np.maximum(distribution(part).rvs(self.size, random_state=self.random), 0)
 
@@ -56,7 +58,9 @@ class Simulation:
                 sound = life > 0
             elif rate := part.get("dormant_rate"):
                 sound = self.random.exponential(1 / rate, self.size) > waited
-            works = lasts > time if isinstance(switch, str) else self.random.random(self.size) < switch
+            works = (
+                lasts > time if isinstance(switch, str) else self.random.random(self.size) < switch
+            )
             going &= works | ~sound
             time = np.where(going & sound, time + life, time)
         return time
@@ -73,7 +77,10 @@ class Simulation:
             while (going := alive.sum(axis=0) >= need).any():
                 factor = factors[len(laws) - alive.sum(axis=0)]
                 before = np.array([law.logsf(time) for law in laws])
-                ends = [law.isf(np.exp(b - left / factor)) for law, b, left in zip(laws, before, budget, strict=True)]
+                ends = [
+                    law.isf(np.exp(b - left / factor))
+                    for law, b, left in zip(laws, before, budget, strict=True)
+                ]
                 ends = np.where(alive, ends, np.inf)
                 time = np.where(going, ends.min(axis=0), time)
                 budget -= factor * (before - np.array([law.logsf(time) for law in laws]))
@@ -83,7 +90,9 @@ class Simulation:
 
     def pair(self, group):
         a, b = (self.life(name) for name in group["load_sharing"])
-        loaded_a, loaded_b = (self.life(self.parts[name]["loaded"]) for name in group["load_sharing"])
+        loaded_a, loaded_b = (
+            self.life(self.parts[name]["loaded"]) for name in group["load_sharing"]
+        )
         return np.where(np.maximum(a, b) == 0, 0, np.where(a < b, a + loaded_b, b + loaded_a))
 
     def is_down(self, part, time):

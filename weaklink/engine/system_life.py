@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +12,17 @@ import numpy as np
 from weaklink.engine import kernel
 from weaklink.engine.limits import Job
 from weaklink.engine.probability import SMALLEST_EXACT
-from weaklink.lives.base import Life
+from weaklink.lives.base import Exponential, Fixed, Life
+from weaklink.lives.families import Gamma, Lognormal, Normal, Uniform, Weibull
 from weaklink.numerics.control import Array, quiet
 from weaklink.numerics.marks import Marks
 
-_BATCH = 1 << 21  # units times points
+_BATCH = 1 << 20  # units times points
+_CANCELLED = 1e-5
 _LEVEL = 1e-3  # an exponent this near 0 is a density that levels off
+
+# Given a column of values for each field, these give a row of chances and of densities for each.
+_STACKABLE = (Fixed, Exponential, Weibull, Gamma, Lognormal, Normal, Uniform)
 
 
 class SystemLife(Life):
@@ -26,9 +33,13 @@ class SystemLife(Life):
         numbers: dict[Life, int] = {}
         self._rows = np.array([numbers.setdefault(life, len(numbers)) for life in lives], int)
         self._lives = list(numbers)
+        self._stacks = list(_stacked(self._lives))
 
     def chances(self, times: Array) -> tuple[Array, Array]:
-        found = [self._evaluate(*self._inputs(batch), len(batch)) for batch in self._batches(times)]
+        found = [
+            self._evaluate(*self._by_unit(lambda life, t: life.chances(t), batch, 2), len(batch))
+            for batch in self._batches(times)
+        ]
         failed, working = np.concatenate(found, axis=1)
         return failed.reshape(times.shape), working.reshape(times.shape)
 
@@ -50,9 +61,9 @@ class SystemLife(Life):
         """Is the reliability 0, and not just too small for a float?"""
         found = []
         for batch in self._batches(times):
-            ended = self._by_unit([np.isinf(life.hazards(batch)[0]) for life in self._lives])
-            found.append(self._evaluate(ended, 1 - ended, len(batch))[1] == 0)
-        return np.concatenate(found)
+            ended = np.array([np.isinf(life.hazards(batch)[0]) for life in self._lives], float)
+            found.append(self._evaluate(ended[self._rows], 1 - ended[self._rows], len(batch))[1])
+        return np.concatenate(found) == 0
 
     @cached_property
     def marks(self) -> Marks:
@@ -60,10 +71,14 @@ class SystemLife(Life):
 
     @cached_property
     def never(self) -> float:
-        lasting = self._by_unit([np.array([life.never]) for life in self._lives])
+        lasting = np.array([life.never for life in self._lives], float)[self._rows]
         chance = float(self._evaluate(1 - lasting, lasting, 1)[1][0])
         possible = np.sign(lasting)  # in case the chance is too small for a float
         return chance or float(self._evaluate(1 - possible, possible, 1)[1][0]) * SMALLEST_EXACT
+
+    @property
+    def is_numerical(self) -> bool:
+        return any(life.is_numerical for life in self._lives)
 
     def _batches(self, times: Array) -> Iterator[Array]:
         size = max(8, _BATCH // max(1, len(self._rows)))
@@ -71,27 +86,44 @@ class SystemLife(Life):
             self._job.beat()
             yield times.ravel()[start : start + size]
 
-    def _by_unit(self, rows: list[Array]) -> Array:
-        return np.array(rows, float)[self._rows].ravel()
-
-    def _inputs(self, times: Array) -> tuple[Array, Array]:
-        chances = [life.chances(times) for life in self._lives]
-        return self._by_unit([c[0] for c in chances]), self._by_unit([c[1] for c in chances])
+    def _by_unit(
+        self, measure: Callable[[Life, Array], Sequence[Array]], times: Array, count: int
+    ) -> list[Array]:
+        """Each of a measure's results, with a row for each unit."""
+        tables = np.empty((count, len(self._lives), len(times)))
+        for rows, life in self._stacks:
+            for table, values in zip(tables, measure(life, times), strict=True):
+                table[rows] = values
+        return [table[self._rows] for table in tables]
 
     def _evaluate(self, failed: Array, working: Array, points: int) -> Array:
-        return np.array(
-            kernel.evaluate(self._diagram, failed.data, working.data, points, self._job)
-        )
+        inputs = failed.ravel().data, working.ravel().data
+        return np.array(kernel.evaluate(self._diagram, *inputs, points, self._job))
 
     def _density(self, times: Array) -> Array:
         found = []
         for batch in self._batches(times):
-            failed, working = self._inputs(batch)
-            slopes = kernel.gradient(
-                self._diagram, failed.data, working.data, len(batch), self._job
-            )
-            densities = self._by_unit([life.density(batch) for life in self._lives])
-            found.append(
-                (np.asarray(slopes) * densities).reshape(len(self._rows), len(batch)).sum(axis=0)
-            )
+            tables = self._by_unit(lambda life, t: (*life.chances(t), life.density(t)), batch, 3)
+            q, r, f = (table.ravel().data for table in tables)
+            density, size = np.array(kernel.slope(self._diagram, q, r, f, len(batch), self._job))
+            if count := int((blurred := np.abs(density) < _CANCELLED * size).sum()):
+                q, r = (table[:, blurred].ravel().data for table in tables[:2])
+                slopes = np.reshape(
+                    kernel.gradient(self._diagram, q, r, count, self._job), (-1, count)
+                )
+                density[blurred] = (slopes * tables[2][:, blurred]).sum(axis=0)
+            found.append(density)
         return np.concatenate(found).reshape(times.shape) + 0.0
+
+
+def _stacked(lives: list[Life]) -> Iterator[tuple[list[int], Life]]:
+    """Lives of one family as one, with the places of those it stands for."""
+    families = defaultdict(list)
+    for number, life in enumerate(lives):
+        if isinstance(life, _STACKABLE):
+            families[type(life)].append((number, astuple(life)))
+        else:
+            yield [number], life
+    for family, members in families.items():
+        numbers, fields = zip(*members, strict=True)
+        yield list(numbers), family(*np.array(fields).T[:, :, None])

@@ -12,6 +12,7 @@ from weaklink.numerics.control import FIRST, LAST, TOLERANCE, Array, quiet
 
 _LEAST_HAZARD = 1e-30  # times t: before and after this, nothing happens
 _LEAST_SURVIVORS = 1e-15
+_ONSET = 1e-9  # the share of the failures with which the bulk of them begins
 _POINTS = 500
 _POINTS_A_MARK = 6
 _ZOOMS, _ZOOM_POINTS = 9, 16
@@ -31,8 +32,11 @@ def judge(life: Life) -> Ageing | None:
     failed, working = life.chances(np.zeros(1))
     if not working[0]:
         return None
-    end = min(time_to(life, 1, _LEAST_SURVIVORS * float(working[0]), 1e-9) * (1 - 2e-9), LAST)
-    times = _grid(life, end)
+    alive = float(working[0])
+    end = min(np.nextafter(time_to(life, 1, _LEAST_SURVIVORS * alive), 0), LAST)
+    lost = _ONSET * (alive - life.never)
+    onset = time_to(life, float(failed[0]) + lost, alive - lost, 1e-14)
+    times = _grid(life, min(max(onset, FIRST), end), end)
     if not len(times):
         return Ageing("constant", [], 0.0, np.inf)
     cumulative, rate = life.hazards(times)
@@ -54,11 +58,11 @@ def judge(life: Life) -> Ageing | None:
     return Ageing(kind, places, float(times[0]), float(times[-1]))
 
 
-def _grid(life: Life, end: float) -> Array:
+def _grid(life: Life, onset: float, end: float) -> Array:
     kinks = life.marks.kinks
     beside = np.outer(kinks, [*(1 - _BESIDE), *(1 + _BESIDE)]).ravel()
     ladder = 10.0 ** np.arange(np.log10(FIRST), 31, 5)
-    coarse = np.unique([*life.marks.times, *beside, *ladder, end])
+    coarse = np.unique([*life.marks.times, *beside, *ladder, *np.geomspace(onset, end, 12)])
     coarse = coarse[coarse <= end]
     active = np.flatnonzero(coarse * life.hazards(coarse)[1] >= _LEAST_HAZARD)
     if not len(active):
@@ -69,11 +73,13 @@ def _grid(life: Life, end: float) -> Array:
     logs = np.log(np.unique([start, *coarse[(start <= coarse) & (coarse <= stop)]]))
     steps = np.arange(_POINTS_A_MARK) / _POINTS_A_MARK
     between = logs[:-1, None] + np.diff(logs)[:, None] * steps
-    # Half the even points go to the last four decades, where most of the failures are.
-    starts = (logs[0], max(logs[0], logs[-1] - 9))
+    # Half the even points go where most of the failures are.
+    starts = (logs[0], np.clip(max(np.log(onset), logs[-1] - 9), logs[0], logs[-1]))
     even = [np.linspace(first, logs[-1], _POINTS // 2) for first in starts]
     times: Array = np.unique(np.exp(np.concatenate([between.ravel(), *even])))
-    return times[~np.isclose(times[:, None], kinks, rtol=1e-10, atol=0).any(axis=1)]
+    times = np.minimum(times, stop)
+    too_near = min(1e-10, 1e-3 * (1 - onset / end))
+    return times[~np.isclose(times[:, None], kinks, rtol=too_near, atol=0).any(axis=1)]
 
 
 def _turns(rate: Array) -> tuple[bool | None, list[int]]:

@@ -67,7 +67,7 @@ class Gamma(Life):
         from scipy.special import gammaln, xlogy
 
         age = np.minimum(times / self.scale, 1e300)
-        return xlogy(self.shape - 1, age) - age - gammaln(self.shape) - math.log(self.scale)
+        return xlogy(self.shape - 1, age) - age - gammaln(self.shape) - np.log(self.scale)
 
     @property
     def marks(self) -> Marks:

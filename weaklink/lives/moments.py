@@ -12,6 +12,7 @@ from weaklink.numerics.quadrature import integrate
 from weaklink.numerics.roots import narrow
 
 _FAINTEST = 1e-250  # the reliability down to which the tail is integrated
+_FAINTEST_TABULATED = 1e-90  # a table's heavy tail is sampled to here, and extrapolated further on
 _STEADY = 1e-8  # a change in the tail's exponent that is only rounding
 
 
@@ -49,7 +50,8 @@ def moments(life: Life, median: float | None = None) -> tuple[float | None, floa
     if centre == math.inf:
         return math.inf, math.inf
     scale = centre or time_to(life, 1 - alive / 2, alive / 2, 1e-2)
-    end = min(time_to(life, 1, max(_FAINTEST * alive, 1e-300), 1e-3), LAST * min(1, scale))
+    faintest = _FAINTEST_TABULATED if life.is_numerical else _FAINTEST
+    end = min(time_to(life, 1, max(faintest * alive, 1e-300), 1e-3), LAST * min(1, scale))
 
     def early(u: Array, v: Array) -> tuple[Array, Array]:
         return life.chances(u)[0], np.stack([np.ones(v.shape), 2 * v])

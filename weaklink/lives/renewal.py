@@ -13,7 +13,7 @@ from weaklink.numerics.control import AccuracyError, Array, heartbeat, quiet
 
 _ORDER = 12
 _TOLERANCE = 1e-8  # on a step's last coefficients, which overstate its error
-_MAX_STEPS = 4_000
+_MAX_WORK = 400_000  # pieces integrated for each node, over all steps
 _MAX_DROP = 4.0  # in log R, over one piece of the life
 _GRADES = 3.0 ** -np.arange(27)
 
@@ -35,8 +35,9 @@ def unavailability(life: Life, mttr: float, time: float) -> float:
         return failed
     history = _History(life, mttr, time)
     floor = 1e-2 * failed / (1 + time / mttr)  # below what U must average
-    start, width = 0.0, time
-    for _ in range(_MAX_STEPS):
+    # Steps grow from within the first cycle: a longer one would smooth the cycles away unseen.
+    start, width = 0.0, min(time, time_to(life, 0.5, 0.5, 1e-2) or mttr)
+    while history.work < _MAX_WORK:
         heartbeat.get()()
         end = min([time, start + width, *history.kinks[history.kinks > start][:1]])
         values = history.solve(start, end)
@@ -59,6 +60,7 @@ class _History:
     def __init__(self, life: Life, mttr: float, time: float) -> None:
         self.life, self.mttr, self.kinks = life, mttr, life.marks.kinks
         self.edges, self.series = np.zeros(1), np.zeros((0, _ORDER))
+        self.work = 0
         self.memory = min(time, time_to(life, 1, 1e-22, 1e-2))
         self.ages = self._pieces()
 
@@ -88,6 +90,7 @@ class _History:
         since = (end - start) * (_NODES + 1) / 2
         first = max(0, int(np.searchsorted(self.edges, start - self.memory)) - 1)
         edges = np.append(self.edges[first:], end)
+        self.work += len(edges) + len(self.ages)
         lags = (start - edges) + since[:, None]  # from each edge to each node
         cuts = np.hstack([lags, self.ages + 0 * since[:, None]])
         cuts = np.sort(np.clip(cuts, 0, np.minimum(lags[:, :1], self.memory)), axis=1)

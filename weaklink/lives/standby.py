@@ -163,6 +163,8 @@ class _Convolution:
         """The probability that the switch fails within a span of time."""
         (had_failed, worked), (failed, working) = map(self.switch.chances, (start, start + span))
         lost = np.where(had_failed < 0.5, failed - had_failed, worked - working)
-        # Over a short span the difference cancels, and the density is as good as level.
-        is_short = (span < 1e-5 * start) & (lost < 1e-5 * np.minimum(had_failed, worked))
-        return np.where(is_short, span * self.switch.density(start + span / 2), np.maximum(lost, 0))
+        # Over a short span the difference cancels, and a Gauss rule agrees with what is left of it.
+        rule = zip(*np.polynomial.legendre.leggauss(3), strict=True)
+        gauss = span / 2 * sum(w * self.switch.density(start + span * (x + 1) / 2) for x, w in rule)
+        agrees = np.abs(gauss - lost) <= 1e-13 * np.minimum(had_failed, worked)
+        return np.where(agrees, gauss, np.maximum(lost, 0))

@@ -55,7 +55,8 @@ def _tabulate(kind: str, program: tuple[Step, ...]) -> Life:
 
 def _not_negative(values: Array, times: Array, fault: str) -> Array:
     if (wrong := values < -1e-300).any():
-        raise FormulaError(fault.format(f"t = {times[wrong].min():.6g}").replace("1e-100", "0"))
+        first = times[wrong].min()
+        raise FormulaError(fault.format(f"t = {first * (first > 2 * FIRST):.6g}"))
     return np.maximum(values, 0)
 
 
@@ -64,9 +65,11 @@ def _by_hazard(formula: TimeFormula, marks: Marks) -> ByHazard:
         return _not_negative(formula.values(times, np.inf), times, "it is negative at {}")
 
     life = ByHazard(rate, marks)
+    if life.hazards(np.array([FIRST]))[0][0] > _SURE:
+        raise FormulaError("its integral from 0 is infinite, so that every unit would fail at once")
     if life.table.total < _SURE:
         raise FormulaError(
-            f"its integral is finite, so that {np.exp(-life.table.total):.6g} of units would "
+            f"its integral is finite, so that {np.exp(-life.table.total):.4%} of units would "
             "never fail; for that, use a mixture with a fixed part"
         )
     return life
@@ -78,8 +81,10 @@ def _by_density(formula: TimeFormula, marks: Marks) -> ByDensity:
         return _not_negative(formula.values(times, 0.0), times, fault)
 
     life = ByDensity(density, marks)
-    if not life.total < 1e20:
-        raise FormulaError("its integral is infinite; end it with if(t < END, ..., 0)")
+    if not life.total < 1e5:
+        raise FormulaError(
+            "its integral is infinite, or far above 1; end it with if(t < END, ..., 0)"
+        )
     if abs(life.total - 1) > _ROUNDED:
         raise FormulaError(f"its integral is {life.total:.9g}, not 1")
     return life

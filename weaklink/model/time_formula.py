@@ -21,6 +21,7 @@ from weaklink.numerics.control import Array, quiet
 from weaklink.numerics.roots import narrow
 
 _MAX_LOSS = 2e4  # in roundings
+_UNDERFLOW = 1e-292  # what is lost below the smallest normal float, in roundings of 1
 _MAX_KINKS = 200
 _SCAN = np.geomspace(1e-30, 1e30, 3001)
 _BESIDE = 2.0 ** -np.arange(1, 44)
@@ -168,7 +169,7 @@ def _mended(
     """With more digits, until two results agree."""
     values = values.copy()
     for index in np.flatnonzero(
-        ~(errors <= _MAX_LOSS * np.abs(values) + 1e-290) | np.isinf(values)
+        ~(errors <= _MAX_LOSS * np.abs(values) + 1e-270) | np.isinf(values)
     ):
         time, rough = float(times[index]), math.nan
         for digits in (50, 70, 130, 250):
@@ -195,13 +196,13 @@ def _smooth(step: Call, given: list[_Value]) -> _Value:
 
     value, *derivatives = _SMOOTH[step](*(one.value for one in given))
     pairs = list(zip(map(np.nan_to_num, derivatives), given, strict=True))
-    error = sum((times(np.abs(by), one.error) for by, one in pairs), np.abs(value))
+    error = sum((times(np.abs(by), one.error) for by, one in pairs), np.abs(value) + _UNDERFLOW)
     blur = np.ones(value.shape)  # the relative error of the derivatives
     for one in given if step.function not in "+-" else ():
         blur += times(1 / np.abs(one.value), one.error)
     terms = [times(by, one.slope) for by, one in pairs]
     slope_error = sum(
-        (times(np.abs(by), one.slope_error) for by, one in pairs),
+        (times(np.abs(by), one.slope_error) + _UNDERFLOW * np.abs(one.slope) for by, one in pairs),
         times(blur, np.abs(terms).sum(axis=0)),
     )
     # Past the range of floats, what is left may look sound.

@@ -95,7 +95,7 @@ def _refine(integrand: Integrand, ends: Array, stretches: _Stretches, panels: Pa
         left, right = distances(panels.at(NODES), length[:, None])
         steps = np.minimum(left, right) * (np.maximum(left, right) / length[:, None])
         factors = integrand(u[:, None] + left, v[:, None] + right)
-        values = reduce(np.multiply, map(_without_poles, factors), steps * panels.radius[:, None])
+        values = _product(factors, steps * panels.radius[:, None])
         sums, errors = values @ WEIGHTS, roughness(values)
         if not np.isfinite(sums).all() or len(owner) > _MAX_PANELS * max(1, len(ends) // 20):
             raise AccuracyError("an integral does not converge")
@@ -110,6 +110,9 @@ def _refine(integrand: Integrand, ends: Array, stretches: _Stretches, panels: Pa
         panels, before = panels.where(~done).halves(), errors[..., ~done]
 
 
-def _without_poles(factor: Array) -> Array:
-    """A time can round onto a pole, where the integrand is infinite over no width."""
-    return np.where(np.isinf(factor), 0, factor)
+def _product(factors: Iterable[Array], steps: Array) -> Array:
+    """In the order that neither underflows nor overflows on the way."""
+    # A time can round onto a pole, where the integrand is infinite over no width.
+    finite = [np.where(np.isinf(factor), 0, factor) for factor in factors]
+    bare = reduce(np.multiply, finite)
+    return np.where((steps < 1) & (bare < np.inf), bare * steps, reduce(np.multiply, finite, steps))

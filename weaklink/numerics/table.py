@@ -17,8 +17,9 @@ _EPSILON = float(np.finfo(float).eps)
 _FLOOR, _FAINT = 575.0, 530.0  # logarithms: a panel that passes the one, within the other, is cut
 _OFF = 1e7  # the logarithm of 0 or of infinity, and the position of a stretch's end
 _CLOSEST = 1e-11  # to a kink, relative to its time; nearer, the function is taken to be a power
+_SHARPEST_POLE = 0.9  # at a kink; a steeper slope there is rounding, or a change of scale
 _NARROW = 1e-5
-_MAX_PANELS = 6_000
+_MAX_PANELS = 4_000
 _RUNGS = np.array([2, 5, 9, 14, 20, 28, 40, 80, 160, 320.0])
 _LADDER = np.array([*-_RUNGS, 0, *_RUNGS])
 _CELL_NODES, _CELL_WEIGHTS = legendre.leggauss(12)
@@ -180,6 +181,8 @@ class Table:
             edge = high if side == 1 else low
             value, inner = (float(row @ (sign ** np.arange(len(row)))) for sign in (side, -side))
             slope = (value - inner) / (high - low)  # outwards
+            if 0 < (self._ends if side == 1 else self._starts)[stretch] < np.inf:
+                slope = min(slope, _SHARPEST_POLE)
             beyond = []
             if alive[outer] == own[outer] or value < 50 - _FAINT:
                 fading = slope + (1 if side == 1 and np.isinf(self._ends[stretch]) else -1)

@@ -21,6 +21,7 @@ from weaklink.engine.kernel._native import (
     polynomial,
     restoring,
     restrict,
+    slope,
     sum_of_products,
     union_probabilities,
 )
@@ -46,6 +47,7 @@ __all__ = [
     "polynomial",
     "restoring",
     "restrict",
+    "slope",
     "sum_of_products",
     "union_probabilities",
 ]

@@ -73,6 +73,14 @@ def gradient(
 def decisive(
     diagram: Diagram, failed: _Floats, working: _Floats, budget: Budget
 ) -> array[float]: ...
+def slope(
+    diagram: Diagram,
+    failed: _Floats,
+    working: _Floats,
+    density: _Floats,
+    points: int,
+    budget: Budget,
+) -> tuple[array[float], array[float]]: ...
 def conditionals(
     diagram: Diagram, failed: _Floats, working: _Floats, budget: Budget
 ) -> tuple[array[float], array[float]]: ...
