@@ -127,3 +127,24 @@ class TruthTable:
 
 def _minimal(sets):
     return {one for one in sets if not any(other < one for other in sets)}
+
+
+def alone(**fields):
+    return {"components": {"a": fields}, "blocks": "a"}
+
+
+def exponential(rate, **more):
+    return {"life": "exponential", "rate": rate, **more}
+
+
+def weibull(shape, scale, **more):
+    return {"life": "weibull", "shape": shape, "scale": scale, **more}
+
+
+def group(members, kind="standby", others=None, **fields):
+    """A model that is one group, `g`, of the members m0, m1, ..."""
+    parts = {f"m{number}": member for number, member in enumerate(members)}
+    return {
+        "components": parts | {"g": {kind: list(parts), **fields}} | (others or {}),
+        "blocks": "g",
+    }

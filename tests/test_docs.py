@@ -26,12 +26,25 @@ def examples(empty_folder):
     shutil.copytree(ROOT / "examples", "examples")
 
 
-@pytest.mark.parametrize("text", blocks("docs/model-file.md", "yaml"))
+@pytest.mark.parametrize(
+    "text",
+    [
+        text
+        for name in ("model-file", "lives", "dependence")
+        for text in blocks(f"docs/{name}.md", "yaml")
+    ],
+)
 def test_models(write, text):
     assert 0.5 < weaklink.analyze(write("m.yaml", text)).reliability < 1
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/open-psa.md"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("open-psa", "dependence", "lifetime", "availability")),
+    ],
+)
 def test_commands(write, command, name):
     write("feed.yaml", blocks("README.md", "yaml")[0])
     lines = re.findall(r"^weaklink (.*)", "".join(blocks(name, "sh")), re.MULTILINE)
@@ -45,12 +58,16 @@ def test_the_readme_shows_the_history_of_the_example(command):
     assert all(re.split(r"\d{4}-", row)[0] in page("README.md") for row in rows)
 
 
-def test_python():
+@pytest.mark.parametrize("name", ["python", "lifetime", "availability"])
+def test_python(name):
     outcome = doctest.testfile(
-        str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8"
+        str(ROOT / f"docs/{name}.md"), module_relative=False, encoding="utf-8"
     )
     assert outcome.attempted > 0
     assert outcome.failed == 0
+
+
+def test_every_public_name_is_documented():
     assert [name for name in weaklink.__all__ if f"`{name}" not in page("docs/python.md")] == []
 
 

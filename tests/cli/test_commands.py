@@ -24,6 +24,9 @@ def test_analyze(command):
         "cost": None,
         "weight": None,
         "engine": "pyeda",
+        "age": None,
+        "tolerance": None,
+        "left_out": {},
     }
 
 

@@ -158,7 +158,7 @@ def test_time_and_parameters_can_be_changed(model):
 @pytest.mark.parametrize(
     ("parts", "words"),
     [
-        (['<define-CCF-group name="pumps" model="MGL"/>'], "<define-CCF-group> 'pumps'"),
+        (['<define-CCF-group name="pumps" model="MGL"/>'], "CCF group 'pumps' must have"),
         (['<define-substitution name="s"/>'], "<define-substitution> 's'"),
         (['<define-alignment name="phases"/>'], "<define-alignment>"),
         (['<define-extern-library name="x" path="x"/>'], "never run"),
@@ -180,12 +180,14 @@ def test_time_and_parameters_can_be_changed(model):
         ([gate("g", B), event("b", "")], "no probability"),
         ([event("b", "0,5".join(['<float value="', '"/>']))], "not a comma"),
         ([event("b", 1.5)], "is 1.5"),
-        ([event("b", f"<Weibull>{number(1) * 3}{TIME}</Weibull>")], "<Weibull>"),
-        ([event("b", f"<mul>{number(1e-6)}{TIME}</mul>")], "<system-mission-time> in arithmetic"),
+        ([event("b", f"<Weibull>{number(1) * 2}{TIME}</Weibull>")], "3 arguments; it takes 4"),
+        ([event("b", '<test-initiating-event name="fire"/>')], "<test-initiating-event>"),
+        ([event("b", f"<switch>{number(1) * 2}</switch>")], "takes a <case>"),
         (
-            [parameter("p", f"<uniform-deviate>{number(1) * 2}</uniform-deviate>")],
-            "<uniform-deviate>",
+            [parameter("p", f"<uniform-deviate>{number(2)}{number(1)}</uniform-deviate>")],
+            "lower end",
         ),
+        ([parameter("p", f'<add>{TIME}<parameter name="p"/></add>')], "in a cycle"),
         ([parameter("p", '<parameter name="p"/>')], "p -> p"),
         (
             [

@@ -85,3 +85,19 @@ def test_any_text_is_refused_or_has_a_stable_spelling(pieces):
     except FormulaError:
         return
     assert parse(formula.text, VALUES).text == formula.text
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("1 + 1 >= 2", 1),
+        ("if(2 < 1, 1 / 0, 7)", 7),
+        ("if(1 != 1, 2, if(3 == 3, 4, log(-1)))", 4),
+        ("floor(-1.5) + ceil(1.2) + mod(7.5, 2)", 1.5),
+        ("cos(pi)", -1),
+    ],
+)
+def test_conditions_and_further_functions(text, value):
+    formula = parse(text, ())
+    assert float(formula.value({})) == value
+    assert parse(formula.text, ()) == formula

@@ -117,7 +117,7 @@ def curve(points: int | None, **options: Any) -> None:
 @engine_options
 @table_options
 def availability(limit: int | str, **options: Any) -> None:
-    """Give the availability under repair, and the causes of outages.
+    """Give the availability, and the causes of outages.
 
     Each component with an mttr is repaired by itself, and is then as good as new.
 

@@ -36,10 +36,10 @@ class SystemLife(Life):
         self._stacks = list(_stacked(self._lives))
 
     def chances(self, times: Array) -> tuple[Array, Array]:
-        found = [
-            self._evaluate(*self._by_unit(lambda life, t: life.chances(t), batch, 2), len(batch))
-            for batch in self._batches(times)
-        ]
+        found = []
+        for batch in self._batches(times):
+            q, r = self._by_unit(lambda life, t: life.chances(t), batch, 2)
+            found.append(self._evaluate(q, r, len(batch)))
         failed, working = np.concatenate(found, axis=1)
         return failed.reshape(times.shape), working.reshape(times.shape)
 

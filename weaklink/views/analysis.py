@@ -7,7 +7,7 @@ from itertools import islice
 
 from weaklink.api.results import Analysis, Importance, MinimalSets
 from weaklink.model.design import Model, natural_key
-from weaklink.views.frame import ages, at_time, heading, method
+from weaklink.views.frame import ages, at_time, heading, method, precision
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, rate
 
@@ -76,6 +76,7 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     yield from table(("#", "Probability", members), rows, right=(0,))
     if isinstance(result.sets, list) and len(result.sets) <= _MAX_SETS_WITH_LEGEND:
         yield from _legend(model, {unit for found in result.sets for unit in found.components})
+    yield from precision(result.tolerance)
     if unranked and result.time is None:
         yield ""
         yield "Give --time T to rank the sets by probability."
@@ -98,6 +99,7 @@ def importance_table(
     if hidden := len(result.components) - len(shown):
         yield f"  ... and {count(hidden, 'less critical component')} (--limit all lists them)"
     yield from _legend(model, shown)
+    yield from precision(result.tolerance)
 
 
 def _probabilities(result: Analysis | Importance) -> list[tuple[str, str]]:

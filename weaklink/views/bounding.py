@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from weaklink.api.bounding import Bounds, Interval, PartialSums
 from weaklink.model.design import Model
-from weaklink.views.frame import heading, omissions
+from weaklink.views.frame import heading, omissions, precision
 from weaklink.views.layout import table
 from weaklink.views.numbers import number, probability, span
 
@@ -43,6 +43,7 @@ def bounds_table(model: Model, result: Bounds) -> Iterator[str]:
     if result.inclusion_exclusion:
         yield ""
         yield from _partial_sums(result.inclusion_exclusion)
+    yield from precision(result.tolerance)
     yield from omissions({_SHORT.get(key, key): why for key, why in result.left_out.items()})
 
 

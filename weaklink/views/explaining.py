@@ -9,7 +9,7 @@ from itertools import chain, islice
 from weaklink.api.explaining import Explanation, Pivot, State
 from weaklink.model.design import Model
 from weaklink.views.data import csv_lines
-from weaklink.views.frame import heading, omissions
+from weaklink.views.frame import heading, omissions, precision
 from weaklink.views.layout import plain, table
 from weaklink.views.numbers import count, probability
 
@@ -36,6 +36,7 @@ def explanation_table(model: Model, result: Explanation) -> Iterator[str]:
             for state in result.states
         )
         yield from table((*map(plain, result.components), "System", "Probability"), rows)
+    yield from precision(result.tolerance)
     yield from omissions(result.left_out)
 
 

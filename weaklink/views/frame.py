@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from textwrap import wrap
 
 from weaklink.lives.base import Fixed
 from weaklink.model.design import Model
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import amount, number
+
+_KEYS_WIDTH = 36
 
 
 def at_time(time: float | None, unit: str | None) -> str:
@@ -35,6 +38,13 @@ def method(tolerance: float | None) -> str:
     return "exact" if tolerance is None else f"numerical, to a relative {number(tolerance)}"
 
 
+def precision(tolerance: float | None) -> Iterator[str]:
+    """For a table with no row for its method."""
+    if tolerance is not None:
+        yield ""
+        yield f"The values are {method(tolerance)}."
+
+
 def omissions(left_out: Mapping[str, str]) -> Iterator[str]:
     """Why each missing value is missing, with those that share a reason together."""
     keys: dict[str, list[str]] = {}
@@ -42,4 +52,9 @@ def omissions(left_out: Mapping[str, str]) -> Iterator[str]:
         keys.setdefault(reason, []).append(key)
     if keys:
         yield ""
-        yield from table(("Left out", "Why"), [(", ".join(k), why) for why, k in keys.items()])
+        rows = (
+            (line, "" if later else why)
+            for why, own in keys.items()
+            for later, line in enumerate(wrap(", ".join(own), _KEYS_WIDTH, break_long_words=False))
+        )
+        yield from table(("Left out", "Why"), rows)

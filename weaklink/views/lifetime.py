@@ -8,7 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from weaklink.model.design import Model
-from weaklink.views.frame import at_time, heading, method, omissions
+from weaklink.views.frame import at_time, heading, method, omissions, precision
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, rate, span
 
@@ -98,9 +98,7 @@ def curve_table(model: Model, result: Curve) -> Iterator[str]:
     )
     yield from heading(model, None)
     yield from table(header, rows, right=(0,))
-    if result.tolerance:
-        yield ""
-        yield f"The values are {method(result.tolerance)}."
+    yield from precision(result.tolerance)
     yield from omissions(result.left_out)
 
 

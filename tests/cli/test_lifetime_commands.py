@@ -1,0 +1,53 @@
+import csv
+import math
+
+import pytest
+
+from tests.support import close
+
+
+@pytest.fixture(autouse=True)
+def model(write):
+    write(
+        "m.yaml",
+        "time_unit: h\ncomponents:\n  =a: {life: exponential, mean: 90, mttr: 10}\n"
+        "  b: {reliability: 0.5}\nblocks: {parallel: [=a, b]}",
+    )
+
+
+def test_life(command):
+    found = command("life m.yaml --set b.reliability=0 --between 0 90 --units 10 --json").json
+    assert found["mttf"] == close(90, 1e-10)
+    assert found["interval"]["expected_failures"] == close(-10 * math.expm1(-1))
+    assert command("life m.yaml --json").json["mttf"] == "inf"
+    table = command("life m.yaml").out
+    assert "Mean life            infinite" in table
+    assert "judged numerically, from" in table
+
+
+def test_curve(command):
+    done = command("curve m.yaml --to 90 --points 2 --csv")
+    first, last = csv.DictReader(done.out.splitlines())
+    assert (first["time"], first["reliability"], first["cumulative_hazard"]) == (
+        "0.0",
+        "1.0",
+        "0.0",
+    )
+    assert float(last["density"]) == close(0.5 / 90 / math.e)
+    assert len(command("curve m.yaml --json").json["hazard"]) == 101
+    assert "Time (h)" in command("curve m.yaml -t 5").out
+
+
+def test_availability(command):
+    found = command("availability m.yaml --json").json
+    assert (found["availability"], found["steady_state"]) == (None, close(0.95))
+    assert found["components"]["=a"] == {"failure_frequency": close(0.005), "share": 1}
+    assert command("availability m.yaml --csv").out.splitlines()[1].startswith("'=a,0.005")
+    assert "a time is needed" in command("availability m.yaml").out
+
+
+def test_a_numerical_result_says_so(command):
+    changes = "-t 1 --set b.life=formula --set b.hazard=2*t"
+    for name in ("analyze", "cuts", "importance", "curve", "explain", "bounds"):
+        assert "numerical, to a relative 1.0e-7" in command(f"{name} m.yaml {changes}").out
+        assert command(f"{name} m.yaml {changes} --json").json["tolerance"] == 1e-7
