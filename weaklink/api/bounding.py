@@ -15,7 +15,7 @@ from weaklink.engine import bounds as measure
 from weaklink.engine.ageing_bounds import longest_mean, reliability_range
 from weaklink.engine.bounds import Chance, Events
 from weaklink.engine.coherence import MAX_COHERENCE_STEPS, non_monotone_units, sole_units
-from weaklink.engine.effort import LeftOut, within
+from weaklink.engine.effort import LeftOut, or_left_out, within
 from weaklink.engine.kernel import Diagram
 from weaklink.engine.probability import probabilities
 from weaklink.engine.system import UnitChances
@@ -85,7 +85,7 @@ def bounds(model: Source, time: float | None = None, **options: Unpack[Options])
     units, unknown = analyser.known_chances(time), analyser.why_unknown()
     if units is None and time is None:
         raise analyser.no_time()
-    failed = working = ageing = mean_life = None
+    failed = working = None
     with analyser.job as job:
         diagram = analyser.diagram()
         if units is None:
@@ -93,14 +93,10 @@ def bounds(model: Source, time: float | None = None, **options: Unpack[Options])
         else:
             failed, working = probabilities(diagram, units, job)
             found = _structural(analyser, diagram, units, Chance(working, failed))
-        try:
-            ageing = _ageing(analyser, diagram, time or 0.0)
-        except LeftOut as reason:
-            found.left_out["ageing"] = str(reason)
-        try:
-            mean_life = _mean_life(analyser, diagram)
-        except LeftOut as reason:
-            found.left_out["mean_life"] = str(reason)
+        ageing = or_left_out(
+            found.left_out, lambda: _ageing(analyser, diagram, time or 0), "ageing"
+        )
+        mean_life = or_left_out(found.left_out, lambda: _mean_life(analyser, diagram), "mean_life")
     return Bounds(
         time=time,
         time_unit=analyser.model.time_unit or None,

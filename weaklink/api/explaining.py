@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from itertools import compress, product
-from typing import TypeVar, Unpack
+from typing import Unpack
 
 from weaklink.api.analysis import prepare
 from weaklink.api.compiling import Analyser
 from weaklink.api.options import Options, Source
 from weaklink.engine import kernel
 from weaklink.engine.coherence import MAX_COHERENCE_STEPS, non_monotone_units, relevant_units
-from weaklink.engine.effort import LeftOut, within
+from weaklink.engine.effort import LeftOut, or_left_out, within
 from weaklink.engine.expression import expression
 from weaklink.engine.limits import Job
 from weaklink.engine.probability import probabilities
@@ -24,8 +24,6 @@ from weaklink.engine.system import UnitChances
 from weaklink.engine.truth_table import state_probabilities, system_works
 from weaklink.errors import InputError, suggestion
 from weaklink.model.design import natural_key
-
-Value = TypeVar("Value")
 
 _MAX_STATE_UNITS = 16
 _STATES = ("works", "failed")  # indexed by "has failed"
@@ -102,13 +100,7 @@ def explain(
     chances = analyser.known_chances(time)
     no_chances = analyser.why_unknown() or _NO_TIME
     left_out: dict[str, str] = {}
-
-    def attempt(work: Callable[[], Value], *keys: str) -> Value | None:
-        try:
-            return work()
-        except LeftOut as reason:
-            left_out.update(dict.fromkeys(keys, str(reason)))
-            return None
+    attempt = partial(or_left_out, left_out)
 
     def named(units: Sequence[int]) -> list[str]:
         return sorted([names[unit] for unit in units], key=natural_key)

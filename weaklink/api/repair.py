@@ -6,7 +6,8 @@ import math
 from array import array
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar, Unpack
+from functools import cached_property, partial
+from typing import TypeVar, Unpack
 
 from weaklink.api.analysis import prepare
 from weaklink.api.compiling import Analyser
@@ -14,7 +15,7 @@ from weaklink.api.options import Options, Source
 from weaklink.engine import availability as measure
 from weaklink.engine.availability import Unit
 from weaklink.engine.coherence import sole_units
-from weaklink.engine.effort import LeftOut
+from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.probability import probabilities
 from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, some, warn
@@ -25,7 +26,7 @@ from weaklink.numerics.control import TOLERANCE
 Value = TypeVar("Value")
 
 _AT_TIME = ("availability", "unavailability")
-_LONG_RUN = ("steady_state", "failure_frequency", "mean_up_time", "mean_down_time", "components")
+_OUTAGES = ("failure_frequency", "mean_up_time", "mean_down_time", "components")
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -56,12 +57,6 @@ class Availability:
     left_out: Mapping[str, str]
 
 
-class _Steady(NamedTuple):
-    down: float
-    up: float
-    frequencies: list[float]  # of the outages that each unit causes
-
-
 def availability(
     model: Source, time: float | None = None, *, suspended: bool = False, **options: Unpack[Options]
 ) -> Availability:
@@ -78,29 +73,25 @@ def availability(
     analyser.require_distributions()
     units = _units(analyser)
     left_out: dict[str, str] = {}
-    now = steady = None
+    attempt = partial(or_left_out, left_out)
+
     with analyser.job:
         system = (_Resting if suspended else _Independent)(analyser, units)
-        try:
-            if time is None:
-                raise LeftOut("a time is needed (--time T)")
-            now = system.at(time)
-        except LeftOut as reason:
-            left_out |= dict.fromkeys(_AT_TIME, str(reason))
-        try:
-            steady = system.long_run()
-        except LeftOut as reason:
-            left_out |= dict.fromkeys(_LONG_RUN, str(reason))
+        if time is None:
+            left_out |= dict.fromkeys(_AT_TIME, "a time is needed (--time T)")
+        now = None if time is None else attempt(partial(system.at, time), *_AT_TIME)
+        steady = attempt(system.long_run, "steady_state")
+        frequencies = attempt(system.outages, *_OUTAGES)
         is_numerical = any(unit.is_numerical for unit in dict.fromkeys(units))
     frequency = up_time = down_time = None
     causes = {}
-    if steady:
-        frequency = math.fsum(steady.frequencies)
-        up_time, down_time = (_ratio(part, frequency) for part in (steady.up, steady.down))
+    if steady and frequencies is not None:
+        frequency = math.fsum(frequencies)
+        down_time, up_time = (_ratio(part, frequency) for part in steady)
         if up_time is None or down_time is None:
             state = "up" if up_time is None else "down"
             left_out[f"mean_{state}_time"] = f"in the long run the system is never {state}"
-        pairs = zip(analyser.system.names, steady.frequencies, strict=True)
+        pairs = zip(analyser.system.names, frequencies, strict=True)
         for name, own in sorted(pairs, key=lambda p: (-float(f"{p[1]:.10e}"), natural_key(p[0]))):
             causes[name] = Outages(failure_frequency=own, share=_ratio(own, frequency))
     return Availability(
@@ -111,8 +102,8 @@ def availability(
         suspended=suspended,
         availability=now[1] if now else None,
         unavailability=now[0] if now else None,
-        steady_state=steady.up if steady else None,
-        steady_state_unavailability=steady.down if steady else None,
+        steady_state=steady[1] if steady else None,
+        steady_state_unavailability=steady[0] if steady else None,
         failure_frequency=frequency,
         mean_up_time=up_time,
         mean_down_time=down_time,
@@ -177,13 +168,17 @@ class _Independent:
         self.analyser.job.begin("following the failures and repairs")
         return self.combined(self.each(lambda unit: unit.at(time)))
 
-    def long_run(self) -> _Steady:
-        job = self.analyser.job
+    @cached_property
+    def runs(self) -> list[measure.LongRun]:
+        return self.each(Unit.long_run)
+
+    def long_run(self) -> tuple[float, float]:
+        return self.combined([run[:2] for run in self.runs])
+
+    def outages(self) -> list[float]:
+        job, is_monotone = self.analyser.job, self.analyser.system.logic.is_monotone()
         job.begin("finding the causes of outages")
-        runs = self.each(Unit.long_run)
-        is_monotone = self.analyser.system.logic.is_monotone()
-        frequencies = measure.outage_frequencies(self.diagram, runs, is_monotone, job)
-        return _Steady(*self.combined([run[:2] for run in runs]), frequencies)
+        return measure.outage_frequencies(self.diagram, self.runs, is_monotone, job)
 
     def each(self, work: Callable[[Unit], Value]) -> list[Value]:
         done: dict[Unit, Value] = {}
@@ -229,9 +224,11 @@ class _Resting:
     def at(self, time: float) -> tuple[float, float]:
         return self.scaled(*measure.resting_at(list(self.repaired.values()), time))
 
-    def long_run(self) -> _Steady:
-        down, up, frequencies = measure.resting(list(self.repaired.values()))
-        own = dict(zip(self.repaired, frequencies, strict=True))
-        return _Steady(
-            *self.scaled(down, up), [self.sound * own.get(n, 0) for n in range(self.count)]
+    def long_run(self) -> tuple[float, float]:
+        return self.scaled(*measure.resting(list(self.repaired.values()))[:2])
+
+    def outages(self) -> list[float]:
+        own = dict(
+            zip(self.repaired, measure.resting(list(self.repaired.values()))[2], strict=True)
         )
+        return [self.sound * own.get(number, 0) for number in range(self.count)]

@@ -9,12 +9,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from weaklink.engine import kernel
-from weaklink.engine.effort import LeftOut
+from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.limits import Job
 from weaklink.lives.base import Exponential, Life
 from weaklink.lives.repaired import Repaired
 from weaklink.numerics.control import AccuracyError
 
+_MAX_DECISIVE_STEPS = 200_000_000
 _MAX_REPAIR_TIMES = 1_000
 
 
@@ -102,11 +103,11 @@ def outage_frequencies(
     A unit is repaired as often as it fails, so it makes no difference which of the two does it.
     """
     down, up = array("d", [u.down for u in units]), array("d", [u.up for u in units])
-    decisive = (
-        kernel.gradient(diagram, down, up, 1, job)
-        if is_monotone
-        else kernel.decisive(diagram, down, up, job)
-    )
+    if is_monotone:
+        decisive = kernel.gradient(diagram, down, up, 1, job)
+    else:
+        with within(_MAX_DECISIVE_STEPS, "finding the causes of outages with NOT or XOR", job):
+            decisive = kernel.decisive(diagram, down, up, job)
     return [
         unit.frequency * chance if chance else 0.0
         for unit, chance in zip(units, decisive, strict=True)

@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from weaklink.engine.kernel import OutOfSteps
 from weaklink.engine.limits import Job, format_size
 
+Value = TypeVar("Value")
+
 
 class LeftOut(Exception):
     """A value is not given. The message says why, to the person who asked for it."""
+
+
+def or_left_out(left_out: dict[str, str], work: Callable[[], Value], *keys: str) -> Value | None:
+    """The work's value; or None, with the reason put under each of the keys."""
+    try:
+        return work()
+    except LeftOut as reason:
+        left_out.update(dict.fromkeys(keys, str(reason)))
+        return None
 
 
 @contextmanager
