@@ -30,7 +30,7 @@ def examples(empty_folder):
     "text",
     [
         text
-        for name in ("model-file", "lives", "dependence")
+        for name in ("model-file", "lives", "dependence", "networks")
         for text in blocks(f"docs/{name}.md", "yaml")
     ],
 )
@@ -42,7 +42,10 @@ def test_models(write, text):
     "name",
     [
         "README.md",
-        *(f"docs/{name}.md" for name in ("open-psa", "dependence", "lifetime", "availability")),
+        *(
+            f"docs/{name}.md"
+            for name in ("open-psa", "dependence", "lifetime", "availability", "networks")
+        ),
     ],
 )
 def test_commands(write, command, name):
@@ -58,7 +61,7 @@ def test_the_readme_shows_the_history_of_the_example(command):
     assert all(re.split(r"\d{4}-", row)[0] in page("README.md") for row in rows)
 
 
-@pytest.mark.parametrize("name", ["python", "lifetime", "availability"])
+@pytest.mark.parametrize("name", ["python", "lifetime", "availability", "networks"])
 def test_python(name):
     outcome = doctest.testfile(
         str(ROOT / f"docs/{name}.md"), module_relative=False, encoding="utf-8"

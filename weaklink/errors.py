@@ -30,12 +30,12 @@ def warn(message: str) -> None:
     warnings.warn(message, WeaklinkWarning, stacklevel=3)
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """' Did you mean ...?' for the nearest known word, or nothing."""
     from difflib import get_close_matches
 
     by_lower_case = {name.lower(): name for name in known}
-    near = get_close_matches(word.lower(), by_lower_case, n=1)
+    near = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=likeness)
     return f" Did you mean {by_lower_case[near[0]]!r}?" if near else ""
 
 

@@ -214,3 +214,20 @@ def test_nothing_is_compiled_twice(monkeypatch):
     weaklink.curve(model)
     weaklink.availability(model, 3)
     assert compiled == [1]
+
+
+def test_an_age_on_a_pole():
+    model = alone(**weibull(0.2, 1000, location=1000))
+    found = weaklink.analyze(model, 0.05, age=1000).failure_probability
+    assert found == close(-math.expm1(-(5e-5**0.2)), 1e-9)
+    life = weaklink.life(model, age=1000, target=0.9)
+    assert (life.design_life, life.ageing) == (close(1000 * math.log(1 / 0.9) ** 5, 1e-9), "DFR")
+
+
+def test_a_median_next_to_zero():
+    assert weaklink.life(alone(life="gamma", shape=0.001, scale=10)).mttf == close(0.01, 1e-9)
+
+
+def test_a_jump_is_one_turn():
+    parts = ({"life": "uniform", "low": 0, "high": high} for high in (10, 20))
+    assert weaklink.life(blocks("parallel", *parts)).hazard_turns == [10]

@@ -65,6 +65,9 @@ def test_a_mixture():
     ("kind", "text", "mean"),
     [
         ("survival", "2 * exp(-t) - exp(-2 * t)", 1.5),
+        ("survival", "exp(-t) * (1 + t + t^2 / 2 + t^3 / 6)", 4),
+        ("survival", "4 * exp(-t) - 6 * exp(-2 * t) + 4 * exp(-3 * t) - exp(-4 * t)", 25 / 12),
+        ("hazard", "(t < 3) / (3 - t)", 1.5),
         ("survival", "2 / (1 + exp(t))", math.log(4)),
         ("survival", "max(0, 1 - t / 10)^2", 10 / 3),
         ("survival", "min(1, (100 / t)^3)", 150),

@@ -156,6 +156,7 @@ LOADED = exponential(1, loaded=exponential(2))
         (group(PAIR, standby=["m0", "g"]), "groups form a cycle: g -> g"),
         (group(PAIR, standby=["m0", "mm1"]), "Did you mean 'm1'?"),
         (group(PAIR, standby="m0"), "must be a list"),
+        (group(PAIR, need="all"), "'need' but no 'copies'"),
         (group(PAIR, switch=1.5), "switch of component 'g' is 1.5"),
         (group(PAIR, switch="relay"), "neither a component nor a parameter"),
         (group(PAIR, others={"s": PAIR[0]}, switch="s") | {"parameters": {"s": 1}}, "is both"),
@@ -200,3 +201,34 @@ def test_a_group_beyond_the_method_gives_no_number():
 def test_the_time_limit_reaches_a_convolution():
     with pytest.raises(weaklink.LimitError, match="time limit"):
         weaklink.analyze(group([weibull(2, 11 + n) for n in range(500)]), 1, time_limit=0.05)
+
+
+def test_a_switch_of_fixed_copies_is_a_chance_at_each_switch_over():
+    members, switch = [exponential(1)] * 3, {"reliability": 0.5, "copies": 2, "need": 1}
+    expected = failure(group(members, switch=0.75), 1)
+    assert failure(group(members, others={"s": switch}, switch="s"), 1) == close(expected)
+
+
+def test_a_light_load_outlasts_a_members_own_tail():
+    pair = exponential(0.01, copies=2, need=2)
+    assert weaklink.life(group([pair] * 2, SHARED, factors=[0.1, 0.1])).mttf == close(750, 1e-8)
+    with pytest.raises(weaklink.LimitError, match=r"a factor of 0\.002"):
+        weaklink.life(group([pair] * 2, SHARED, factors=[0.002, 0.002]))
+    unlike = group([pair, exponential(0.01)], SHARED, factors=[1, 0.5])
+    assert weaklink.life(unlike).mttf == close(100 / 3 + 2 / 3 * 200 + 1 / 3 * 100, 1e-8)
+
+
+def test_poles_at_the_ends_of_uniform_lives():
+    members = [{"life": "uniform", "low": 0, "high": high} for high in (10, 20, 30)]
+    model = group(members, SHARED, factors=[0.333, 0.5, 1])
+    drawn = Simulation(model["components"], 60_000).life("g")
+    assert deviations(failure(model, 19), drawn <= 19) < 4
+
+
+def test_a_pole_at_a_location():
+    life = weaklink.life(group([weibull(0.4, 10, location=50), exponential(0.1)]))
+    assert life.mttf == close(60 + 10 * math.gamma(3.5), 1e-7)
+
+
+def test_a_tabulated_tail_gives_no_hazard_where_it_is_extrapolated():
+    assert weaklink.analyze(group([gamma(2.5, 1)] * 2), 650).hazard is None

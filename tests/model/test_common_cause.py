@@ -133,3 +133,18 @@ PART, BETA = exponential(1), {"model": "beta", "beta": 0.1}
 )
 def test_invalid_common_causes(model, words):
     assert words in refusal(model)
+
+
+def test_a_split_probability_is_no_whole_life():
+    with pytest.warns(weaklink.WeaklinkWarning, match="--set c.split=hazard"):
+        assert weaklink.life(vote(PART, **BETA, split="probability")).mttf == math.inf
+
+
+def test_ageing_members_cannot_be_repaired():
+    with pytest.raises(weaklink.InputError, match="'life: exponential'"):
+        weaklink.availability(vote(weibull(0.5, 10, mttr=1), **BETA))
+
+
+def test_set_changes_the_model():
+    changed = weaklink.analyze(vote(PART, **ALPHA), 1, set={"c.model": "beta", "c.beta": 0.1})
+    assert changed == weaklink.analyze(vote(PART, **BETA), 1)

@@ -10,18 +10,20 @@ from weaklink.api.compiling import Analyser
 from weaklink.api.loading import load
 from weaklink.api.options import Options, Source, duration, mission_time, split_options
 from weaklink.api.results import Analysis, ComponentImportance, Importance
-from weaklink.engine.probability import SMALLEST_EXACT, density, probabilities
+from weaklink.engine.probability import density, probabilities
 from weaklink.lives.base import Chances, Life
 from weaklink.model.design import Model, natural_key
 from weaklink.model.formula import ARITHMETIC
 from weaklink.numerics.control import TOLERANCE
 
 
-def prepare(source: Source, time: float | None, options: Options) -> tuple[Analyser, float | None]:
+def prepare(
+    source: Source, time: float | None, options: Options, *, as_a_whole: bool = False
+) -> tuple[Analyser, float | None]:
     """The loaded model's analyser, and the time that applies."""
     loading, engine = split_options(options)
     model = load(source, **loading)
-    return Analyser(model, engine), mission_time(time, model.mission_time)
+    return Analyser(model, engine, as_a_whole=as_a_whole), mission_time(time, model.mission_time)
 
 
 def analyze(
@@ -41,7 +43,7 @@ def analyze(
     0.75
     """
     age = duration(age, "age")
-    analyser, time = prepare(model, time, options)
+    analyser, time = prepare(model, time, options, as_a_whole=True)
     units = analyser.chances(time)
     with analyser.job as job:
         diagram, cause = analyser.diagram(), analyser.why_no_life()
@@ -49,7 +51,7 @@ def analyze(
             failed, working = probabilities(diagram, units, job)
         else:
             failed, working, _ = _at(analyser.life(age, precise=True), time)
-        if not cause and working < SMALLEST_EXACT:
+        if not cause and working < analyser.faintest:
             cause = "the system has surely failed"
         if cause:
             rate = None

@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING
 from weaklink.api.options import EngineOptions
 from weaklink.engine.backends import choose_engine, compile_logic
 from weaklink.engine.coherence import non_monotone_units
+from weaklink.engine.defaults import RECURSION
 from weaklink.engine.kernel import Diagram, Family, minimal_sets
 from weaklink.engine.limits import Job, Limits, Progress
-from weaklink.engine.logic import Logic
-from weaklink.engine.system import UnitChances, system_of
+from weaklink.engine.network.connectivity import AnyLogic
+from weaklink.engine.probability import SMALLEST_EXACT
+from weaklink.engine.system import UnitChances, as_random_graph, system_of
 from weaklink.errors import InputError
 from weaklink.lives.base import Fixed, Life
 from weaklink.lives.partial import PartlyKnown
@@ -30,7 +32,7 @@ _MAX_RECENT = 8
 _MAX_RECENT_NODES = 5_000_000
 
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
-_recent: dict[tuple[Logic, str, str | None], Diagram] = {}
+_recent: dict[tuple[AnyLogic, str, str | None], Diagram] = {}
 _recent_lock = threading.Lock()
 
 
@@ -45,14 +47,20 @@ def reporting(progress: Progress | None) -> Iterator[None]:
 
 
 class Analyser:
-    """One model, ready for measures. Do the work inside `with analyser.job:`."""
+    """One model, ready for measures. Do the work inside `with analyser.job:`.
 
-    def __init__(self, model: Model, options: EngineOptions) -> None:
+    `as_a_whole` says that nothing will be asked about single components, only about the system.
+    """
+
+    def __init__(self, model: Model, options: EngineOptions, *, as_a_whole: bool = False) -> None:
         limits = Limits.parse(options.get("memory_limit"), options.get("time_limit"))
         self.model = model
         self.job = Job(model.source, limits, _progress.get())
         self.system = system_of(model)
-        self.engine = choose_engine(options.get("engine", "auto"), self.system.logic)
+        engine = options.get("engine", "auto")
+        self.engine = choose_engine(engine, self.system.logic)
+        if as_a_whole and engine == "auto" and (whole := as_random_graph(self.system)):
+            self.system, self.engine = whole, RECURSION
 
     def known_chances(self, time: float | None) -> UnitChances | None:
         with self.job:
@@ -85,6 +93,11 @@ class Analyser:
     def tolerance(self) -> float | None:
         """The relative error that the units' chances may have; None if it is only rounding."""
         return TOLERANCE if self._first(lambda life: life.is_numerical) else None
+
+    @property
+    def faintest(self) -> float:
+        """The least reliability that has digits enough for a hazard rate."""
+        return _FEWEST_SURVIVORS if self.tolerance else SMALLEST_EXACT
 
     def why_no_life(self) -> str | None:
         """Why the system can work again after it has failed, if it can."""

@@ -14,7 +14,7 @@ from weaklink.api.compiling import Analyser
 from weaklink.api.loading import load, looks_like_a_file, revise
 from weaklink.api.options import EngineOptions, FilePath, ModelOptions, Source, mission_time
 from weaklink.api.results import Commit, Design, Designs, History, Revision
-from weaklink.engine.logic import Logic
+from weaklink.engine.network.connectivity import AnyLogic
 from weaklink.engine.probability import probabilities
 from weaklink.errors import InputError, LimitError, StoreError, WeaklinkError, some, warn
 from weaklink.model.build import build
@@ -136,7 +136,7 @@ class _Walk:
         options: EngineOptions,
     ) -> None:
         self.store, self.overrides, self.top, self.options = store, overrides, top, options
-        self.too_hard: dict[Logic, str] = {}
+        self.too_hard: dict[AnyLogic, str] = {}
 
     def load(self, entry: revisions.Entry) -> Model:
         return revise(
@@ -155,7 +155,9 @@ class _Walk:
     def describe(self, entry: revisions.Entry, time: float | None) -> Revision:
         failed = working = error = None
         try:
-            failed, working = self.measure(Analyser(self.load(entry), self.options), time)
+            failed, working = self.measure(
+                Analyser(self.load(entry), self.options, as_a_whole=True), time
+            )
         except WeaklinkError as cause:
             error = str(cause)
         return Revision(

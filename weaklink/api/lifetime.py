@@ -16,15 +16,17 @@ from weaklink.api.compiling import Analyser
 from weaklink.api.options import Options, Source, duration
 from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.engine.system_life import SystemLife
-from weaklink.errors import InputError
+from weaklink.errors import InputError, warn
 from weaklink.lives.ageing import judge
-from weaklink.lives.base import Life, cumulative_hazard
+from weaklink.lives.base import Fixed, Life, cumulative_hazard
 from weaklink.lives.derived import Remaining
 from weaklink.lives.moments import moments, time_to
+from weaklink.model.design import Model
 from weaklink.numerics.control import TOLERANCE, Array, quiet
 
 _MAX_POINTS = 1_000_000
 _SHOWN = 0.01  # the default horizon leaves this share of the failures to come
+_FINEST = 1e-10  # of an age: a shorter time is lost when it is added
 _HEAVY_TAIL = "the tail is too heavy to integrate, but does not clearly diverge"
 _RATES = ("density", "hazard", "cumulative_hazard")
 
@@ -97,11 +99,12 @@ def life(
     age, ends = duration(age, "age"), _check_period(between, units)
     if target is not None and not (isinstance(target, Real) and 0 < target < 1):
         raise InputError(f"the target is {target!r}; it must be a reliability between 0 and 1.")
-    analyser, _ = prepare(model, None, options)
+    analyser, _ = prepare(model, None, options, as_a_whole=True)
     left_out: dict[str, str] = {}
     with analyser.job as job:
         rough = analyser.life(age)
         precise = rough if age is None else analyser.life(age, precise=True)
+        _warn_of_split(analyser.model)
         job.begin("integrating the reliability")
         median = time_to(rough, 0.5, 0.5, 1e-14)
         mean, std = moments(rough, median)
@@ -110,7 +113,7 @@ def life(
             failed = float(1 - Decimal(repr(float(target))))
             design_life = time_to(precise, failed, float(target), 1e-14)
         job.begin("judging the hazard")
-        ageing = judge(rough)
+        ageing = judge(rough, _FINEST * (age or 0))
         period = ends and _period(precise, *ends, 1.0 if units is None else float(units))
     left_out |= {key: _HEAVY_TAIL for key, x in (("mttf", mean), ("std", std)) if x is None}
     if ageing is None:
@@ -133,6 +136,16 @@ def life(
         interval=period,
         left_out=left_out,
     )
+
+
+def _warn_of_split(model: Model) -> None:
+    for name, cause in model.common_causes.items():
+        if cause.split == "probability" and not isinstance(cause.lives[1], Fixed):
+            warn(
+                f"{model.source}: the common cause {name!r} splits a probability, which holds only "
+                "while failures are rare: its members may then never fail. For a whole life, use "
+                f"--set {name}.split=hazard."
+            )
 
 
 def _check_period(between: object, units: object) -> tuple[float, float] | None:
@@ -180,7 +193,7 @@ def curve(
         raise InputError(
             f"the number of points is {points!r}; it must be from 2 to {_MAX_POINTS:,}."
         )
-    analyser, mission = prepare(model, None, options)
+    analyser, mission = prepare(model, None, options, as_a_whole=True)
     with analyser.job as job:
         system, cause = analyser.over_time(), analyser.why_no_life()
         job.begin("evaluating the curve")
@@ -189,7 +202,7 @@ def curve(
         if cause:
             rates, left_out = np.full((3, points), np.nan), dict.fromkeys(_RATES, cause)
         else:
-            rates, left_out = _rates(system, times, failed, working)
+            rates, left_out = _rates(system, times, failed, working, analyser.faintest)
         tolerance = analyser.tolerance
     density, hazard, cumulative = (
         [None if math.isnan(x) else x for x in r] for r in rates.tolist()
@@ -210,15 +223,15 @@ def curve(
 
 @quiet
 def _rates(
-    system: SystemLife, times: Array, failed: Array, working: Array
+    system: SystemLife, times: Array, failed: Array, working: Array, faintest: float
 ) -> tuple[Array, dict[str, str]]:
     density = system.density(times)
     rates = np.array([density, density / working, cumulative_hazard(failed, working)])
-    if not (gone := working < SMALLEST_EXACT).any():
+    if not (gone := working < faintest).any():
         return rates, {}
     rates[1, gone] = np.nan
     rates[2, gone] = np.where(system.has_surely_failed(times[gone]), np.inf, np.nan)
-    cause = f"the reliability is below {SMALLEST_EXACT:g} from time {times[gone][0]:g} on"
+    cause = f"the reliability is below {faintest:g} from time {times[gone][0]:g} on"
     return rates, {
         key: cause for key, row in zip(_RATES, rates, strict=True) if np.isnan(row).any()
     }

@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from weaklink.api.options import FilePath, Source
 from weaklink.errors import InputError, StoreError, suggestion, warn
-from weaklink.formats import SUFFIXES, read_files
+from weaklink.formats import GRAPH_SUFFIXES, SUFFIXES, read_files
 from weaklink.model.build import build
 from weaklink.model.design import Model
 from weaklink.model.draft import Draft
-from weaklink.model.overrides import apply_overrides, choose_top
+from weaklink.model.overrides import (
+    EDGE_RELIABILITY,
+    NODE_RELIABILITY,
+    apply_overrides,
+    choose_terminals,
+    choose_top,
+)
 from weaklink.storage.location import locate
+
+if TYPE_CHECKING:
+    from weaklink.formats.graphs.plain import PlainGraph
 
 
 def load(
@@ -24,12 +34,18 @@ def load(
     top: str | None = None,
     with_files: Sequence[FilePath] = (),
     db: FilePath | None = None,
+    terminals: Iterable[object] = (),
+    all_terminals: bool = False,
+    edge_reliability: float | str | None = None,
+    node_reliability: float | str | None = None,
+    directed: bool = False,
 ) -> Model:
     """Read and check a model.
 
     `source` is a file, a stored revision ("cooling", "cooling@3"), a mapping with a model file's
-    keys, or a Model. `set` overrides parameters and fields, `top` chooses the top event,
-    `with_files` adds Open-PSA files, and `db` is the store.
+    keys, a networkx graph, or a Model. `set` overrides parameters and fields, `top` chooses the
+    top event, `with_files` adds Open-PSA files, and `db` is the store. The rest are for networks:
+    the terminals, and for a bare graph its default reliabilities and whether it is directed.
 
     >>> pair = {"components": {"pump": {"reliability": 0.9, "copies": 2}}, "blocks": "pump"}
     >>> load(pair, set={"pump.copies": 3})
@@ -37,6 +53,17 @@ def load(
     """
     more = [with_files] if isinstance(with_files, str | os.PathLike) else with_files
     found = _read(source, [os.fspath(path) for path in more], db)
+    given = {EDGE_RELIABILITY: edge_reliability, NODE_RELIABILITY: node_reliability}
+    defaults = {name: str(value) for name, value in given.items() if value is not None}
+    if not isinstance(found, Model | Draft):
+        from weaklink.formats.graphs.plain import draft_of
+
+        found = draft_of(found, defaults, directed)
+    elif defaults or directed:
+        found = _with_defaults(found, defaults, directed)
+    if (chosen := [terminals] if isinstance(terminals, str) else list(terminals)) or all_terminals:
+        found = _as_draft(found)
+        choose_terminals(found, list(map(str, chosen)), all_terminals)
     model = revise(found, set, top)
     for message in () if model is source else model.warnings:
         warn(message)
@@ -46,12 +73,29 @@ def load(
 def revise(found: Model | Draft, overrides: Mapping[str, object] | None, top: str | None) -> Model:
     if isinstance(found, Model) and not overrides and top is None:
         return found
-    draft = Draft.of(found) if isinstance(found, Model) else found
+    draft = _as_draft(found)
     if top is not None:
         choose_top(draft, top)
     if overrides:
         apply_overrides(draft, {name: str(value) for name, value in overrides.items()})
     return build(draft)
+
+
+def _as_draft(found: Model | Draft) -> Draft:
+    return Draft.of(found) if isinstance(found, Model) else found
+
+
+def _with_defaults(found: Model | Draft, defaults: Mapping[str, str], directed: bool) -> Draft:
+    """A model that was read from a bare graph has its defaults as parameters."""
+    draft = _as_draft(found)
+    unfit = [name for name in defaults if name not in draft.parameters] + ["directed"] * directed
+    if unfit:
+        raise InputError(
+            f"{draft.source}: --{unfit[0].replace('_', '-')} is for reading a GraphML, GML or CSV "
+            "graph. This model says that for itself; --set changes its components."
+        )
+    apply_overrides(draft, {f"parameter:{name}": text for name, text in defaults.items()})
+    return draft
 
 
 def looks_like_a_file(name: str) -> bool:
@@ -63,7 +107,7 @@ def looks_like_a_file(name: str) -> bool:
     )
 
 
-def _read(source: Source, more: list[str], db: FilePath | None) -> Model | Draft:
+def _read(source: Source, more: list[str], db: FilePath | None) -> Model | Draft | PlainGraph:
     if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_file(source, db)):
         return read_files(os.fspath(source), more)
     if more:
@@ -72,6 +116,10 @@ def _read(source: Source, more: list[str], db: FilePath | None) -> Model | Draft
         return source
     if isinstance(source, str):
         return _read_revision(source, locate(db))
+    if hasattr(source, "is_multigraph"):
+        from weaklink.formats.graphs.in_memory import read_networkx
+
+        return read_networkx(source)
     from weaklink.formats.document import compose, data_events
     from weaklink.formats.model_file import read_model
 
@@ -104,7 +152,11 @@ def _stored_names(db: FilePath | None) -> list[str]:
 def _read_revision(reference: str, store: Path) -> Model:
     name, at, revision = reference.partition("@")
     if not store.exists():
-        files = (path.name for path in Path().iterdir() if path.suffix.lower() in SUFFIXES)
+        files = (
+            path.name
+            for path in Path().iterdir()
+            if path.suffix.lower() in SUFFIXES + GRAPH_SUFFIXES
+        )
         raise InputError(
             f"{reference}: there is no such file, and no store at {store} to hold such a design."
             + suggestion(reference, files)

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from os import PathLike
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, Protocol, TypeAlias, TypedDict
 
 from weaklink.errors import InputError
 from weaklink.model.design import Model
 
 FilePath: TypeAlias = str | PathLike[str]
-Source: TypeAlias = Model | FilePath | Mapping[str, Any]
+
+
+class NetworkxGraph(Protocol):
+    def is_multigraph(self) -> bool: ...
+
+
+Source: TypeAlias = Model | FilePath | Mapping[str, Any] | NetworkxGraph
 
 
 class ModelOptions(TypedDict, total=False):
@@ -22,6 +28,11 @@ class ModelOptions(TypedDict, total=False):
     top: str | None
     with_files: Sequence[FilePath]
     db: FilePath | None
+    terminals: Iterable[object]
+    all_terminals: bool
+    edge_reliability: float | str | None
+    node_reliability: float | str | None
+    directed: bool
 
 
 class EngineOptions(TypedDict, total=False):

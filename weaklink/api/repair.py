@@ -19,7 +19,7 @@ from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.probability import probabilities
 from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, some, warn
-from weaklink.lives.base import Fixed
+from weaklink.lives.base import Exponential, Fixed
 from weaklink.model.design import Model, natural_key
 from weaklink.numerics.control import TOLERANCE
 
@@ -156,8 +156,12 @@ def _check_dependent_repairs(model: Model, repaired: set[str]) -> None:
             continue
         if len({model.components[member].mttr for member in cause.units.values()}) > 1:
             raise InputError(f"{model.source}: the members of {name!r} need the same 'mttr'.")
-        if cause.split != "hazard":
-            raise InputError(f"{model.source}: {name!r} is repaired, so it needs 'split: hazard'.")
+        # Were it to age, each event would be renewed on a clock of its own, and lose its share.
+        if not all(isinstance(life, Exponential | Fixed) for life in cause.lives.values()):
+            raise InputError(
+                f"{model.source}: the common cause {name!r} is repaired, which has a meaning only "
+                "for members with 'life: exponential', and 'split: hazard'."
+            )
 
 
 class _Independent:

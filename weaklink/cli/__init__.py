@@ -47,8 +47,8 @@ class _Commands(click.Group):
 def cli() -> None:
     """Version control and exact analysis for reliability designs.
 
-    A MODEL is a YAML, JSON or Open-PSA file, or a stored revision: NAME for the latest, NAME@3 for
-    the third.
+    A MODEL is a YAML, JSON or Open-PSA file; a network in GraphML, GML or CSV; or a stored
+    revision: NAME for the latest, NAME@3 for the third.
     """
 
 

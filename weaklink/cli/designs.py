@@ -28,7 +28,7 @@ from weaklink.cli.output import progress, show
 def commit(**options: Any) -> None:
     """Store a model as the next revision of a design.
 
-    What --time, --set and --top change is stored as part of the revision.
+    What the options change is stored as part of the revision.
 
     \b
     Example:

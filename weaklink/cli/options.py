@@ -76,6 +76,23 @@ timeless_options = combine(
         metavar="FILE",
         help="Another Open-PSA file of the model. Repeatable.",
     ),
+    click.option(
+        "--terminal",
+        "terminals",
+        multiple=True,
+        metavar="V",
+        help="A vertex that must stay connected, by id or label. Repeatable.",
+    ),
+    click.option("--all-terminals", is_flag=True, help="Every vertex must stay connected."),
+    click.option(
+        "--edge-reliability", metavar="P", help="For a graph file's links that have none."
+    ),
+    click.option(
+        "--node-reliability",
+        metavar="P",
+        help="For a graph file's vertices that have none.  [default: perfect]",
+    ),
+    click.option("--directed", is_flag=True, help="Read a graph file's links as one-way."),
 )
 
 model_options = combine(_time_option, timeless_options)
@@ -110,7 +127,9 @@ table_options = combine(
 
 def take_model(options: dict[str, Any]) -> Model:
     """Load the model, taking the options that concern it out of the rest."""
-    keys = ("set", "top", "with_files", "db")
+    from weaklink.api.options import ModelOptions
+
+    keys = ModelOptions.__annotations__
     return weaklink.load(options.pop("model"), **{key: options.pop(key) for key in keys})
 
 

@@ -8,17 +8,20 @@ from collections.abc import Container
 from weaklink.engine import kernel
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import XOR, Logic
+from weaklink.engine.network.connectivity import AnyLogic
 
 MAX_COHERENCE_STEPS = 50_000_000  # for a command that can do without the answer
 
 
 def non_monotone_units(
-    logic: Logic, diagram: kernel.Diagram, job: Job, among: Container[int] | None = None
+    logic: AnyLogic, diagram: kernel.Diagram, job: Job, among: Container[int] | None = None
 ) -> list[int]:
     """The units whose failure can bring the system back. With none, the system is coherent.
 
     The diagram decides, so a NOT that cancels out does not count.
     """
+    if not isinstance(logic, Logic):
+        return []
     suspects = [unit for unit in _negated_units(logic) if among is None or unit in among]
     if not suspects:
         return []
@@ -33,7 +36,7 @@ def relevant_units(diagram: kernel.Diagram) -> list[int]:
 
 
 def sole_units(
-    logic: Logic, diagram: kernel.Diagram, job: Job, *, failing: bool
+    logic: AnyLogic, diagram: kernel.Diagram, job: Job, *, failing: bool
 ) -> list[int] | None:
     """The units that matter, if the system is those in series (`failing`) or else in parallel.
 

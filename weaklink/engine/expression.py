@@ -8,6 +8,7 @@ from itertools import product
 from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AND, FALSE, TRUE, XOR, Logic, LogicBuilder, Operation
+from weaklink.engine.network.connectivity import AnyLogic
 from weaklink.engine.simplify import simplify
 from weaklink.engine.spelling import check_length, spelt_names
 from weaklink.engine.truth_table import system_works
@@ -19,7 +20,7 @@ _MAX_PRODUCTS = 32  # a longer sum is harder to read than the gates it came from
 
 
 def expression(
-    logic: Logic,
+    logic: AnyLogic,
     diagram: Diagram,
     names: Sequence[str],
     relevant: Sequence[int],
@@ -47,7 +48,7 @@ def expression(
             return text
     # A unit that does not matter can take any state, so it is taken to work.
     fixed = {unit: given.get(unit, False) for unit in range(logic.variables) if unit not in spelt}
-    return _nested(simplify(_substituted(logic, fixed), job.beat), spelt, dual)
+    return _nested(simplify(_substituted(logic.as_logic(job.beat), fixed), job.beat), spelt, dual)
 
 
 def _minimised(table: Sequence[bool], width: int) -> list[list[tuple[int, bool]]]:

@@ -62,6 +62,10 @@ class Logic:
                     reached.update([literal ^ sign for literal in gate.inputs])
         return reached.isdisjoint(range(3, 2 * self.variables + 2, 2))
 
+    def as_logic(self, beat: object = None) -> Logic:
+        """For code that takes a network too."""
+        return self
+
     def fingerprint(self) -> str:
         """Equal for expressions that can share a compiled diagram."""
         import hashlib
@@ -70,6 +74,20 @@ class Logic:
         for operator, threshold, inputs in self.gates:
             words.extend((operator, threshold, len(inputs), *inputs))
         return hashlib.sha256(words).hexdigest()
+
+
+class Part(NamedTuple):
+    """A component: how many of its units must work, and the variables, from 0, that fail each."""
+
+    need: int
+    units: tuple[tuple[int, ...], ...]
+
+    def failure(self, builder: LogicBuilder) -> int:
+        units = [
+            2 * unit[0] + 2 if len(unit) == 1 else builder.any_of([2 * v + 2 for v in unit])
+            for unit in self.units
+        ]
+        return builder.at_least(len(units) - self.need + 1, units) if units[1:] else units[0]
 
 
 class LogicBuilder:

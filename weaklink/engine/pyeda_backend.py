@@ -15,7 +15,8 @@ from pyeda.boolalg import bdd
 
 from weaklink.engine.kernel import Diagram, Writer
 from weaklink.engine.limits import Job
-from weaklink.engine.logic import AND, XOR, Logic, Operation
+from weaklink.engine.logic import AND, XOR, Operation
+from weaklink.engine.network.connectivity import AnyLogic
 from weaklink.errors import LimitError
 
 _MAX_VARIABLES = 400  # pyeda recurses about twice for each
@@ -25,7 +26,7 @@ _MAX_UNWATCHED_VARIABLES = 16
 _LOCK = threading.Lock()
 
 
-def compile_pyeda(logic: Logic, job: Job) -> Diagram:
+def compile_pyeda(logic: AnyLogic, job: Job) -> Diagram:
     job.begin("building the diagram with pyeda")
     too_deep = LimitError(
         f"{job.subject}: {logic.variables:,} components are too many for pyeda, which takes up to "
@@ -33,6 +34,7 @@ def compile_pyeda(logic: Logic, job: Job) -> Diagram:
     )
     if logic.variables > _MAX_VARIABLES:
         raise too_deep
+    logic = logic.as_logic(job.beat)
     watched = _watched(job) if logic.variables > _MAX_UNWATCHED_VARIABLES else nullcontext()
     with _LOCK, watched:
         variables = [bdd.bddvar("weaklink", index) for index in range(logic.variables)]

@@ -6,9 +6,13 @@ from array import array
 from itertools import islice
 from typing import NamedTuple
 
-from weaklink.engine.logic import FALSE, TRUE, Logic, LogicBuilder
-from weaklink.lives.base import Chances, Life
-from weaklink.model.design import Gate, Model
+from weaklink.engine.logic import FALSE, TRUE, Logic, LogicBuilder, Part
+from weaklink.engine.network.connectivity import AnyLogic, Connectivity, Link
+from weaklink.lives.base import Chances, Life, fixed_if
+from weaklink.lives.partial import PartlyKnown
+from weaklink.model.design import Gate, Model, Network, Structure
+
+_LEAST_RANDOM_GRAPH = 10  # vertices; a smaller one has a small diagram
 
 
 class UnitChances(NamedTuple):
@@ -25,7 +29,7 @@ class System(NamedTuple):
     names: list[str]
     components: list[str]  # that each unit belongs to; for a common cause, one of its members
     lives: list[Life]
-    logic: Logic
+    logic: AnyLogic
     has_common_causes: bool
 
     def each_at(self, time: float | None) -> list[Chances | None]:
@@ -47,7 +51,7 @@ def system_of(model: Model) -> System:
     names = [unit for name, part in components.items() for unit in part.unit_names(name)]
     owners = [name for name, part in components.items() for _ in range(part.units)]
     lives = [components[name].life for name in owners]
-    causes = [[2 * signal] for signal in range(1, len(names) + 1)]  # of each unit's failure
+    causes = [[unit] for unit in range(len(names))]  # the variables that fail each unit
     numbers = {name: unit for unit, name in enumerate(names)} if model.common_causes else {}
     for name, cause in sorted(model.common_causes.items()):
         for unit in cause.units.keys() & numbers.keys():
@@ -58,22 +62,63 @@ def system_of(model: Model) -> System:
                 owners.append(owners[struck[0]])
                 lives.append(cause.lives[len(members)])
                 for number in struck:
-                    causes[number].append(2 * len(names))
-    builder = LogicBuilder(len(names))
-    failures = (own[0] if len(own) == 1 else builder.any_of(own) for own in causes)
-    literals: dict[str | int, int] = {}
-    for name, part in components.items():
-        units = list(islice(failures, part.units))
-        literals[name] = (
-            builder.at_least(len(units) - part.need + 1, units) if units[1:] else units[0]
-        )
+                    causes[number].append(len(names) - 1)
+    units = map(tuple, causes)
+    parts = {name: Part(c.need, tuple(islice(units, c.units))) for name, c in components.items()}
+    logic = (
+        _connectivity(structure, parts, len(names))
+        if isinstance(structure, Network)
+        else _logic(structure, parts, len(names))
+    )
+    return System(names, owners, lives, logic, len(names) > len(causes))
+
+
+def as_random_graph(system: System) -> System | None:
+    """The system as one unit, if it is a large complete graph of alike links, all terminals."""
+    network, life = system.logic, system.lives[0] if system.lives else None
+    if not isinstance(network, Connectivity) or len(network.terminals) < _LEAST_RANDOM_GRAPH:
+        return None
+    size, pairs = (
+        len(network.terminals),
+        {link[:2] for link in network.links if link.start != link.end},
+    )
+    counts = (
+        len(pairs),
+        len(network.links),
+        len({link.part for link in network.links} - {None}),
+        len(system.names),
+    )
+    if network.directed or size < len(network.vertices) or set(counts) != {size * (size - 1) // 2}:
+        return None
+    if life is None or isinstance(life, PartlyKnown) or len(set(system.lives)) > 1:
+        return None
+    from weaklink.lives.random_graph import RandomGraph
+
+    lives = [fixed_if([life], RandomGraph(life, size))]
+    return System(system.names[:1], system.components[:1], lives, Logic(1, (), 2), False)
+
+
+def _connectivity(network: Network, parts: dict[str, Part], variables: int) -> Connectivity:
+    vertices = {name: number for number, name in enumerate(network.vertices)}
+    numbers: dict[str | None, int] = {name: number for number, name in enumerate(parts)}
+    return Connectivity(
+        variables,
+        tuple(parts.values()),
+        tuple(map(numbers.get, vertices)),
+        tuple(Link(vertices[a], vertices[b], numbers.get(part)) for a, b, part in network.links),
+        tuple(vertices[name] for name in network.terminals),
+        network.directed,
+    )
+
+
+def _logic(structure: Structure, parts: dict[str, Part], variables: int) -> Logic:
+    builder = LogicBuilder(variables)
+    literals: dict[str | int, int] = {name: part.failure(builder) for name, part in parts.items()}
     for index in structure.under_top:
         gate = structure.gates[index]
         inputs = [literals[source] for source in gate.inputs]
         literals[index] = _failure(gate, inputs, builder, structure.describes_success)
-    return System(
-        names, owners, lives, builder.finish(literals[structure.top]), len(names) > len(causes)
-    )
+    return builder.finish(literals[structure.top])
 
 
 def _failure(gate: Gate, inputs: list[int], builder: LogicBuilder, describes_success: bool) -> int:

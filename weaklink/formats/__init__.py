@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from weaklink.errors import InputError
 from weaklink.formats.text import read_text
 from weaklink.model.draft import Draft
 
+if TYPE_CHECKING:
+    from weaklink.formats.graphs.plain import PlainGraph
+
 _FORMATS = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".xml": "xml", ".opsa": "xml"}
+_GRAPH_FORMATS = {".graphml": "graphml", ".gml": "gml", ".csv": "table", ".tsv": "table"}
+_GRAPHML = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(\w+:)?graphml\b", re.DOTALL)
 SUFFIXES = tuple(_FORMATS)
+GRAPH_SUFFIXES = tuple(_GRAPH_FORMATS)
 
 
-def read_files(path: str, more: Sequence[str] = ()) -> Draft:
-    """The model in a file, and in the further Open-PSA files that complete it."""
+def read_files(path: str, more: Sequence[str] = ()) -> Draft | PlainGraph:
+    """The model in a file, and in the further Open-PSA files that complete it; or a bare graph."""
+    if not more and _GRAPH_FORMATS.get(Path(path).suffix.lower()) == "table":
+        from weaklink.formats.graphs.edge_list import read_edge_list
+
+        return read_edge_list(path)
     files = [(name, read_text(name)) for name in (path, *more)]
     formats = [_format(name, text) for name, text in files]
     if set(formats) == {"xml"}:
@@ -24,6 +36,14 @@ def read_files(path: str, more: Sequence[str] = ()) -> Draft:
     if more:
         odd = next(name for (name, _), kind in zip(files, formats, strict=True) if kind != "xml")
         raise InputError(f"{odd}: --with joins Open-PSA files, and this is not one.")
+    if formats == ["graphml"]:
+        from weaklink.formats.graphs.graphml import read_graphml
+
+        return read_graphml(files[0][1], path)
+    if formats == ["gml"]:
+        from weaklink.formats.graphs.gml import read_gml
+
+        return read_gml(files[0][1], path)
     from weaklink.formats.document import compose
     from weaklink.formats.model_file import read_model
 
@@ -35,5 +55,9 @@ def read_files(path: str, more: Sequence[str] = ()) -> Draft:
 
 
 def _format(name: str, text: str) -> str:
-    known = _FORMATS.get(Path(name).suffix.lower())
+    known = (
+        "graphml"
+        if _GRAPHML.match(text)
+        else (_FORMATS | _GRAPH_FORMATS).get(Path(name).suffix.lower())
+    )
     return known or ("xml" if text.lstrip().startswith("<") else "yaml")

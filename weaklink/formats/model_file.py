@@ -9,14 +9,15 @@ from weaklink.errors import InputError
 from weaklink.formats.document import Node, place
 from weaklink.model import common_cause
 from weaklink.model.components import FIELDS
-from weaklink.model.design import Gate
-from weaklink.model.draft import Draft
+from weaklink.model.design import Gate, Link
+from weaklink.model.draft import Draft, Graph
 from weaklink.model.fields import LISTS, RECORDS, TABLES
 from weaklink.model.structure import CONSTANTS
 
 _MAX_FIELDS = 10_000
 _MAX_PATH = 20
-_STRUCTURES = ("blocks", "gates", "paths", "cuts")
+_STRUCTURES = ("blocks", "gates", "network", "paths", "cuts")
+_NETWORK_KEYS = ("edges", "terminals", "directed", "vertices")
 _KEYS = (
     "name",
     "description",
@@ -39,7 +40,7 @@ def read_model(root: Node, source: str, default_name: str) -> Draft:
     if not isinstance(root.value, dict):
         raise InputError(
             f"{place(source, root.line)}: this is not a model, which is a mapping with "
-            "'components' and one of 'blocks', 'gates', 'paths' or 'cuts'."
+            "'components' and one of 'blocks', 'gates', 'network', 'paths' or 'cuts'."
         )
     reader = _Reader(Draft(source, default_name))
     reader.read(root, root.value)
@@ -113,7 +114,8 @@ class _Reader:
             )
         elif all_known:
             self.fault(
-                root, "the model has no structure: give 'blocks', 'gates', 'paths' or 'cuts'."
+                root,
+                "the model has no structure: give 'blocks', 'gates', 'network', 'paths' or 'cuts'.",
             )
 
     def read_parameter(self, name: str, node: Node) -> None:
@@ -172,6 +174,8 @@ class _Reader:
         if kind == "gates":
             for name, definition in self.mapping(node, "'gates'").items():
                 self.defer(definition, name)
+        elif kind == "network":
+            self.read_network(node)
         elif kind == "blocks":
             draft.top = self.defer(node)
         else:
@@ -189,6 +193,37 @@ class _Reader:
             draft.gates.append(Gate(outer, tuple(range(draft.top))))
         for position, definition in self.pending:  # grows as nested gates are met
             draft.gates[position] = self.gate(definition, draft.gates[position].name)
+
+    def read_network(self, node: Node) -> None:
+        entries, draft = self.mapping(node, "'network'"), self.draft
+        if not self.check_keys(entries, _NETWORK_KEYS, "the network"):
+            return
+        if missing := [key for key in _NETWORK_KEYS[:2] if key not in entries]:
+            self.fault(node, f"the network has no {missing[0]!r}.")
+            return
+        directed = self.text(entries.get("directed"), "'directed'").lower() or "false"
+        if directed not in CONSTANTS:
+            self.fault(entries["directed"], "'directed' must be true or false.")
+        graph = draft.graph = Graph(directed=directed == "true")
+        for name, label in self.mapping(entries.get("vertices"), "'vertices'").items():
+            graph.vertices[name] = self.text(label, f"the label of vertex {name!r}")
+        for edge in self.items(entries["edges"], "'edges'", "[[a, b, pipe]]"):
+            names = [part.value for part in edge.value] if isinstance(edge.value, list) else []
+            texts = [name for name in names if name and isinstance(name, str)]
+            if not 2 <= len(texts) == len(names) <= 3:
+                self.fault(
+                    edge, "an edge is [from, to, component], or [from, to] if it never fails."
+                )
+                continue
+            for subject in (("vertex", texts[0]), ("vertex", texts[1]), ("use", texts[-1])):
+                draft.places.setdefault(subject, self.place(edge))
+            graph.links.append(Link(texts[0], texts[1], texts[2] if texts[2:] else None))
+        terminals = entries["terminals"]
+        draft.places["terminals",] = self.place(terminals)
+        graph.all_terminals = terminals.value == "all"
+        if not graph.all_terminals:
+            given = self.items(terminals, "'terminals', unless it is 'all',", "[s, t]")
+            graph.terminals = [self.text(name, "a terminal") for name in given]
 
     def defer(self, node: Node, name: str | None = None) -> int:
         """Reserve a gate's position. Reading it later keeps deep nesting off the call stack."""

@@ -27,8 +27,8 @@ class Ageing(NamedTuple):
 
 
 @quiet
-def judge(life: Life) -> Ageing | None:
-    """None if it has surely failed at time 0."""
+def judge(life: Life, earliest: float = 0.0) -> Ageing | None:
+    """None if it has surely failed at time 0. Times before `earliest` mean nothing to the life."""
     failed, working = life.chances(np.zeros(1))
     if not working[0]:
         return None
@@ -36,7 +36,9 @@ def judge(life: Life) -> Ageing | None:
     end = min(np.nextafter(time_to(life, 1, _LEAST_SURVIVORS * alive), 0), LAST)
     lost = _ONSET * (alive - life.never)
     onset = time_to(life, float(failed[0]) + lost, alive - lost, 1e-14)
-    times = _grid(life, min(max(onset, FIRST), end), end)
+    earliest = max(min(earliest, 1e-3 * end), FIRST)
+    times = _grid(life, min(max(onset, earliest), end), end)
+    times = times[times >= earliest]
     if not len(times):
         return Ageing("constant", [], 0.0, np.inf)
     cumulative, rate = life.hazards(times)
@@ -55,7 +57,7 @@ def judge(life: Life) -> Ageing | None:
         kind = "DFRA" if (excess <= 10 * TOLERANCE).all() else "none"
     peaks = (np.arange(len(turns)) % 2 == 0) == rises
     places = _zoom(life, times, np.array(turns), peaks) if turns else []
-    return Ageing(kind, places, float(times[0]), float(times[-1]))
+    return Ageing(kind, list(dict.fromkeys(places)), float(times[0]), float(times[-1]))
 
 
 def _grid(life: Life, onset: float, end: float) -> Array:
@@ -78,7 +80,7 @@ def _grid(life: Life, onset: float, end: float) -> Array:
     even = [np.linspace(first, logs[-1], _POINTS // 2) for first in starts]
     times: Array = np.unique(np.exp(np.concatenate([between.ravel(), *even])))
     times = np.minimum(times, stop)
-    too_near = min(1e-10, 1e-3 * (1 - onset / end))
+    too_near = min(1e-6 if life.is_numerical else 1e-10, 1e-3 * (1 - onset / end))
     return times[~np.isclose(times[:, None], kinks, rtol=too_near, atol=0).any(axis=1)]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -124,6 +125,12 @@ class Fixed(Life):
     @property
     def never(self) -> float:
         return self.working
+
+
+def fixed_if(parts: Iterable[Life | None], whole: Life) -> Life:
+    """What is made of fixed parts alone is fixed too."""
+    chances = whole.at(0.0) if all(isinstance(part, Fixed | None) for part in parts) else None
+    return Fixed(chances.failed, chances.working) if chances else whole
 
 
 @dataclass(frozen=True)

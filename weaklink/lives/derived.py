@@ -59,7 +59,7 @@ class Mixture(Life):
 
 
 @dataclass(frozen=True)
-class _From(Life):
+class Derived(Life):
     life: Life
 
     @property
@@ -76,7 +76,7 @@ class _From(Life):
 
 
 @dataclass(frozen=True)
-class HazardShare(_From, HazardLife):
+class HazardShare(Derived, HazardLife):
     """Fails with a part, above 0, of another life's hazard."""
 
     share: float
@@ -91,7 +91,21 @@ class HazardShare(_From, HazardLife):
 
 
 @dataclass(frozen=True)
-class Vote(_From):
+class Continued(Derived, HazardLife):
+    """The same life, with its hazard rate held level from a time at which it is all but over."""
+
+    time: float
+
+    @quiet
+    def hazards(self, times: Array) -> tuple[Array, Array]:
+        cumulative, rate = self.life.hazards(np.minimum(times, self.time))
+        return np.where(
+            times > self.time, cumulative + rate * (times - self.time), cumulative
+        ), rate
+
+
+@dataclass(frozen=True)
+class Vote(Derived):
     """Independent copies, of which `need` must work."""
 
     copies: int
@@ -122,7 +136,7 @@ class Vote(_From):
 
 
 @dataclass(frozen=True)
-class Remaining(_From):
+class Remaining(Derived):
     """The life that is left to a survivor of `age`.
 
     A small chance of failing is a difference that may cancel. If `precise`, it is then integrated.
@@ -143,9 +157,11 @@ class Remaining(_From):
         lost = failed - had_failed if had_failed < 0.5 else worked - working
         blurred = (lost < _CANCELLED * min(had_failed, worked)) | (times < _CANCELLED * self.age)
         if self.precise and (blurred := blurred & (times > 0)).any():
-            lost[blurred] = integrate(
-                lambda u, _: [self.life.density(self.age + u)], times[blurred], self.marks
-            )
+            spans, rough = times[blurred], lost[blurred]
+            summed = integrate(lambda u, _: [self.density(u)], spans, self.marks) * worked
+            # The sum misses what a pole at this very age puts within one rounding of it.
+            noise = 1e-11 * min(had_failed, worked) + 1e-15 * self.age * summed / spans
+            lost[blurred] = np.where(rough - summed > noise, rough, summed)
         lost, left = np.maximum(lost / worked, 0), working / worked
         return np.where(lost < left, lost, 1 - left), np.where(lost < left, 1 - lost, left)
 

@@ -49,7 +49,7 @@ def moments(life: Life, median: float | None = None) -> tuple[float | None, floa
     centre = time_to(life, 0.5, 0.5, 1e-12) if median is None else median
     if centre == math.inf:
         return math.inf, math.inf
-    scale = centre or time_to(life, 1 - alive / 2, alive / 2, 1e-2)
+    scale = max(centre or time_to(life, 1 - alive / 2, alive / 2, 1e-2), 1e-30)
     faintest = _FAINTEST_TABULATED if life.is_numerical else _FAINTEST
     end = min(time_to(life, 1, max(faintest * alive, 1e-300), 1e-3), LAST * min(1, scale))
 

@@ -12,9 +12,11 @@ from typing import TypeAlias
 import numpy as np
 
 from weaklink.lives.base import Exponential, Life
+from weaklink.lives.derived import Continued
 from weaklink.lives.group import ZERO, Absorption, Group
+from weaklink.lives.moments import time_to
 from weaklink.lives.tabulated import ByDensity
-from weaklink.numerics.control import LAST, AccuracyError, Array
+from weaklink.numerics.control import LAST, TOLERANCE, AccuracyError, Array
 from weaklink.numerics.marks import Marks
 from weaklink.numerics.quadrature import integrate
 from weaklink.numerics.table import Table
@@ -22,7 +24,7 @@ from weaklink.numerics.table import Table
 _State: TypeAlias = tuple[int, ...]  # how many members of each kind are working
 
 _MAX_STATES = 2_000
-_LEAST_TABULATED_FACTOR = 0.05  # a table ends near 1e-230, and that to this power must be nothing
+_FAINT = 1e-190
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,21 @@ class SharedLoad(Group):
 
     def solve(self) -> Life:
         kinds = Counter(self.members)
-        if min(self.factors) < _LEAST_TABULATED_FACTOR and any(k.is_numerical for k in kinds):
-            raise AccuracyError(
-                f"a factor below {_LEAST_TABULATED_FACTOR} needs members with a named distribution"
-            )
-        states = _States(list(kinds), tuple(kinds.values()), self.factors)
+        lives = [_with_far_tail(life, min(self.factors)) for life in kinds]
+        states = _States(lives, tuple(kinds.values()), self.factors)
         return states.as_chain() or states.by_integration()
+
+
+def _with_far_tail(life: Life, factor: float) -> Life:
+    """A light load lets a member outlast the time at which its own reliability underflows."""
+    if factor >= 1 or life.never:
+        return life
+    faint, gone = (time_to(life, 1, working) for working in (_FAINT, 0.0))
+    if faint == gone or (not life.is_numerical and life.hazards(np.array([gone]))[0] < np.inf):
+        return life
+    if _FAINT**factor > TOLERANCE / 100:
+        raise AccuracyError(f"a factor of {factor:g} needs members with a named distribution")
+    return Continued(life, faint)
 
 
 class _States:

@@ -14,8 +14,10 @@ from weaklink.numerics.table import Table
 
 
 class _Tabulated(Life):
-    def __init__(self, function: Callable[[Array], Array], marks: Marks) -> None:
-        self.table, self._marks = Table(function, marks), marks
+    def __init__(
+        self, function: Callable[[Array], Array], marks: Marks, is_integrable: bool = True
+    ) -> None:
+        self.table, self._marks = Table(function, marks, is_integrable), marks
 
     def mark(self, marks: Marks) -> None:
         """For a life whose marks are known only once it has a table."""

@@ -8,10 +8,11 @@ from dataclasses import replace
 from weaklink.errors import some
 from weaklink.model.common_cause import check_common_causes
 from weaklink.model.components import check_components
-from weaklink.model.design import CommonCause, Component, Frozen, Model
+from weaklink.model.design import CommonCause, Component, Frozen, Model, Network, Structure
 from weaklink.model.draft import Draft, Subject
 from weaklink.model.fields import MAX_COPIES
 from weaklink.model.groups import check_membership
+from weaklink.model.network import check_network
 from weaklink.model.parameters import Number, Parameters
 from weaklink.model.structure import CONSTANTS, check_structure
 
@@ -22,7 +23,11 @@ def build(draft: Draft) -> Model:
     mission_time = _check_mission_time(draft, parameters)
     components = check_components(draft, parameters)
     _check_copies(draft, components)
-    structure = check_structure(draft) if draft.gates or not draft.faults.messages else None
+    structure: Structure | Network | None = None
+    if draft.graph is not None:
+        structure = check_network(draft, draft.graph)
+    elif draft.gates or not draft.faults.messages:
+        structure = check_structure(draft)
     owners = check_membership(draft, components, structure)
     causes = check_common_causes(draft, parameters, components, owners)
     _check_event_names(draft, causes)
@@ -80,11 +85,12 @@ def _warn_of_unused(
     draft: Draft, model: Model, parameters: Parameters, owners: Mapping[str, str]
 ) -> None:
     structure = model.structure
-    used = {source for gate in structure.gates for source in gate.inputs}
+    used = structure.used
     if unused := [name for name in draft.components if name not in used and name not in owners]:
         draft.warn(("component", unused[0]), f"the structure does not use {some(unused)}.")
-    top = structure.gates[structure.top].name
-    if ("top",) in draft.places:  # named in the file, so the other gates were meant to be under it
+    top = structure.top_name
+    # If it is named in the file, the other gates were meant to be under it.
+    if ("top",) in draft.places and isinstance(structure, Structure):
         loose = [
             gate.name
             for index, gate in enumerate(structure.gates)
@@ -98,6 +104,9 @@ def _warn_of_unused(
         in_use: set[Subject] = {("parameter", name) for name in parameters.used}
         in_use |= {("component", name) for name in model.parts}
         in_use |= {("common cause", name) for name in model.common_causes}
-        in_use |= {("event", structure.gates[index].name or "") for index in structure.under_top}
+        if isinstance(structure, Structure):
+            in_use |= {
+                ("event", structure.gates[index].name or "") for index in structure.under_top
+            }
         if idle := [str(subject[1]) for subject in draft.overridden if subject not in in_use]:
             draft.warn((), f"setting {some(idle)} has no effect on the system analysed.")

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from decimal import Decimal, localcontext
 
 from weaklink.errors import some
-from weaklink.lives.base import Exponential, Fixed, Life
+from weaklink.lives.base import Exponential, Fixed, Life, fixed_if
 from weaklink.model.design import CommonCause, Component, Frozen, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.fields import COUNT, PROBABILITY, Fields
@@ -164,6 +164,4 @@ def _part(life: Life, exact: Decimal, split: str) -> Life:
 
     if split == "probability":
         return Mixture((share, rest), (life, Fixed(0.0, 1.0)))
-    part = HazardShare(life, share)
-    chances = part.at(0.0)
-    return Fixed(*chances[:2]) if chances and isinstance(life, Fixed) else part
+    return fixed_if([life], HazardShare(life, share))

@@ -101,6 +101,15 @@ class Structure:
         """Are its gates true when things work, rather than when they have failed?"""
         return self.kind in ("blocks", "paths")
 
+    @property
+    def top_name(self) -> str | None:
+        return self.gates[self.top].name
+
+    @cached_property
+    def used(self) -> set[str | int]:
+        """Every input, under the top or not."""
+        return {source for gate in self.gates for source in gate.inputs}
+
     @cached_property
     def under_top(self) -> list[int]:
         """The gates that the top depends on, inputs first, whatever their order in the file."""
@@ -110,6 +119,35 @@ class Structure:
     def components_under_top(self) -> list[str]:
         inputs = (source for index in self.under_top for source in self.gates[index].inputs)
         return list(dict.fromkeys(source for source in inputs if isinstance(source, str)))
+
+
+class Link(NamedTuple):
+    start: str
+    end: str
+    component: str | None  # None never fails
+
+
+@dataclass(frozen=True)
+class Network:
+    """Its terminals must stay connected; if it is directed, the first must reach the others."""
+
+    vertices: Mapping[str, str]  # each with its label, if it has one
+    links: tuple[Link, ...]
+    terminals: tuple[str, ...]
+    directed: bool
+    failing: tuple[str, ...]  # the vertices that have a component's name
+
+    kind = "network"
+    top_name = None
+
+    @cached_property
+    def components_under_top(self) -> list[str]:
+        on_links = (link.component for link in self.links if link.component is not None)
+        return [*dict.fromkeys(on_links), *self.failing]
+
+    @cached_property
+    def used(self) -> set[str | int]:
+        return set(self.components_under_top)
 
 
 @dataclass(frozen=True, repr=False)
@@ -127,7 +165,7 @@ class Model:
     parameters: Mapping[str, str]
     components: Mapping[str, Component]
     common_causes: Mapping[str, CommonCause]
-    structure: Structure
+    structure: Structure | Network
     source: str = field(compare=False)  # how messages refer to it
     store: str | None = field(compare=False)  # that it was read from, and that keeps its diagram
     warnings: tuple[str, ...] = field(compare=False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 
-from weaklink.model.design import Model, Structure
+from weaklink.model.design import Model, Network, Structure
 
 
 def model_digest(model: Model) -> str:
@@ -19,19 +19,22 @@ def model_digest(model: Model) -> str:
             "parameters": dict(model.parameters),
             "components": {name: dict(part.fields) for name, part in model.components.items()},
             "structure": structure_digest(model.structure, keep_order=False),
-            "top": model.structure.gates[model.structure.top].name,
+            "top": model.structure.top_name,
         }
         | ({"common_cause": causes} if causes else {})
     )
 
 
-def structure_digest(structure: Structure, *, keep_order: bool) -> str:
+def structure_digest(structure: Structure | Network, *, keep_order: bool) -> str:
     """Covers every gate but not the choice of top; with `keep_order`, the order of inputs too."""
+    if isinstance(structure, Network):  # which is in one order however it was listed
+        content = dict(structure.vertices), structure.links, structure.terminals, structure.directed
+        return _hash([structure.kind, *content])
     digests: list[str] = []
     for gate in structure.gates:
         inputs = [digests[s] if isinstance(s, int) else f"={s}" for s in gate.inputs]
-        content = inputs if keep_order else sorted(inputs)
-        digests.append(_hash([gate.name, gate.operator, gate.threshold, gate.description, content]))
+        inner = inputs if keep_order else sorted(inputs)
+        digests.append(_hash([gate.name, gate.operator, gate.threshold, gate.description, inner]))
     roots = [d for d, gate in zip(digests, structure.gates, strict=True) if gate.name is not None]
     return _hash([structure.kind, sorted(roots) or [digests[structure.top]]])
 

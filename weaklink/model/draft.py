@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from weaklink.errors import InputError, suggestion
-from weaklink.model.design import Gate, Model
+from weaklink.model.design import Gate, Link, Model, Network
 
 _MAX_FAULTS_SHOWN = 30
 
 # ("parameter", name), ("component", name), ("component", name, field), the same two for a
 # "common cause", ("gate", position), ("use", name) for a name's first use as an input,
-# ("event", name), ("top",) or ("mission_time",)
+# ("event", name), ("top",), ("vertex", name), ("terminals",) or ("mission_time",)
 Subject: TypeAlias = tuple[str | int, ...]
 
 
@@ -39,6 +39,17 @@ class Faults:
 
 
 @dataclass
+class Graph:
+    """A network's vertices need not be listed, and a terminal may be a vertex's label."""
+
+    vertices: dict[str, str] = field(default_factory=dict)
+    links: list[Link] = field(default_factory=list)
+    terminals: list[str] = field(default_factory=list)
+    all_terminals: bool = False
+    directed: bool = False
+
+
+@dataclass
 class Draft:
     source: str
     name: str
@@ -51,6 +62,7 @@ class Draft:
     kind: str = "gates"
     gates: list[Gate] = field(default_factory=list)  # an input may also be a gate's name
     top: str | int | None = None
+    graph: Graph | None = None
     store: str | None = None
     overridden: list[Subject] = field(default_factory=list)
     places: dict[Subject, str] = field(default_factory=dict)
@@ -59,7 +71,7 @@ class Draft:
 
     @staticmethod
     def of(model: Model) -> Draft:
-        return Draft(
+        draft = Draft(
             source=model.source,
             name=model.name,
             description=model.description,
@@ -69,10 +81,15 @@ class Draft:
             components={name: dict(part.fields) for name, part in model.components.items()},
             common_causes={name: dict(cause.fields) for name, cause in model.common_causes.items()},
             kind=model.structure.kind,
-            gates=list(model.structure.gates),
-            top=model.structure.top,
             store=model.store,
         )
+        if isinstance(own := model.structure, Network):
+            draft.graph = Graph(
+                dict(own.vertices), list(own.links), list(own.terminals), directed=own.directed
+            )
+        else:
+            draft.gates, draft.top = list(own.gates), own.top
+        return draft
 
     def place(self, subject: Subject) -> str:
         return self.places.get(subject) or self.places.get(subject[:2]) or self.source

@@ -109,7 +109,11 @@ class Fields:
         """The paths of a list's items; none if there is no such list."""
         if path in self.given:
             self.unread.pop(path, None)
-            self.fault(path, f"{self.label(path)} must be a list of at least one item.")
+            self.fault(
+                path,
+                f"{self.label(path)} must be a list of at least one item. With --set, name "
+                f"one item, as in {self.name}.{path}.1.",
+            )
         start = len(path) + 1
         numbers = {key[start:].partition(".")[0] for key in self.given if key[:start] == f"{path}."}
         items: list[str] = []

@@ -195,6 +195,8 @@ class _Parser:
         if sign := self.take(COMPARISONS):
             text += f" {sign} {self.sum()}"
             self.program.append(Call(sign, 2))
+            if self.take(COMPARISONS):
+                raise FormulaError("comparisons do not chain; write (a < b) * (b < c)")
         return text
 
     def sum(self) -> str:

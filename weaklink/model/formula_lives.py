@@ -54,7 +54,7 @@ def _tabulate(kind: str, program: tuple[Step, ...]) -> Life:
 
 
 def _not_negative(values: Array, times: Array, fault: str) -> Array:
-    if (wrong := values < -1e-300).any():
+    if (wrong := values < -1e-265).any():
         first = times[wrong].min()
         raise FormulaError(fault.format(f"t = {first * (first > 2 * FIRST):.6g}"))
     return np.maximum(values, 0)
@@ -64,7 +64,7 @@ def _by_hazard(formula: TimeFormula, marks: Marks) -> ByHazard:
     def rate(times: Array) -> Array:
         return _not_negative(formula.values(times, np.inf), times, "it is negative at {}")
 
-    life = ByHazard(rate, marks)
+    life = ByHazard(rate, marks, is_integrable=False)
     if life.hazards(np.array([FIRST]))[0][0] > _SURE:
         raise FormulaError("its integral from 0 is infinite, so that every unit would fail at once")
     if life.table.total < _SURE:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from weaklink.lives.base import Fixed, Life
-from weaklink.model.design import Component, Duty, Structure, natural_key
+from weaklink.lives.base import Fixed, Life, fixed_if
+from weaklink.model.design import Component, Duty, Network, Structure, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.fields import COUNT, FRACTION, NOT_NEGATIVE, POSITIVE, PROBABILITY, Fields
 from weaklink.model.formula import plain_number
@@ -105,7 +105,7 @@ def _member(fields: Fields, name: str, components: Mapping[str, Component]) -> L
             f"takes the {member.units} copies of {name!r} as one member, working in parallel. "
             "Give it a 'need' if that is meant, or else list a component for each"
         )
-    return Vote(member.life, member.units, member.need)
+    return fixed_if([member.life], Vote(member.life, member.units, member.need))
 
 
 def _standby(
@@ -134,10 +134,12 @@ def _standby(
         fields.refuse(
             f"has the switch {spelt!r}, which is both a component and a number. Rename one"
         )
+    if "need" in fields.given and "copies" not in fields.given:
+        fields.refuse("has 'need' but no 'copies'; one member of a standby group works at a time")
     if switch is None or len(lives) == 1:
         return switch and lives[0]
     spares = (Spare(life, *duty[:2]) for life, duty in zip(lives[1:], duties[1:], strict=True))
-    return Standby(fields.name, lives[0], tuple(spares), switch)
+    return fixed_if([*lives, switch], Standby(fields.name, lives[0], tuple(spares), switch))
 
 
 def _is_unknown(text: str, draft: Draft) -> bool:
@@ -168,7 +170,7 @@ def _shared_load(fields: Fields, lives: list[Life], duties: list[Duty]) -> Life 
             "has a member with 'loaded', which is for a pair that both have it and need 1"
         )
     elif states <= len(factors) <= len(lives):
-        return SharedLoad(fields.name, tuple(lives), factors[:states])
+        return fixed_if(lives, SharedLoad(fields.name, tuple(lives), factors[:states]))
     else:
         fields.refuse(
             f"has {len(factors)} 'factors'; it needs {states}, one for each number of failed "
@@ -179,7 +181,7 @@ def _shared_load(fields: Fields, lives: list[Life], duties: list[Duty]) -> Life 
 
 
 def check_membership(
-    draft: Draft, components: Mapping[str, Component], structure: Structure | None
+    draft: Draft, components: Mapping[str, Component], structure: Structure | Network | None
 ) -> dict[str, str]:
     """Each member's group. A member belongs to it alone, or its failures would be counted twice."""
     owners: dict[str, str] = {}
@@ -189,7 +191,7 @@ def check_membership(
                 where = "twice" if owners[member] == name else f"in {owners[member]!r} and"
                 draft.fault(("component", name), f"{member!r} is {where} in the group {name!r}.")
             owners[member] = name
-    used = {s for gate in structure.gates for s in gate.inputs} if structure and owners else set()
+    used = structure.used if structure else set()
     for member in filter(used.__contains__, owners):
         draft.fault(
             ("use", member),

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import TypeAlias
 
-from weaklink.lives.base import Exponential, Fixed, Life
+from weaklink.lives.base import Exponential, Fixed, Life, fixed_if
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Fields, Range
-from weaklink.model.formula import ARITHMETIC
+from weaklink.model.formula import ARITHMETIC, TIME
 from weaklink.model.functions import FormulaError
 
 _Choice: TypeAlias = Mapping[str, Range]  # the fields of which just one is given
@@ -180,13 +180,22 @@ def _mixture(fields: Fields, prefix: str) -> Life | None:
         fields.refuse(f"has shares that add up to {float(total):.9g}, not 1", f"{prefix}of")
         return None
     shares, lives = zip(*((float(s / total), life) for s, life in parts if s), strict=True)
-    return Mixture(shares, lives)
+    return fixed_if(lives, Mixture(shares, lives))
 
 
 def _formula(fields: Fields, prefix: str, kind: str) -> Life | None:
     formula = fields.formula(prefix + kind)
     if formula is None:
         return None
+    if (
+        TIME in formula.program
+        and "t" in fields.draft.parameters
+        and kind != "unavailability"
+        and "`t`" not in formula.text
+    ):
+        fields.warn(
+            f"has t in its {kind}, which is the time. For the parameter, write `t`", prefix + kind
+        )
     if kind == "unavailability":
         from weaklink.model.unavailability import Unavailability
 
@@ -199,5 +208,5 @@ def _formula(fields: Fields, prefix: str, kind: str) -> Life | None:
         return life if life.solution else None
     except FormulaError as error:
         shown = f"{fields.label(prefix + kind)} is {formula.text}"
-        fields.fault(prefix + kind, f"{shown}, which is not a distribution: {error}.")
+        fields.fault(prefix + kind, f"{shown}, which cannot be a life: {error}.")
         return None

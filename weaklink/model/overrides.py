@@ -1,4 +1,4 @@
-"""`--set` and `--top`: changes made to a draft before it is checked."""
+"""`--set`, `--top` and `--terminal`: changes made to a draft before it is checked."""
 
 from __future__ import annotations
 
@@ -9,8 +9,12 @@ from weaklink.errors import suggestion
 from weaklink.model import common_cause
 from weaklink.model.components import FIELDS
 from weaklink.model.draft import Draft
+from weaklink.model.groups import GROUP_FIELDS
 from weaklink.model.lives import KIND_FIELDS, KINDS, LIFE_FIELDS
 from weaklink.model.structure import CONSTANTS
+
+# The parameters that hold a graph file's default reliabilities.
+EDGE_RELIABILITY, NODE_RELIABILITY = "edge_reliability", "node_reliability"
 
 _KINDS = ("parameter", "field", "event")
 _DORMANT = ("dormant_rate", "dormant_factor")
@@ -22,6 +26,15 @@ def choose_top(draft: Draft, top: str) -> None:
         return
     draft.top = top
     draft.places.pop(("top",), None)
+
+
+def choose_terminals(draft: Draft, terminals: list[str], everyone: bool) -> None:
+    if draft.graph is None:
+        draft.fault((), f"terminals belong to a network, and this model has {draft.kind!r}.")
+        return
+    source = draft.graph.terminals[: draft.graph.directed]
+    draft.graph.terminals, draft.graph.all_terminals = terminals or source, everyone
+    draft.places.pop(("terminals",), None)
 
 
 def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
@@ -94,11 +107,14 @@ def _set_field(fields: dict[str, str], path: str, text: str) -> None:
     kind = (text if field == "life" else fields.get(f"{prefix}life", "")).lower()
     stale: Iterable[str] = ()
     if field in KIND_FIELDS[""]:
-        stale = ("life", *LIFE_FIELDS)
+        stale = ("life", *LIFE_FIELDS, *GROUP_FIELDS, *["need"] * ("load_sharing.1" in fields))
     elif field == "life" and kind in KINDS:
         stale = set(LIFE_FIELDS) - set(KIND_FIELDS[kind])
     elif field in LIFE_FIELDS:
         stale = next((choice for choice in KINDS.get(kind, ()) if field in choice), KIND_FIELDS[""])
+    elif field == "model":
+        own = {"beta": ["beta"], "alpha": ["factors", "max_order", "testing"]}
+        stale = {"beta", *own["alpha"]} - set(own.get(text.lower(), own["alpha"][:2]))
     elif field in _DORMANT:
         stale = _DORMANT
     for other in [key for key in fields if key.startswith(prefix)]:

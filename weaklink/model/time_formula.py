@@ -178,7 +178,7 @@ def _mended(
                 if rough and math.isclose(rough, previous, rel_tol=1e-13):
                     break
         else:
-            rough = compute(time, 420)
+            rough = compute(time, 480)
         values[index] = rough
     return values
 

@@ -13,6 +13,8 @@ from numpy.polynomial import chebyshev, legendre
 
 from weaklink.numerics.control import Array
 
+CLOSEST = 1e-11  # to a kink, relative to its time; nearer, a function is taken to be a power
+
 _DEGREE = 16
 
 # Lobatto's nodes include both ends, so that a sharp step cannot hide beside one.

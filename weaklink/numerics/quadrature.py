@@ -10,13 +10,22 @@ import numpy as np
 
 from weaklink.numerics.control import AccuracyError, Array, heartbeat, quiet
 from weaklink.numerics.marks import Marks
-from weaklink.numerics.panels import NODES, WEIGHTS, Panels, distances, has_stalled, roughness
+from weaklink.numerics.panels import (
+    CLOSEST,
+    NODES,
+    WEIGHTS,
+    Panels,
+    distances,
+    has_stalled,
+    roughness,
+)
 
 # Given the time u since 0 and the time v left to the end, the factors whose product is integrated.
 # They are kept apart because the product of two poles can overflow.
 Integrand: TypeAlias = Callable[[Array, Array], Iterable[Array]]
 
 _TOLERANCE = 1e-10  # on a panel's last coefficients, which overstate its error
+_BASELINE = 3.0  # in x, over which a power is measured
 _NOTHING = 1e-280
 _NARROW = 1e-5
 _LADDER = np.array([-700, -32, -16, -8, -3, 0, 3, 8, 16, 32, 700.0])
@@ -32,6 +41,8 @@ class _Stretches(NamedTuple):
     before: Array  # u at its left end
     after: Array  # v at its right end
     length: Array
+    reach: Array  # the least and the greatest position that is sampled
+    is_cut: Array  # for each of those, whether a kink set it
 
 
 @quiet
@@ -55,58 +66,87 @@ def integrate(
         kinks, times = (
             (given - pace * batch[:, None]) / (1 - pace) for given in (falling.kinks, falling.times)
         )
-        stretches = _stretches(batch, rising.kinks, kinks)
+        stretches = _stretches(batch, rising.kinks, kinks, falling.kinks)
         panels = _first_panels(stretches, rising.times, times[stretches.owner])
         sums.append(_refine(integrand, batch, stretches, panels))
     return np.concatenate(sums, axis=-1)
 
 
-def _stretches(ends: Array, u_kinks: Array, v_kinks: Array) -> _Stretches:
+def _stretches(ends: Array, u_kinks: Array, v_kinks: Array, kink_times: Array) -> _Stretches:
     end = ends[:, None]
     own_u = np.append(u_kinks, 0) + 0 * end
     own_v = np.hstack([v_kinks, 0 * end])
     u, v = np.hstack([own_u, end - own_v]), np.hstack([end - own_u, own_v])
     order = np.argsort(np.log(u) - np.log(v), axis=1)  # a kink outside the range sorts last
     u, v = np.take_along_axis(u, order, 1), np.take_along_axis(v, order, 1)
+    blur = CLOSEST * np.array([*u_kinks, 0, *kink_times, 0])[order]
     inside = (u >= 0) & (v >= 0)
-    length = np.where(u[:, 1:] < v[:, :-1], np.diff(u), -np.diff(v))
-    owner, column = np.nonzero(inside[:, 1:] & inside[:, :-1] & (length > 0))
-    return _Stretches(owner, u[owner, column], v[owner, column + 1], length[owner, column])
+    lengths = np.where(u[:, 1:] < v[:, :-1], np.diff(u), -np.diff(v))
+    owner, column = np.nonzero(inside[:, 1:] & inside[:, :-1] & (lengths > 0))
+    length = lengths[owner, column]
+    sharp = np.log(
+        length[:, None] / np.column_stack([blur[owner, column], blur[owner, column + 1]])
+    )
+    furthest = np.clip(np.log(length) + 690, 1, 700)[:, None]  # as far as distances stay normal
+    is_cut = (sharp > 2 * _BASELINE) & (sharp < furthest)
+    reach = np.where(is_cut, sharp, furthest) * [-1, 1]
+    return _Stretches(owner, u[owner, column], v[owner, column + 1], length, reach, is_cut)
 
 
 def _first_panels(stretches: _Stretches, u_marks: Array, v_marks: Array) -> Panels:
     length = stretches.length[:, None]
     left, right = u_marks - stretches.before[:, None], v_marks - stretches.after[:, None]
     marked = np.log(np.hstack([left / (length - left), (length - right) / right]))
-    reach = np.clip(np.log(length) + 690, 1, 700)  # as far as the distances stay normal floats
-    marked[~(np.abs(marked) < reach)] = np.nan
-    return Panels.between(np.hstack([marked, np.clip(_LADDER, -reach, reach)]))
+    lowest, highest = np.hsplit(stretches.reach, 2)
+    marked[~((lowest < marked) & (marked < highest))] = np.nan
+    return Panels.between(np.hstack([marked, np.clip(_LADDER, lowest, highest)]))
+
+
+def _sample(
+    integrand: Integrand, stretches: _Stretches, which: Array, x: Array
+) -> tuple[Array, Array]:
+    """The integrand by x at a row of positions in each of these stretches, and du/dx."""
+    u, v, length = (column[which, None] for column in stretches[1:4])
+    left, right = distances(x, length)
+    steps = np.minimum(left, right) * (np.maximum(left, right) / length)
+    return _product(integrand(u + left, v + right), steps), steps
+
+
+def _by_owner(amounts: Array, owner: Array, count: int) -> Array:
+    rows = [np.bincount(owner, row, count) for row in np.atleast_2d(amounts)]
+    return np.reshape(rows, (*amounts.shape[:-1], count))
+
+
+def _slivers(integrand: Integrand, stretches: _Stretches, count: int) -> Array:
+    """What lies closer to a kink than times can tell. A pole has much there, and is a power."""
+    which, side = np.nonzero(stretches.is_cut)
+    if not len(which):
+        return np.zeros(count)
+    edge = stretches.reach[which, side][:, None]
+    values, _ = _sample(integrand, stretches, which, edge - np.sign(edge) * [0, _BASELINE])
+    fading = np.log(values[..., 1] / values[..., 0]) / _BASELINE
+    return _by_owner(
+        values[..., 0] / np.where(fading > 0.05, fading, 1), stretches.owner[which], count
+    )
 
 
 def _refine(integrand: Integrand, ends: Array, stretches: _Stretches, panels: Panels) -> Array:
-    def by_owner(amounts: Array) -> Array:
-        rows = [np.bincount(owner, row, len(ends)) for row in np.atleast_2d(amounts)]
-        return np.reshape(rows, (*amounts.shape[:-1], len(ends)))
-
-    settled, before = np.zeros(len(ends)), np.empty(0)
+    settled, before = _slivers(integrand, stretches, len(ends)), np.empty(0)
     while True:
         heartbeat.get()()
-        owner, u, v, length = (column[panels.stretch] for column in stretches)
-        left, right = distances(panels.at(NODES), length[:, None])
-        steps = np.minimum(left, right) * (np.maximum(left, right) / length[:, None])
-        factors = integrand(u[:, None] + left, v[:, None] + right)
-        values = _product(factors, steps * panels.radius[:, None])
-        sums, errors = values @ WEIGHTS, roughness(values)
+        owner = stretches.owner[panels.stretch]
+        values, steps = _sample(integrand, stretches, panels.stretch, panels.at(NODES))
+        sums, errors = values @ WEIGHTS * panels.radius, roughness(values) * panels.radius
         if not np.isfinite(sums).all() or len(owner) > _MAX_PANELS * max(1, len(ends) // 20):
             raise AccuracyError("an integral does not converge")
-        totals = settled + by_owner(sums)
+        totals = settled + _by_owner(sums, owner, len(ends))
         is_narrow = steps.max(axis=1) * panels.radius < _NARROW * ends[owner]
         good = errors <= _TOLERANCE * totals[..., owner] + _NOTHING
         good |= is_narrow & has_stalled(errors, before) & (errors < 1e-3 * totals[..., owner])
         done = np.atleast_2d(good).all(axis=0) | (panels.radius < 1e-13)
         if done.all():
             return totals
-        settled = settled + by_owner(sums * done)
+        settled = settled + _by_owner(sums * done, owner, len(ends))
         panels, before = panels.where(~done).halves(), errors[..., ~done]
 
 

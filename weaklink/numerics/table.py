@@ -10,14 +10,22 @@ from numpy.polynomial import legendre
 
 from weaklink.numerics.control import FIRST, LAST, AccuracyError, Array, heartbeat, quiet
 from weaklink.numerics.marks import Marks
-from weaklink.numerics.panels import NODES, TO_SERIES, Panels, distances, has_stalled, roughness
+from weaklink.numerics.panels import (
+    CLOSEST,
+    NODES,
+    TO_SERIES,
+    Panels,
+    distances,
+    has_stalled,
+    roughness,
+)
 
 _TOLERANCE = 2e-10  # on a panel's last coefficients, which overstate its error
+_NOISY = 3e-8  # the same, where halving the panel does not help
 _EPSILON = float(np.finfo(float).eps)
 _FLOOR, _FAINT = 575.0, 530.0  # logarithms: a panel that passes the one, within the other, is cut
 _OFF = 1e7  # the logarithm of 0 or of infinity, and the position of a stretch's end
-_CLOSEST = 1e-11  # to a kink, relative to its time; nearer, the function is taken to be a power
-_SHARPEST_POLE = 0.9  # at a kink; a steeper slope there is rounding, or a change of scale
+_SHARPEST_POLE = 0.9  # at a kink; in a density, a steeper slope there is rounding
 _NARROW = 1e-5
 _MAX_PANELS = 4_000
 _RUNGS = np.array([2, 5, 9, 14, 20, 28, 40, 80, 160, 320.0])
@@ -29,7 +37,10 @@ class Table:
     """Past the times that can be sampled, the function goes on as a power."""
 
     @quiet
-    def __init__(self, function: Callable[[Array], Array], marks: Marks) -> None:
+    def __init__(
+        self, function: Callable[[Array], Array], marks: Marks, is_integrable: bool = True
+    ) -> None:
+        self._sharpest = _SHARPEST_POLE if is_integrable else np.inf
         self._starts, self._ends = np.append(0, marks.kinks), np.append(marks.kinks, np.inf)
         self._lengths = self._ends - self._starts
         self._at_starts = np.zeros(len(self._starts))
@@ -120,8 +131,8 @@ class Table:
         stretch = np.arange(len(self._starts))[:, None]
         start, end, length = self._starts[stretch], self._ends[stretch], self._lengths[stretch]
         scale = np.where(np.isinf(end), 1, length)
-        lowest = np.minimum(np.log(np.where(start, _CLOSEST * start, FIRST) / scale), -1)
-        highest = np.log(np.where(np.isinf(end), LAST, np.maximum(length / end / _CLOSEST, 3)))
+        lowest = np.minimum(np.log(np.where(start, CLOSEST * start, FIRST) / scale), -1)
+        highest = np.log(np.where(np.isinf(end), LAST, np.maximum(length / end / CLOSEST, 3)))
         edges = np.hstack([self._position(stretch, marks), _LADDER + 0 * stretch])
         edges[(edges < lowest + 1) | (edges > highest - 1)] = np.nan
         return Panels.between(np.hstack([lowest, edges, highest]))
@@ -145,7 +156,7 @@ class Table:
             width = (times[:, -1] - times[:, 0]) / times[:, -1]
             is_step = width < 64 * _EPSILON
             done = is_whole & (errors <= _TOLERANCE + _noise(logs, times, x))
-            done |= (width < _NARROW) & (errors < 1e-2) & has_stalled(errors, before)
+            done |= (errors < np.where(width < _NARROW, 1e-2, _NOISY)) & has_stalled(errors, before)
             masses = np.exp(logs + self._log_step(panels.stretch[:, None], x)).mean(axis=1)
             self.error += float((masses * panels.radius * errors)[done].sum())
             series = logs @ TO_SERIES
@@ -182,7 +193,7 @@ class Table:
             value, inner = (float(row @ (sign ** np.arange(len(row)))) for sign in (side, -side))
             slope = (value - inner) / (high - low)  # outwards
             if 0 < (self._ends if side == 1 else self._starts)[stretch] < np.inf:
-                slope = min(slope, _SHARPEST_POLE)
+                slope = min(slope, self._sharpest)
             beyond = []
             if alive[outer] == own[outer] or value < 50 - _FAINT:
                 fading = slope + (1 if side == 1 and np.isinf(self._ends[stretch]) else -1)

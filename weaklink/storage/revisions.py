@@ -24,7 +24,7 @@ from weaklink.storage.components import (
     save_changes,
 )
 from weaklink.storage.database import NoStoreError, reading, writing
-from weaklink.storage.structures import load_gates, save_structure
+from weaklink.storage.structures import load_structure, save_structure
 from weaklink.storage.tables import designs, revisions, structures
 
 
@@ -65,7 +65,7 @@ def add_revision(
             **version._asdict(),
             content_hash=digest,
             structure_id=save_structure(connection, model.structure),
-            top=model.structure.gates[model.structure.top].name,
+            top=model.structure.top_name,
             description=model.description,
             time_unit=model.time_unit,
             mission_time=model.mission_formula,
@@ -124,7 +124,6 @@ def _rebuild(connection: Connection, path: Path, name: str, version: Version) ->
     damaged = f"{path}: {source} is damaged: its rows are not those that were committed."
     if row is None:
         raise StoreError(damaged)
-    gates = load_gates(connection, row.structure_id)
     draft = Draft(
         source=source,
         name=name,
@@ -135,11 +134,10 @@ def _rebuild(connection: Connection, path: Path, name: str, version: Version) ->
         components=load_fields(connection, version, COMPONENTS),
         common_causes=load_fields(connection, version, COMMON_CAUSES),
         kind=row.kind,
-        gates=gates,
-        top=len(gates) - 1 if row.top is None else row.top,
         store=str(path.absolute()),
     )
     try:
+        load_structure(connection, row.structure_id, row.top, draft)
         model = build(draft)
     except (InputError, LookupError, TypeError, AttributeError) as error:
         detail = f"\n{error}" if isinstance(error, InputError) else ""

@@ -2,28 +2,73 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from typing import TypeAlias
 
 from sqlalchemy import Connection, insert, select
 
-from weaklink.model.design import Gate, Structure
+from weaklink.model.design import Gate, Link, Network, Structure
 from weaklink.model.digest import structure_digest
+from weaklink.model.draft import Draft, Graph
 from weaklink.storage.tables import edges, nodes, structures
 
 _COMPONENT = "component"
+_NETWORKS = ("network", "directed network")
+
+_Rows: TypeAlias = list[dict[str, object]]
 
 
-def save_structure(connection: Connection, structure: Structure) -> int:
-    """The structure's id. Gates are numbered from 0, inputs first, and the components follow."""
+def save_structure(connection: Connection, structure: Structure | Network) -> int:
+    """The structure's id."""
     digest = structure_digest(structure, keep_order=True)
     known: int | None = connection.scalar(select(structures.c.id).filter_by(content_hash=digest))
     if known is not None:
         return known
-    added = insert(structures).values(content_hash=digest, kind=structure.kind)
+    if isinstance(structure, Network):
+        kind, (node_rows, edge_rows) = _NETWORKS[structure.directed], _network_rows(structure)
+    else:
+        kind, (node_rows, edge_rows) = structure.kind, _gate_rows(structure)
+    added = insert(structures).values(content_hash=digest, kind=kind)
     key: int = connection.execute(added.returning(structures.c.id)).scalar_one()
+    connection.execute(insert(nodes).values(structure_id=key), node_rows)
+    if edge_rows:
+        connection.execute(insert(edges).values(structure_id=key), edge_rows)
+    return key
+
+
+def _network_rows(network: Network) -> tuple[_Rows, _Rows]:
+    numbers = {name: number for number, name in enumerate(network.vertices)}
+    places = {name: place for place, name in enumerate(network.terminals, 1)}
+    node_rows: _Rows = [
+        {
+            "number": numbers[name],
+            "kind": "vertex",
+            "name": name,
+            "description": label or None,
+            "terminal": places.get(name),
+        }
+        for name, label in network.vertices.items()
+    ]
+    edge_rows: _Rows = []
+    counts = Counter[str]()
+    for start, end, component in network.links:
+        edge_rows.append(
+            {
+                "source": numbers[start],
+                "position": counts[start],
+                "target": numbers[end],
+                "component": component,
+            }
+        )
+        counts[start] += 1
+    return node_rows, edge_rows
+
+
+def _gate_rows(structure: Structure) -> tuple[_Rows, _Rows]:
+    """Gates are numbered from 0, inputs first, and the components follow."""
     used = dict.fromkeys(s for gate in structure.gates for s in gate.inputs if isinstance(s, str))
     numbers = {name: number for number, name in enumerate(used, len(structure.gates))}
-    node_rows = [
+    node_rows: _Rows = [
         {
             "number": number,
             "kind": gate.operator,
@@ -35,18 +80,37 @@ def save_structure(connection: Connection, structure: Structure) -> int:
             [*structure.gates, *(Gate(_COMPONENT, (), 0, name) for name in used)]
         )
     ]
-    edge_rows = [
+    edge_rows: _Rows = [
         {"source": number, "position": position, "target": numbers[s] if isinstance(s, str) else s}
         for number, gate in enumerate(structure.gates)
         for position, s in enumerate(gate.inputs)
     ]
-    connection.execute(insert(nodes).values(structure_id=key), node_rows)
-    if edge_rows:
-        connection.execute(insert(edges).values(structure_id=key), edge_rows)
-    return key
+    return node_rows, edge_rows
 
 
-def load_gates(connection: Connection, key: int) -> list[Gate]:
+def load_structure(connection: Connection, key: int, top: str | None, draft: Draft) -> None:
+    """Fill in the structure of a draft that has its stored kind."""
+    if draft.kind in _NETWORKS:
+        draft.graph = _load_graph(connection, key, directed=draft.kind == _NETWORKS[True])
+        draft.kind = Network.kind
+    else:
+        draft.gates = _load_gates(connection, key)
+        draft.top = len(draft.gates) - 1 if top is None else top
+
+
+def _load_graph(connection: Connection, key: int, directed: bool) -> Graph:
+    rows = connection.execute(select(nodes).filter_by(structure_id=key)).all()
+    names = {row.number: row.name for row in rows}
+    links = select(edges.c.source, edges.c.target, edges.c.component).filter_by(structure_id=key)
+    return Graph(
+        {row.name: row.description or "" for row in rows},
+        [Link(names[a], names[b], component) for a, b, component in connection.execute(links)],
+        [name for _, name in sorted((row.terminal, row.name) for row in rows if row.terminal)],
+        directed=directed,
+    )
+
+
+def _load_gates(connection: Connection, key: int) -> list[Gate]:
     columns = nodes.c.number, nodes.c.kind, nodes.c.name, nodes.c.threshold, nodes.c.description
     rows = connection.execute(
         select(*columns).filter_by(structure_id=key).order_by(nodes.c.number)

@@ -64,6 +64,7 @@ nodes = Table(
     Column("name", Text),
     Column("threshold", Integer),
     Column("description", Text),
+    Column("terminal", Integer),
     Index("ix_nodes_name", "name"),
     sqlite_with_rowid=False,
 )
@@ -75,6 +76,7 @@ edges = Table(
     Column("source", Integer, primary_key=True),
     Column("position", Integer, primary_key=True),
     Column("target", Integer, nullable=False),
+    Column("component", Text),
     ForeignKeyConstraint(["structure_id", "source"], ["nodes.structure_id", "nodes.number"]),
     ForeignKeyConstraint(["structure_id", "target"], ["nodes.structure_id", "nodes.number"]),
     Index("ix_edges_target", "structure_id", "target"),

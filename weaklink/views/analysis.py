@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from weaklink.api.results import Analysis, Importance, MinimalSets
+from weaklink.engine.defaults import RECURSION
 from weaklink.model.design import Model, natural_key
 from weaklink.views.frame import ages, at_time, heading, method, precision
 from weaklink.views.layout import table
@@ -41,6 +42,8 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
     rows += [(label, amount(total)) for label, total in totals if total is not None]
     units = sum(model.components[name].units for name in model.structure.components_under_top)
     where = f"on a BDD of {count(units, 'component')} ({result.engine} engine)"
+    if result.engine == RECURSION:
+        where = "by the random graph's recursion on the size of one vertex's connected part"
     rows.append(("Method", f"{method(result.tolerance)}, {where}"))
     rows += [
         ("Requirement", f"{text}: {'met' if met else 'NOT MET'}") for text, met in verdicts.items()

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from textwrap import wrap
 
 from weaklink.lives.base import Fixed
-from weaklink.model.design import Model
+from weaklink.model.design import Model, Network
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import amount, number
 
 _KEYS_WIDTH = 36
+_MAX_TERMINALS = 3
 
 
 def at_time(time: float | None, unit: str | None) -> str:
@@ -25,13 +26,25 @@ def ages(model: Model) -> bool:
 
 
 def heading(model: Model, time: float | None) -> Iterator[str]:
-    top = model.structure.gates[model.structure.top].name
+    structure, top = model.structure, model.structure.top_name
     title = model.source if model.store else model.name
     title += at_time(time, model.time_unit) if ages(model) else ""
+    if isinstance(structure, Network):
+        title += f", {_connection(structure)}"
     yield bold(f"{title}, top event {top}" if top else title)
     if model.description:
         yield plain(" ".join(model.description.split()))
     yield ""
+
+
+def _connection(network: Network) -> str:
+    source, *others = (network.vertices[name] or name for name in network.terminals)
+    if len(others) > _MAX_TERMINALS:
+        which = "all " * (len(network.terminals) == len(network.vertices))
+        among = f"{which}{len(network.terminals):,} vertices"
+        return f"from {source} to {among}" if network.directed else f"connecting {among}"
+    ends = " and ".join(filter(None, (", ".join(others[:-1]), others[-1])))
+    return f"from {source} to {ends}" if network.directed else f"connecting {source} with {ends}"
 
 
 def method(tolerance: float | None) -> str:

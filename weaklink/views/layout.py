@@ -53,7 +53,10 @@ def table(
     if header:
         yield bold(line(header))
         yield line(
-            ["-" * (width if i in right else min(width, 40)) for i, width in enumerate(widths)]
+            [
+                "-" * (width if i in right or i < len(widths) - 1 else min(width, 40))
+                for i, width in enumerate(widths)
+            ]
         )
     yield from map(line, chain(first, cleaned))
 

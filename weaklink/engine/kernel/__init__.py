@@ -1,10 +1,12 @@
 """The compiled kernel: decision diagrams and the passes over them."""
 
 from weaklink.engine.kernel._native import (
+    Beam,
     Budget,
     Builder,
     Diagram,
     Family,
+    Frontier,
     Lister,
     Moments,
     OutOfSteps,
@@ -27,10 +29,12 @@ from weaklink.engine.kernel._native import (
 )
 
 __all__ = [
+    "Beam",
     "Budget",
     "Builder",
     "Diagram",
     "Family",
+    "Frontier",
     "Lister",
     "Moments",
     "OutOfSteps",

@@ -1,5 +1,5 @@
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import TypeAlias
 
 _Floats: TypeAlias = array[float] | memoryview
@@ -32,6 +32,7 @@ class Diagram(Flat): ...
 class Family(Flat): ...
 
 class Writer:
+    components: int
     def __init__(self, components: int, budget: Budget) -> None: ...
     def add(self, variable: int, low: int, high: int) -> int: ...
     def diagram(self, root: int) -> Diagram: ...
@@ -50,6 +51,30 @@ class Builder:
     def splits(self) -> list[int]: ...
     def export(self) -> int: ...
     def close(self) -> None: ...
+
+class Frontier:
+    level: int
+    total: int
+    def __init__(
+        self,
+        levels: Sequence[tuple[int, int, Sequence[tuple[int, ...]]]],
+        slots: int,
+        needs: int,
+        has_flags: bool,
+        budget: Budget,
+    ) -> None: ...
+    def write(self, writer: Writer) -> int: ...
+
+class Beam:
+    def __init__(
+        self,
+        neighbours: Sequence[Sequence[int]],
+        terminals: Container[int],
+        costs: list[float],
+        foresight: float,
+        budget: Budget,
+    ) -> None: ...
+    def search(self, start: int, width: int) -> list[int] | None: ...
 
 class Lister:
     def __init__(self, family: Family, costs: array[int], budget: Budget) -> None: ...

@@ -92,7 +92,8 @@ cdef class Writer:
     cdef Budget budget
     cdef Block block
     cdef Node *nodes
-    cdef int32_t components, size, capacity
+    cdef readonly int32_t components
+    cdef int32_t size, capacity
 
     def __init__(self, int32_t components, Budget budget not None):
         self.components, self.budget, self.block = components, budget, Block(budget)

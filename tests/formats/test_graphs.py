@@ -1,0 +1,189 @@
+import sqlite3
+from contextlib import closing
+
+import networkx as nx
+import pytest
+
+import weaklink
+from tests.support import ROOT, close, refusal
+
+# Two links from Oslo to Bergen, one on to a second Bergen, and a loop.
+GRAPHML = """<?xml version="1.0"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="l" for="node" attr.name="label"/><key id="r" for="edge" attr.name="reliability"/>
+<graph edgedefault="undirected">
+<node id="0"><data key="l">Oslo</data></node>
+<node id="1"><data key="l">Bergen</data></node>
+<node id="2"><data key="l">Bergen</data></node>
+<edge source="0" target="1"/><edge source="1" target="0"/>
+<edge source="1" target="2"><data key="r">0.5</data></edge><edge source="2" target="2"/>
+</graph></graphml>
+"""
+GML = """# the same
+graph [ label "A [net]"
+  node [ id 0 label "Osl&#111;" graphics [ x 1 ] ]
+  node [ id 1 label "Bergen" ] node [ id 2 label "Bergen" ]
+  edge [ source 0 target 1 ] edge [ source 1 target 0 ]
+  edge [ source 1 target 2 Reliability 0.5 ] edge [ source 2 target 2 ]
+]"""
+CSV = "Links;;\n\nSource;Target;Reliability\nOslo;1;\n1;Oslo;\n1;2;0,5\n2;2;\n"
+ENDS = {"terminals": ["Oslo", 2], "edge_reliability": 0.9}
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("n.graphml", GRAPHML), ("n.xml", GRAPHML), ("n.gml", GML), ("n.csv", CSV)]
+)
+def test_each_format(write, name, text):
+    found = weaklink.importance(write(name, text), **ENDS)
+    assert found.reliability == close(0.495)
+    assert list(found.components) == ["1--2", "1--Oslo", "1--Oslo/2", "2--2"]
+    assert weaklink.analyze(name, **ENDS, node_reliability="50%").reliability == close(0.495 / 8)
+
+
+def test_networkx():
+    graph = nx.MultiGraph([(0, 1), (0, 1, {"life": "exponential", "mean": 2}), (1, 2)])
+    graph.nodes[1].update(reliability=0.5, shape="ellipse")
+    found = weaklink.analyze(graph, 0, terminals=[0, 2], edge_reliability=0.9)
+    assert found.reliability == close(0.45)
+    ring = nx.cycle_graph(3, nx.DiGraph)
+    assert weaklink.analyze(ring, terminals=[0, 2], edge_reliability=0.5).reliability == 0.25
+    grid = nx.grid_2d_graph(2, 2)
+    assert (
+        weaklink.analyze(grid, terminals=[(0, 0), (1, 1)], node_reliability=0.5).reliability
+        == 0.1875
+    )
+
+
+def test_directions(write):
+    write("n.csv", "from,to\na,b\nc,b\na,c\n")
+    ends = {"terminals": ["a", "c"], "edge_reliability": 0.5}
+    assert weaklink.analyze("n.csv", **ends).reliability == 0.625
+    assert weaklink.analyze("n.csv", **ends, directed=True).reliability == 0.5
+    write("n.csv", "from,to,directed\na,b,yes\nc,b,no\na,c,true\n")
+    assert weaklink.analyze("n.csv", **ends).reliability == 0.625
+    mixed = GRAPHML.replace('source="1" target="2"', 'source="2" target="1" directed="true"')
+    with pytest.warns(weaklink.WeaklinkWarning, match="not connected to '2'"):
+        assert weaklink.analyze(write("n.graphml", mixed), **ENDS).reliability == 0
+
+
+def test_a_keys_default(write):
+    text = GRAPHML.replace('"reliability"/>', '"reliability"><default>0.8</default></key>')
+    assert weaklink.analyze(write("n.graphml", text), **ENDS).reliability == close(0.48)
+
+
+def test_links_of_one_name_are_one_component(write):
+    write("n.csv", "from,to,name,reliability\na,b,duct,0.9\na,b,duct,\n")
+    with pytest.warns(weaklink.WeaklinkWarning, match="fail together"):
+        assert weaklink.analyze("n.csv", all_terminals=True).reliability == close(0.9)
+
+
+@pytest.mark.parametrize("column", ["reliabilty", "availability", "rate", "failure rate"])
+def test_a_column_that_is_not_read_is_warned_of(write, column):
+    with pytest.warns(weaklink.WeaklinkWarning, match=r"n\.csv:2: .* was not read"):
+        weaklink.load(
+            write("n.csv", f"from,to,{column}\na,b,0.5"), all_terminals=True, edge_reliability=1
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "options", "words"),
+    [
+        (
+            "n.gml",
+            GML,
+            {"terminals": ["Oslo", "Bergen"]},
+            "label of 2 vertices. Give one's id: '1', '2'",
+        ),
+        ("n.gml", GML, {"terminals": ["Olso", 2]}, "Did you mean 'Oslo'?"),
+        ("n.gml", GML, {"terminals": ["Oslo", 0]}, "'0' is given twice"),
+        ("n.gml", GML, {"terminals": ()}, "--all-terminals"),
+        ("n.gml", GML, {"edge_reliability": None}, "n.gml:5: the link from '0' to '1' has no"),
+        ("n.gml", GML, {"edge_reliability": 90}, "--edge-reliability is '90'"),
+        ("n.gml", GML.replace("0.5", "1.5"), {}, "n.gml:6: the reliability of component '1--2'"),
+        ("n.gml", GML[:-1], {}, "the file ends"),
+        ("n.gml", GML + "]", {}, "n.gml:7: not valid GML"),
+        ("n.gml", GML.replace("target 1", "target 7"), {}, "the end '7', which is not a vertex"),
+        ("n.gml", GML.replace("id 2", "id 1"), {}, "already a vertex '1'"),
+        (
+            "n.graphml",
+            GRAPHML.replace("<edge ", "<hyperedge/><edge "),
+            {},
+            "n.graphml:8: hyperedges",
+        ),
+        ("n.graphml", GRAPHML.replace("Oslo</data>", "Oslo</data><graph/>"), {}, "nested graphs"),
+        ("n.graphml", GRAPHML.replace(' target="0"', ""), {}, "has no 'target'"),
+        ("n.csv", "from,till\na,b", {}, "one pair of columns"),
+        ("n.csv", "from,to\na,", {}, "n.csv:2: the link needs both"),
+        (
+            "n.csv",
+            "from,to,name,reliability\na,b,x,1\nb,c,x,0",
+            {},
+            "n.csv:3: the link 'x' is listed",
+        ),
+    ],
+)
+def test_what_is_refused(write, name, text, options, words):
+    assert words in refusal(write(name, text), **ENDS | options)
+
+
+def model(edges, terminals=("s", "t"), **more):
+    parts = {"pump": {"reliability": 0.9}, "pipe": {"reliability": 0.8}}
+    return {"components": parts, "network": {"edges": edges, "terminals": terminals, **more}}
+
+
+LINE = [["s", "pump", "pipe"], ["pump", "t"]]
+
+
+@pytest.mark.parametrize(
+    ("given", "options", "words"),
+    [
+        (model([["s", "t", "pipa"]]), {}, "Did you mean 'pipe'?"),
+        (model([*LINE, ["s", "t", "pump"]]), {}, "'pump' is both a vertex and a link's component"),
+        (model([["s"]]), {}, "an edge is [from, to, component]"),
+        (model(LINE, ["s"]), {}, "two or more terminals"),
+        (model(LINE, "s"), {}, "unless it is 'all'"),
+        (model(LINE, directed="maybe"), {}, "true or false"),
+        (model(LINE, terminal="s"), {}, "Did you mean 'terminals'?"),
+        (model(LINE), {"edge_reliability": 0.9}, "--edge-reliability is for reading"),
+        (model(LINE), {"top": "x"}, "this model has 'network'"),
+        (ROOT / "examples/bridge.yaml", {"all_terminals": True}, "terminals belong to a network"),
+    ],
+)
+def test_invalid_networks(given, options, words):
+    assert words in refusal(given, **options)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (
+            model([*LINE, ["s", "pmup"], ["pmup", "t"]]),
+            "'pmup' is no component.*Did you mean 'pump'",
+        ),
+        (model(LINE, "all", directed=True), "'s', which comes first, is its source"),
+    ],
+)
+def test_warnings(given, words):
+    with pytest.warns(weaklink.WeaklinkWarning, match=words):
+        weaklink.load(given)
+
+
+def test_a_network_is_stored_as_edge_rows(write, command):
+    options = "--terminal Oslo --terminal 2 --edge-reliability 0.9"
+    assert command(f"commit {write('n.gml', GML)} {options}").status == 0
+    assert not command(f"commit {write('n.graphml', GRAPHML)} {options} --json").json["created"]
+    assert command("analyze n --json").json["reliability"] == close(0.495)
+    assert command("analyze n --edge-reliability 0.5 --json").json["reliability"] == 0.375
+    assert "n@1, connecting Oslo with Bergen" in command("cuts n --terminal Oslo --terminal 1").out
+    weaklink.commit(model(LINE, ["s", "t"], directed=True), "n")
+    assert [r.reliability for r in weaklink.history("n").revisions] == [close(0.495), close(0.72)]
+    with closing(sqlite3.connect("weaklink.db")) as store:
+        assert store.execute("SELECT count(*), count(component) FROM edges").fetchone() == (6, 5)
+        store.executescript("UPDATE edges SET target = source WHERE component = 'pipe'")
+    assert "damaged" in command("analyze n").err
+
+
+def test_a_kept_store_holds_its_network():
+    with closing(sqlite3.connect("weaklink.db")) as store:
+        store.executescript((ROOT / "tests/storage/kept/0003.sql").read_text(encoding="utf-8"))
+    assert weaklink.analyze("line").reliability == close(0.72)

@@ -1,0 +1,1 @@
+"""Graphs as other programs keep them: GraphML, GML, CSV edge lists and networkx."""

@@ -1,0 +1,72 @@
+"""GML. Unlike networkx's reader, it takes repeated labels and edges, and knows its lines."""
+
+from __future__ import annotations
+
+import html
+import re
+from typing import NamedTuple
+
+from weaklink.errors import InputError
+from weaklink.formats.graphs.plain import Item, PlainGraph
+
+_TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
+_KEY = re.compile(r"[A-Za-z_][\w.-]*")
+
+
+class _Entry(NamedTuple):
+    key: str
+    value: str | list[_Entry]
+    place: str
+
+
+def read_gml(text: str, source: str) -> PlainGraph:
+    graphs = [entry.value for entry in _parse(text, source) if entry.key == "graph"]
+    if len(graphs) != 1 or isinstance(graphs[0], str):
+        raise InputError(f"{source}: this is not GML with one 'graph [ ... ]' in it.")
+    directed = False
+    for key, value, place in graphs[0]:
+        if key == "directed":
+            if value not in ("0", "1"):
+                raise InputError(f"{place}: 'directed' must be 0 or 1.")
+            directed = value == "1"
+    graph = PlainGraph(source)
+    for entry in graphs[0]:
+        if entry.key == "node":
+            graph.vertices.append(_item(entry, ("id",), False))
+        elif entry.key == "edge":
+            graph.links.append(_item(entry, ("source", "target"), directed))
+    return graph
+
+
+def _item(entry: _Entry, ends: tuple[str, ...], directed: bool) -> Item:
+    inner = entry.value if isinstance(entry.value, list) else []
+    given = {key: value for key, value, _ in inner if isinstance(value, str)}
+    for key in ends:
+        if not given.get(key):
+            raise InputError(f"{entry.place}: this {entry.key} has no {key!r}.")
+    return Item(tuple(given.pop(key) for key in ends), given, entry.place, directed)
+
+
+def _parse(text: str, source: str) -> list[_Entry]:
+    lists: list[list[_Entry]] = [[]]
+    key, line, position = "", 1, 0
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        line, position = line + text.count("\n", position, match.start()), match.start()
+        place = f"{source}:{line}"
+        if token[0] == "#":
+            continue
+        if not key and token == "]" and len(lists) > 1:
+            lists.pop()
+        elif not key and _KEY.fullmatch(token):
+            key = token
+        elif not key or token == "]" or token.count('"') == 1:
+            raise InputError(f"{place}: not valid GML: {token[:40]!r} is out of place.")
+        else:
+            value: str | list[_Entry] = [] if token == "[" else html.unescape(token.strip('"'))
+            lists[-1].append(_Entry(key, value, place))
+            lists += [value] if isinstance(value, list) else []
+            key = ""
+    if key or len(lists) > 1:
+        raise InputError(f"{source}:{line}: not valid GML: the file ends before a ']' or a value.")
+    return lists[0]

@@ -1,0 +1,68 @@
+"""GraphML. Repeated labels, repeated edges and loops are all as they stand in the file."""
+
+from __future__ import annotations
+
+from weaklink.errors import InputError
+from weaklink.formats.graphs.plain import Item, PlainGraph
+from weaklink.formats.xml_syntax import Element, parse_xml
+
+_REFUSED = {"hyperedge": "hyperedges", "graph": "nested graphs", "locator": "links to other files"}
+_TRUTH = {"true": True, "1": True, "false": False, "0": False}
+
+
+def read_graphml(text: str, source: str) -> PlainGraph:
+    root = parse_xml(text, source)
+    graphs = _children(root, "graph")
+    if _tag(root) != "graphml" or len(graphs) != 1:
+        raise InputError(f"{root.place}: this is not GraphML with one <graph> in it.")
+    keys = {key.attributes.get("id"): key for key in _children(root, "key")}
+    default = graphs[0].attributes.get("edgedefault", "undirected")
+    if default not in ("directed", "undirected"):
+        raise InputError(
+            f"{graphs[0].place}: the edgedefault {default!r} must be 'directed' or 'undirected'."
+        )
+    graph = PlainGraph(source)
+    for element in graphs[0].children:
+        for part in (element, *element.children):
+            if _tag(part) in _REFUSED:
+                raise InputError(f"{part.place}: {_REFUSED[_tag(part)]} are not supported.")
+        if _tag(element) == "node":
+            graph.vertices.append(Item(_ends(element, "id"), _data(element, keys), element.place))
+        elif _tag(element) == "edge":
+            directed = _TRUTH.get(
+                element.attributes.get("directed", str(default == "directed")).lower()
+            )
+            if directed is None:
+                raise InputError(f"{element.place}: an edge's 'directed' must be true or false.")
+            ends = _ends(element, "source", "target")
+            graph.links.append(Item(ends, _data(element, keys), element.place, directed))
+    return graph
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition(":")[2]
+
+
+def _children(element: Element, tag: str) -> list[Element]:
+    return [child for child in element.children if _tag(child) == tag]
+
+
+def _ends(element: Element, *names: str) -> tuple[str, ...]:
+    for name in names:
+        if not element.attributes.get(name):
+            raise InputError(f"{element.place}: this <{_tag(element)}> has no {name!r}.")
+    return tuple(element.attributes[name] for name in names)
+
+
+def _data(element: Element, keys: dict[str | None, Element]) -> dict[str, str]:
+    values = {
+        name: default.text
+        for name, key in keys.items()
+        if key.children and key.attributes.get("for", "all") in ("all", _tag(element))
+        for default in _children(key, "default")
+    }
+    values |= {data.attributes.get("key"): data.text for data in _children(element, "data")}
+    return {
+        (keys[name].attributes.get("attr.name", name) if name in keys else name) or "": text
+        for name, text in values.items()
+    }

@@ -1,0 +1,132 @@
+"""The check that turns a draft's graph into a Network: its names, terminals and connection."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+
+from weaklink.errors import some, suggestion
+from weaklink.model.design import Frozen, Link, Network, natural_key
+from weaklink.model.draft import Draft, Graph
+
+_MAX_COMPARISONS = 100_000
+_NEAR = 0.75
+
+
+def check_network(draft: Draft, graph: Graph) -> Network | None:
+    """The network, in one order however it was listed, or None after reporting its faults."""
+    faults_before = len(draft.faults.messages)
+    labels = {end: "" for link in graph.links for end in link[:2]} | graph.vertices
+    for name in dict.fromkeys(link.component for link in graph.links if link.component):
+        if name not in draft.components:
+            hint = draft.faults.suggestion(name, draft.components)
+            draft.fault(
+                ("use", name), f"a link has the component {name!r}, which is not defined.{hint}"
+            )
+        elif name in labels:
+            draft.fault(
+                ("use", name),
+                f"{name!r} is both a vertex and a link's component, and a vertex fails with the "
+                "component of its name. Rename one.",
+            )
+    terminals = _terminals(draft, graph, labels)
+    if len(draft.faults.messages) > faults_before:
+        return None
+    rank = {name: number for number, name in enumerate(sorted(labels, key=natural_key))}
+    links = [
+        Link(b, a, component) if not graph.directed and rank[b] < rank[a] else Link(a, b, component)
+        for a, b, component in graph.links
+    ]
+    links.sort(key=lambda link: (rank[link.start], rank[link.end], link.component or ""))
+    source = terminals[: graph.directed]
+    network = Network(
+        vertices=Frozen({name: labels[name] for name in rank}),
+        links=tuple(links),
+        terminals=(*source, *sorted(terminals[len(source) :], key=rank.__getitem__)),
+        directed=graph.directed,
+        failing=tuple(name for name in rank if name in draft.components),
+    )
+    _warn_if_apart(draft, network)
+    _warn_of_misspelling(draft, network)
+    return network
+
+
+def _terminals(draft: Draft, graph: Graph, labels: Mapping[str, str]) -> list[str]:
+    by_label = defaultdict(list)
+    for name, label in labels.items():
+        by_label[label or name].append(name)
+    found: list[str] = []
+    for given in graph.terminals:
+        names = [given] if given in labels else by_label.get(given, [])
+        if len(names) > 1:
+            cause = f"is the label of {len(names)} vertices. Give one's id: {some(names)}."
+        elif not names:
+            cause = f"is not a vertex.{_near_names(given, [*labels, *by_label])}"
+        elif names[0] in found:
+            cause = "is given twice."
+        else:
+            found += names
+            continue
+        draft.fault(("terminals",), f"the terminal {given!r} {cause}")
+    if graph.all_terminals:
+        if graph.directed and not graph.terminals and labels:
+            first = graph.links[0].start if graph.links else next(iter(labels))
+            found.append(first)
+            cause = f"the network is directed, so {first!r}, which comes first, is its source"
+            draft.warn(("terminals",), f"{cause}. --terminal V --all-terminals names another.")
+        found = list(dict.fromkeys([*found, *labels]))
+    if len(found) < 2 and len(found) >= len(graph.terminals):
+        draft.fault(
+            ("terminals",),
+            "a network needs two or more terminals, the vertices that must stay connected. Give "
+            "--terminal V for each, or --all-terminals.",
+        )
+    return found
+
+
+def _near_names(given: str, known: list[str]) -> str:
+    from difflib import get_close_matches
+
+    by_lower_case = {name.lower(): name for name in known}
+    near = get_close_matches(given.lower(), by_lower_case, n=3)
+    if near:
+        return f" Did you mean {' or '.join(repr(by_lower_case[name]) for name in near)}?"
+    return f" There are {some(sorted(set(known), key=natural_key, reverse=True), 6)}."
+
+
+def _warn_if_apart(draft: Draft, network: Network) -> None:
+    import networkx as nx
+
+    graph = nx.DiGraph() if network.directed else nx.Graph()
+    source, *targets = network.terminals
+    graph.add_node(source)
+    graph.add_edges_from(link[:2] for link in network.links)
+    reached = nx.descendants(graph, source)
+    if apart := [vertex for vertex in targets if vertex not in reached]:
+        draft.warn(
+            ("terminals",),
+            f"even with nothing failed, {source!r} is not connected to {some(apart)}, so the "
+            "reliability is 0.",
+        )
+
+
+def _warn_of_misspelling(draft: Draft, network: Network) -> None:
+    """A vertex with no component never fails, so a slip of the pen would flatter the network."""
+    on_links = {link.component for link in network.links}
+    components = [name for name in draft.components if name not in on_links]
+    perfect = [name for name in network.vertices if name not in draft.components]
+    if len(components) * len(perfect) > _MAX_COMPARISONS:
+        components = [name for name in components if name not in network.vertices]
+        perfect = perfect[: _MAX_COMPARISONS // max(1, len(components))]
+    for vertex in perfect if components else ():
+        # Vertices that differ only in their numbers are a series, unless the component is unused.
+        pattern = re.sub(r"\d", "", vertex)
+        known = [
+            n for n in components if n not in network.vertices or re.sub(r"\d", "", n) != pattern
+        ]
+        if hint := suggestion(vertex, known, _NEAR):
+            draft.warn(
+                ("vertex", vertex),
+                f"the vertex {vertex!r} is no component, so it never fails.{hint}",
+            )
