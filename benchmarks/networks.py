@@ -83,7 +83,7 @@ def ours(case: Case, link: float = LINK) -> Run:
 
 
 def peer(case: Case, python: str, folder: Path) -> float | None:
-    """Its time, or None if it does not finish. It gets the links ready read, with repeats merged."""
+    """Its time, or None if it does not finish. It gets the links read, with repeats merged."""
     network = case.network()
     counts = Counter(link[:2] for link in network.links if link.start != link.end)
     links = [[*ends, 1 - (1 - LINK) ** count] for ends, count in counts.items()]

@@ -230,3 +230,8 @@ def test_a_group_on_a_link():
 def test_the_structure_function_of_a_larger_network():
     text = weaklink.explain(network(grid(2, 6), ["0.0", "1.5"])).expression
     assert all(f"e{number}" in text for number in range(16))
+
+
+def test_a_reliability_too_small_for_a_float_is_zero():
+    line = network(((n, n + 1) for n in range(8_000)), "all")
+    assert weaklink.analyze(line).reliability == 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from operator import mul
 
 from weaklink.engine import kernel
@@ -22,7 +23,7 @@ def probabilities(diagram: kernel.Diagram, units: UnitChances, job: Job) -> tupl
             f"{job.subject}: the failure probability is above 0 but below {SMALLEST_EXACT:g}, "
             f"too small to compute exactly. It is given as {failed:g}."
         )
-    return failed, working
+    return failed, working * (working >= sys.float_info.min)  # below that, rounding cannot fade
 
 
 def density(diagram: kernel.Diagram, units: UnitChances, job: Job) -> float:

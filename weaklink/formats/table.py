@@ -178,7 +178,7 @@ def _check_gaps(path: str, column: str, rows: list[Row]) -> None:
 
 
 def _no_header(path: str, rows: list[Row], keys: Collection[str]) -> str:
-    wanted = " or ".join(map(repr, keys))
+    wanted = " or ".join(map(repr, list(keys)[:2]))
     if not rows:
         return f"{path}: no column is headed {wanted}."
     line, cells = max(rows, key=lambda row: len(row.cells))

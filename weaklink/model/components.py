@@ -27,10 +27,16 @@ def check_components(draft: Draft, parameters: Parameters) -> dict[str, Componen
     for cycle in cycles(members, members.__getitem__) if order is None else []:
         draft.fault(("component", cycle[0]), f"groups form a cycle: {describe_cycle(cycle)}.")
     checked: dict[str, Component] = {}
+    alike: dict[tuple[tuple[str, str], ...], Component] = {}  # a large model repeats itself
     for name in order or []:
-        fields = Fields("component", name, draft.components[name], draft, parameters)
-        if component := _check(fields, checked, members[name]):
+        given, warnings = draft.components[name], len(draft.warnings)
+        component = alike.get(key := tuple(given.items())) or _check(
+            Fields("component", name, given, draft, parameters), checked, members[name]
+        )
+        if component:
             checked[name] = component
+        if component and not members[name] and len(draft.warnings) == warnings:
+            alike[key] = component
     return {name: checked[name] for name in draft.components if name in checked}
 
 

@@ -46,6 +46,7 @@ class Fields:
         self.checked: dict[str, str] = {}  # with numbers and formulas spelt one way
         self.unread = dict.fromkeys(given)
         self.is_sound = True
+        self._nested = [path for path in given if "." in path]
 
     def fault(self, path: str, sentence: str) -> None:
         self.is_sound = False
@@ -103,7 +104,7 @@ class Fields:
         return formula
 
     def has(self, path: str) -> bool:
-        return path in self.given or any(key.startswith(f"{path}.") for key in self.given)
+        return path in self.given or any(key.startswith(f"{path}.") for key in self._nested)
 
     def items(self, path: str) -> list[str]:
         """The paths of a list's items; none if there is no such list."""

@@ -66,7 +66,7 @@ def check_life(fields: Fields, prefix: str = "") -> Life | None:
         field: value
         for choice in KINDS[kind]
         for field, allowed in choice.items()
-        if (value := fields.number(prefix + field, allowed)) is not None
+        if field in given and (value := fields.number(prefix + field, allowed)) is not None
     }
     if len(values) < len(given):
         return None

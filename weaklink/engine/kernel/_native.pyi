@@ -53,8 +53,6 @@ class Builder:
     def close(self) -> None: ...
 
 class Frontier:
-    level: int
-    total: int
     def __init__(
         self,
         levels: Sequence[tuple[int, int, Sequence[tuple[int, ...]]]],

@@ -58,8 +58,7 @@ cdef class Frontier:
     cdef uint32_t *waiting
     cdef uint8_t outcomes[2 * STATE_BATCH]
     cdef int32_t leaving[MAX_SLOTS]
-    cdef int64_t slots, needs, plain_words, words, count, move_count
-    cdef readonly int64_t level, total
+    cdef int64_t slots, needs, plain_words, words, count, move_count, level
 
     def __init__(self, list levels, int64_t slots, int64_t needs, bint has_flags,
                  Budget budget not None):
@@ -163,7 +162,6 @@ cdef class Frontier:
                     branches[2 * first + item] = OPEN + entry - 1
                 first += STATE_BATCH
                 spend(self.budget, size)
-        self.total += self.count
         self.states, self.next_states, self.count = self.next_states, self.states, found
         return 0
 
