@@ -28,7 +28,7 @@ DEMO = [
     ["cuts", "cooling", "--limit", "5"],
     ["commit", "examples/cooling-2.yaml", "-m", "Second bus, duplex strainer"],
     ["history", "cooling"],
-    ["cuts", "cooling", "--limit", "5"],
+    ["diff", "cooling@1", "cooling@2", "--limit", "5"],
 ]
 
 

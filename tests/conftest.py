@@ -1,5 +1,7 @@
 import json
+import os
 import shlex
+import uuid
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,6 +35,52 @@ def empty_folder(tmp_path, monkeypatch):
 @pytest.fixture(params=["pyeda", "native"])
 def engine(request):
     return request.param
+
+
+POSTGRESQL = os.environ.get("WEAKLINK_TEST_POSTGRESQL")
+NO_SERVER = "no PostgreSQL server: set WEAKLINK_TEST_POSTGRESQL to a URL, as .ci/run does"
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def store(request, empty_folder, monkeypatch):
+    """An empty store of each kind, named by WEAKLINK_DB."""
+    if request.param == "sqlite":
+        yield "weaklink.db"
+        return
+    if not POSTGRESQL:
+        pytest.skip(NO_SERVER)
+    import psycopg
+
+    name = f"test_{uuid.uuid4().hex}"
+    url = f"{POSTGRESQL}?options=-csearch_path%3D{name}"
+    monkeypatch.setenv("WEAKLINK_DB", url)
+    with psycopg.connect(POSTGRESQL, autocommit=True) as connection:
+        connection.execute(f"CREATE SCHEMA {name}")
+        yield url
+        connection.execute(f"DROP SCHEMA {name} CASCADE")
+
+
+def pytest_terminal_summary(terminalreporter):
+    if not POSTGRESQL:
+        terminalreporter.write_line(f"The storage tests ran on SQLite only; {NO_SERVER}.")
+
+
+@pytest.fixture
+def compilations(monkeypatch):
+    """The engine of each compilation, with nothing remembered outside the store."""
+    engines, real = [], compiling.compile_logic
+
+    def counted(logic, engine, job):
+        engines.append(engine)
+        return real(logic, engine, job)
+
+    class Forgetful(dict):
+        def __setitem__(self, key, value):
+            pass
+
+    monkeypatch.setattr(compiling, "compile_logic", counted)
+    monkeypatch.setattr(compiling, "_recent", Forgetful())
+    return engines
 
 
 @pytest.fixture

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pytest
 from hypothesis import strategies as st
+from sqlalchemy import NullPool, create_engine
 
 import weaklink
+from weaklink.storage.location import locate
 
 ROOT = Path(__file__).resolve().parent.parent
 CHANCES = ["0.1", "0.5", "0.37", "0.999", "1e-9", "1e-18", "0.999999999999", "0", "1"]
@@ -148,3 +150,28 @@ def group(members, kind="standby", others=None, **fields):
         "components": parts | {"g": {kind: list(parts), **fields}} | (others or {}),
         "blocks": "g",
     }
+
+
+def loop(rate="1e-4", **changes):
+    return {
+        "name": "loop",
+        "mission_time": 1000,
+        "components": {
+            "valve": {
+                "reliability": 0.99,
+                "part": "V-1",
+                "description": "x'); DROP TABLE edges; --",
+            },
+            "pump": {"life": "exponential", "rate": rate},
+        },
+        "blocks": {"series": ["valve", "pump"]},
+    } | changes
+
+
+def sql(statement):
+    """Run one statement on the test's store, from outside."""
+    store = locate(None)
+    url = f"sqlite:///{store.file}" if store.file else store.url.replace("://", "+psycopg://", 1)
+    with create_engine(url, poolclass=NullPool).begin() as connection:
+        result = connection.exec_driver_sql(statement)
+        return list(map(tuple, result)) if result.returns_rows else []

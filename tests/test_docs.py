@@ -44,7 +44,14 @@ def test_models(write, text):
         "README.md",
         *(
             f"docs/{name}.md"
-            for name in ("open-psa", "dependence", "lifetime", "availability", "networks")
+            for name in (
+                "open-psa",
+                "dependence",
+                "lifetime",
+                "availability",
+                "networks",
+                "revisions",
+            )
         ),
     ],
 )

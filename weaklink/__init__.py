@@ -16,13 +16,19 @@ __version__ = _VERSION
 __all__ = [
     "Analysis",
     "Availability",
+    "Backup",
+    "BeforeAfter",
     "Bounds",
+    "Change",
     "Commit",
+    "Compared",
+    "Comparison",
     "ComponentImportance",
     "ConfidenceInterval",
     "Curve",
     "Design",
     "Designs",
+    "Diff",
     "Explanation",
     "Fit",
     "FittedLife",
@@ -32,6 +38,8 @@ __all__ = [
     "Interval",
     "Lifetime",
     "LimitError",
+    "Match",
+    "Matches",
     "MeanLifeBound",
     "MinimalSet",
     "MinimalSets",
@@ -42,64 +50,89 @@ __all__ = [
     "Pivot",
     "Revision",
     "State",
+    "StoreCheck",
     "StoreError",
+    "StoredResult",
+    "StoredResults",
+    "Tag",
     "WeaklinkError",
     "WeaklinkWarning",
+    "Written",
     "analyze",
     "availability",
     "bounds",
     "commit",
+    "compare",
     "curve",
     "cuts",
+    "db_backup",
+    "db_check",
+    "diff",
     "explain",
+    "export",
+    "find",
     "fit",
     "history",
     "importance",
     "life",
     "load",
     "paths",
+    "results",
+    "tag",
 ]
 
 _HOMES = {
-    "Model": "model.design",
-    "load": "api.loading",
-    "analyze": "api.analysis",
-    "importance": "api.analysis",
-    "cuts": "api.sets",
-    "paths": "api.sets",
-    "commit": "api.designs",
-    "history": "api.designs",
-    **dict.fromkeys(("life", "curve", "Lifetime", "Period", "Curve"), "api.lifetime"),
-    **dict.fromkeys(("availability", "Availability", "Outages"), "api.repair"),
-    **dict.fromkeys(("explain", "Explanation", "Pivot", "State"), "api.explaining"),
-    **dict.fromkeys(
-        ("bounds", "Bounds", "Interval", "PartialSums", "MeanLifeBound"), "api.bounding"
-    ),
-    **dict.fromkeys(("fit", "Fit", "FittedLife", "ConfidenceInterval"), "api.fitting"),
+    "model.design": "Model",
+    "api.loading": "load",
+    "api.analysis": "analyze importance",
+    "api.sets": "cuts paths",
+    "api.results": "Analysis ComponentImportance Importance MinimalSet MinimalSets",
+    "api.lifetime": "life curve Lifetime Period Curve",
+    "api.repair": "availability Availability Outages",
+    "api.explaining": "explain Explanation Pivot State",
+    "api.bounding": "bounds Bounds Interval PartialSums MeanLifeBound",
+    "api.fitting": "fit Fit FittedLife ConfidenceInterval",
+    "api.designs": "commit tag results Commit Design Designs Tag StoredResult StoredResults",
+    "api.comparing": "history compare History Revision Comparison Compared",
+    "api.differences": "diff Diff Change BeforeAfter",
+    "api.finding": "find Matches Match",
+    "api.exporting": "export Written",
+    "api.upkeep": "db_check db_backup StoreCheck Backup",
 }
 
 if TYPE_CHECKING:
     from weaklink.api.analysis import analyze, importance
     from weaklink.api.bounding import Bounds, Interval, MeanLifeBound, PartialSums, bounds
-    from weaklink.api.designs import commit, history, list_designs
+    from weaklink.api.comparing import Compared, Comparison, History, Revision, compare, history
+    from weaklink.api.designs import (
+        Commit,
+        Design,
+        Designs,
+        StoredResult,
+        StoredResults,
+        Tag,
+        commit,
+        list_designs,
+        results,
+        tag,
+    )
+    from weaklink.api.differences import BeforeAfter, Change, Diff, diff
     from weaklink.api.explaining import Explanation, Pivot, State, explain
+    from weaklink.api.exporting import Written, export
+    from weaklink.api.finding import Match, Matches, find
     from weaklink.api.fitting import ConfidenceInterval, Fit, FittedLife, fit
     from weaklink.api.lifetime import Curve, Lifetime, Period, curve, life
     from weaklink.api.loading import load
     from weaklink.api.repair import Availability, Outages, availability
     from weaklink.api.results import (
         Analysis,
-        Commit,
         ComponentImportance,
-        Design,
-        Designs,
-        History,
         Importance,
         MinimalSet,
         MinimalSets,
-        Revision,
     )
     from weaklink.api.sets import cuts, paths
+    from weaklink.api.upkeep import Backup, StoreCheck, db_backup, db_check
     from weaklink.model.design import Model
 
     list = list_designs
@@ -108,9 +141,10 @@ else:
     def __getattr__(name: str) -> object:
         if name == "list":
             return _import_module("weaklink.api.designs").list_designs
-        if name not in __all__:
-            raise AttributeError(f"module 'weaklink' has no attribute {name!r}")
-        return getattr(_import_module(f"weaklink.{_HOMES.get(name, 'api.results')}"), name)
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(_import_module(f"weaklink.{home}"), name)
+        raise AttributeError(f"module 'weaklink' has no attribute {name!r}")
 
     def __dir__() -> "list[str]":
         return [*__all__, "list", "__version__"]

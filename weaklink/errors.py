@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class WeaklinkError(Exception):
@@ -26,7 +28,23 @@ class WeaklinkWarning(UserWarning):
     """The result stands, but something in the input deserves a look."""
 
 
+_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+
+
+@contextmanager
+def listening() -> Iterator[list[str]]:
+    """Gather the warnings that are given, as well as giving them."""
+    heard: list[str] = []
+    token = _heard.set(heard)
+    try:
+        yield heard
+    finally:
+        _heard.reset(token)
+
+
 def warn(message: str) -> None:
+    if (heard := _heard.get()) is not None:
+        heard.append(message)
     warnings.warn(message, WeaklinkWarning, stacklevel=3)
 
 

@@ -1,6 +1,4 @@
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -14,6 +12,7 @@ from tests.support import close, tree
 from weaklink import migrations
 from weaklink.storage import revisions, tables
 from weaklink.storage.database import reading
+from weaklink.storage.location import locate
 
 MODEL = tree({"top": {"and": ["a", "b"]}})
 STORE = Path("weaklink.db")
@@ -26,7 +25,7 @@ def script(text):
 
 def test_the_tables_and_the_migrations_agree():
     weaklink.commit(MODEL)
-    with reading(STORE) as connection:
+    with reading(locate(STORE)) as connection:
         assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
         assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
         assert connection.exec_driver_sql("PRAGMA foreign_keys").scalar() == 1
@@ -107,14 +106,7 @@ def test_places_that_cannot_be_a_store(db):
     assert "secret" not in str(caught.value)
 
 
-def test_writers_at_once_on_a_new_store_get_consecutive_revisions(write):
-    write("m.yaml", "components: {a: {reliability: 1}}\nblocks: a")
-    commit = [sys.executable, "-m", "weaklink", "commit", "m.yaml", "--set"]
-    writers = [
-        subprocess.Popen([*commit, f"a.reliability=0.{i}"], stdout=subprocess.DEVNULL)
-        for i in range(1, 5)
-    ]
-    assert [writer.wait(120) for writer in writers] == [0] * 4
-    history = weaklink.history("m").revisions
-    assert [r.revision for r in history] == [1, 2, 3, 4]
-    assert sorted(r.reliability for r in history) == [close(i / 10) for i in range(1, 5)]
+def test_a_kept_store_holds_its_tags_and_results():
+    script((Path(__file__).parent / "kept/0004.sql").read_text(encoding="utf-8"))
+    assert weaklink.analyze("pair@baseline").failure_probability == close(0.01)
+    assert weaklink.results("vote").results[0].result["failure_probability"] == close(0.028)

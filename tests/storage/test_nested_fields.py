@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 
 import weaklink
-from tests.support import ROOT, close
+from tests.support import ROOT, close, sql
 
 MODEL = """
 mission_time: 40
@@ -28,7 +28,7 @@ blocks: {series: [supply, load, seal, {parallel: [fan, blower]}]}
 """
 
 
-def test_every_field_is_stored_and_versioned(write):
+def test_every_field_is_stored_and_versioned(write, store):
     write("m.yaml", MODEL)
     changes = [{}, {"air.factors.1": 0.3}, {"x.loaded.shape": 3}, {"seal.of.1.mean": 45}, {}]
     expected = [weaklink.analyze("m.yaml", set=change).failure_probability for change in changes]
@@ -36,11 +36,16 @@ def test_every_field_is_stored_and_versioned(write):
     assert len(set(expected)) == 4
     found = [revision.failure_probability for revision in weaklink.history("m").revisions]
     assert found == [close(value) for value in expected]
-    with closing(sqlite3.connect("weaklink.db")) as store:
-        first = "SELECT expression, value FROM lifetime_parameters WHERE name = 'standby.1'"
-        assert store.execute(first).fetchall() == [("010", None)]
-        assert store.execute("SELECT count(*) FROM common_causes").fetchone() == (3,)
-        assert store.execute("SELECT count(*) FROM diagrams").fetchone() == (1,)
+    first = "SELECT expression, value FROM lifetime_parameters WHERE name = 'standby.1'"
+    assert sql(first) == [("010", None)]
+    assert sql("SELECT count(*) FROM common_causes") == [(3,)]
+    assert sql("SELECT count(*) FROM diagrams") == [(1,)]
+
+
+@pytest.mark.parametrize("name", ["back.yaml", "back.json"])
+def test_every_field_is_exported(write, name):
+    weaklink.commit(write("m.yaml", MODEL))
+    assert not weaklink.commit(weaklink.export("m", name).file).created
 
 
 def test_only_an_order_that_matters_is_a_change(write):

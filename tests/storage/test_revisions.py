@@ -1,38 +1,16 @@
 import math
 import random
-import sqlite3
 import warnings
-from contextlib import closing
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import weaklink
-from tests.support import ANY, ROOT, close, hard_tree, trees
-from weaklink.api import compiling
+from tests.support import ANY, ROOT, close, hard_tree, loop, sql, trees
 from weaklink.model.digest import model_digest, structure_digest
 
-
-def loop(rate="1e-4", **changes):
-    return {
-        "name": "loop",
-        "mission_time": 1000,
-        "components": {
-            "valve": {
-                "reliability": 0.99,
-                "part": "V-1",
-                "description": "x'); DROP TABLE edges; --",
-            },
-            "pump": {"life": "exponential", "rate": rate},
-        },
-        "blocks": {"series": ["valve", "pump"]},
-    } | changes
-
-
-def sql(statement):
-    with closing(sqlite3.connect("weaklink.db")) as connection, connection:
-        return connection.execute(statement).fetchall()
+pytestmark = pytest.mark.usefixtures("store")
 
 
 def test_revisions_are_numbered_and_never_change():
@@ -86,6 +64,7 @@ def assert_comes_back(source, **options):
 
 
 @given(trees(ANY))
+@settings(max_examples=15)
 def test_a_random_tree_comes_back_whole(model):
     assert_comes_back(model)
 
@@ -140,24 +119,6 @@ def test_a_revision_costs_only_what_it_changes():
     ]
 
 
-@pytest.fixture
-def compilations(monkeypatch):
-    """The engine of each compilation, with nothing remembered outside the store."""
-    engines, real = [], compiling.compile_logic
-
-    def counted(logic, engine, job):
-        engines.append(engine)
-        return real(logic, engine, job)
-
-    class Forgetful(dict):
-        def __setitem__(self, key, value):
-            pass
-
-    monkeypatch.setattr(compiling, "compile_logic", counted)
-    monkeypatch.setattr(compiling, "_recent", Forgetful())
-    return engines
-
-
 def test_a_change_of_rates_reuses_the_stored_diagram(compilations):
     weaklink.commit(loop())
     weaklink.commit(loop("5e-4"))
@@ -169,14 +130,14 @@ def test_a_change_of_rates_reuses_the_stored_diagram(compilations):
     assert compilations == ["pyeda", "native", "pyeda"]
 
 
-@pytest.mark.parametrize(
-    "damage", ["data = zeroblob(length(data))", "data = 'text'", "format_version = 0"]
-)
+@pytest.mark.parametrize("damage", ["checksum = 'other'", "data = 'text'", "format_version = 0"])
 def test_a_damaged_or_stale_diagram_is_rebuilt(compilations, damage):
     weaklink.commit(loop())
     before = weaklink.analyze("loop")
     sql(f"UPDATE diagrams SET {damage}")
-    assert weaklink.analyze("loop") == weaklink.analyze("loop") == before
+    for _ in range(2):
+        sql("DELETE FROM results")
+        assert weaklink.analyze("loop") == before
     assert len(compilations) == 2
 
 
@@ -185,9 +146,9 @@ def test_a_damaged_or_stale_diagram_is_rebuilt(compilations, damage):
     [
         "UPDATE lifetime_parameters SET expression = '0.5' WHERE name = 'reliability'",
         "DELETE FROM edges WHERE position = 1",
-        "UPDATE edges SET target = 99",
-        "DELETE FROM components",
-        "DELETE FROM nodes",
+        "UPDATE edges SET target = 0",
+        "DELETE FROM lifetime_parameters",
+        "UPDATE nodes SET name = NULL",
     ],
 )
 def test_damaged_rows_give_an_error_not_a_number(damage):

@@ -9,6 +9,7 @@ from typing import Any, Unpack
 from weaklink.api.compiling import Analyser
 from weaklink.api.loading import load
 from weaklink.api.options import Options, Source, duration, mission_time, split_options
+from weaklink.api.recording import recorded
 from weaklink.api.results import Analysis, ComponentImportance, Importance
 from weaklink.engine.probability import density, probabilities
 from weaklink.lives.base import Chances, Life
@@ -26,6 +27,7 @@ def prepare(
     return Analyser(model, engine, as_a_whole=as_a_whole), mission_time(time, model.mission_time)
 
 
+@recorded
 def analyze(
     model: Source,
     time: float | None = None,
@@ -43,7 +45,10 @@ def analyze(
     0.75
     """
     age = duration(age, "age")
-    analyser, time = prepare(model, time, options, as_a_whole=True)
+    return analysis_of(*prepare(model, time, options, as_a_whole=True), age)
+
+
+def analysis_of(analyser: Analyser, time: float | None, age: float | None) -> Analysis:
     units = analyser.chances(time)
     with analyser.job as job:
         diagram, cause = analyser.diagram(), analyser.why_no_life()
@@ -66,8 +71,8 @@ def analyze(
         reliability=working,
         failure_probability=failed,
         hazard=rate,
-        cost=_total(design, "cost"),
-        weight=_total(design, "weight"),
+        cost=total(design, "cost"),
+        weight=total(design, "weight"),
         engine=analyser.engine,
         age=age,
         tolerance=TOLERANCE if age else analyser.tolerance,
@@ -81,12 +86,13 @@ def _at(life: Life, time: float | None) -> Chances:
     return chances
 
 
-def _total(model: Model, field: str) -> float | None:
+def total(model: Model, field: str) -> float | None:
     each = ((getattr(model.components[name], field), units) for name, units in model.parts.items())
     amounts = [ARITHMETIC.multiply(amount, units) for amount, units in each if amount is not None]
     return float(reduce(ARITHMETIC.add, amounts)) if amounts else None
 
 
+@recorded
 def importance(
     model: Source,
     time: float | None = None,

@@ -11,6 +11,7 @@ from typing import Unpack
 from weaklink.api.analysis import prepare
 from weaklink.api.compiling import Analyser
 from weaklink.api.options import Options, Source
+from weaklink.api.recording import recorded
 from weaklink.engine import bounds as measure
 from weaklink.engine.ageing_bounds import longest_mean, reliability_range
 from weaklink.engine.bounds import Chance, Events
@@ -71,6 +72,7 @@ class Bounds:
     left_out: Mapping[str, str]
 
 
+@recorded
 def bounds(model: Source, time: float | None = None, **options: Unpack[Options]) -> Bounds:
     """The classical bounds on the reliability of a coherent system, beside its exact value.
 

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
+from copy import copy
 from typing import TYPE_CHECKING
 
 from weaklink.api.options import EngineOptions
@@ -23,6 +23,7 @@ from weaklink.lives.base import Fixed, Life
 from weaklink.lives.partial import PartlyKnown
 from weaklink.model.design import Model
 from weaklink.numerics.control import TOLERANCE
+from weaklink.storage.location import locate
 
 if TYPE_CHECKING:
     from weaklink.engine.system_life import SystemLife
@@ -46,6 +47,11 @@ def reporting(progress: Progress | None) -> Iterator[None]:
         _progress.reset(token)
 
 
+def report(state: str) -> None:
+    if progress := _progress.get():
+        progress(state)
+
+
 class Analyser:
     """One model, ready for measures. Do the work inside `with analyser.job:`.
 
@@ -61,6 +67,12 @@ class Analyser:
         self.engine = choose_engine(engine, self.system.logic)
         if as_a_whole and engine == "auto" and (whole := as_random_graph(self.system)):
             self.system, self.engine = whole, RECURSION
+
+    def afresh(self) -> Analyser:
+        """The same, for further work that has limits of its own."""
+        other = copy(self)
+        other.job = Job(self.model.source, self.job.limits, _progress.get())
+        return other
 
     def known_chances(self, time: float | None) -> UnitChances | None:
         with self.job:
@@ -110,6 +122,16 @@ class Analyser:
                 f"the system is not coherent: a failure of {names[units[0]]!r} can bring it back, "
                 "so it has no one time of failure"
             )
+        return None
+
+    def why_no_whole_life(self) -> str | None:
+        for name, cause in self.model.common_causes.items():
+            if cause.split == "probability" and not isinstance(cause.lives[1], Fixed):
+                return (
+                    f"the common cause {name!r} splits a probability, which holds only while "
+                    "failures are rare: its members may then never fail. For a whole life, use "
+                    f"--set {name}.split=hazard"
+                )
         return None
 
     def over_time(self) -> SystemLife:
@@ -168,7 +190,7 @@ class Analyser:
             return compile_logic(logic, self.engine, self.job)
         from weaklink.storage.diagrams import load_diagram, save_diagram
 
-        where = Path(self.model.store), logic.fingerprint(), self.engine
+        where = locate(self.model.store), logic.fingerprint(), self.engine
         diagram = load_diagram(*where)
         if diagram is None:
             diagram = compile_logic(logic, self.engine, self.job)

@@ -1,27 +1,72 @@
-"""`commit`, `list` and `history`: the operations on a store."""
+"""`commit`, `list`, `tag` and `results`: the plain operations on a store."""
 
 from __future__ import annotations
 
 import getpass
+import json
 import os
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import replace
-from pathlib import Path
-from typing import Unpack
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, Unpack
 
-from weaklink.api.compiling import Analyser
-from weaklink.api.loading import load, looks_like_a_file, revise
-from weaklink.api.options import EngineOptions, FilePath, ModelOptions, Source, mission_time
-from weaklink.api.results import Commit, Design, Designs, History, Revision
-from weaklink.engine.network.connectivity import AnyLogic
-from weaklink.engine.probability import probabilities
-from weaklink.errors import InputError, LimitError, StoreError, WeaklinkError, some, warn
+from weaklink.api.loading import load, looks_like_a_file, split_reference
+from weaklink.api.options import FilePath, ModelOptions, Source, mission_time
+from weaklink.errors import InputError, warn
 from weaklink.model.build import build
-from weaklink.model.design import Model
 from weaklink.model.draft import Draft
+from weaklink.model.formula import plain_number
 from weaklink.storage import revisions
 from weaklink.storage.location import locate
+from weaklink.storage.results import kept_results
+
+
+@dataclass(frozen=True, kw_only=True)
+class Commit:
+    design: str
+    revision: int
+    created: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    name: str
+    revision_count: int
+    message: str
+    updated_at: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Designs:
+    designs: Sequence[Design]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tag:
+    design: str
+    revision: int
+    tag: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredResult:
+    """`result` is as the command's `--json` had it. Only a `current` one is reused."""
+
+    command: str
+    settings: Mapping[str, Any]
+    version: str
+    build: str
+    current: bool
+    created_at: str
+    warnings: Sequence[str]
+    result: Mapping[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredResults:
+    design: str
+    revision: int
+    results: Sequence[StoredResult]
 
 
 def commit(
@@ -76,111 +121,74 @@ def list_designs(*, db: FilePath | None = None) -> Designs:
                 name=last.design,
                 revision_count=last.number,
                 message=last.message,
-                updated_at=_stamp(last),
+                updated_at=stamp(last.created_at),
             )
             for last in latest
         ]
     )
 
 
-def history(
-    design: str,
-    time: float | None = None,
+def tag(
+    model: str,
+    tag: str,
     *,
-    set: Mapping[str, object] | None = None,
-    top: str | None = None,
+    force: bool = False,
+    delete: bool = False,
+    author: str | None = None,
     db: FilePath | None = None,
-    **options: Unpack[EngineOptions],
-) -> History:
-    """Every revision of a design, oldest first, all at one time: by default the latest's.
+) -> Tag:
+    """Name a revision, so that `design@tag` means it. `force` moves a tag that names another."""
+    design, revision = split_reference(model)
+    if (
+        not tag
+        or tag == "latest"
+        or "@" in tag
+        or tag != tag.strip()
+        or not tag.isprintable()
+        or plain_number(tag)
+    ):
+        raise InputError(
+            f"{tag!r} cannot be a tag. It must be printable, have no '@' or outer spaces, and not "
+            "be a number or 'latest'."
+        )
+    if delete:
+        number = revisions.remove_tag(locate(db), design, tag)
+    else:
+        number = revisions.set_tag(
+            locate(db), design, revision, tag, author or _author(), force=force
+        )
+    return Tag(design=design, revision=number, tag=tag)
 
-    A revision that cannot be analysed says why in `error`. Limits apply to each revision.
-    """
-    if unknown := options.keys() - EngineOptions.__annotations__.keys():
-        raise TypeError(f"history() got an unexpected keyword argument {min(unknown)!r}")
-    store = locate(db)
-    if "@" in design:
+
+def results(model: Source, *, db: FilePath | None = None) -> StoredResults:
+    """Every result that is kept with a revision, oldest first, whichever program gave it."""
+    loaded = load(model, db=db)
+    if loaded.origin is None:
         raise InputError(
-            f"{design}: history takes a design, such as {design.partition('@')[0]!r}, not one "
-            "revision."
+            f"{loaded.source}: results are kept only with stored revisions. Commit it first."
         )
-    entries = revisions.entries(store, design)
-    units = sorted({entry.time_unit for entry in entries} - {""})
-    if len(units) > 1:
-        raise InputError(
-            f"{design}: its revisions have different time units ({', '.join(units)}), so no one "
-            f"time suits them all. Analyse each by itself, as {design}@{entries[-1].number}."
-        )
-    if units and not all(entry.time_unit for entry in entries):
-        warn(f"{design}: the revisions with no time_unit are taken to be in {units[0]}.")
-    if top is None and len(tops := dict.fromkeys(e.top for e in entries if e.top)) > 1:
-        warn(f"{design}: its revisions have different top events: {some(tops)}.")
-    walk = _Walk(store, set, top, options)
-    # The options must suit the latest revision: a misspelt one is an error, not a blank history.
-    latest = Analyser(walk.latest(entries), options).model
-    time = mission_time(time, latest.mission_time)
-    return History(
-        design=design,
-        time=time,
-        time_unit=units[0] if units else None,
-        revisions=[walk.describe(entry, time) for entry in entries],
+    kept = kept_results(locate(loaded.store), loaded.origin)
+    if damaged := sum(one.answer is None for one in kept):
+        warn(f"{loaded.source}: {damaged:,} of its results are damaged, and are not shown.")
+    return StoredResults(
+        design=loaded.name,
+        revision=loaded.origin.number,
+        results=[
+            StoredResult(
+                command=one.command,
+                settings=json.loads(one.settings),
+                version=one.version,
+                build=one.build,
+                current=one.is_current,
+                created_at=stamp(one.created_at),
+                warnings=json.loads(one.answer.warnings),
+                result=json.loads(one.answer.result),
+            )
+            for one in kept
+            if one.answer
+        ],
     )
 
 
-class _Walk:
-    def __init__(
-        self,
-        store: Path,
-        overrides: Mapping[str, object] | None,
-        top: str | None,
-        options: EngineOptions,
-    ) -> None:
-        self.store, self.overrides, self.top, self.options = store, overrides, top, options
-        self.too_hard: dict[AnyLogic, str] = {}
-
-    def load(self, entry: revisions.Entry) -> Model:
-        return revise(
-            revisions.load_revision(self.store, entry.design, entry.number),
-            self.overrides,
-            self.top,
-        )
-
-    def latest(self, entries: list[revisions.Entry]) -> Model:
-        """The newest revision that is not damaged."""
-        for entry in entries[:0:-1]:
-            with suppress(StoreError):
-                return self.load(entry)
-        return self.load(entries[0])
-
-    def describe(self, entry: revisions.Entry, time: float | None) -> Revision:
-        failed = working = error = None
-        try:
-            failed, working = self.measure(
-                Analyser(self.load(entry), self.options, as_a_whole=True), time
-            )
-        except WeaklinkError as cause:
-            error = str(cause)
-        return Revision(
-            revision=entry.number,
-            message=entry.message,
-            author=entry.author,
-            created_at=_stamp(entry),
-            reliability=working,
-            failure_probability=failed,
-            error=error,
-        )
-
-    def measure(self, analyser: Analyser, time: float | None) -> tuple[float, float]:
-        units, logic = analyser.chances(time), analyser.system.logic
-        if logic in self.too_hard:
-            raise LimitError(analyser.model.source + self.too_hard[logic])
-        try:
-            with analyser.job as job:
-                return probabilities(analyser.diagram(), units, job)
-        except LimitError as error:
-            self.too_hard[logic] = str(error).removeprefix(analyser.model.source)
-            raise
-
-
-def _stamp(entry: revisions.Entry) -> str:
-    return f"{entry.created_at.isoformat(timespec='seconds')}+00:00"
+def stamp(moment: datetime) -> str:
+    return f"{moment.isoformat(timespec='seconds')}+00:00"

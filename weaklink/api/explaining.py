@@ -12,6 +12,7 @@ from typing import Unpack
 from weaklink.api.analysis import prepare
 from weaklink.api.compiling import Analyser
 from weaklink.api.options import Options, Source
+from weaklink.api.recording import recorded
 from weaklink.engine import kernel
 from weaklink.engine.coherence import MAX_COHERENCE_STEPS, non_monotone_units, relevant_units
 from weaklink.engine.effort import LeftOut, or_left_out, within
@@ -73,6 +74,7 @@ class Explanation:
     left_out: Mapping[str, str]
 
 
+@recorded
 def explain(
     model: Source,
     time: float | None = None,
@@ -223,7 +225,7 @@ def _restoring(analyser: Analyser, diagram: kernel.Diagram) -> list[int]:
 
 
 def _polynomial(analyser: Analyser, diagram: kernel.Diagram) -> list[int]:
-    if analyser.system.has_common_causes:
+    if analyser.system.shared_events:
         raise LeftOut("components with a common cause are not independent")
     return polynomial(diagram, analyser.job)
 

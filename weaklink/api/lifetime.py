@@ -14,14 +14,14 @@ import numpy as np
 from weaklink.api.analysis import prepare
 from weaklink.api.compiling import Analyser
 from weaklink.api.options import Options, Source, duration
+from weaklink.api.recording import recorded
 from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.engine.system_life import SystemLife
 from weaklink.errors import InputError, warn
 from weaklink.lives.ageing import judge
-from weaklink.lives.base import Fixed, Life, cumulative_hazard
+from weaklink.lives.base import Life, cumulative_hazard
 from weaklink.lives.derived import Remaining
 from weaklink.lives.moments import moments, time_to
-from weaklink.model.design import Model
 from weaklink.numerics.control import TOLERANCE, Array, quiet
 
 _MAX_POINTS = 1_000_000
@@ -77,6 +77,7 @@ class Curve:
     left_out: Mapping[str, str]
 
 
+@recorded
 def life(
     model: Source,
     *,
@@ -104,7 +105,8 @@ def life(
     with analyser.job as job:
         rough = analyser.life(age)
         precise = rough if age is None else analyser.life(age, precise=True)
-        _warn_of_split(analyser.model)
+        if cause := analyser.why_no_whole_life():
+            warn(f"{analyser.model.source}: {cause}.")
         job.begin("integrating the reliability")
         median = time_to(rough, 0.5, 0.5, 1e-14)
         mean, std = moments(rough, median)
@@ -138,16 +140,6 @@ def life(
     )
 
 
-def _warn_of_split(model: Model) -> None:
-    for name, cause in model.common_causes.items():
-        if cause.split == "probability" and not isinstance(cause.lives[1], Fixed):
-            warn(
-                f"{model.source}: the common cause {name!r} splits a probability, which holds only "
-                "while failures are rare: its members may then never fail. For a whole life, use "
-                f"--set {name}.split=hazard."
-            )
-
-
 def _check_period(between: object, units: object) -> tuple[float, float] | None:
     if units is not None and not (isinstance(units, Real) and 0 < float(units) < math.inf):
         raise InputError(f"the number of units is {units!r}; it must be above 0.")
@@ -178,6 +170,7 @@ def _period(system: Life, start: float, end: float, units: float) -> Period:
     )
 
 
+@recorded
 def curve(
     model: Source, to: float | None = None, *, points: int = 101, **options: Unpack[Options]
 ) -> Curve:

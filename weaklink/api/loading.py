@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from weaklink.api.options import FilePath, Source
 from weaklink.errors import InputError, StoreError, suggestion, warn
 from weaklink.formats import GRAPH_SUFFIXES, SUFFIXES, read_files
 from weaklink.model.build import build
-from weaklink.model.design import Model
+from weaklink.model.design import Model, Origin
 from weaklink.model.draft import Draft
 from weaklink.model.overrides import (
     EDGE_RELIABILITY,
@@ -21,7 +22,7 @@ from weaklink.model.overrides import (
     choose_terminals,
     choose_top,
 )
-from weaklink.storage.location import locate
+from weaklink.storage.location import Store, locate
 
 if TYPE_CHECKING:
     from weaklink.formats.graphs.plain import PlainGraph
@@ -63,7 +64,8 @@ def load(
         found = _with_defaults(found, defaults, directed)
     if (chosen := [terminals] if isinstance(terminals, str) else list(terminals)) or all_terminals:
         found = _as_draft(found)
-        choose_terminals(found, list(map(str, chosen)), all_terminals)
+        choose_terminals(found, names := list(map(str, chosen)), all_terminals)
+        found.origin = changed_origin(found.origin, terminals=names, all_terminals=all_terminals)
     model = revise(found, set, top)
     for message in () if model is source else model.warnings:
         warn(message)
@@ -78,7 +80,20 @@ def revise(found: Model | Draft, overrides: Mapping[str, object] | None, top: st
         choose_top(draft, top)
     if overrides:
         apply_overrides(draft, {name: str(value) for name, value in overrides.items()})
+    draft.origin = changed_origin(draft.origin, set=overrides, top=top)
     return build(draft)
+
+
+def changed_origin(origin: Origin | None, **options: Any) -> Origin | None:
+    """Note the options that make a model differ from its revision, as its results must."""
+    given = {name: value for name, value in options.items() if value or value == ""}
+    if "set" in given:
+        given["set"] = {name: str(value) for name, value in given["set"].items()}
+    return (
+        origin._replace(changes=(*origin.changes, json.dumps(given)))
+        if origin and given
+        else origin
+    )
 
 
 def _as_draft(found: Model | Draft) -> Draft:
@@ -95,6 +110,7 @@ def _with_defaults(found: Model | Draft, defaults: Mapping[str, str], directed: 
             "graph. This model says that for itself; --set changes its components."
         )
     apply_overrides(draft, {f"parameter:{name}": text for name, text in defaults.items()})
+    draft.origin = changed_origin(draft.origin, **defaults)
     return draft
 
 
@@ -132,7 +148,11 @@ def _is_file(name: str, db: FilePath | None) -> bool:
     exists = os.path.exists(name) and not os.path.isdir(name)  # noqa: PTH110, PTH112  (any name)
     design, _, revision = name.partition("@")
     if exists and design in _stored_names(db):
-        stored = f"{design}@latest" if not revision else f"{design}@0{revision}"
+        stored = (
+            f"{design}@0{revision}"
+            if revision.isdigit()
+            else f"{design}@{'N' if revision else 'latest'}"
+        )
         raise InputError(
             f"{name!r} is both a file and a stored design. "
             f"Write ./{name} for the file, or {stored} for the design."
@@ -142,33 +162,35 @@ def _is_file(name: str, db: FilePath | None) -> bool:
 
 def _stored_names(db: FilePath | None) -> list[str]:
     with suppress(StoreError):
-        if (path := locate(db)).exists():
+        if (store := locate(db)).may_exist:
             from weaklink.storage.revisions import latest_entries
 
-            return [entry.design for entry in latest_entries(path)]
+            return [entry.design for entry in latest_entries(store)]
     return []
 
 
-def _read_revision(reference: str, store: Path) -> Model:
+def split_reference(reference: str) -> tuple[str, int | str | None]:
+    """A design's name, and its revision's number or tag; None for the latest."""
     name, at, revision = reference.partition("@")
-    if not store.exists():
-        files = (
-            path.name
-            for path in Path().iterdir()
-            if path.suffix.lower() in SUFFIXES + GRAPH_SUFFIXES
-        )
+    if at and not revision:
+        raise InputError(f"{reference}: after '@' comes a number, a tag or 'latest'.")
+    if revision.isascii() and revision.isdigit() and len(revision) < 10:
+        return name, int(revision)
+    return name, revision if at and revision != "latest" else None
+
+
+def _read_revision(reference: str, store: Store) -> Model:
+    if not store.may_exist:
+        files = (p.name for p in Path().iterdir() if p.suffix.lower() in SUFFIXES + GRAPH_SUFFIXES)
         raise InputError(
             f"{reference}: there is no such file, and no store at {store} to hold such a design."
             + suggestion(reference, files)
         )
-    is_number = revision.isascii() and revision.isdigit() and len(revision) < 10
-    if at and revision != "latest" and not is_number:
-        raise InputError(f"{reference}: a revision is a number or 'latest', not {revision!r}.")
     from weaklink.storage.revisions import load_revision
 
     try:
-        return load_revision(store, name, int(revision) if is_number else None)
+        return load_revision(store, *split_reference(reference))
     except StoreError as error:
-        if at or name in _stored_names(store):
+        if "@" in reference or reference in _stored_names(store.address):
             raise
         raise StoreError(f"{error}\n{reference}: there is no such file either.") from None

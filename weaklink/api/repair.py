@@ -12,6 +12,7 @@ from typing import TypeVar, Unpack
 from weaklink.api.analysis import prepare
 from weaklink.api.compiling import Analyser
 from weaklink.api.options import Options, Source
+from weaklink.api.recording import recorded
 from weaklink.engine import availability as measure
 from weaklink.engine.availability import Unit
 from weaklink.engine.coherence import sole_units
@@ -57,6 +58,7 @@ class Availability:
     left_out: Mapping[str, str]
 
 
+@recorded
 def availability(
     model: Source, time: float | None = None, *, suspended: bool = False, **options: Unpack[Options]
 ) -> Availability:

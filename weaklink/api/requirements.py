@@ -7,13 +7,13 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from weaklink.api.results import Analysis
 from weaklink.errors import InputError, suggestion, warn
 from weaklink.model.formula import ARITHMETIC, parse
 from weaklink.model.functions import FormulaError
 
 _COMPLEMENTS = {"reliability": "failure_probability", "failure_probability": "reliability"}
 _MEASURES = (*_COMPLEMENTS, "hazard", "cost", "weight")
+SUMMARY_MEASURES = (*_MEASURES, "mttf")
 _FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)(.*)")
 _ROUNDING = 1e-13  # values this close are equal: two 0.9 in parallel do reach 0.99
 
@@ -25,15 +25,15 @@ class Requirement(NamedTuple):
     text: str
 
     @staticmethod
-    def parse(text: str) -> Requirement:
+    def parse(text: str, measures: tuple[str, ...] = _MEASURES) -> Requirement:
         match = _FORM.fullmatch(text)
         if not match:
             raise InputError(
                 f"the requirement {text!r} must look like 'reliability>=0.99', in quotes."
             )
         measure, relation, bound = match.groups()
-        if measure not in _MEASURES:
-            hint = suggestion(measure, _MEASURES) or f" Use one of {', '.join(_MEASURES)}."
+        if measure not in measures:
+            hint = suggestion(measure, measures) or f" Use one of {', '.join(measures)}."
             raise InputError(f"the requirement {text!r} names no measure.{hint}")
         try:
             value = parse(bound.strip(), ()).value({})
@@ -43,7 +43,7 @@ class Requirement(NamedTuple):
             raise InputError(f"the requirement {text!r} must end in a probability, from 0 to 1.")
         return Requirement(measure, relation, value, f"{measure} {relation} {bound.strip()}")
 
-    def is_met(self, analysis: Analysis) -> bool:
+    def is_met(self, analysis: object) -> bool:
         """A measure that has no value meets nothing."""
         value, bound = getattr(analysis, self.measure), float(self.bound)
         if value is None:

@@ -1,4 +1,4 @@
-"""What the operations return. Fields are the keys of `--json`; docs/measures.md defines them."""
+"""What `analyze`, `cuts`, `paths` and `importance` return. docs/measures.md defines the fields."""
 
 from __future__ import annotations
 
@@ -65,44 +65,3 @@ class Importance:
     reliability: float
     failure_probability: float
     components: Mapping[str, ComponentImportance]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Commit:
-    design: str
-    revision: int
-    created: bool
-
-
-@dataclass(frozen=True, kw_only=True)
-class Design:
-    name: str
-    revision_count: int
-    message: str
-    updated_at: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class Designs:
-    designs: Sequence[Design]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Revision:
-    """`error` says why a revision has no probabilities."""
-
-    revision: int
-    message: str
-    author: str
-    created_at: str
-    reliability: float | None
-    failure_probability: float | None
-    error: str | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class History:
-    design: str
-    time: float | None
-    time_unit: str | None
-    revisions: Sequence[Revision]

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias, Unpack
 from weaklink.api.analysis import prepare
 from weaklink.api.listing import SetList
 from weaklink.api.options import Options, Source
+from weaklink.api.recording import recorded
 from weaklink.api.results import MinimalSets
 from weaklink.engine import kernel
 from weaklink.errors import InputError
@@ -15,6 +16,7 @@ from weaklink.errors import InputError
 Limit: TypeAlias = int | Literal["all"] | None
 
 
+@recorded
 def cuts(
     model: Source,
     time: float | None = None,
@@ -35,6 +37,7 @@ def cuts(
     return _minimal_sets(False, model, time, limit, max_order, options)
 
 
+@recorded
 def paths(
     model: Source,
     time: float | None = None,
@@ -55,7 +58,7 @@ def _minimal_sets(
     max_order: int | None,
     options: Options,
 ) -> MinimalSets:
-    size = None if limit in ("all", None) else _whole(limit, "the limit, unless 'all',")
+    size = listed_count(limit)
     max_order = None if max_order is None else _whole(max_order, "the greatest order")
     analyser, time = prepare(model, time, options)
     system = analyser.system
@@ -84,6 +87,10 @@ def _minimal_sets(
         complete=listed == count,
         sets=sets,
     )
+
+
+def listed_count(limit: Limit) -> int | None:
+    return None if limit in ("all", None) else _whole(limit, "the limit, unless 'all',")
 
 
 def _whole(value: object, label: str) -> int:

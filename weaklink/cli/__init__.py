@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from weaklink._version import VERSION
-from weaklink.cli import analysis, designs, fitting, lifetime, theory
+from weaklink.cli import analysis, designs, fitting, lifetime, revisions, theory, upkeep
 from weaklink.cli.output import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
@@ -58,6 +58,8 @@ for _command in (
     *theory.COMMANDS,
     *fitting.COMMANDS,
     *designs.COMMANDS,
+    *revisions.COMMANDS,
+    *upkeep.COMMANDS,
 ):
     cli.add_command(_command)
 

@@ -8,15 +8,14 @@ import click
 
 import weaklink
 from weaklink.cli.options import (
-    engine_options,
     json_option,
     model_options,
     output_format,
     store_option,
     table_options,
-    variant_options,
+    timeless_options,
 )
-from weaklink.cli.output import progress, show
+from weaklink.cli.output import show
 
 
 @click.command()
@@ -65,30 +64,66 @@ def list_designs(**options: Any) -> None:
 
 
 @click.command()
-@click.argument("design")
-@variant_options
-@engine_options
-@table_options
-def history(**options: Any) -> None:
-    """Show each revision of a design with its reliability.
-
-    All revisions are taken at one time, by default the latest revision's mission time.
+@click.argument("model")
+@click.argument("tag")
+@click.option("--force", is_flag=True, help="Move the tag if it names another revision.")
+@click.option("--delete", is_flag=True, help="Remove the tag from the design.")
+@store_option
+@json_option
+def tag(**options: Any) -> None:
+    """Name a revision, so that DESIGN@TAG means it.
 
     \b
     Example:
-      weaklink history cooling -t 720
+      weaklink tag cooling@3 baseline
     """
-    from weaklink.views import data, designs
+    from weaklink.views import data
+    from weaklink.views.layout import plain
 
-    form = output_format(options)
-    with progress():
-        result = weaklink.history(**options)
-    if form == "table":
-        show(designs.history_table(result), styled=True)
-    elif form == "json":
+    form, result = output_format(options), weaklink.tag(**options)
+    verb = "no longer means" if options["delete"] else "means"
+    line = f"{result.design}@{result.tag} {verb} revision {result.revision}."
+    show(data.json_lines(data.record(result)) if form == "json" else [plain(line)])
+
+
+@click.command()
+@timeless_options
+@click.option("-o", "--output", required=True, metavar="FILE", help="A .yaml, .yml or .json file.")
+@json_option
+def export(**options: Any) -> None:
+    """Write a model as a file that commits as unchanged.
+
+    \b
+    Example:
+      weaklink export cooling@baseline -o cooling.yaml
+    """
+    from weaklink.views import data
+    from weaklink.views.layout import plain
+
+    form, result = output_format(options), weaklink.export(**options)
+    show(
+        data.json_lines(data.record(result)) if form == "json" else [plain(f"Wrote {result.file}.")]
+    )
+
+
+@click.command()
+@click.argument("model")
+@store_option
+@json_option
+def results(**options: Any) -> None:
+    """List the results that are kept with a revision.
+
+    \b
+    Example:
+      weaklink results cooling@3 --json
+    """
+    from weaklink.views import data, revisions
+
+    form, result = output_format(options), weaklink.results(**options)
+    if form == "json":
         show(data.json_lines(data.record(result)))
     else:
-        show(data.csv_records(weaklink.Revision, result.revisions))
+        show(revisions.results_table(result), styled=True)
 
 
-COMMANDS = (commit, list_designs, history)
+COMMANDS = (commit, list_designs, tag, export, results)

@@ -49,7 +49,7 @@ store_option = click.option(
     "--db", metavar="PATH_OR_URL", help="The store.  [default: WEAKLINK_DB, else weaklink.db]"
 )
 
-_time_option = click.option(
+time_option = click.option(
     "-t", "--time", type=float, metavar="T", help="Mission time.  [default: the model's]"
 )
 _change_options = combine(
@@ -64,10 +64,9 @@ _change_options = combine(
     store_option,
 )
 
-variant_options = combine(_time_option, _change_options)
+variant_options = combine(time_option, _change_options)
 
-timeless_options = combine(
-    click.argument("model"),
+loading_options = combine(
     _change_options,
     click.option(
         "--with",
@@ -95,7 +94,8 @@ timeless_options = combine(
     click.option("--directed", is_flag=True, help="Read a graph file's links as one-way."),
 )
 
-model_options = combine(_time_option, timeless_options)
+timeless_options = combine(click.argument("model"), loading_options)
+model_options = combine(time_option, timeless_options)
 
 engine_options = combine(
     click.option(

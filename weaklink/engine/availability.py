@@ -69,9 +69,9 @@ class Unit(NamedTuple):
 def mean_life(life: Life) -> float:
     if isinstance(life, Exponential):
         return 1 / life.rate if life.rate else math.inf
-    from weaklink.lives.moments import moments
+    from weaklink.lives.moments import mean_of
 
-    mean, _ = moments(life)
+    mean = mean_of(life)
     if mean is None:
         raise LeftOut("the tail of its life is too heavy to give a mean")
     return mean

@@ -50,6 +50,14 @@ def sole_units(
     return None if non_monotone_units(logic, diagram, job) else units
 
 
+def single_points(diagram: kernel.Diagram, job: Job) -> list[int]:
+    """The units whose failure, with nothing else failed, takes the system down."""
+    down, up = (array("d", [chance]) * diagram.components for chance in (0, 1))
+    return [
+        unit for unit, slope in enumerate(kernel.gradient(diagram, down, up, 1, job)) if slope > 0
+    ]
+
+
 def _negated_units(logic: Logic) -> list[int]:
     """The units that some way to the root negates. No other can be at fault."""
     reached = {logic.root}

@@ -30,7 +30,8 @@ class System(NamedTuple):
     components: list[str]  # that each unit belongs to; for a common cause, one of its members
     lives: list[Life]
     logic: AnyLogic
-    has_common_causes: bool
+    shared_events: int = 0  # how many of the units, the last ones, are common-cause events
+    vertices: tuple[str, ...] = ()  # of a network, by number
 
     def each_at(self, time: float | None) -> list[Chances | None]:
         found = {life: life.at(time) for life in dict.fromkeys(self.lives)}
@@ -70,7 +71,14 @@ def system_of(model: Model) -> System:
         if isinstance(structure, Network)
         else _logic(structure, parts, len(names))
     )
-    return System(names, owners, lives, logic, len(names) > len(causes))
+    return System(
+        names,
+        owners,
+        lives,
+        logic,
+        len(names) - len(causes),
+        tuple(getattr(structure, "vertices", ())),
+    )
 
 
 def as_random_graph(system: System) -> System | None:
@@ -95,7 +103,7 @@ def as_random_graph(system: System) -> System | None:
     from weaklink.lives.random_graph import RandomGraph
 
     lives = [fixed_if([life], RandomGraph(life, size))]
-    return System(system.names[:1], system.components[:1], lives, Logic(1, (), 2), False)
+    return System(system.names[:1], system.components[:1], lives, Logic(1, (), 2))
 
 
 def _connectivity(network: Network, parts: dict[str, Part], variables: int) -> Connectivity:

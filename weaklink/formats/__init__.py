@@ -44,14 +44,18 @@ def read_files(path: str, more: Sequence[str] = ()) -> Draft | PlainGraph:
         from weaklink.formats.graphs.gml import read_gml
 
         return read_gml(files[0][1], path)
+    return read_model_text(files[0][1], path, formats == ["json"])
+
+
+def read_model_text(text: str, path: str, is_json: bool) -> Draft:
     from weaklink.formats.document import compose
     from weaklink.formats.model_file import read_model
 
-    if formats == ["json"]:
+    if is_json:
         from weaklink.formats.json_syntax import json_events as events
     else:
         from weaklink.formats.yaml_syntax import yaml_events as events
-    return read_model(compose(events(files[0][1], path), path), path, Path(path).stem)
+    return read_model(compose(events(text, path), path), path, Path(path).stem)
 
 
 def _format(name: str, text: str) -> str:

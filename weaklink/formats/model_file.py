@@ -31,7 +31,7 @@ _KEYS = (
 )
 _OPERATORS = {
     "blocks": ("series", "parallel", "at_least"),
-    "gates": ("and", "or", "at_least", "not", "xor", "constant"),
+    "gates": ("and", "or", "at_least", "not", "xor", "constant", "same"),
 }
 _SET_OPERATORS = {"paths": ("parallel", "series"), "cuts": ("or", "and")}
 
@@ -281,10 +281,10 @@ class _Reader:
             if value not in CONSTANTS:
                 self.fault(node, f"the constant in {label} must be true or false.")
             return Gate(value, (), 0, name, description)
-        if operator == "not":
+        if operator in ("not", "same"):
             nodes = argument.value if isinstance(argument.value, list) else [argument]
             if len(nodes) != 1:
-                self.fault(node, f"the 'not' in {label} takes one input.")
+                self.fault(node, f"the {operator!r} in {label} takes one input.")
         else:
             nodes = self.items(entries.get("of", argument), f"the {operator!r} of {label}")
         threshold = (

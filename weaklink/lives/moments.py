@@ -36,6 +36,11 @@ def time_to(life: Life, failed: float, working: float, tolerance: float = 0.0) -
     return float(narrow(is_past, edges[[first - 1]], edges[[first]], tolerance)[1][0])
 
 
+def mean_of(life: Life) -> float | None:
+    """For the mean alone, any centre near the median will do."""
+    return moments(life, None if life.never else time_to(life, 0.5, 0.5, 0.1))[0]
+
+
 @quiet
 def moments(life: Life, median: float | None = None) -> tuple[float | None, float | None]:
     """The mean and the standard deviation; None for one whose tail cannot be judged.

@@ -17,14 +17,19 @@ from weaklink.model.parameters import Number, Parameters
 from weaklink.model.structure import CONSTANTS, check_structure
 
 
-def build(draft: Draft) -> Model:
-    """Raises InputError, listing every fault found."""
+def build(draft: Draft, like: Model | None = None) -> Model:
+    """Raises InputError, listing every fault found.
+
+    `like` is a model from a draft with the very same structure, which is then not checked again.
+    """
     parameters = Parameters(draft)
     mission_time = _check_mission_time(draft, parameters)
     components = check_components(draft, parameters)
     _check_copies(draft, components)
     structure: Structure | Network | None = None
-    if draft.graph is not None:
+    if like and like.components.keys() == draft.components.keys():
+        structure = like.structure
+    elif draft.graph is not None:
         structure = check_network(draft, draft.graph)
     elif draft.gates or not draft.faults.messages:
         structure = check_structure(draft)
@@ -45,6 +50,7 @@ def build(draft: Draft) -> Model:
         structure=structure,
         source=draft.source,
         store=draft.store,
+        origin=draft.origin,
         warnings=(),
     )
     _warn_of_unused(draft, model, parameters, owners)

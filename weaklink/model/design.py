@@ -150,6 +150,15 @@ class Network:
         return set(self.components_under_top)
 
 
+class Origin(NamedTuple):
+    """The stored revision that a model came from."""
+
+    id: int
+    number: int
+    content_hash: str
+    changes: tuple[str, ...] = ()  # the options applied to it since, each as JSON
+
+
 @dataclass(frozen=True, repr=False)
 class Model:
     """A design that has been read and checked. Get one from `weaklink.load`.
@@ -168,6 +177,7 @@ class Model:
     structure: Structure | Network
     source: str = field(compare=False)  # how messages refer to it
     store: str | None = field(compare=False)  # that it was read from, and that keeps its diagram
+    origin: Origin | None = field(compare=False)
     warnings: tuple[str, ...] = field(compare=False)
 
     @cached_property

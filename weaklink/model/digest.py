@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from functools import lru_cache
 
 from weaklink.model.design import Model, Network, Structure
 
@@ -30,13 +31,24 @@ def structure_digest(structure: Structure | Network, *, keep_order: bool) -> str
     if isinstance(structure, Network):  # which is in one order however it was listed
         content = dict(structure.vertices), structure.links, structure.terminals, structure.directed
         return _hash([structure.kind, *content])
-    digests: list[str] = []
-    for gate in structure.gates:
-        inputs = [digests[s] if isinstance(s, int) else f"={s}" for s in gate.inputs]
-        inner = inputs if keep_order else sorted(inputs)
-        digests.append(_hash([gate.name, gate.operator, gate.threshold, gate.description, inner]))
+    digests = gate_digests(structure, keep_order=keep_order)
     roots = [d for d, gate in zip(digests, structure.gates, strict=True) if gate.name is not None]
     return _hash([structure.kind, sorted(roots) or [digests[structure.top]]])
+
+
+@lru_cache(maxsize=4)  # revisions that follow each other mostly share a structure
+def gate_digests(
+    structure: Structure, *, keep_order: bool, through_names: bool = True
+) -> list[str]:
+    """Unless `through_names`, a named gate counts as its name alone where it is an input."""
+    digests: list[str] = []
+    keys: list[str] = []
+    for gate in structure.gates:
+        inputs = [keys[s] if isinstance(s, int) else f"={s}" for s in gate.inputs]
+        inner = inputs if keep_order else sorted(inputs)
+        digests.append(_hash([gate.name, gate.operator, gate.threshold, gate.description, inner]))
+        keys.append(digests[-1] if through_names or gate.name is None else f"={gate.name}")
+    return digests
 
 
 _encode = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from weaklink.errors import InputError, suggestion
-from weaklink.model.design import Gate, Link, Model, Network
+from weaklink.model.design import Gate, Link, Model, Network, Origin
 
 _MAX_FAULTS_SHOWN = 30
 
@@ -64,6 +64,7 @@ class Draft:
     top: str | int | None = None
     graph: Graph | None = None
     store: str | None = None
+    origin: Origin | None = None
     overridden: list[Subject] = field(default_factory=list)
     places: dict[Subject, str] = field(default_factory=dict)
     faults: Faults = field(default_factory=Faults)
@@ -82,6 +83,7 @@ class Draft:
             common_causes={name: dict(cause.fields) for name, cause in model.common_causes.items()},
             kind=model.structure.kind,
             store=model.store,
+            origin=model.origin,
         )
         if isinstance(own := model.structure, Network):
             draft.graph = Graph(

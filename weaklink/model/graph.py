@@ -1,7 +1,8 @@
-"""Orders things that refer to each other, such as gates or parameters, and finds their cycles."""
+"""Things that refer to each other, such as gates or vertices: their order, reach and cycles."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
@@ -33,6 +34,21 @@ def dependency_order(
                 finished[item] = True
                 order.append(item)
     return order
+
+
+def reachable(
+    starts: Iterable[Item], links: Iterable[tuple[Item, Item]], *, directed: bool
+) -> set[Item]:
+    onward = defaultdict(list)
+    for start, end in links:
+        onward[start].append(end)
+        if not directed:
+            onward[end].append(start)
+    reached = set(pending := list(starts))
+    for item in pending:  # grows outwards
+        pending += (fresh := set(onward[item]) - reached)
+        reached |= fresh
+    return reached
 
 
 def cycles(items: Iterable[Item], needs: Callable[[Item], Iterable[Item]]) -> list[list[Item]]:

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from weaklink.errors import some, suggestion
 from weaklink.model.design import Frozen, Link, Network, natural_key
 from weaklink.model.draft import Draft, Graph
+from weaklink.model.graph import reachable
 
 _MAX_COMPARISONS = 100_000
 _NEAR = 0.75
@@ -96,13 +97,8 @@ def _near_names(given: str, known: list[str]) -> str:
 
 
 def _warn_if_apart(draft: Draft, network: Network) -> None:
-    import networkx as nx
-
-    graph = nx.DiGraph() if network.directed else nx.Graph()
     source, *targets = network.terminals
-    graph.add_node(source)
-    graph.add_edges_from(link[:2] for link in network.links)
-    reached = nx.descendants(graph, source)
+    reached = reachable([source], (link[:2] for link in network.links), directed=network.directed)
     if apart := [vertex for vertex in targets if vertex not in reached]:
         draft.warn(
             ("terminals",),

@@ -24,7 +24,7 @@ class Parameters:
 
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
-        self._values: dict[str, Decimal] = {}
+        self.values: dict[str, Decimal] = {}
         self.texts: dict[str, str] = {}
         self.used: set[str] = set()
         formulas = {
@@ -42,7 +42,7 @@ class Parameters:
             )
         for name in order or []:
             if number := self._evaluate(formulas[name], ("parameter", name), f"parameter {name!r}"):
-                self.texts[name], self._values[name] = number
+                self.texts[name], self.values[name] = number
 
     def number(self, text: str, subject: Subject, label: str) -> Number | None:
         return self._evaluate(self._parse(text, subject, label), subject, label)
@@ -50,9 +50,9 @@ class Parameters:
     def in_time(self, text: str, subject: Subject, label: str) -> Formula | None:
         """A formula in `t`, with its parameters' values in their place."""
         formula = self._parse(text, subject, label, timed=True)
-        if formula is None or not self._values.keys() >= set(formula.parameters):
+        if formula is None or not self.values.keys() >= set(formula.parameters):
             return None
-        steps = (self._values.get(s, s) if isinstance(s, str) else s for s in formula.program)
+        steps = (self.values.get(s, s) if isinstance(s, str) else s for s in formula.program)
         return Formula(formula.text, tuple(steps))
 
     def _parse(
@@ -80,7 +80,7 @@ class Parameters:
         if formula is None:
             return None
         try:
-            return Number(formula.text, formula.value(self._values))
+            return Number(formula.text, formula.value(self.values))
         except FormulaError as error:
             self._draft.fault(subject, f"{label} is {formula.text}, which has no value: {error}.")
         except KeyError:

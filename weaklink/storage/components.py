@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, insert, select, update
 
@@ -39,34 +39,51 @@ COMPONENTS = Kind(components, lifetime_parameters, TEXT_FIELDS)
 COMMON_CAUSES = Kind(common_causes, common_cause_fields, ("model", "description"))
 
 
-def load_parameters(connection: Connection, version: Version) -> dict[str, str]:
-    query = select(parameters.c.name, parameters.c.expression).where(_holds(parameters, version))
-    return {
-        row.name: row.expression for row in connection.execute(query.order_by(parameters.c.name))
-    }
+class Held(NamedTuple, Generic[Content]):
+    """One row's content, and the revisions that it holds for."""
+
+    first: int
+    last: int | None
+    name: str
+    content: Content
 
 
-def load_fields(connection: Connection, version: Version, kind: Kind) -> dict[str, dict[str, str]]:
+def parameter_rows(connection: Connection, first: Version, last: int) -> list[Held[str]]:
+    """The rows that hold for any revision from the first to the last."""
+    columns = (
+        parameters.c[name] for name in ("first_revision", "last_revision", "name", "expression")
+    )
+    query = select(*columns).where(_holds(parameters, first, last))
+    return [Held(*row) for row in connection.execute(query)]
+
+
+def field_rows(
+    connection: Connection, first: Version, last: int, kind: Kind
+) -> list[Held[dict[str, str]]]:
     owners, fields, columns = kind
     query = (
-        select(owners.c.name, fields.c.name, fields.c.expression)
-        .add_columns(*(owners.c[field] for field in columns))
+        select(owners.c.id, owners.c.first_revision, owners.c.last_revision, owners.c.name)
+        .add_columns(fields.c.name, fields.c.expression, *(owners.c[field] for field in columns))
         .select_from(owners.outerjoin(fields))
-        .where(_holds(owners, version))
-        .order_by(owners.c.name)
+        .where(_holds(owners, first, last))
     )
-    found: dict[str, dict[str, str]] = {}
-    for name, field, expression, *texts in connection.execute(query):
-        if name not in found:
-            found[name] = {key: text for key, text in zip(columns, texts, strict=True) if text}
+    found: dict[int, Held[dict[str, str]]] = {}
+    for key, start, end, name, field, expression, *texts in connection.execute(query):
+        if key not in found:
+            own = {column: text for column, text in zip(columns, texts, strict=True) if text}
+            found[key] = Held(start, end, name, own)
         if field is not None:
-            found[name][field] = expression
-    return found
+            found[key].content[field] = expression
+    return list(found.values())
+
+
+def _at(rows: list[Held[Content]]) -> dict[str, Content]:
+    return {row.name: row.content for row in rows}
 
 
 def save_changes(connection: Connection, version: Version, model: Model) -> None:
     """Close the rows that the new revision changes or drops, and add those that it brings."""
-    before = load_parameters(connection, version)
+    before = _at(parameter_rows(connection, version, version.number))
     if changed := _close_stale(connection, parameters, version, before, model.parameters):
         rows = [{"name": name, **_number(text)} for name, text in changed.items()]
         connection.execute(insert(parameters).values(_opening(version)), rows)
@@ -78,7 +95,13 @@ def _save_fields(
     connection: Connection, version: Version, kind: Kind, after: Mapping[str, Mapping[str, str]]
 ) -> None:
     owners, fields, columns = kind
-    added = _close_stale(connection, owners, version, load_fields(connection, version, kind), after)
+    added = _close_stale(
+        connection,
+        owners,
+        version,
+        _at(field_rows(connection, version, version.number, kind)),
+        after,
+    )
     if not added:
         return
     connection.execute(
@@ -101,11 +124,11 @@ def _opening(version: Version) -> dict[str, int]:
     return {"design_id": version.design_id, "first_revision": version.number}
 
 
-def _holds(table: Table, version: Version) -> ColumnElement[bool]:
+def _holds(table: Table, version: Version, until: int) -> ColumnElement[bool]:
     last = table.c.last_revision
     return (
         (table.c.design_id == version.design_id)
-        & (table.c.first_revision <= version.number)
+        & (table.c.first_revision <= until)
         & (last.is_(None) | (last >= version.number))
     )
 

@@ -2,125 +2,123 @@
 
 from __future__ import annotations
 
-import sqlite3
+import logging
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection, Engine, NullPool, create_engine
+from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
 from weaklink import migrations
 from weaklink.errors import StoreError
+from weaklink.storage.location import Store
+from weaklink.storage.sqlite import SQLite
+
+if TYPE_CHECKING:
+    from weaklink.storage.postgresql import PostgreSQL
 
 _PATIENCE = 60.0  # seconds to wait for another writer
-_LOCK_WAIT = 0.1  # SQLite's own wait, during which Ctrl-C is not heard
 _MIGRATING = threading.Lock()  # Alembic keeps its context in a global
 
 
 class NoStoreError(StoreError):
-    def __init__(self, path: Path) -> None:
-        super().__init__(f"{path}: there is no store here. `weaklink commit FILE` starts one.")
+    def __init__(self, store: Store) -> None:
+        super().__init__(f"{store}: there is no store here. `weaklink commit FILE` starts one.")
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[Connection]:
+def reading(store: Store) -> Iterator[Connection]:
     """A consistent view of an existing store."""
-    if not path.exists():
-        raise NoStoreError(path)
-    with _connect(path, "rw") as connection:
-        version = _schema_version(connection, path)
+    if not store.may_exist:
+        raise NoStoreError(store)
+    with _connect(store, create=False) as (dialect, connection):
+        version = _schema_version(dialect, connection, store)
         if version is None:
-            raise NoStoreError(path)
-        if version != migrations.VERSIONS[-1]:
-            _migrate(connection, path)
-        connection.exec_driver_sql("BEGIN")
+            raise NoStoreError(store)
+        if version == migrations.VERSIONS[-1] or dialect.is_writable:
+            _migrate(dialect, connection, store, version)
+            dialect.begin_reading(connection)
+            yield connection
+            return
+    with reading(dialect.private_copy()) as connection:  # which can be brought up to date
         yield connection
 
 
 @contextmanager
 def writing(
-    path: Path, *, create: bool = False, patience: float = _PATIENCE
+    store: Store, *, create: bool = False, patience: float = _PATIENCE
 ) -> Iterator[Connection]:
     """One transaction, which holds the write lock from its start and commits on success."""
-    if create and not path.parent.is_dir():
-        raise StoreError(f"{path}: the folder {path.parent} does not exist.")
-    with _connect(path, "rwc" if create else "rw") as connection:
-        if _schema_version(connection, path) != migrations.VERSIONS[-1]:
-            _migrate(connection, path)
-        _when_free(connection, "BEGIN IMMEDIATE", patience)
+    if create and store.file and not store.file.parent.is_dir():
+        raise StoreError(f"{store}: the folder {store.file.parent} does not exist.")
+    if not (create or store.may_exist):
+        raise NoStoreError(store)
+    with _connect(store, create=create) as (dialect, connection):
+        version = _schema_version(dialect, connection, store)
+        if not dialect.is_writable:
+            raise StoreError(f"{store}: the store, or its folder, is read-only.")
+        if version is None and not create:
+            raise NoStoreError(store)
+        _migrate(dialect, connection, store, version)
+        dialect.begin_writing(connection, patience)
         yield connection
         connection.commit()
 
 
 @contextmanager
-def _connect(path: Path, mode: str) -> Iterator[Connection]:
-    not_a_store = StoreError(f"{path}: this file is not a weaklink store.")
-    if path.is_file() and path.stat().st_size == 1:  # which SQLite takes as empty, and overwrites
-        raise not_a_store
+def _connect(store: Store, *, create: bool) -> Iterator[tuple[SQLite | PostgreSQL, Connection]]:
+    dialect: SQLite | PostgreSQL
+    if store.file:
+        dialect = SQLite(store.file, create)
+    else:
+        from weaklink.storage import postgresql
+
+        dialect = postgresql.PostgreSQL(store)
     try:
-        with _engine(f"{path.absolute().as_uri()}?mode={mode}").connect() as connection:
-            yield connection
+        with dialect.connect() as connection:
+            yield dialect, connection
     except UnicodeError:
-        raise StoreError(f"{path}: a name or message is not valid Unicode text.") from None
+        raise StoreError(f"{store}: a name or message is not valid Unicode text.") from None
     except SQLAlchemyError as error:
-        cause = getattr(error, "orig", None) or error
-        if getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
-            raise not_a_store from None
-        raise StoreError(f"{path}: the store cannot be used: {cause}.") from None
+        raise StoreError(
+            f"{store}: {dialect.explain(getattr(error, 'orig', None) or error)}."
+        ) from None
 
 
-@lru_cache(maxsize=8)
-def _engine(uri: str) -> Engine:
-    """Holds compiled statements between calls, but no open file."""
-
-    def connect() -> sqlite3.Connection:
-        # With no isolation level the driver begins no transactions, so ours cover DDL too.
-        connection = sqlite3.connect(uri, uri=True, timeout=_LOCK_WAIT, isolation_level=None)
-        connection.execute("PRAGMA foreign_keys = ON")
-        return connection
-
-    return create_engine("sqlite://", creator=connect, poolclass=NullPool)
-
-
-def _when_free(connection: Connection, statement: str, patience: float = _PATIENCE) -> list[str]:
-    """Run a statement once no other process is in the way, and give its first column."""
-    deadline = time.monotonic() + patience
-    while True:
-        try:
-            result = connection.exec_driver_sql(statement)
-            return list(result.scalars()) if result.returns_rows else []
-        except SQLAlchemyError as error:
-            code = getattr(getattr(error, "orig", None), "sqlite_errorcode", 0)
-            if code & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
-
-
-def _schema_version(connection: Connection, path: Path) -> str | None:
+def _schema_version(
+    dialect: SQLite | PostgreSQL, connection: Connection, store: Store
+) -> str | None:
     """None for an empty database. Anything that is not ours to write is refused."""
-    tables = set(_when_free(connection, "SELECT name FROM sqlite_master"))
+    tables = set(dialect.column(connection, dialect.TABLES))
     if not tables:
         return None
     if not {"alembic_version", "designs", "revisions"} <= tables:
-        raise StoreError(f"{path}: this database is not a weaklink store.")
-    version = ", ".join(_when_free(connection, "SELECT version_num FROM alembic_version"))
+        raise StoreError(f"{store}: this database is not a weaklink store.")
+    version = ", ".join(dialect.column(connection, "SELECT version_num FROM alembic_version"))
     if version not in migrations.VERSIONS:
         raise StoreError(
-            f"{path}: the store has schema {version!r}, which is newer than this weaklink knows "
+            f"{store}: the store has schema {version!r}, which is newer than this weaklink knows "
             f"({migrations.VERSIONS[-1]}). Upgrade weaklink to open it."
         )
     return version
 
 
-def _migrate(connection: Connection, path: Path) -> None:
-    _when_free(connection, "PRAGMA journal_mode = WAL")
+def _migrate(
+    dialect: SQLite | PostgreSQL, connection: Connection, store: Store, version: str | None
+) -> None:
+    if version == migrations.VERSIONS[-1]:
+        return
     with _MIGRATING:
-        _when_free(connection, "BEGIN IMMEDIATE")
+        dialect.begin_migrating(connection, _PATIENCE)
         # Another process may have done it while this one waited.
-        if _schema_version(connection, path) != migrations.VERSIONS[-1]:
+        version = _schema_version(dialect, connection, store)
+        copy = None
+        if version != migrations.VERSIONS[-1]:
+            copy = version and dialect.keep_schema(connection, version)
             migrations.upgrade(connection)
         connection.commit()
+    if copy:  # not a warning, which a program may have made an error
+        message = "%s: its schema was upgraded. The store as it was is kept in %s."
+        logging.getLogger("weaklink").warning(message, store, copy)

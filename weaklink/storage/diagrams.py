@@ -6,13 +6,13 @@ import hashlib
 import sys
 from array import array
 from contextlib import suppress
-from pathlib import Path
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import Connection, delete, insert, select
 
 from weaklink.engine.kernel import Diagram
 from weaklink.errors import StoreError
 from weaklink.storage.database import reading, writing
+from weaklink.storage.location import Store
 from weaklink.storage.tables import diagrams
 
 # Raise this when the layout, or the meaning of a logic hash, changes. The data is little-endian
@@ -23,10 +23,10 @@ _PATIENCE = 2.0
 _MAX_NODES = 80_000_000  # SQLite holds up to 1e9 bytes in a row
 
 
-def load_diagram(path: Path, logic_hash: str, engine: str) -> Diagram | None:
+def load_diagram(store: Store, logic_hash: str, engine: str) -> Diagram | None:
     query = select(diagrams.c.checksum, diagrams.c.data).filter_by(**_key(logic_hash, engine))
     with suppress(StoreError, ValueError, TypeError):
-        with reading(path) as connection:
+        with reading(store) as connection:
             row = connection.execute(query).first()
         if row is not None and row.checksum == _checksum(logic_hash, row.data):
             words = _little_endian(array("i", row.data))
@@ -36,7 +36,7 @@ def load_diagram(path: Path, logic_hash: str, engine: str) -> Diagram | None:
     return None
 
 
-def save_diagram(path: Path, logic_hash: str, engine: str, diagram: Diagram) -> None:
+def save_diagram(store: Store, logic_hash: str, engine: str, diagram: Diagram) -> None:
     """Does nothing if the store is read-only, full or busy, or the diagram too large for a row."""
     if len(diagram) > _MAX_NODES:
         return
@@ -45,11 +45,20 @@ def save_diagram(path: Path, logic_hash: str, engine: str, diagram: Diagram) -> 
         words.extend(column)
     data = _little_endian(words).tobytes()
     key = _key(logic_hash, engine)
-    with suppress(StoreError), writing(path, patience=_PATIENCE) as connection:
+    with suppress(StoreError), writing(store, patience=_PATIENCE) as connection:
         connection.execute(delete(diagrams).filter_by(**key))
         connection.execute(
             insert(diagrams).values(**key, checksum=_checksum(logic_hash, data), data=data)
         )
+
+
+def count_damaged(connection: Connection) -> int:
+    keys = connection.execute(select(*diagrams.primary_key)).all()
+    one = select(diagrams.c.logic_hash, diagrams.c.checksum, diagrams.c.data)
+    rows = (connection.execute(one.filter_by(**key._asdict())).one() for key in keys)
+    return sum(
+        not isinstance(data, bytes) or total != _checksum(name, data) for name, total, data in rows
+    )
 
 
 def _key(logic_hash: str, engine: str) -> dict[str, object]:

@@ -148,6 +148,33 @@ common_cause_fields = Table(
     sqlite_with_rowid=False,
 )
 
+tags = Table(
+    "tags",
+    metadata,
+    Column("design_id", ForeignKey("designs.id"), primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("revision_id", ForeignKey("revisions.id"), nullable=False),
+    Column("author", Text, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+)
+
+results = Table(
+    "results",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("revision_id", ForeignKey("revisions.id"), nullable=False),
+    Column("command", Text, nullable=False),
+    Column("settings", Text, nullable=False),
+    Column("program_version", Text, nullable=False),
+    Column("build", Text, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+    Column("result", Text, nullable=False),
+    Column("warnings", Text, nullable=False),
+    Column("request_hash", Text, nullable=False),
+    Column("checksum", Text, nullable=False),
+    Index("ix_results_revision", "revision_id", "request_hash"),
+)
+
 diagrams = Table(
     "diagrams",
     metadata,

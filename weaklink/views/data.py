@@ -5,11 +5,11 @@ from __future__ import annotations
 import csv
 import io
 import json
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from typing import Any
 
+from weaklink.api.plain_data import to_plain
 from weaklink.api.results import MinimalSet
 
 _encode = json.JSONEncoder(allow_nan=False).encode
@@ -52,19 +52,7 @@ def _block(opening: str, rows: Iterator[str], closing: str) -> Iterator[str]:
 def _json(value: Any) -> str:
     if isinstance(value, MinimalSet):  # there can be millions
         return _encode({"components": value.components, "probability": value.probability})
-    return _encode(_strict(value))
-
-
-def _strict(value: Any) -> Any:
-    """Plain lists and mappings, with infinity as text."""
-    if isinstance(value, float):
-        return str(value) if math.isinf(value) else value
-    if value is None or isinstance(value, str | int):
-        return value
-    content = record(value) if is_dataclass(value) else value
-    if isinstance(content, Mapping):
-        return {key: _strict(item) for key, item in content.items()}
-    return [_strict(item) for item in content]
+    return _encode(to_plain(value))
 
 
 def csv_lines(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[str]:
@@ -78,8 +66,18 @@ def csv_lines(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[
         buffer.truncate()
 
 
-def csv_records(kind: type, results: Iterable[Any]) -> Iterator[str]:
-    return csv_lines(columns(kind), (record(result).values() for result in results))
+def csv_records(kind: type, results: Iterable[Any], first: str = "") -> Iterator[str]:
+    """A list or a mapping in a cell is joined by semicolons."""
+    names = sorted(columns(kind), key=lambda name: name != first)
+    return csv_lines(
+        names, ([_cell(getattr(result, name)) for name in names] for result in results)
+    )
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {item}" for key, item in value.items())
+    return "; ".join(value) if isinstance(value, list) else value
 
 
 def _as_text(cell: str) -> str:

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
+from typing import TYPE_CHECKING
 
-from weaklink.api.results import Commit, Designs, History
-from weaklink.views.frame import at_time
+from weaklink.views.frame import at_time, precision
 from weaklink.views.layout import bold, plain, table
-from weaklink.views.numbers import count, number, probability
+from weaklink.views.numbers import UNDEFINED, amount, count, number, probability, span
+
+if TYPE_CHECKING:
+    from weaklink.api.comparing import History, Revision
+    from weaklink.api.designs import Commit, Designs
+    from weaklink.api.summaries import Summary
 
 
 def commit_line(result: Commit) -> Iterator[str]:
@@ -20,7 +27,7 @@ def designs_table(result: Designs, store: str) -> Iterator[str]:
         yield f"There are no designs in {plain(store)}. Add one with `weaklink commit FILE`."
         return
     rows = [
-        (d.name, count(d.revision_count), _minute(d.updated_at), _subject(d.message))
+        (d.name, count(d.revision_count), minute(d.updated_at), _subject(d.message))
         for d in result.designs
     ]
     yield from table(("Design", "Revisions", "Updated (UTC)", "Latest message"), rows, right=(1,))
@@ -29,30 +36,81 @@ def designs_table(result: Designs, store: str) -> Iterator[str]:
 def history_table(result: History) -> Iterator[str]:
     yield bold(result.design + at_time(result.time, result.time_unit))
     yield ""
-    rows = []
-    before = None
-    for entry in result.revisions:
-        rows.append(
-            (
-                str(entry.revision),
-                probability(entry.reliability, entry.failure_probability),
-                probability(entry.failure_probability, entry.reliability),
-                _change(before, entry.failure_probability),
-                entry.created_at[:10],
-                entry.author,
-                _subject(entry.message),
-            )
-        )
-        before = entry.failure_probability
-    header = ("Rev", "Reliability", "Failure prob.", "Change", "Date", "Author", "Message")
-    yield from table(header, rows, right=(0,))
-    errors = [line for entry in result.revisions if entry.error for line in entry.error.split("\n")]
-    if errors:
+    rows = result.revisions
+    chances = [row.failure_probability for row in rows]
+    changes = ["", *(change(before, after) for before, after in pairwise(chances))]
+    log = {
+        "Date": [row.created_at[:10] for row in rows],
+        "Author": [row.author for row in rows],
+        "Message": [
+            "".join(f"[{tag}] " for tag in row.tags) + _subject(row.message) for row in rows
+        ],
+    }
+    numbers = {"Rev": [str(row.revision) for row in rows]}
+    yield from measures_table(rows, numbers, "Change", changes, log, result.time_unit)
+    if result.component is not None:
         yield ""
-        yield from map(plain, dict.fromkeys(errors))
+        yield from _followed(result.component, rows)
 
 
-def _change(before: float | None, after: float | None) -> str:
+def measures_table(
+    rows: Sequence[Revision | Summary],
+    first: Mapping[str, list[str]],
+    change_label: str,
+    changes: list[str],
+    last: Mapping[str, list[str]],
+    unit: str | None,
+) -> Iterator[str]:
+    """With a column for the mean life, the cost and the weight where any row has one."""
+    columns = {
+        **first,
+        "Reliability": [probability(row.reliability, row.failure_probability) for row in rows],
+        "Failure prob.": [probability(row.failure_probability, row.reliability) for row in rows],
+        change_label: changes,
+    }
+    if any(row.mttf and math.isfinite(row.mttf) for row in rows):
+        columns["Mean life"] = [span(row.mttf, unit) for row in rows]
+    for key in ("cost", "weight"):
+        if any(totals := [getattr(row, key) for row in rows]):
+            columns[key.title()] = [
+                UNDEFINED if total is None else amount(total) for total in totals
+            ]
+    columns |= last
+    yield from table(
+        list(columns), zip(*columns.values(), strict=True), right=(0,) * ("Rev" in first)
+    )
+    notes = [line for row in rows for line in (row.error or "").split("\n") if line]
+    notes += [
+        f"There is no mean life where {row.left_out['mttf']}."
+        for row in rows
+        if "mttf" in row.left_out
+    ]
+    if notes:
+        yield ""
+        yield from map(plain, dict.fromkeys(notes))
+    yield from precision(next((row.tolerance for row in rows if row.tolerance), None))
+
+
+def _followed(component: str, rows: Sequence[Revision]) -> Iterator[str]:
+    """A line for each revision in which the component is not as it was."""
+    fields = list(dict.fromkeys(field for row in rows for field in row.fields or ()))
+    shown = [next(run) for _, run in groupby(rows, lambda row: row.fields)]
+    yield f"{plain(component)}, from each revision in which it changes:"
+    yield ""
+    cells = (
+        [
+            str(row.revision),
+            *(
+                row.fields.get(f, "") if row.fields else "(absent)" * (f == fields[0])
+                for f in fields
+            ),
+        ]
+        for row in shown
+    )
+    yield from table(("Rev", *fields), cells, right=(0,))
+
+
+def change(before: float | None, after: float | None) -> str:
     """In the failure probability: a factor if it is large, otherwise a percentage."""
     if before is None or after is None:
         return ""
@@ -67,7 +125,7 @@ def _change(before: float | None, after: float | None) -> str:
     return f"{number(100 * (high - low) / before, 2)}% {verdict}"
 
 
-def _minute(stamp: str) -> str:
+def minute(stamp: str) -> str:
     return stamp[:16].replace("T", " ")
 
 

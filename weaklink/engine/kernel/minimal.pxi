@@ -29,6 +29,7 @@ cdef class Sieve:
     cdef SieveFrame *frames
     cdef uint32_t bits
     cdef bint monotone
+    cdef bint only_equal  # a plain difference, which leaves a set that holds a smaller one
 
     def __cinit__(self, Table table not None, int64_t levels, bint monotone):
         self.table, self.monotone = table, monotone
@@ -52,9 +53,9 @@ cdef class Sieve:
             top_a = self.table.nodes[a >> 1]
             while a > TRUE and self.table.nodes[b >> 1].level < top_a.level:
                 b = self.table.nodes[b >> 1].low
-            if a == b or b == TRUE:
+            if a == b or b == TRUE and not self.only_equal:
                 result = FALSE
-            elif a <= TRUE or b == FALSE:
+            elif a <= TRUE or b <= TRUE:
                 result = a
             else:
                 memo = self.memo(a, b)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import filterfalse
 from typing import NamedTuple
-
-import networkx as nx
 
 from weaklink.engine.limits import Job
 from weaklink.engine.network.connectivity import Connectivity
 from weaklink.engine.network.leaves import Cause, Flag, Leaves
+from weaklink.model.graph import reachable
 
 
 class Arc(NamedTuple):
@@ -61,45 +61,57 @@ def _useful(arcs: list[Arc], network: Connectivity) -> list[Arc] | None:
     arcs = [
         arc for arc in arcs if arc.start != arc.end and not (network.directed and arc.end == source)
     ]
-    graph = nx.DiGraph() if network.directed else nx.Graph()
-    graph.add_nodes_from(network.terminals)
-    graph.add_edges_from(arc[:2] for arc in arcs)
-    alive = nx.descendants(graph, source) | {source}
+    alive = reachable([source], (arc[:2] for arc in arcs), directed=network.directed)
     if not alive.issuperset(targets):
         return None
     if network.directed:
-        graph.add_edges_from((target, -1) for target in targets)
-        alive &= nx.ancestors(graph, -1)
+        alive &= reachable(targets, ((arc.end, arc.start) for arc in arcs), directed=True)
     return [arc for arc in arcs if arc.start in alive and arc.end in alive]
 
 
 def _blocks(arcs: list[Arc], terminals: tuple[int, ...]) -> Iterator[Piece]:
     """The parts between cut vertices on the way to a terminal, each a network by itself."""
-    blocks = sorted(map(sorted, nx.biconnected_components(nx.Graph(arc[:2] for arc in arcs))))
-    holding = defaultdict(list)
-    for number, block in enumerate(blocks):
-        for vertex in block:
-            holding[vertex].append(number)
-    entries: dict[int, int] = {}  # by block, outwards from the source
-    homes: dict[int, int] = {}  # the block by which each vertex is reached
-    reached = [terminals[0]]
-    for entry in reached:  # grows as blocks are entered
-        for number in holding[entry]:
-            if number not in entries:
-                entries[number] = entry
-                inner = [vertex for vertex in blocks[number] if vertex != entry]
-                homes |= dict.fromkeys(inner, number)
-                reached += inner
+    blocks = list(_biconnected(arcs, terminals[0]))
+    homes = {vertex: number for number, (_, inner) in enumerate(blocks) for vertex in inner}
     own = defaultdict(list)
-    for arc in arcs:
-        home = homes.get(arc.start, -1)
-        is_home = home == homes.get(arc.end) or entries.get(home) == arc.end
-        own[home if is_home else homes[arc.end]].append(arc)
+    for arc in arcs:  # a block comes before the one that its entry is in
+        own[min(homes.get(vertex, len(blocks)) for vertex in arc[:2])].append(arc)
     needed = set(terminals)
-    for number, entry in reversed(entries.items()):
-        if targets := [v for v in blocks[number] if v in needed and v != entry]:
+    for number, (entry, inner) in enumerate(blocks):
+        if targets := sorted(needed.intersection(inner)):
             needed.add(entry)
             yield Piece(own[number], [entry, *targets])
+
+
+def _biconnected(arcs: list[Arc], source: int) -> Iterator[tuple[int, list[int]]]:
+    """Each block's vertex nearest the source, and its others; the furthest block first.
+
+    A depth-first walk ends a block where nothing below leads above (Hopcroft and Tarjan, 1973).
+    """
+    around = defaultdict(list)
+    for start, end, _ in arcs:
+        around[start].append(end)
+        around[end].append(start)
+    place, highest = {source: 0}, {source: 0}  # in `open_vertices`; and the least it leads to
+    open_vertices, path = [source], [(source, iter(around[source]))]
+    while True:
+        vertex, neighbours = path[-1]
+        for other in neighbours:
+            if other not in place:
+                place[other] = highest[other] = len(open_vertices)
+                open_vertices.append(other)
+                path.append((other, iter(around[other])))
+                break
+            highest[vertex] = min(highest[vertex], place[other])
+        else:
+            path.pop()
+            if not path:
+                return
+            parent = path[-1][0]
+            highest[parent] = min(highest[parent], highest[vertex])
+            if highest[vertex] >= place[parent]:
+                yield parent, open_vertices[place[vertex] :]
+                del open_vertices[place[vertex] :]
 
 
 class _Merger:
@@ -171,15 +183,19 @@ def _without(fatal: set[int], piece: Piece) -> Piece:
 
 def _joined(pieces: list[Piece], vertices: int) -> list[Piece]:
     """Pieces that share a cause as one, with one source and all their other vertices kept apart."""
-    sharing = nx.Graph()
-    for number, piece in enumerate(pieces):
-        sharing.add_node(number)
-        flags = {flag for arc in piece.arcs for flag in arc.cause.flags}
-        sharing.add_edges_from((number, ("leaf", leaf)) for flag in flags for leaf in flag)
-    joined = []
-    for group in nx.connected_components(sharing):
-        whole = Piece([], [-1])
-        for number in sorted(member for member in group if isinstance(member, int)):
+    first_users: dict[int, int] = {}
+    sharing = {
+        (number, first_users.setdefault(leaf, number))
+        for number, piece in enumerate(pieces)
+        for flag in {flag for arc in piece.arcs for flag in arc.cause.flags}
+        for leaf in flag
+    }
+    pairs = [pair for pair in sharing if pair[0] != pair[1]]
+    joined, done = [], set[int]()
+    for first in filterfalse(done.__contains__, range(len(pieces))):
+        whole, group = Piece([], [-1]), reachable([first], pairs, directed=False)
+        done |= group
+        for number in sorted(group):
             arcs, (source, *targets) = pieces[number]
             for start, end, cause in arcs:
                 a, b = (-1 if v == source else number * vertices + v for v in (start, end))

@@ -1,0 +1,200 @@
+"""`history` and `compare`: revisions and models side by side, at one time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from numbers import Integral
+from os import PathLike, fspath
+from typing import Unpack
+
+from weaklink.api.compiling import Analyser
+from weaklink.api.designs import stamp
+from weaklink.api.loading import load, revise
+from weaklink.api.options import (
+    EngineOptions,
+    FilePath,
+    Options,
+    Source,
+    mission_time,
+    split_options,
+)
+from weaklink.api.recording import answer_of, recall, request_for
+from weaklink.api.summaries import Summariser, Summary, common_unit
+from weaklink.errors import InputError, StoreError, listening, some, suggestion, warn
+from weaklink.model.changes import shown_fields
+from weaklink.model.design import Model
+from weaklink.storage import revisions
+from weaklink.storage.location import locate
+from weaklink.storage.results import find_answers, save_answers
+
+
+@dataclass(frozen=True, kw_only=True)
+class Revision:
+    """`error` says why a revision has no probabilities."""
+
+    revision: int
+    message: str
+    author: str
+    created_at: str
+    reliability: float | None
+    failure_probability: float | None
+    error: str | None
+    mttf: float | None = None
+    cost: float | None = None
+    weight: float | None = None
+    tags: Sequence[str] = field(default_factory=list, hash=False)
+    fields: Mapping[str, str] | None = field(default=None, hash=False)
+    tolerance: float | None = None
+    left_out: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class History:
+    design: str
+    time: float | None
+    time_unit: str | None
+    component: str | None = None
+    revisions: Sequence[Revision]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compared(Summary):
+    model: str
+    time_unit: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    time: float | None
+    time_unit: str | None
+    models: Sequence[Compared]
+
+
+def history(
+    design: str,
+    time: float | None = None,
+    *,
+    component: str | None = None,
+    last: int | None = None,
+    set: Mapping[str, object] | None = None,
+    top: str | None = None,
+    db: FilePath | None = None,
+    **options: Unpack[EngineOptions],
+) -> History:
+    """Every revision of a design, or the `last` so many, oldest first, all at one time: by default
+    the latest's. With a `component`, each also has its fields.
+
+    A revision that cannot be analysed says why in `error`. Limits apply to each revision.
+    """
+    if unknown := options.keys() - EngineOptions.__annotations__.keys():
+        raise TypeError(f"history() got an unexpected keyword argument {min(unknown)!r}")
+    if last is not None and not (isinstance(last, Integral) and last > 0):
+        raise InputError(f"the number of revisions is {last!r}; it must be 1 or more.")
+    if "@" in design:
+        raise InputError(
+            f"{design}: history takes a design, such as {design.partition('@')[0]!r}, not one "
+            "revision."
+        )
+    store = locate(db)
+    log = revisions.read_log(store, design, last)
+    advice = f"Analyse each by itself, as {design}@{log.entries[-1].number}, or give --last N."
+    unit = common_unit(
+        [entry.time_unit for entry in log.entries], f"{design}: its revisions", advice
+    )
+    if top is None and len(tops := dict.fromkeys(e.top for e in log.entries if e.top)) > 1:
+        warn(f"{design}: its revisions have different top events: {some(tops)}.")
+    # The options must suit the latest revision: a misspelt one is an error, not a blank history.
+    latest = Analyser(revise(_latest_sound(log), set, top), options).model
+    time = mission_time(time, latest.mission_time)
+    followed = {} if component is None else _follow(log, component, latest)
+    summaries = Summariser(options).over(store, log, log.entries, time, set, top)
+    return History(
+        design=design,
+        time=time,
+        time_unit=unit,
+        component=component,
+        revisions=[
+            Revision(
+                revision=entry.number,
+                message=entry.message,
+                author=entry.author,
+                created_at=stamp(entry.created_at),
+                reliability=summary.reliability,
+                failure_probability=summary.failure_probability,
+                error=summary.error,
+                mttf=summary.mttf,
+                cost=summary.cost,
+                weight=summary.weight,
+                tags=log.tags.get(entry.id, []),
+                fields=followed.get(entry.number),
+                tolerance=summary.tolerance,
+                left_out={key: why for key, why in summary.left_out.items() if key == "mttf"},
+            )
+            for entry, summary in zip(log.entries, summaries, strict=True)
+        ],
+    )
+
+
+def _latest_sound(log: revisions.Log) -> Model:
+    for entry in log.entries[:0:-1]:
+        with suppress(StoreError):
+            return log.rebuilder.model(entry.number)
+    return log.rebuilder.model(log.entries[0].number)
+
+
+def _follow(log: revisions.Log, component: str, latest: Model) -> dict[int, dict[str, str]]:
+    """The component's fields in each revision that has it."""
+    followed = {}
+    for entry in log.entries:
+        with suppress(StoreError):
+            if component in (model := log.rebuilder.model(entry.number)).components:
+                followed[entry.number] = shown_fields(model, component)
+    if not followed:
+        hint = suggestion(component, latest.components)
+        raise InputError(f"{latest.name}: no revision has the component {component!r}.{hint}")
+    return followed
+
+
+def compare(*models: Source, time: float | None = None, **options: Unpack[Options]) -> Comparison:
+    """Reliability, mean life and cost of each model, all at one time: by default the last's.
+
+    >>> one = {"components": {"pump": {"reliability": 0.5, "cost": 3}}, "blocks": "pump"}
+    >>> two = load(one, set={"pump.copies": 2})
+    >>> [(row.reliability, row.cost) for row in compare(one, two).models]
+    [(0.5, 3.0), (0.75, 6.0)]
+    """
+    if not models:
+        raise InputError("there are no models to compare.")
+    loading, engine = split_options(options)
+    loaded = [load(model, **loading) for model in models]
+    unit = common_unit(
+        [model.time_unit for model in loaded], "the models", "Analyse each by itself."
+    )
+    time, summariser = mission_time(time, loaded[-1].mission_time), Summariser(engine)
+    rows = [
+        Compared(
+            **vars(_summary(summariser, model, time, engine)),
+            model=fspath(given) if isinstance(given, str | PathLike) else model.source,
+            time_unit=unit,
+        )
+        for given, model in zip(models, loaded, strict=True)
+    ]
+    return Comparison(time=time, time_unit=unit, models=rows)
+
+
+def _summary(
+    summariser: Summariser, model: Model, time: float | None, engine: EngineOptions
+) -> Summary:
+    request = request_for(model.origin, "summary", {"time": time, "mttf": True}, engine)
+    if request is None:
+        return summariser.of(model, time)
+    if kept := find_answers(store := locate(model.store), [request])[0]:
+        summary: Summary = recall(kept, Summary)
+        return summary
+    with listening() as warnings:
+        summary = summariser.of(model, time)
+    if summariser.is_final and (answer := answer_of(summary, warnings)):
+        save_answers(store, [(request, answer)])
+    return summary

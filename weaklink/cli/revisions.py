@@ -1,0 +1,159 @@
+"""The commands that set revisions and models side by side, or search them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import weaklink
+from weaklink.cli.options import (
+    engine_options,
+    json_option,
+    loading_options,
+    output_format,
+    parse_limit,
+    store_option,
+    table_options,
+    time_option,
+    variant_options,
+)
+from weaklink.cli.output import progress, show
+
+
+@click.command()
+@click.argument("design")
+@variant_options
+@click.option("--component", metavar="NAME", help="Follow this component's fields too.")
+@click.option(
+    "--last", type=click.IntRange(min=1), metavar="N", help="Only the latest N revisions."
+)
+@engine_options
+@table_options
+def history(**options: Any) -> None:
+    """Show each revision's reliability, mean life and cost.
+
+    All revisions are taken at one time, by default the latest revision's mission time.
+
+    \b
+    Example:
+      weaklink history cooling -t 720 --component pump-a
+    """
+    from weaklink.views import data, designs
+
+    form = output_format(options)
+    with progress():
+        result = weaklink.history(**options)
+    if form == "table":
+        show(designs.history_table(result), styled=True)
+    elif form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        show(data.csv_records(weaklink.Revision, result.revisions))
+
+
+@click.command()
+@click.argument("before")
+@click.argument("after")
+@time_option
+@loading_options
+@click.option(
+    "--limit",
+    default="20",
+    metavar="N|all",
+    callback=parse_limit,
+    show_default=True,
+    help="How many cut sets to list, and in a table how many changes of each kind.",
+)
+@engine_options
+@json_option
+def diff(**options: Any) -> None:
+    """Say what changed between two models, and what it did.
+
+    Each is a file or a revision. The options apply to both.
+
+    \b
+    Example:
+      weaklink diff cooling@1 cooling.yaml
+    """
+    from weaklink.views import data, revisions
+
+    form, limit = output_format(options), options["limit"]
+    with progress():
+        result = weaklink.diff(**options)
+    if form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        show(revisions.diff_table(result, limit if isinstance(limit, int) else None), styled=True)
+
+
+@click.command()
+@click.argument("models", nargs=-1, required=True)
+@time_option
+@loading_options
+@engine_options
+@table_options
+def compare(models: tuple[str, ...], **options: Any) -> None:
+    """Set models side by side: reliability, mean life and cost.
+
+    All are taken at one time, by default the last one's mission time.
+
+    \b
+    Example:
+      weaklink compare cooling@baseline cooling proposal.yaml
+    """
+    from weaklink.views import data, revisions
+
+    form = output_format(options)
+    with progress():
+        result = weaklink.compare(*models, **options)
+    if form == "table":
+        show(revisions.comparison_table(result), styled=True)
+    elif form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        show(data.csv_records(weaklink.Compared, result.models, first="model"))
+
+
+@click.command()
+@click.option("--component", metavar="NAME", help="Where there is a component of this name.")
+@click.option("--part", metavar="PART", help="Where a component is this part.")
+@click.option(
+    "--single-point", is_flag=True, help="Where it, or any, is a single point of failure."
+)
+@click.option("--depends-on", metavar="NAME", help="What depends on a component, gate or vertex.")
+@click.option(
+    "--where",
+    multiple=True,
+    metavar="BOUND",
+    help="Where this holds, as in 'reliability<0.99'. Repeatable.",
+)
+@click.option("--design", metavar="NAME", help="Search only this design.")
+@click.option("--latest", is_flag=True, help="Search only the latest revision of each design.")
+@click.option(
+    "-t", "--time", type=float, metavar="T", help="For --where.  [default: each revision's own]"
+)
+@store_option
+@engine_options
+@table_options
+def find(**options: Any) -> None:
+    """Search every revision of every design.
+
+    \b
+    Example, for where a recalled part alone can fail a current design:
+      weaklink find --part P-200 --single-point --latest
+    """
+    from weaklink.views import data, revisions
+
+    form = output_format(options)
+    with progress():
+        result = weaklink.find(**options)
+    if form == "table":
+        show(revisions.matches_table(result), styled=True)
+    elif form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        show(data.csv_records(weaklink.Match, result.matches))
+
+
+COMMANDS = (history, diff, compare, find)

@@ -1,0 +1,248 @@
+"""What differs between two models, as they are written."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from decimal import Decimal
+from typing import NamedTuple
+
+from weaklink.model.components import TEXT_FIELDS
+from weaklink.model.design import Gate, Model, Network, Structure, natural_key
+from weaklink.model.digest import gate_digests
+from weaklink.model.draft import Draft
+from weaklink.model.formula import parse
+from weaklink.model.functions import FormulaError
+from weaklink.model.groups import NAME_FIELDS
+from weaklink.model.parameters import Parameters
+
+_MAX_TEXT = 120
+_WORDS = (*TEXT_FIELDS, "model", "testing", "split")
+
+
+class Edit(NamedTuple):
+    """None before is something added, and None after something removed."""
+
+    kind: str
+    name: str
+    field: str | None
+    before: str | None
+    after: str | None
+
+
+def edits(before: Model, after: Model) -> Iterator[Edit]:
+    values = _Values(before, after)
+    old, new = (
+        {
+            "description": m.description,
+            "time_unit": m.time_unit,
+            "mission_time": m.mission_formula or "",
+            "structure": m.structure.kind,
+            "top": m.structure.top_name or "",
+        }
+        for m in (before, after)
+    )
+    for field in old:
+        if pair := values.differing(
+            old[field] or None, new[field] or None, field == "mission_time"
+        ):
+            yield Edit("model", field, None, *pair)
+    for name in _names(before.parameters, after.parameters):
+        if pair := values.differing(before.parameters.get(name), after.parameters.get(name), True):
+            yield Edit("parameter", name, None, *pair)
+    for kind, sides in (
+        ("component", (before.components, after.components)),
+        ("common cause", (before.common_causes, after.common_causes)),
+    ):
+        for name in _names(*sides):
+            one, other = (side[name].fields if name in side else None for side in sides)
+            yield from _field_edits(kind, name, one, other, values)
+    match before.structure, after.structure:
+        case Network() as one_network, Network() as other_network:
+            yield from _network_edits(one_network, other_network)
+        case Structure() as first, Structure() as second if first.kind == second.kind:
+            yield from _gate_edits(_Gates(first), _Gates(second))
+
+
+def shown_fields(model: Model, component: str) -> dict[str, str]:
+    """A component's fields, each formula with its value."""
+    values = _Values(model, model)
+    fields = model.components[component].fields
+    return {
+        field: text if _is_word(field) else values.shown(text, 0) for field, text in fields.items()
+    }
+
+
+def _is_word(field: str) -> bool:
+    return field.rpartition(".")[2] in _WORDS or field.startswith(NAME_FIELDS)
+
+
+def _names(one: Mapping[str, object], other: Mapping[str, object]) -> list[str]:
+    return sorted(one.keys() | other.keys(), key=natural_key)
+
+
+class _Values:
+    """A formula can stay as it is written and still change, with a parameter."""
+
+    def __init__(self, *models: Model) -> None:
+        self._known = [model.parameters for model in models]
+        self._values = [
+            Parameters(Draft(m.source, m.name, parameters=dict(m.parameters))).values
+            for m in models
+        ]
+        self.moved = {n for n, value in self._values[0].items() if self._values[1].get(n) != value}
+
+    def differing(
+        self, old: str | None, new: str | None, is_formula: bool
+    ) -> tuple[str | None, str | None] | None:
+        if old != new or (is_formula and self.moved):
+            shown = [
+                self.shown(text, side) if text and is_formula else text
+                for side, text in enumerate((old, new))
+            ]
+            return None if shown[0] == shown[1] else (shown[0], shown[1])
+        return None
+
+    def shown(self, text: str, side: int) -> str:
+        known, values = self._known[side], self._values[side]
+        try:
+            formula = parse(text, known)
+        except FormulaError:  # a switch that is a component's name
+            return text
+        used = [name for name in dict.fromkeys(formula.parameters) if name in values]
+        if not used:
+            return text
+        with suppress(KeyError, FormulaError):  # unless it has the time in it
+            return f"{text} = {_spelt(formula.value(values))}"
+        return f"{text} with {', '.join(f'{name} = {_spelt(values[name])}' for name in used)}"
+
+
+def _spelt(value: Decimal) -> str:
+    """To more digits than a float has, and spelt as a number in a model is."""
+    return parse(f"{value:.17e}", ()).text
+
+
+def _field_edits(
+    kind: str,
+    name: str,
+    old: Mapping[str, str] | None,
+    new: Mapping[str, str] | None,
+    values: _Values,
+) -> Iterator[Edit]:
+    if old is None or new is None:
+        whole = (
+            None if own is None else ", ".join(f"{k}: {v}" for k, v in own.items())
+            for own in (old, new)
+        )
+        yield Edit(kind, name, None, *whole)
+        return
+    for field in _names(old, new) if old != new or values.moved else ():
+        if pair := values.differing(old.get(field), new.get(field), not _is_word(field)):
+            yield Edit(kind, name, field, *pair)
+
+
+def _network_edits(before: Network, after: Network) -> Iterator[Edit]:
+    if before.directed != after.directed:
+        yield Edit("model", "directed", None, *(str(n.directed).lower() for n in (before, after)))
+    ends = [
+        "all" if len(n.terminals) == len(n.vertices) and not n.directed else ", ".join(n.terminals)
+        for n in (before, after)
+    ]
+    if ends[0] != ends[1]:
+        yield Edit("model", "terminals", None, *ends)
+    for name in _names(before.vertices, after.vertices):
+        old, new = (
+            (n.vertices[name] or name) if name in n.vertices else None for n in (before, after)
+        )
+        if old != new:
+            yield Edit("vertex", name, None, old, new)
+    sign = "->" if after.directed else "--"
+    sides: list[dict[str, list[str]]] = [{}, {}]
+    for side, network in zip(sides, (before, after), strict=True):
+        for start, end, component in network.links:
+            side.setdefault(f"{start} {sign} {end}", []).append(component or "never fails")
+    for name in _names(*sides):
+        was, now = (Counter(side.get(name, ())) for side in sides)
+        yield from _swaps(name, was, now, str, str)
+
+
+def _swaps(
+    name: str,
+    old: Counter[str],
+    new: Counter[str],
+    old_text: Callable[[str], str],
+    new_text: Callable[[str], str],
+) -> Iterator[Edit]:
+    """One input that takes the place of one other is shown beside it."""
+    gone, come = (
+        list(map(old_text, (old - new).elements())),
+        list(map(new_text, (new - old).elements())),
+    )
+    if len(gone) == len(come) == 1:
+        yield Edit("connection", name, None, gone[0], come[0])
+    else:
+        yield from (Edit("connection", name, None, text, None) for text in gone)
+        yield from (Edit("connection", name, None, None, text) for text in come)
+
+
+class _Gates:
+    def __init__(self, structure: Structure) -> None:
+        self.gates = structure.gates
+        self.digests = gate_digests(structure, keep_order=False, through_names=False)
+        self.nested = {digest: index for index, digest in reversed(list(enumerate(self.digests)))}
+        self.named = {gate.name: i for i, gate in enumerate(self.gates) if gate.name} or {
+            structure.kind: structure.top
+        }
+        self.texts: list[str] = []
+        for gate in self.gates:
+            inputs = ", ".join(self.text(self.key(source)) for source in gate.inputs[:_MAX_TEXT])
+            text = (
+                inputs
+                if gate.operator == "same"
+                else f"{_operator(gate)} [{inputs}]".removesuffix(" []")
+            )
+            self.texts.append(text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]}...")
+
+    def key(self, source: str | int) -> str:
+        """Equal for inputs that are written alike."""
+        name = source if isinstance(source, str) else self.gates[source].name
+        return f"={name}" if isinstance(source, str) or name else self.digests[source]
+
+    def text(self, key: str) -> str:
+        return key[1:] if key[0] == "=" else self.texts[self.nested[key]]
+
+
+def _operator(gate: Gate) -> str:
+    return f"{gate.operator} {gate.threshold}" if gate.threshold else gate.operator
+
+
+def _gate_edits(before: _Gates, after: _Gates) -> Iterator[Edit]:
+    for name in _names(before.named, after.named):
+        if name not in before.named or name not in after.named:
+            yield Edit(
+                "gate",
+                name,
+                None,
+                *(s.texts[s.named[name]] if name in s.named else None for s in (before, after)),
+            )
+            continue
+        pending = [(name, before.named[name], after.named[name])]
+        for path, first, second in pending:  # grows as nested gates are paired
+            old, new = before.gates[first], after.gates[second]
+            if _operator(old) != _operator(new):
+                yield Edit("gate", path, "operator", _operator(old), _operator(new))
+            if old.description != new.description:
+                yield Edit(
+                    "gate", path, "description", old.description or None, new.description or None
+                )
+            was, now = Counter(map(before.key, old.inputs)), Counter(map(after.key, new.inputs))
+            gone, come = (
+                [key for key in (a - b).elements() if key[0] != "="]
+                for a, b in ((was, now), (now, was))
+            )
+            if len(gone) == len(come) == 1:
+                inner = before.nested[gone[0]], after.nested[come[0]]
+                pending.append((f"{path[-_MAX_TEXT:]} > {after.gates[inner[1]].operator}", *inner))
+                was, now = was - Counter(gone), now - Counter(come)
+            yield from _swaps(path, was, now, before.text, after.text)

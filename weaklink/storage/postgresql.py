@@ -1,0 +1,75 @@
+"""What is particular to a store in PostgreSQL, which lives in the connection's current schema."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NoReturn
+
+from sqlalchemy import Connection, Engine, NullPool, create_engine, make_url, text
+from sqlalchemy.exc import ArgumentError
+
+from weaklink.errors import StoreError
+from weaklink.storage.location import Store
+
+_LOCK = "SELECT pg_advisory_xact_lock(hashtext('weaklink'), hashtext(current_schema()))"
+_CONNECT_SECONDS = "10"
+
+
+class PostgreSQL:
+    TABLES = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
+    is_writable = True  # if it is not, the server says so
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def connect(self) -> Connection:
+        try:
+            return _engine(self._store.url).connect()
+        except ImportError:
+            raise StoreError(
+                f"{self._store}: a PostgreSQL store needs an extra: pip install "
+                "'weaklink[postgresql]'"
+            ) from None
+        except (ArgumentError, ValueError):
+            raise StoreError(
+                f"{self._store}: the URL must look like postgresql://USER@HOST:PORT/DATABASE."
+            ) from None
+
+    def explain(self, cause: BaseException) -> str:
+        return f"the store cannot be used: {str(cause).splitlines()[0].rstrip('.')}"
+
+    def column(self, connection: Connection, statement: str) -> list[str]:
+        return list(connection.exec_driver_sql(statement).scalars())
+
+    def begin_reading(self, connection: Connection) -> None:
+        connection.rollback()
+        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+
+    def begin_writing(self, connection: Connection, patience: float) -> None:
+        """Writers take turns, as in SQLite, and each sees what the one before committed."""
+        connection.rollback()
+        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+        connection.exec_driver_sql(f"SET LOCAL lock_timeout = {int(1000 * patience)}")
+        connection.exec_driver_sql(_LOCK)
+
+    begin_migrating = begin_writing
+
+    def keep_schema(self, connection: Connection, version: str) -> str:
+        """Copy every table to a new schema, in the migration's own transaction."""
+        quote = connection.dialect.identifier_preparer.quote_identifier
+        stamp = "SELECT to_char(now(), 'YYYYMMDD_HH24MISS_US')"
+        name = f"weaklink_{version}_{connection.scalar(text(stamp))}"
+        connection.exec_driver_sql(f"CREATE SCHEMA {quote(name)}")
+        for table in map(quote, self.column(connection, self.TABLES)):
+            connection.exec_driver_sql(f"CREATE TABLE {quote(name)}.{table} AS TABLE {table}")
+        return f"the schema {name}"
+
+    def private_copy(self) -> NoReturn:
+        raise AssertionError("only a file can be read-only")
+
+
+@lru_cache(maxsize=8)
+def _engine(address: str) -> Engine:
+    url = make_url(address).set(drivername="postgresql+psycopg")
+    options = {"connect_timeout": _CONNECT_SECONDS, "client_encoding": "utf8", **url.query}
+    return create_engine(url.set(query=options), poolclass=NullPool)
