@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple
 from functools import cached_property
 
 import numpy as np
@@ -121,7 +120,9 @@ def _stacked(lives: list[Life]) -> Iterator[tuple[list[int], Life]]:
     families = defaultdict(list)
     for number, life in enumerate(lives):
         if isinstance(life, _STACKABLE):
-            families[type(life)].append((number, astuple(life)))
+            families[type(life)].append(
+                (number, [getattr(life, name) for name in life.__match_args__])
+            )
         else:
             yield [number], life
     for family, members in families.items():

@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from weaklink.numerics.control import Array, quiet
@@ -148,7 +149,7 @@ class Exponential(HazardLife):
     def hazards(self, times: Array) -> tuple[Array, Array]:
         return self.rate * times, 0 * times + self.rate
 
-    @property
+    @cached_property
     @quiet
     def marks(self) -> Marks:
         from weaklink.numerics.marks import LEVELS, Marks

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Weibull(HazardLife):
         rate = self.shape / self.scale * age ** (self.shape - 1)
         return age**self.shape, np.where(times < self.location, 0.0, rate)
 
-    @property
+    @cached_property
     @quiet
     def marks(self) -> Marks:
         start = (max(-self.location, 0) / np.float64(self.scale)) ** self.shape
@@ -69,7 +70,7 @@ class Gamma(Life):
         age = np.minimum(times / self.scale, 1e300)
         return xlogy(self.shape - 1, age) - age - gammaln(self.shape) - np.log(self.scale)
 
-    @property
+    @cached_property
     def marks(self) -> Marks:
         from scipy.special import gammainccinv, gammaincinv
 
@@ -104,7 +105,7 @@ class Normal(_Gaussian):
     def _scores(self, times: Array) -> tuple[Array, Array]:
         return (times - self.mean) / self.std, np.array(1 / self.std)
 
-    @property
+    @cached_property
     def marks(self) -> Marks:
         return Marks.at(self.mean + self.std * _SCORES)
 
@@ -117,7 +118,7 @@ class Lognormal(_Gaussian):
     def _scores(self, times: Array) -> tuple[Array, Array]:
         return (np.log(times) - self.mu) / self.sigma, 1 / (self.sigma * times)
 
-    @property
+    @cached_property
     @quiet
     def marks(self) -> Marks:
         return Marks.at(np.exp(self.mu + self.sigma * _SCORES))
@@ -135,6 +136,6 @@ class Uniform(Life):
     def density(self, times: Array) -> Array:
         return ((self.low <= times) & (times < self.high)) / (self.high - self.low)
 
-    @property
+    @cached_property
     def marks(self) -> Marks:
         return Marks.at(np.array([(self.low + self.high) / 2]), [self.low, self.high])

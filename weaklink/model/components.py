@@ -5,6 +5,7 @@ from __future__ import annotations
 from weaklink.model.design import Component, Frozen
 from weaklink.model.draft import Draft
 from weaklink.model.fields import COUNT, NOT_NEGATIVE, Fields
+from weaklink.model.formula import plain_number
 from weaklink.model.graph import cycles, dependency_order, describe_cycle
 from weaklink.model.groups import DUTY_FIELDS, GROUP_FIELDS, check_duty, check_group, group_members
 from weaklink.model.lives import LIFE_FIELDS, check_life
@@ -19,6 +20,12 @@ FIELDS = (
     *DUTY_FIELDS,
 )
 
+_Given = tuple[tuple[str, str], ...]
+
+# Components without a formula mean the same in any model, and revisions share most of theirs.
+_plain: dict[_Given, Component] = {}
+_MAX_PLAIN = 20_000
+
 
 def check_components(draft: Draft, parameters: Parameters) -> dict[str, Component]:
     """The sound components, in the draft's order. The faults of the others are reported."""
@@ -27,16 +34,20 @@ def check_components(draft: Draft, parameters: Parameters) -> dict[str, Componen
     for cycle in cycles(members, members.__getitem__) if order is None else []:
         draft.fault(("component", cycle[0]), f"groups form a cycle: {describe_cycle(cycle)}.")
     checked: dict[str, Component] = {}
-    alike: dict[tuple[tuple[str, str], ...], Component] = {}  # a large model repeats itself
+    alike: dict[_Given, Component] = {}  # a large model repeats itself
+    if len(_plain) > _MAX_PLAIN:
+        _plain.clear()
     for name in order or []:
         given, warnings = draft.components[name], len(draft.warnings)
-        component = alike.get(key := tuple(given.items())) or _check(
-            Fields("component", name, given, draft, parameters), checked, members[name]
-        )
-        if component:
+        if known := _plain.get(key := tuple(given.items())) or alike.get(key):
+            checked[name] = known
+            continue
+        fields = Fields("component", name, given, draft, parameters)
+        if component := _check(fields, checked, members[name]):
             checked[name] = component
-        if component and not members[name] and len(draft.warnings) == warnings:
-            alike[key] = component
+            if not members[name] and len(draft.warnings) == warnings:
+                is_plain = all(field in TEXT_FIELDS or plain_number(text) for field, text in key)
+                (_plain if is_plain and not component.life.is_numerical else alike)[key] = component
     return {name: checked[name] for name in draft.components if name in checked}
 
 
