@@ -25,7 +25,13 @@ _JSON_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?|true|false")
 _FIELD_ORDER = {
     field: place
     for place, field in enumerate(
-        ("members", "model", "share", "life", *FIELDS[len(TEXT_FIELDS) :], "part", "description")
+        dict.fromkeys(
+            (
+                *("members", "model", "share", "standby", "load_sharing", "life"),
+                *FIELDS[len(TEXT_FIELDS) :],
+                *("part", "description"),
+            )
+        )
     )
 }
 _RESOLVER = yaml.resolver.Resolver()

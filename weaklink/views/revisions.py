@@ -108,14 +108,14 @@ def _contributions(result: Diff, limit: int | None) -> Iterator[str]:
     whole = sum(share for _, share in shares) + (result.structure_contribution or 0)
     shown = shares[:limit]
     if rest := shares[len(shown) :]:
-        shown.append((f"({len(rest):,} others)", sum(share for _, share in rest)))
+        shown.append((f"({len(rest):,} more)", sum(share for _, share in rest)))
     if result.structure_contribution:
         shown.append(("(the structure)", result.structure_contribution))
     yield ""
     yield "The change in failure probability that each accounts for:"
     yield ""
     rows = (
-        (name, "+" * (share > 0) + number(share), f"{share / whole + 0:.1%}" if whole else "-")
+        (name, "+" * (share > 0) + number(share), f"{share / whole:z.1%}" if whole else "-")
         for name, share in shown
     )
     yield from table(("Component", "Change", "Share"), rows, right=(2,))
