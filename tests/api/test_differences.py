@@ -190,3 +190,15 @@ def test_the_table_puts_new_single_points_first(command):
     )
     assert "b +0.05 18.5%" in lines
     assert "Nothing has changed." in command("diff d d").out
+
+
+def test_a_component_that_gains_copies_goes_on_as_the_first():
+    def part(**fields):
+        return {"components": {"a": {"reliability": 0.9} | fields}, "blocks": "a"}
+
+    assert weaklink.diff(part(), part(copies=1)).equivalent
+    found = weaklink.diff(part(), part(copies=2, need="all"))
+    assert (found.single_points_added, found.single_points_removed) == (["a#2"], [])
+    found = weaklink.diff(part(), part(copies=2, reliability=0.5))
+    assert found.single_points_removed == ["a"]
+    assert (found.contributions, found.structure_contribution) == ({"a": close(0.3)}, close(-0.15))

@@ -71,13 +71,62 @@ def test_a_keys_default(write):
     assert weaklink.analyze(write("n.graphml", text), **ENDS).reliability == close(0.48)
 
 
+def test_an_own_chance_replaces_a_default_one(write):
+    key = '<key id="f" attr.name="failure_probability" for="edge"><default>0.2</default></key>'
+    text = GRAPHML.replace("<graph ", f"{key}<graph ")
+    assert weaklink.analyze(write("n.graphml", text), **ENDS).reliability == close(0.48)
+    graph = nx.Graph(
+        [(0, 1), (1, 2, {"failure_probability": 0.5})], edge_default={"reliability": 0.1}
+    )
+    assert weaklink.analyze(graph, terminals=[0, 2], edge_reliability=1).reliability == close(0.05)
+
+
+@pytest.mark.parametrize("missing", ["NaN", "NA", "n/a"])
+def test_a_missing_value_takes_the_default(write, missing):
+    text = CSV.replace("Oslo;1;", f"Oslo;1;{missing}")
+    assert weaklink.analyze(write("n.csv", text), **ENDS).reliability == close(0.495)
+
+
+def test_a_gml_edge_has_its_own_direction(write):
+    text = GML.replace("source 1 target 0", "source 1 target 0 directed 1")
+    assert weaklink.analyze(write("n.gml", text), **ENDS).reliability == close(0.45)
+
+
+def test_a_label_drawn_in_yed(write):
+    drawn = '<data key="d6"><y:ShapeNode><y:NodeLabel>Oslo</y:NodeLabel></y:ShapeNode></data>'
+    text = GRAPHML.replace('<data key="l">Oslo</data>', drawn)
+    assert weaklink.analyze(write("n.graphml", text), **ENDS).reliability == close(0.495)
+
+
+def test_a_terminal_that_is_an_id_and_another_label_is_warned_of():
+    nx.write_gml(nx.path_graph([1, 2, 3]), "n.gml")
+    with pytest.warns(weaklink.WeaklinkWarning, match="'1' is taken as an id.*give '0'"):
+        weaklink.load("n.gml", terminals=[1, 3], edge_reliability=0.5)
+
+
+def test_links_and_vertices_may_both_be_numbered(write):
+    write("n.csv", "name,from,to,reliability\n1,1,2,0.5\n7,2,3,0.5")
+    assert list(weaklink.importance("n.csv", all_terminals=True).components) == ["link 1", "link 7"]
+
+
+def test_order_and_spelling_of_parallel_links_make_no_revision(write):
+    rows = ["a,b,0.5,east", "a,b,0.5,west", "a,b,0.6,"]
+    made = []
+    for own in (rows, rows[::-1], [rows[0].replace("0.5", "5e-1"), *rows[1:]]):
+        write("n.csv", "\n".join(["from,to,reliability,label", *own]))
+        made.append(weaklink.commit("n.csv", all_terminals=True).created)
+    assert made == [True, False, False]
+
+
 def test_links_of_one_name_are_one_component(write):
     write("n.csv", "from,to,name,reliability\na,b,duct,0.9\na,b,duct,\n")
     with pytest.warns(weaklink.WeaklinkWarning, match="fail together"):
         assert weaklink.analyze("n.csv", all_terminals=True).reliability == close(0.9)
 
 
-@pytest.mark.parametrize("column", ["reliabilty", "availability", "rate", "failure rate"])
+@pytest.mark.parametrize(
+    "column", ["reliabilty", "availability", "rate", "failure rate", "shape", "mu", "outage_rate"]
+)
 def test_a_column_that_is_not_read_is_warned_of(write, column):
     with pytest.warns(weaklink.WeaklinkWarning, match=r"n\.csv:2: .* was not read"):
         weaklink.load(
@@ -112,6 +161,8 @@ def test_a_column_that_is_not_read_is_warned_of(write, column):
         ),
         ("n.graphml", GRAPHML.replace("Oslo</data>", "Oslo</data><graph/>"), {}, "nested graphs"),
         ("n.graphml", GRAPHML.replace(' target="0"', ""), {}, "has no 'target'"),
+        ("n.gml", GML.replace("0.5", "0.5 Reliability 1"), {}, "n.gml:6: this edge has 'Rel"),
+        ("n.csv", "from,to,name,copies\na,b,x,3\na,b,x,1", {}, "its copies was '3'"),
         ("n.csv", "from,till\na,b", {}, "one pair of columns"),
         ("n.csv", "from,to\na,", {}, "n.csv:2: the link needs both"),
         (
@@ -160,6 +211,7 @@ def test_invalid_networks(given, options, words):
             model([*LINE, ["s", "pmup"], ["pmup", "t"]]),
             "'pmup' is no component.*Did you mean 'pump'",
         ),
+        (model([*LINE, ["s", "Hub"], ["hub.", "t"]]), "'Hub' and 'hub.' are spelt almost alike"),
         (model(LINE, "all", directed=True), "'s', which comes first, is its source"),
     ],
 )

@@ -90,3 +90,9 @@ def test_nesting_that_yaml_cannot_hold_is_refused_and_writes_nothing():
 def test_places_that_cannot_be_written(name, words):
     with pytest.raises(weaklink.InputError, match=words):
         weaklink.export(tree({"top": "a"}), name)
+
+
+def test_a_file_that_is_replaced_keeps_its_permissions(tmp_path):
+    (file := tmp_path / "private.yaml").touch(mode=0o600)
+    weaklink.export(ROOT / "examples/bridge.yaml", file)
+    assert (file.stat().st_mode & 0o777, file.stat().st_size > 0) == (0o600, True)

@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import pytest
@@ -32,7 +33,7 @@ def test_tags(command):
     assert "Did you mean 'baseline'?" in command("analyze loop@baselin").err
     weaklink.tag("loop", "baseline", delete=True)
     assert "has no tag" in command("analyze loop@baseline").err
-    for name in ("3", "1.5", "latest", "a@b", "", " x"):
+    for name in ("3", "1.5", "latest", "a@b", "", " x", "v1.json"):
         with pytest.raises(weaklink.InputError, match="cannot be a tag"):
             weaklink.tag("loop", name)
 
@@ -211,3 +212,49 @@ def test_a_kept_result_is_the_same_with_the_same_warnings(command, line):
         assert (first.status, first) == (0, command(f"{name} d {options} {form}"))
         assert sql("SELECT command FROM results") == [(name,)]
     assert name in command("results d").out
+
+
+@pytest.mark.parametrize(
+    ("group", "expected"),
+    [
+        ({"load_sharing": ["a", "b"], "need": 2, "factors": [1]}, ["a", "b"]),
+        ({"load_sharing": ["a", "b"], "factors": [1, 2]}, []),
+        ({"standby": ["a", "b"], "switch": 0}, ["a"]),
+        ({"standby": ["a", "b"], "switch": 0.5}, []),
+    ],
+)
+def test_a_member_that_alone_fails_its_group_is_a_single_point(group, expected):
+    member = exponential(1e-3, part="P")
+    weaklink.commit({"components": {"a": member, "b": member, "g": group}, "blocks": "g"})
+    assert [m.component for m in weaklink.find(part="P", single_point=True).matches] == expected
+
+
+def test_a_common_cause_is_a_single_point_of_its_members():
+    model = spared() | {
+        "common_cause": {"c": {"members": ["pump", "spare"], "model": "beta", "beta": 0.1}}
+    }
+    weaklink.commit(model)
+    (match,) = weaklink.find(part="P-1", single_point=True).matches
+    assert match.component.startswith("c[")
+
+
+def test_find_warns_of_mixed_time_units():
+    for unit in ("h", "y"):
+        weaklink.commit(loop(time_unit=unit), unit)
+    with pytest.warns(weaklink.WeaklinkWarning, match=r"different time units \(h, y\)"):
+        weaklink.find(where="mttf<100")
+    assert len(weaklink.find(where="reliability>0").matches) == 2
+
+
+def test_a_followed_component_shows_what_was_set():
+    weaklink.commit(loop())
+    (row,) = weaklink.history("loop", component="pump", set={"pump.rate": 0.5}).revisions
+    assert row.fields["rate"] == "0.5"
+
+
+def test_a_changed_copy_of_a_model_is_not_its_revision():
+    weaklink.commit(loop())
+    worse = weaklink.load("loop", set={"pump.rate": 0.5})
+    copy = dataclasses.replace(weaklink.load("loop"), components=worse.components)
+    assert weaklink.analyze(copy).reliability == weaklink.analyze(worse).reliability
+    assert weaklink.analyze("loop").reliability == weaklink.analyze(loop()).reliability

@@ -108,7 +108,7 @@ def history(
     # The options must suit the latest revision: a misspelt one is an error, not a blank history.
     latest = Analyser(revise(_latest_sound(log), set, top), options).model
     time = mission_time(time, latest.mission_time)
-    followed = {} if component is None else _follow(log, component, latest)
+    followed = {} if component is None else _follow(log, component, latest, set)
     summaries = Summariser(options).over(store, log, log.entries, time, set, top)
     return History(
         design=design,
@@ -144,13 +144,15 @@ def _latest_sound(log: revisions.Log) -> Model:
     return log.rebuilder.model(log.entries[0].number)
 
 
-def _follow(log: revisions.Log, component: str, latest: Model) -> dict[int, dict[str, str]]:
-    """The component's fields in each revision that has it."""
+def _follow(
+    log: revisions.Log, component: str, latest: Model, overrides: Mapping[str, object] | None
+) -> dict[int, dict[str, str]]:
+    """The component's fields in each revision that has it, as they are analysed."""
     followed = {}
     for entry in log.entries:
-        with suppress(StoreError):
+        with suppress(StoreError, InputError):  # its row says why
             if component in (model := log.rebuilder.model(entry.number)).components:
-                followed[entry.number] = shown_fields(model, component)
+                followed[entry.number] = shown_fields(revise(model, overrides, None), component)
     if not followed:
         hint = suggestion(component, latest.components)
         raise InputError(f"{latest.name}: no revision has the component {component!r}.{hint}")

@@ -146,10 +146,11 @@ def tag(
         or tag != tag.strip()
         or not tag.isprintable()
         or plain_number(tag)
+        or looks_like_a_file(f"{design}@{tag}")
     ):
         raise InputError(
             f"{tag!r} cannot be a tag. It must be printable, have no '@' or outer spaces, and not "
-            "be a number or 'latest'."
+            "be a number or 'latest', nor end like a file's name."
         )
     if delete:
         number = revisions.remove_tag(locate(db), design, tag)

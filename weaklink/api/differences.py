@@ -20,7 +20,7 @@ from weaklink.engine.joining import join
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import Logic
 from weaklink.engine.probability import probabilities
-from weaklink.engine.system import UnitChances
+from weaklink.engine.system import System, UnitChances
 from weaklink.errors import InputError, LimitError
 from weaklink.model.changes import edits
 from weaklink.model.design import natural_key
@@ -181,7 +181,8 @@ def _logic(
     try:
         with sides[1].afresh().job as job:
             job.begin("joining the two models")
-            joint = join(sides[0].system, sides[1].system, job.beat)
+            systems = _matched(sides)
+            joint = join(systems[0], systems[1], job.beat)
             if joint.logic is None:
                 return True, _Cuts(0), _Cuts(0)
             diagram = compile_logic(joint.logic, choose_engine(engine, joint.logic), job)
@@ -201,14 +202,30 @@ def _logic(
             )
             found = []
             families = kernel.differences(one, other, kernel.component_order(diagram, job), job)
-            for family, side, units in zip(families, sides, chances, strict=True):
+            for family, side, system, units in zip(families, sides, systems, chances, strict=True):
                 known = dict(zip(side.system.names, units.failed, strict=True)) if units else {}
-                found.append(_describe(family, joint.names, known, size, job))
+                own = dict(zip(system.names, side.system.names, strict=True))
+                names = [own.get(name, name) for name in joint.names]
+                found.append(_describe(family, names, known, size, job))
     except LimitError as error:
         left_out |= dict.fromkeys(("equivalent",) * (equivalent is None) + _CUT_KEYS, str(error))
         return equivalent, _Cuts(), _Cuts()
     lost, gained = found
     return (not (lost.total or gained.total) if equivalent is None else equivalent), lost, gained
+
+
+def _matched(sides: list[Analyser]) -> list[System]:
+    """The systems, with a component that has copies only in the other named as the first copy."""
+    systems = []
+    for side, other in (sides, sides[::-1]):
+        taken = set(side.system.names)
+        firsts = {
+            name: first
+            for name, part in other.model.components.items()
+            if part.copies and name in taken and (first := f"{name}#1") not in taken
+        }
+        systems.append(side.system._replace(names=[firsts.get(n, n) for n in side.system.names]))
+    return systems
 
 
 def _describe(
@@ -232,11 +249,12 @@ def _contributions(
     from weaklink.engine.attribution import Side, shares_of_change
 
     before, after = (side.afresh() for side in sides)
+    systems = _matched(sides)
     with before.job:
-        old = Side(before.system.names, before.diagram(), chances[0])
+        old = Side(systems[0].names, before.diagram(), chances[0])
     with after.job as job:
         shares, structure = shares_of_change(
-            old, Side(after.system.names, after.diagram(), chances[1]), job
+            old, Side(systems[1].names, after.diagram(), chances[1]), job
         )
     system, model = after.system, after.model
     owners = {
@@ -246,8 +264,9 @@ def _contributions(
         event: name for name, c in model.common_causes.items() for event, _ in c.shared_events(name)
     }
     totals: dict[str, float] = defaultdict(float)
-    for unit in filter(shares.__contains__, system.names):
-        totals[owners[unit]] += shares[unit]
+    for unit, matched in zip(system.names, systems[1].names, strict=True):
+        if matched in shares:
+            totals[owners[unit]] += shares[matched]
     return dict(
         sorted(totals.items(), key=lambda pair: (-abs(pair[1]), natural_key(pair[0])))
     ), structure

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,6 +45,9 @@ def export(model: Source, output: FilePath, **options: Unpack[ModelOptions]) -> 
         # A file that is there stays whole until the new one is.
         with tempfile.TemporaryDirectory(dir=path.resolve().parent, prefix=".weaklink-") as folder:
             (partial := Path(folder) / "partial").write_bytes(content)
+            if path.is_file():
+                path.open("ab").close()  # refuses one that is read-only
+                shutil.copymode(path, partial)
             partial.replace(path.resolve())
     except OSError as error:
         raise InputError(f"{name}: cannot be written: {(error.strerror or '').lower()}.") from None

@@ -12,12 +12,16 @@ from weaklink.api.requirements import SUMMARY_MEASURES, Requirement
 from weaklink.api.summaries import Summariser
 from weaklink.engine.coherence import single_points
 from weaklink.engine.network.connectivity import AnyLogic
+from weaklink.engine.system import System
 from weaklink.errors import InputError, LimitError, StoreError, suggestion, warn
-from weaklink.model.design import natural_key
+from weaklink.model.design import Model, natural_key
 from weaklink.storage import queries, revisions
 from weaklink.storage.database import NoStoreError
 from weaklink.storage.location import Store, locate
 from weaklink.storage.revisions import Entry, Log
+
+_IN_TIME = ("mttf", "hazard")
+_TIMELESS = ("cost", "weight")
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -71,19 +75,19 @@ def find(
     above = None if depends_on is None else queries.dependents(store, depends_on)
     _warn_of_misspelling(store, [component, part] * (used == {}) + [depends_on] * (above == {}))
     search = _Search(store, options)
-    matches = []
+    matches, time_units = [], set()
     for name in [design] if design is not None else _designs(store):
         log = revisions.read_log(store, name, 1 if latest else None)
         entries = [
             e for e in log.entries if all(rows is None or e[:2] in rows for rows in (used, above))
         ]
+        time_units |= {entry.time_unit for entry in entries} - {""}
         values = search.meeting(log, entries, bounds, time) if bounds else None
         for entry in entries if values is None else filter(values.__contains__, entries):
             names: Sequence[str | None] = [None] if used is None else used[name, entry.number]
             if single_point:
-                names = [
-                    one for one in search.single_points(log, entry) if used is None or one in names
-                ]
+                points = search.single_points(log, entry)
+                names = [one for one in points if used is None or points[one].intersection(names)]
             matches += [
                 Match(
                     design=name,
@@ -94,6 +98,14 @@ def find(
                 )
                 for own in sorted(names, key=lambda own: natural_key(own or ""))
             ]
+    if len(time_units) > 1 and any(
+        bound.measure in _IN_TIME or (time is not None and bound.measure not in _TIMELESS)
+        for bound in bounds
+    ):
+        warn(
+            f"the revisions have different time units ({', '.join(sorted(time_units))}), and each "
+            "was judged in its own. --design NAME takes one design."
+        )
     if search.left_out:
         first, reason = next(iter(search.left_out.items()))
         warn(
@@ -140,31 +152,43 @@ class _Search:
             if not all(values[b.measure] is None or b.is_met(summary) for b in bounds):
                 continue
             if missing := [measure for measure, value in values.items() if value is None]:
-                is_plain = missing[0] in ("cost", "weight") and summary.engine
+                is_plain = missing[0] in _TIMELESS and summary.engine
                 reason = summary.left_out.get(missing[0]) or (not is_plain and summary.error)
                 self._leave_out(entry, reason or f"it has no {missing[0]}.")
             else:
                 found[entry] = values
         return found
 
-    def single_points(self, log: Log, entry: Entry) -> list[str]:
-        """The components, and the common-cause events, whose failure alone fails the system."""
+    def single_points(self, log: Log, entry: Entry) -> dict[str, set[str]]:
+        """The components and shared events whose failure alone fails the system."""
         report(f"{entry.design}@{entry.number}")
         try:
             analyser = Analyser(log.rebuilder.model(entry.number), self.options)
         except StoreError as error:
             self._leave_out(entry, str(error))
-            return []
+            return {}
         system = analyser.system
         if system.logic not in self._too_hard:
             try:
                 with analyser.job as job:
                     units = single_points(analyser.diagram(), job)
-                own = len(system.names) - system.shared_events
-                return list(
-                    {(system.components if unit < own else system.names)[unit] for unit in units}
-                )
+                return _with_components(analyser.model, system, units)
             except LimitError as error:
                 self._too_hard[system.logic] = str(error).removeprefix(f"{analyser.model.source}: ")
         self._leave_out(entry, self._too_hard[system.logic])
-        return []
+        return {}
+
+
+def _with_components(model: Model, system: System, units: list[int]) -> dict[str, set[str]]:
+    """The single points that these units are or hold, each with the components it strikes."""
+    own, parts = len(system.names) - system.shared_events, model.components
+    names = [system.components[unit] for unit in units if unit < own]
+    for name in names:  # grows as members are met
+        names += [one for one in parts[name].vital if parts[one].need == parts[one].units]
+    events = {system.names[unit] for unit in units if unit >= own}
+    return {name: {name} for name in names} | {
+        event: {cause.units[unit] for unit in struck}
+        for name, cause in model.common_causes.items()
+        for event, struck in cause.shared_events(name)
+        if event in events
+    }

@@ -50,11 +50,12 @@ def build(draft: Draft, like: Model | None = None) -> Model:
         structure=structure,
         source=draft.source,
         store=draft.store,
-        origin=draft.origin,
         warnings=(),
     )
     _warn_of_unused(draft, model, parameters, owners)
-    return replace(model, warnings=tuple(draft.warnings))
+    model = replace(model, warnings=tuple(draft.warnings))
+    object.__setattr__(model, "origin", draft.origin)
+    return model
 
 
 def _check_mission_time(draft: Draft, parameters: Parameters) -> Number | None:

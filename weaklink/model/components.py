@@ -7,7 +7,14 @@ from weaklink.model.draft import Draft
 from weaklink.model.fields import COUNT, NOT_NEGATIVE, Fields
 from weaklink.model.formula import plain_number
 from weaklink.model.graph import cycles, dependency_order, describe_cycle
-from weaklink.model.groups import DUTY_FIELDS, GROUP_FIELDS, check_duty, check_group, group_members
+from weaklink.model.groups import (
+    DUTY_FIELDS,
+    GROUP_FIELDS,
+    check_duty,
+    check_group,
+    group_members,
+    vital_members,
+)
 from weaklink.model.lives import LIFE_FIELDS, check_life
 from weaklink.model.parameters import Parameters
 
@@ -72,6 +79,7 @@ def _check(fields: Fields, others: dict[str, Component], members: list[str]) -> 
         None if mttr is None else float(mttr),
         tuple(members),
         duty,
+        vital_members(fields, others) if members else (),
     )
 
 

@@ -48,6 +48,7 @@ class Component(NamedTuple):
     mttr: float | None
     members: tuple[str, ...]  # of a group, with its switch
     duty: Duty | None
+    vital: tuple[str, ...] = ()  # the members whose failure alone fails the group
 
     @property
     def units(self) -> int:
@@ -177,8 +178,9 @@ class Model:
     structure: Structure | Network
     source: str = field(compare=False)  # how messages refer to it
     store: str | None = field(compare=False)  # that it was read from, and that keeps its diagram
-    origin: Origin | None = field(compare=False)
     warnings: tuple[str, ...] = field(compare=False)
+    # No argument, so that a changed copy never gives or keeps results as its revision.
+    origin: Origin | None = field(compare=False, init=False, default=None)
 
     @cached_property
     def parts(self) -> dict[str, int]:

@@ -76,6 +76,20 @@ def check_group(fields: Fields, components: Mapping[str, Component]) -> Life | N
     return _shared_load(fields, sound, duties)
 
 
+def vital_members(fields: Fields, components: Mapping[str, Component]) -> tuple[str, ...]:
+    """The members of a sound group whose failure, with no other, fails it."""
+    sharing, spares = (
+        [fields.given[path] for path in fields.items(kind)] for kind in ("load_sharing", "standby")
+    )
+    if sharing:
+        is_all = fields.given.get("need") == "all"
+        return tuple(sharing) * (is_all or (fields.number("need", COUNT) or 1) == len(sharing))
+    never_switches = fields.given.get("switch") not in components and (
+        fields.number("switch", PROBABILITY) == 0
+    )
+    return (spares[0],) if never_switches or len(spares) == 1 else ()
+
+
 def _nesting(names: list[str], components: Mapping[str, Component]) -> int:
     depth, level = 0, set(names)
     while level:

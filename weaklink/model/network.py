@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -50,6 +51,7 @@ def check_network(draft: Draft, graph: Graph) -> Network | None:
     )
     _warn_if_apart(draft, network)
     _warn_of_misspelling(draft, network)
+    _warn_of_twins(draft, network)
     return network
 
 
@@ -104,6 +106,23 @@ def _warn_if_apart(draft: Draft, network: Network) -> None:
             ("terminals",),
             f"even with nothing failed, {source!r} is not connected to {some(apart)}, so the "
             "reliability is 0.",
+        )
+
+
+def _warn_of_twins(draft: Draft, network: Network) -> None:
+    """One vertex spelt two ways is two vertices."""
+    seen: dict[str, str] = {}
+    twins = []
+    for name in network.vertices:
+        words = unicodedata.normalize("NFKC", name).casefold().rstrip(".").split()
+        if (first := seen.setdefault(" ".join(words), name)) != name and len(name) > 1:
+            twins.append((first, name))
+    if twins:
+        more = f" So are {len(twins) - 1:,} more pairs." * (len(twins) > 1)
+        first, name = twins[0]
+        draft.warn(
+            ("vertex", name),
+            f"{first!r} and {name!r} are spelt almost alike, and are taken as two vertices.{more}",
         )
 
 

@@ -35,6 +35,14 @@ def choose_terminals(draft: Draft, terminals: list[str], everyone: bool) -> None
     source = draft.graph.terminals[: draft.graph.directed]
     draft.graph.terminals, draft.graph.all_terminals = terminals or source, everyone
     draft.places.pop(("terminals",), None)
+    labels = draft.graph.vertices
+    for vertex, label in labels.items():
+        if label in terminals and label in labels and label != vertex:
+            draft.warn(
+                (),
+                f"the terminal {label!r} is taken as an id, though it is also the label of the "
+                f"vertex with the id {vertex!r}. For that one, give {vertex!r}.",
+            )
 
 
 def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:

@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from weaklink.errors import InputError
-from weaklink.formats.graphs.plain import Item, PlainGraph
+from weaklink.formats.graphs.plain import FIELDS, Item, PlainGraph
 
 _TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")
@@ -23,13 +23,7 @@ def read_gml(text: str, source: str) -> PlainGraph:
     graphs = [entry.value for entry in _parse(text, source) if entry.key == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0], str):
         raise InputError(f"{source}: this is not GML with one 'graph [ ... ]' in it.")
-    directed = False
-    for key, value, place in graphs[0]:
-        if key == "directed":
-            if value not in ("0", "1"):
-                raise InputError(f"{place}: 'directed' must be 0 or 1.")
-            directed = value == "1"
-    graph = PlainGraph(source)
+    graph, directed = PlainGraph(source), _is_directed(graphs[0], default=False)
     for entry in graphs[0]:
         if entry.key == "node":
             graph.vertices.append(_item(entry, ("id",), False))
@@ -38,13 +32,29 @@ def read_gml(text: str, source: str) -> PlainGraph:
     return graph
 
 
+def _is_directed(entries: list[_Entry], *, default: bool) -> bool:
+    given = [entry for entry in entries if entry.key == "directed"]
+    if given and given[-1].value not in ("0", "1"):
+        raise InputError(f"{given[-1].place}: 'directed' must be 0 or 1.")
+    return given[-1].value == "1" if given else default
+
+
 def _item(entry: _Entry, ends: tuple[str, ...], directed: bool) -> Item:
     inner = entry.value if isinstance(entry.value, list) else []
-    given = {key: value for key, value, _ in inner if isinstance(value, str)}
+    given: dict[str, str] = {}
+    for key, value, place in inner:
+        is_read = key in ends or key.lower() in FIELDS
+        if isinstance(value, str) and given.setdefault(key, value) != value and is_read:
+            raise InputError(f"{place}: this {entry.key} has {key!r} twice.")
     for key in ends:
         if not given.get(key):
             raise InputError(f"{entry.place}: this {entry.key} has no {key!r}.")
-    return Item(tuple(given.pop(key) for key in ends), given, entry.place, directed)
+    return Item(
+        tuple(given.pop(key) for key in ends),
+        given,
+        entry.place,
+        _is_directed(inner, default=directed),
+    )
 
 
 def _parse(text: str, source: str) -> list[_Entry]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from weaklink.errors import InputError
-from weaklink.formats.graphs.plain import Item, PlainGraph
+from weaklink.formats.graphs.plain import Item, PlainGraph, with_defaults
 from weaklink.formats.xml_syntax import Element, parse_xml
 
 _REFUSED = {"hyperedge": "hyperedges", "graph": "nested graphs", "locator": "links to other files"}
@@ -55,14 +55,21 @@ def _ends(element: Element, *names: str) -> tuple[str, ...]:
 
 
 def _data(element: Element, keys: dict[str | None, Element]) -> dict[str, str]:
-    values = {
-        name: default.text
+    def named(key: str | None) -> str:
+        return (keys[key].attributes.get("attr.name", key) if key in keys else key) or ""
+
+    defaults = {
+        named(name): default.text
         for name, key in keys.items()
         if key.children and key.attributes.get("for", "all") in ("all", _tag(element))
         for default in _children(key, "default")
     }
-    values |= {data.attributes.get("key"): data.text for data in _children(element, "data")}
-    return {
-        (keys[name].attributes.get("attr.name", name) if name in keys else name) or "": text
-        for name, text in values.items()
-    }
+    data = _children(element, "data")
+    drawn = [  # as yEd keeps a vertex's label
+        ("label", label.text)
+        for one in data
+        for shape in one.children
+        for label in _children(shape, "NodeLabel")
+    ]
+    own = {named(one.attributes.get("key")): one.text for one in data}
+    return with_defaults(dict(drawn[:1]) | own, defaults)

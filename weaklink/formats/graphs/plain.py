@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
 from weaklink.errors import some, suggestion
+from weaklink.model.components import TEXT_FIELDS
 from weaklink.model.design import Link, natural_key
 from weaklink.model.draft import Draft, Graph
 from weaklink.model.formula import plain_number
+from weaklink.model.functions import FormulaError
 from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
 from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
 
@@ -20,8 +23,13 @@ _FIXED = KIND_FIELDS[""]
 _OTHERS = ("copies", "need", "mttr", "cost", "weight", "part", "description")
 FIELDS = ("life", *LIFE_FIELDS, *_OTHERS)
 _NAMES = ("component", "name")
+_CHANCES = {"life", *_FIXED}
+_OF_A_LIFE = set(LIFE_FIELDS) - _CHANCES
+_ALSO_DRAWN = ("shape", "location")  # where a word is no slip
+_MAY_BE_MISSING = set(FIELDS) - {"part", "description"}
+_MISSING = ("nan", "na", "n/a", "#n/a", "null", "none")
 _LIKE_A_CHANCE = re.compile(
-    r"(p|q|r|prob|probability|(un)?availability|mttf|mtbf|lambda|.*fail.*|.*reliab.*)"
+    r"p|q|r|prob|probability|(un)?availability|mttf|mtbf|lambda|.*(fail|reliab|outage|hazard).*"
 )
 
 
@@ -40,6 +48,13 @@ class PlainGraph:
     vertices: list[Item] = field(default_factory=list)
     links: list[Item] = field(default_factory=list)
     declares_vertices: bool = True
+
+
+def with_defaults(own: dict[str, str], defaults: dict[str, str]) -> dict[str, str]:
+    """An item's own way of giving its chances replaces the default way."""
+    if any(_spelt(key) in _CHANCES and text.strip() for key, text in own.items()):
+        defaults = {key: text for key, text in defaults.items() if _spelt(key) not in _CHANCES}
+    return defaults | own
 
 
 def draft_of(plain: PlainGraph, defaults: dict[str, str], directed: bool) -> Draft:
@@ -64,7 +79,9 @@ def draft_of(plain: PlainGraph, defaults: dict[str, str], directed: bool) -> Dra
             draft.faults.add(vertex.place, f"there is already a vertex {key!r}.")
         label = vertex.attributes.get("label") or vertex.attributes.get("name", "")
         graph.vertices[key] = "" if label == key else label
-        if fields := _fields(vertex, NODE_RELIABILITY if NODE_RELIABILITY in defaults else None):
+        if fields := _fields(
+            vertex.attributes, NODE_RELIABILITY if NODE_RELIABILITY in defaults else None
+        ):
             _add(draft, key, {"description": graph.vertices[key]} | fields, vertex)
     for link in links:
         for end in link.ends:
@@ -77,15 +94,22 @@ def draft_of(plain: PlainGraph, defaults: dict[str, str], directed: bool) -> Dra
 
 
 def _tidied(item: Item) -> Item:
-    pairs = (
-        (re.sub(r"[\s-]+", "_", k.strip().lower()), v.strip()) for k, v in item.attributes.items()
+    pairs = ((_spelt(key), text.strip()) for key, text in item.attributes.items())
+    return item._replace(
+        attributes={
+            key: text
+            for key, text in pairs
+            if text and not (key in _MAY_BE_MISSING and text.lower() in _MISSING)
+        }
     )
-    return item._replace(attributes={key: text for key, text in pairs if text})
 
 
-def _fields(item: Item, default: str | None) -> dict[str, str]:
+def _spelt(key: str) -> str:
+    return re.sub(r"[\s-]+", "_", key.strip().lower())
+
+
+def _fields(given: dict[str, str], default: str | None) -> dict[str, str]:
     """Nothing for what never fails. Without a `life`, a `shape` or a `location` is no life's."""
-    given = item.attributes
     own = ("life", *LIFE_FIELDS) if "life" in given else _FIXED
     fields = {key: given[key] for key in own if key in given}
     if not fields and default is not None:
@@ -100,19 +124,17 @@ def _add(draft: Draft, name: str, fields: dict[str, str], item: Item) -> None:
 
 def _add_links(draft: Draft, graph: Graph, links: list[Item]) -> None:
     default = EDGE_RELIABILITY if EDGE_RELIABILITY in draft.parameters else None
-    fields = [_fields(link, default) for link in links]
     names = [
         next((link.attributes[k] for k in _NAMES if k in link.attributes), "") for link in links
     ]
-    named: dict[str, dict[str, str]] = {}
+    if not graph.vertices.keys().isdisjoint(names):  # as when both are numbered
+        names = [name and f"link {name}" for name in names]
+    named = _merged(draft, links, names)
+    fields = []
     for link, name in zip(links, names, strict=True):
-        if name and (own := _fields(link, None)) and named.setdefault(name, own) != own:
-            draft.faults.add(
-                link.place,
-                f"the link {name!r} is listed before with other fields. Links of one name are "
-                "one component.",
-            )
-    fields = [named.get(name, own) for name, own in zip(names, fields, strict=True)]
+        given = named.get(name, link.attributes)
+        own = _fields(given, default)
+        fields.append(own and {"description": given.get("label", "")} | own)
     if not all(fields) and (any(fields) or not draft.components):
         link = links[fields.index({})]
         draft.faults.add(
@@ -127,10 +149,33 @@ def _add_links(draft: Draft, graph: Graph, links: list[Item]) -> None:
     for link, own, name in zip(links, fields, names, strict=True):
         start, end = link.ends
         if own:
-            _add(draft, name, {"description": link.attributes.get("label", "")} | own, link)
+            _add(draft, name, own, link)
         graph.links.append(Link(start, end, name if own else None))
         if graph.directed and not link.directed:
             graph.links.append(Link(end, start, name if own else None))
+
+
+def _merged(draft: Draft, links: list[Item], names: list[str]) -> dict[str, dict[str, str]]:
+    """For each name, what its links say of their one component."""
+    named: dict[str, dict[str, str]] = {}
+    for link, name in zip(links, names, strict=True):
+        for key, text in link.attributes.items() if name else ():
+            known = named.setdefault(name, {}).setdefault(key, text)
+            if key in FIELDS and _as_number(known) != _as_number(text):
+                draft.faults.add(
+                    link.place,
+                    f"the link {name!r} is listed before with other fields: its {key} was "
+                    f"{known!r}. Links of one name are one component.",
+                )
+            named[name][key] = min(known, text)
+    return named
+
+
+def _as_number(text: str) -> str:
+    """A number spelt one way. Other text stays as it is."""
+    with suppress(FormulaError):
+        return number.text if (number := plain_number(text)) else text
+    return text
 
 
 def _invent_names(
@@ -147,7 +192,9 @@ def _invent_names(
         if not names[number]:
             ends = link.ends if link.directed else sorted(link.ends, key=keys.__getitem__)
             stem = ("->" if link.directed else "--").join(shown[end] for end in ends)
-            unnamed.append((stem, list(ends), sorted(fields[number].items()), number))
+            own = sorted(fields[number].items(), key=lambda pair: (pair[0] in TEXT_FIELDS, pair))
+            spelt = [(key, text if key in TEXT_FIELDS else _as_number(text)) for key, text in own]
+            unnamed.append((stem, list(ends), spelt, number))
     taken, repeats = {*names, *graph.vertices}, Counter[str]()
     for stem, _, _, number in sorted(unnamed):
         name = stem
@@ -163,14 +210,17 @@ def _warn_of_unread(draft: Draft, items: list[Item]) -> None:
     places = {
         key: item.place
         for item in reversed(items)
-        for key in item.attributes
-        if "life" not in item.attributes
+        for key, text in item.attributes.items()
+        if key not in FIELDS
+        or (
+            key in _OF_A_LIFE
+            and "life" not in item.attributes
+            and not (key in _ALSO_DRAWN and re.match(r"[^\W\d]", text))
+        )
     }
     for key, place in sorted(places.items()):
-        if key in ("rate", "mean"):
+        if key in FIELDS:
             cause = " A life needs 'life' too, as in life = exponential."
-        elif key in FIELDS:
-            continue
         elif not (cause := suggestion(key, _FIXED, 0.8)) and _LIKE_A_CHANCE.fullmatch(key):
             cause = " Use 'reliability', 'failure_probability', or 'life' and its fields."
         if cause:
