@@ -97,6 +97,8 @@ _HOMES = {
     "api.differences": "diff Diff Change BeforeAfter",
     "api.finding": "find Matches Match",
     "api.exporting": "export Written",
+    "api.solving": "solve Solution",
+    "api.optimizing": "optimize Optimum Allocation",
     "api.upkeep": "db_check db_backup StoreCheck Backup",
 }
 

@@ -11,7 +11,18 @@ from typing import Any
 import click
 
 from weaklink._version import VERSION
-from weaklink.cli import analysis, designs, fitting, lifetime, revisions, theory, upkeep
+from weaklink.cli import (
+    analysis,
+    designs,
+    fitting,
+    lifetime,
+    optimizing,
+    revisions,
+    solving,
+    studies,
+    theory,
+    upkeep,
+)
 from weaklink.cli.output import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
@@ -59,6 +70,9 @@ for _command in (
     *fitting.COMMANDS,
     *designs.COMMANDS,
     *revisions.COMMANDS,
+    *studies.COMMANDS,
+    *solving.COMMANDS,
+    *optimizing.COMMANDS,
     *upkeep.COMMANDS,
 ):
     cli.add_command(_command)
