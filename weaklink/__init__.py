@@ -79,6 +79,19 @@ __all__ = [
     "paths",
     "results",
     "tag",
+    "study_run",
+    "StudyRun",
+    "Statistics",
+    "study_list",
+    "study_show",
+    "StoredRun",
+    "StoredRuns",
+    "StudyRows",
+    "study_compare",
+    "StudyComparison",
+    "MeasureChange",
+    "solve",
+    "Solution",
 ]
 
 _HOMES = {
@@ -97,6 +110,9 @@ _HOMES = {
     "api.differences": "diff Diff Change BeforeAfter",
     "api.finding": "find Matches Match",
     "api.exporting": "export Written",
+    "api.study_running": "study_run StudyRun Statistics",
+    "api.study_showing": "study_list study_show StoredRun StoredRuns StudyRows",
+    "api.study_comparing": "study_compare StudyComparison MeasureChange",
     "api.solving": "solve Solution",
     "api.optimizing": "optimize Optimum Allocation",
     "api.upkeep": "db_check db_backup StoreCheck Backup",
@@ -134,6 +150,10 @@ if TYPE_CHECKING:
         MinimalSets,
     )
     from weaklink.api.sets import cuts, paths
+    from weaklink.api.study_running import study_run, StudyRun, Statistics
+    from weaklink.api.study_showing import study_list, study_show, StoredRun, StoredRuns, StudyRows
+    from weaklink.api.study_comparing import study_compare, StudyComparison, MeasureChange
+    from weaklink.api.solving import solve, Solution
     from weaklink.api.upkeep import Backup, StoreCheck, db_backup, db_check
     from weaklink.model.design import Model
 

@@ -29,23 +29,26 @@ class WeaklinkWarning(UserWarning):
 
 
 _heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+_is_quiet: ContextVar[bool] = ContextVar("is_quiet", default=False)
 
 
 @contextmanager
-def listening() -> Iterator[list[str]]:
-    """Gather the warnings that are given, as well as giving them."""
+def listening(*, quietly: bool = False) -> Iterator[list[str]]:
+    """Gather the warnings that are given, as well as giving them or, `quietly`, instead."""
     heard: list[str] = []
-    token = _heard.set(heard)
+    tokens = _heard.set(heard), _is_quiet.set(quietly or _is_quiet.get())
     try:
         yield heard
     finally:
-        _heard.reset(token)
+        _heard.reset(tokens[0])
+        _is_quiet.reset(tokens[1])
 
 
 def warn(message: str) -> None:
     if (heard := _heard.get()) is not None:
         heard.append(message)
-    warnings.warn(message, WeaklinkWarning, stacklevel=3)
+    if not _is_quiet.get():
+        warnings.warn(message, WeaklinkWarning, stacklevel=3)
 
 
 def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:

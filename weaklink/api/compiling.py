@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from weaklink.engine.system_life import SystemLife
 
 _FEWEST_SURVIVORS = 1e-200
-_MAX_RECENT = 8
+_MAX_RECENT = 128
 _MAX_RECENT_NODES = 5_000_000
 
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)

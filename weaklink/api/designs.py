@@ -100,12 +100,12 @@ def commit(
         )
     store = locate(options.get("db"))
     number, created = revisions.add_revision(
-        store, name, loaded, message or "", author or _author()
+        store, name, loaded, message or "", author or default_author()
     )
     return Commit(design=name, revision=number, created=created)
 
 
-def _author() -> str:
+def default_author() -> str:
     try:
         return os.environ.get("WEAKLINK_AUTHOR") or getpass.getuser()
     except (OSError, KeyError, ImportError):
@@ -156,7 +156,7 @@ def tag(
         number = revisions.remove_tag(locate(db), design, tag)
     else:
         number = revisions.set_tag(
-            locate(db), design, revision, tag, author or _author(), force=force
+            locate(db), design, revision, tag, author or default_author(), force=force
         )
     return Tag(design=design, revision=number, tag=tag)
 

@@ -15,6 +15,7 @@ from weaklink.errors import InputError
 from weaklink.formats import read_model_text
 from weaklink.formats.writing import as_json, as_yaml, model_data
 from weaklink.model.build import build
+from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
 
 
@@ -29,18 +30,7 @@ def export(model: Source, output: FilePath, **options: Unpack[ModelOptions]) -> 
     path, is_json = Path(name), name.lower().endswith(".json")
     if not (is_json or name.lower().endswith((".yaml", ".yml"))):
         raise InputError(f"{name}: the file's extension gives its format: .yaml, .yml or .json.")
-    loaded = load(model, **options)
-    data = model_data(loaded)
-    try:
-        text = as_json(data, loaded.source) if is_json else as_yaml(data)
-        content = text.encode()
-        is_same = model_digest(build(read_model_text(text, name, is_json))) == model_digest(loaded)
-    except (InputError, UnicodeError) as error:
-        raise InputError(
-            f"{loaded.source}: it cannot be written in this format.\n{error}"
-        ) from None
-    if not is_same:
-        raise InputError(f"{loaded.source}: it cannot be written in this format without a change.")
+    content = model_text(load(model, **options), is_json=is_json).encode()
     try:
         # A file that is there stays whole until the new one is.
         with tempfile.TemporaryDirectory(dir=path.resolve().parent, prefix=".weaklink-") as folder:
@@ -52,3 +42,16 @@ def export(model: Source, output: FilePath, **options: Unpack[ModelOptions]) -> 
     except OSError as error:
         raise InputError(f"{name}: cannot be written: {(error.strerror or '').lower()}.") from None
     return Written(file=name)
+
+
+def model_text(model: Model, *, is_json: bool) -> str:
+    """The text of a model file, which has been read back and found to be the same model."""
+    data = model_data(model)
+    try:
+        text = as_json(data, model.source) if is_json else as_yaml(data)
+        again = build(read_model_text(text.encode().decode(), "the text", is_json))
+    except (InputError, UnicodeError) as error:
+        raise InputError(f"{model.source}: it cannot be written in this format.\n{error}") from None
+    if model_digest(again) != model_digest(model):
+        raise InputError(f"{model.source}: it cannot be written in this format without a change.")
+    return text

@@ -1,1 +1,149 @@
-COMMANDS = ()
+"""The commands that run studies and read their runs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import weaklink
+from weaklink.cli.options import (
+    engine_options,
+    json_option,
+    output_format,
+    parse_limit,
+    store_option,
+    table_options,
+)
+from weaklink.cli.output import progress, show
+
+_TABLE_ROWS = 40
+
+
+@click.group()
+def study() -> None:
+    """Run a question over many variants of a design, and keep the answer.
+
+    \b
+    Example:
+      weaklink study run sizing.yaml
+    """
+
+
+@study.command()
+@click.argument("file")
+@click.option(
+    "--model", "models", multiple=True, metavar="MODEL", help="In place of the file's. Repeatable."
+)
+@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Workers.  [default: every core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@store_option
+@engine_options
+@json_option
+def run(file: str, models: tuple[str, ...], **options: Any) -> None:
+    """Run a study and store it. A run that was cut short resumes.
+
+    The limits apply to each point.
+
+    \b
+    Example:
+      weaklink study run sizing.yaml --model cooling@4
+    """
+    from weaklink.views import data, studies
+
+    form = output_format(options)
+    with progress():
+        result = weaklink.study_run(file, *models, **options)
+    lines = data.json_lines(data.record(result)) if form == "json" else studies.run_table(result)
+    show(lines, styled=form == "table")
+
+
+@study.command("list")
+@store_option
+@table_options
+def list_runs(**options: Any) -> None:
+    """List the stored runs.
+
+    \b
+    Example:
+      weaklink study list
+    """
+    from weaklink.views import data, studies
+
+    form = output_format(options)
+    result = weaklink.study_list(**options)
+    if form == "csv":
+        show(data.csv_records(weaklink.StoredRun, result.runs))
+    else:
+        lines = data.json_lines(data.record(result)) if form == "json" else studies.list_table(result)
+        show(lines, styled=form == "table")
+
+
+@study.command("show")
+@click.argument("run", metavar="NAME[@RUN]")
+@click.option("--where", multiple=True, metavar="CONDITION", help="As in 'cost<=100'. Repeatable.")
+@click.option("--sort", metavar="COLUMN", help="Order the rows by this, least first.")
+@click.option("--descending", is_flag=True, help="Greatest first.")
+@click.option(
+    "--limit",
+    metavar="N|all",
+    callback=parse_limit,
+    help=f"Rows to list.  [default: {_TABLE_ROWS} in a table, else all]",
+)
+@click.option("--summary", is_flag=True, help="A row for each case, with its samples' statistics.")
+@click.option("--plot", metavar="FILE", help="Also plot the first measure: .png, .svg or .pdf.")
+@store_option
+@table_options
+def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
+    """List a run's points.
+
+    \b
+    Example:
+      weaklink study show sizing --where 'reliability>=0.99' --sort cost
+    """
+    from weaklink.views import data, studies
+
+    form = output_format(options)
+    size = _TABLE_ROWS if limit is None and form == "table" else limit
+    result = weaklink.study_show(limit=size if isinstance(size, int) else None, **options)
+    if plot is not None:
+        from weaklink.views.study_plot import MAX_ROWS, plot_study
+
+        by_case = options["summary"] or bool(result.varied and result.samples)
+        plot_study(weaklink.study_show(limit=MAX_ROWS, **options | {"summary": by_case}), plot)
+    if form == "csv":
+        show(data.csv_lines(result.columns, (row.values() for row in result.rows)))
+    else:
+        lines = data.json_lines(data.record(result)) if form == "json" else studies.show_table(result)
+        show(lines, styled=form == "table")
+
+
+@study.command()
+@click.argument("before", metavar="A")
+@click.argument("after", metavar="B")
+@click.option(
+    "--limit", type=click.IntRange(0), default=5, metavar="N", help="Points to list each way.  [default: 5]"
+)
+@store_option
+@table_options
+def compare(**options: Any) -> None:
+    """Show where run B is better or worse than run A, at the points that both have.
+
+    \b
+    Example:
+      weaklink study compare sizing@1 sizing@2
+    """
+    from weaklink.views import data, studies
+
+    form = output_format(options)
+    result = weaklink.study_compare(**options)
+    if form == "csv":
+        rows = ((name, *data.record(one).values()) for name, one in result.change.items())
+        show(data.csv_lines(["measure", *data.columns(weaklink.MeasureChange)], rows))
+    elif form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        show(studies.comparison_table(result), styled=True)
+
+
+COMMANDS = (study,)

@@ -12,6 +12,7 @@ from weaklink.formats.text import read_text
 from weaklink.model.draft import Draft
 
 if TYPE_CHECKING:
+    from weaklink.formats.document import Node
     from weaklink.formats.graphs.plain import PlainGraph
 
 _FORMATS = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".xml": "xml", ".opsa": "xml"}
@@ -48,14 +49,19 @@ def read_files(path: str, more: Sequence[str] = ()) -> Draft | PlainGraph:
 
 
 def read_model_text(text: str, path: str, is_json: bool) -> Draft:
-    from weaklink.formats.document import compose
     from weaklink.formats.model_file import read_model
+
+    return read_model(read_document(text, path, is_json), path, Path(path).stem)
+
+
+def read_document(text: str, path: str, is_json: bool) -> Node:
+    from weaklink.formats.document import compose
 
     if is_json:
         from weaklink.formats.json_syntax import json_events as events
     else:
         from weaklink.formats.yaml_syntax import yaml_events as events
-    return read_model(compose(events(text, path), path), path, Path(path).stem)
+    return compose(events(text, path), path)
 
 
 def _format(name: str, text: str) -> str:

@@ -50,7 +50,7 @@ def check_common_causes(
             fields.refuse("has 'split: hazard', but its members are repaired and so have no hazard")
         if shares and fields.is_sound:
             lives = {size: _part(life, share, split) for size, share in shares.items()}
-            causes[name] = CommonCause(Frozen(fields.checked), Frozen(units), lives, split)
+            causes[name] = CommonCause(Frozen(fields.checked), Frozen(units), lives, split, shares)
     return causes
 
 

@@ -65,6 +65,7 @@ class CommonCause(NamedTuple):
     units: Mapping[str, str]  # each with its component
     lives: Mapping[int, Life]  # by size, of each event that fails that many of the units
     split: str
+    shares: Mapping[int, Decimal]  # by size, of a member's failure
 
     def shared_events(self, name: str) -> Iterator[tuple[str, tuple[str, ...]]]:
         """The name and the units of each event that fails several."""

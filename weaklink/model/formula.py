@@ -132,6 +132,14 @@ def plain_number(text: str) -> Formula | None:
     return Formula(format(value, "f" if -5 < value.adjusted() < 16 else "e"), (value,))
 
 
+def number_in(text: str) -> Decimal | None:
+    """The value of a text that is one number within a float's range; otherwise None."""
+    try:
+        return number.value({}) if (number := plain_number(text)) else None
+    except FormulaError:
+        return None
+
+
 def spell_name(name: str) -> str:
     """A parameter's name as it stands in a formula."""
     return name if _WORD.fullmatch(name) else f"`{name}`"

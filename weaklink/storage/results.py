@@ -30,7 +30,7 @@ _CHECKED = ("command", "settings", "program_version", "build", "result", "warnin
 def build() -> str:
     """A hash of the code that computes. A result is reused only by the code that gave it."""
     root, digest = Path(__file__).parent.parent, hashlib.sha256()
-    for folder in ("api", "engine", "lives", "model", "numerics"):
+    for folder in ("api", "engine", "lives", "model", "numerics", "studies"):
         for path in sorted((root / folder).rglob("*")):
             if path.suffix in (".py", ".so", ".pyd"):
                 digest.update(path.read_bytes())

@@ -184,3 +184,46 @@ diagrams = Table(
     Column("checksum", Text, nullable=False),
     Column("data", LargeBinary, nullable=False),
 )
+
+snapshots = Table(
+    "snapshots",
+    metadata,
+    Column("content_hash", Text, primary_key=True),
+    Column("yaml", Text, nullable=False),
+)
+
+study_runs = Table(
+    "study_runs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("study", Text, nullable=False),
+    Column("number", Integer, nullable=False),
+    Column("definition", Text, nullable=False),
+    Column("checksum", Text, nullable=False),
+    Column("points", Integer, nullable=False),
+    Column("author", Text, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+    Column("program_version", Text, nullable=False),
+    Column("build", Text, nullable=False),
+    UniqueConstraint("study", "number"),
+)
+
+study_models = Table(
+    "study_models",
+    metadata,
+    Column("run_id", ForeignKey("study_runs.id"), primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("revision_id", ForeignKey("revisions.id")),
+    Column("content_hash", ForeignKey("snapshots.content_hash"), nullable=False),
+)
+
+study_chunks = Table(
+    "study_chunks",
+    metadata,
+    Column("run_id", ForeignKey("study_runs.id"), primary_key=True),
+    Column("first_point", Integer, primary_key=True),
+    Column("points", Integer, nullable=False),
+    Column("notes", Text, nullable=False),
+    Column("checksum", Text, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)

@@ -8,7 +8,7 @@ from pathlib import Path
 from sqlalchemy import Connection, func, insert, select
 
 from weaklink.errors import StoreError
-from weaklink.storage import diagrams, results
+from weaklink.storage import diagrams, results, studies
 from weaklink.storage.components import Version
 from weaklink.storage.database import reading, writing
 from weaklink.storage.location import Store
@@ -45,6 +45,8 @@ def faults_of(connection: Connection, store: Store, report: Callable[[str], None
     astray = select(tags.c.name).join(revisions).where(tags.c.design_id != revisions.c.design_id)
     for tag in connection.scalars(astray):
         yield f"the tag {tag!r} points to a revision of another design."
+    for run in studies.damaged_runs(connection):
+        yield f"the run {run.label} is damaged."
 
 
 def _last_mentioned(connection: Connection, design: int) -> list[int]:
@@ -69,7 +71,7 @@ def copy_store(store: Store, destination: Path) -> int:
         else:
             with new_file(destination) as partial, writing(Store(partial), create=True) as target:
                 for table in metadata.sorted_tables:
-                    size = 1 if table.name == "diagrams" else _ROWS
+                    size = 1 if "data" in table.c else _ROWS
                     query = select(table).execution_options(yield_per=size)
                     for rows in source.execute(query).mappings().partitions():
                         target.execute(insert(table), list(map(dict, rows)))

@@ -7,6 +7,7 @@ import io
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
+from itertools import chain
 from typing import Any
 
 from weaklink.api.plain_data import to_plain
@@ -58,8 +59,7 @@ def _json(value: Any) -> str:
 def csv_lines(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[str]:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    yield ",".join(header)
-    for row in rows:
+    for row in chain([header], rows):
         writer.writerow([_as_text(cell) if isinstance(cell, str) else cell for cell in row])
         yield buffer.getvalue()[:-2]
         buffer.seek(0)

@@ -60,6 +60,7 @@ class Expressions:
         self.definitions, self.draft = definitions, draft
         self.timed = self._timed_parameters()
         self._written_out: dict[str, str] = {}
+        self._deviates: dict[Element, str] = {}
 
     def refuse(self, element: Element, owner: Definition, cause: str) -> UnreadableError:
         self.draft.faults.add(element.place, f"{owner.title} {cause}.")
@@ -144,7 +145,17 @@ class Expressions:
         if len(text := _spelt(tag, arguments)) > MAX_LENGTH:
             cause = f"has an expression of more than {MAX_LENGTH:,} characters, written out"
             raise self.refuse(element, owner, cause)
+        is_random = tag.endswith("-deviate") or tag == "histogram"
+        if is_random and owner.kind == "parameter" and owner.name in self.timed:
+            return text if self.uses_time(element, owner) else self._deviate(element, owner, text)
         return text
+
+    def _deviate(self, element: Element, owner: Definition, text: str) -> str:
+        """A parameter of its own, so that it stays one draw however often it is written out."""
+        name = self._deviates.setdefault(element, f"{owner.name} deviate {len(self._deviates) + 1}")
+        self.draft.parameters[name] = text
+        self.draft.places["parameter", name] = element.place
+        return spell_name(name)
 
     def _parameter(self, parameter: Definition, depth: int) -> str:
         name = parameter.name

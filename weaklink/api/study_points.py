@@ -1,0 +1,344 @@
+"""Computes one chunk of a study from plain text alone, so that any process gives the same."""
+
+from __future__ import annotations
+
+import json
+import math
+import threading
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from weaklink.api.analysis import analysis_of, total
+from weaklink.api.compiling import Analyser
+from weaklink.api.loading import revise
+from weaklink.api.options import EngineOptions
+from weaklink.api.plain_data import from_plain
+from weaklink.engine import kernel
+from weaklink.errors import InputError, LimitError, WeaklinkError, listening
+from weaklink.formats import read_model_text
+from weaklink.model.build import build
+from weaklink.model.design import Model
+from weaklink.model.draft import Draft
+from weaklink.model.formula import number_in, spell_name
+from weaklink.model.overrides import apply_overrides
+from weaklink.model.study import MEASURES, TIME, Study
+from weaklink.numerics.control import Array, quiet
+from weaklink.storage.results import build as program
+from weaklink.storage.studies import Chunk
+from weaklink.studies.array_formula import Rounded
+from weaklink.studies.batch import Batch, UnsuitedError
+from weaklink.studies.deviates import lift_deviates
+from weaklink.studies.points import Grid, Numbers
+
+_CELLS = 1 << 20  # units times points in one chunk
+_STEPS = 1 << 30  # nodes times points under one time limit
+_BUILDS = 64  # models built in one chunk
+_MAX_WARNINGS = 5
+_FAINTEST = 1e-190  # a reliability below which `analyze` decides whether there is a hazard
+_ONE_AT_A_TIME = threading.Lock()  # so that threads do not compile the same logic
+
+
+class Task(NamedTuple):
+    """Everything that the points of one of a study's models need."""
+
+    definition: str
+    position: int
+    snapshot: str
+    engine: str  # its options, as JSON
+    program: str
+    store: str | None = None  # that keeps diagrams, for work in this process
+
+
+def compute(task: Task, first: int, size: int) -> Chunk:
+    if task.program != program():
+        raise InputError("a worker has another build of weaklink. Install the same one on all.")
+    with listening(quietly=True) as heard:
+        with _ONE_AT_A_TIME:
+            sweep = sweep_of(task)
+        work = _Work(sweep, np.arange(first, first + size))
+        work.run(np.arange(size), sweep.slow)
+    notes = {
+        "errors": {reason: sorted(set(own)) for reason, own in sorted(work.errors.items())},
+        "warnings": list(dict.fromkeys(w for w in heard if w not in sweep.warnings))[:_MAX_WARNINGS],
+        "tolerance": work.tolerance,
+    }
+    return Chunk(first, size, json.dumps(notes), work.values.astype("<f8").tobytes())
+
+
+@lru_cache(maxsize=4)
+def sweep_of(task: Task) -> Sweep:
+    return Sweep(task)
+
+
+class Sweep:
+    """One of a study's models. Each value of a `slow` name needs a model built for it."""
+
+    def __init__(self, task: Task) -> None:
+        study: Study = from_plain(json.loads(task.definition), Study)
+        self.study, self.grid, subject = study, Grid(study), study.subjects[task.position]
+        self.engine: EngineOptions = json.loads(task.engine)
+        self.inputs, self.deviates = study.inputs(subject), subject.deviates
+        self.too_hard: dict[object, str] = {}
+        with listening(quietly=True):
+            draft = read_model_text(task.snapshot, subject.label, False)
+            model = replace(build(replace(draft, store=task.store)), warnings=())
+            # Its places are lines of the snapshot, which nobody has seen.
+            self.model = lift_deviates(model)[0] if subject.deviates else model
+            self.warnings = set(build(Draft.of(self.model)).warnings)
+        self.exact = {
+            name: Rounded.of(x for x in numbers if x is not None)
+            for name, texts in study.vary.items()
+            if None not in (numbers := list(map(number_in, texts)))
+        }
+        self.has_arrays = study.age is None and all(
+            MEASURES[name].operation in ("analyze", "total") for name in study.measures
+        )
+        self.slow = [
+            name
+            for name in study.vary
+            if name not in self.exact or not self._suits({name: study.vary[name][0]})
+        ]
+        middles = {
+            name: repr(float(np.median(self.grid.draws(name, own, np.arange(15)))))
+            for name, own in self.inputs.items()
+        }
+        self.typical = {name: texts[0] for name, texts in study.vary.items()} | middles
+        if middles and not self._suits(middles):
+            self.has_arrays = False
+
+    def _suits(self, fast: Mapping[str, str]) -> bool:
+        with suppress(InputError, UnsuitedError):
+            return self.has_arrays and bool(self.batch({}, fast))
+        return False
+
+    @property
+    def points_per_build(self) -> int:
+        fast = (len(texts) for name, texts in self.study.vary.items() if name not in self.slow)
+        return math.prod(fast) * (self.study.samples or 1) if self.has_arrays else 1
+
+    @property
+    def chunk_size(self) -> int:
+        width = max(1, sum(self.model.parts.values()), len(self.inputs))
+        most = min(max(1 << (_CELLS // width).bit_length() >> 1, 256), 1 << 15)
+        return min(_BUILDS * self.points_per_build, most)
+
+    def overrides(self, values: Mapping[str, str]) -> dict[str, str]:
+        return {
+            f"parameter:{name}" if name in self.deviates else name: text
+            for name, text in values.items()
+            if name != TIME
+        }
+
+    def batch(self, slow: Mapping[str, str], fast: Mapping[str, str]) -> Batch:
+        """The model in which each fast name is a parameter of its own, for an array to replace."""
+        draft, names = Draft.of(self.model), [name for name in fast if name != TIME]
+        draft.parameters |= {self.alias(name): fast[name] for name in names}
+        given = {**slow, **{name: spell_name(self.alias(name)) for name in names}}
+        apply_overrides(draft, self.overrides({n: given[n] for n in self.order if n in given}))
+        return Batch(build(draft), list(map(self.alias, names)))
+
+    @property
+    def order(self) -> list[str]:
+        return [*self.deviates, *self.study.vary, *self.study.sample]
+
+    @staticmethod
+    def alias(name: str) -> str:
+        return f"value of {name}".replace("`", "'")
+
+
+class _Work:
+    """`rows` are places among a chunk's points."""
+
+    def __init__(self, sweep: Sweep, points: Numbers) -> None:
+        self.sweep, self.study = sweep, sweep.study
+        _, self.places, samples = sweep.grid.locate(points)
+        self.draws = {name: sweep.grid.draws(name, d, samples) for name, d in sweep.inputs.items()}
+        self.values = np.full((len(self.study.measures), len(points)), np.nan)
+        self.errors: dict[str, list[int]] = defaultdict(list)
+        self.tolerance: float | None = None
+
+    def texts(self, row: int) -> dict[str, str]:
+        given = {name: self.study.vary[name][own[row]] for name, own in self.places.items()}
+        given |= {name: repr(float(own[row])) for name, own in self.draws.items()}
+        return {name: given[name] for name in self.sweep.order}
+
+    def fail(self, rows: Numbers, reason: object) -> None:
+        lines = str(reason).split("\n")
+        reason = " ".join(line.removeprefix(f"{self.sweep.model.source}: ") for line in lines)
+        self.errors[reason] += rows.tolist()
+
+    def run(self, rows: Numbers, slow: list[str]) -> None:
+        """What arrays cannot do is tried with every varied value exact, and then point by point."""
+        for group in self.groups(rows, slow):
+            left = self.together(group, slow) if self.sweep.has_arrays else group
+            if len(left) > 1 and self.draws and len(slow) < len(self.places):
+                self.run(left, list(self.places))
+                continue
+            for row in left:
+                self.alone(row)
+
+    def groups(self, rows: Numbers, slow: list[str]) -> Iterator[Numbers]:
+        keys = np.zeros(len(rows), np.int64)
+        for name in slow:
+            keys = keys * len(self.study.vary[name]) + self.places[name][rows]
+        order = np.argsort(keys, kind="stable")
+        yield from np.split(rows[order], np.flatnonzero(np.diff(keys[order])) + 1)
+
+    def together(self, rows: Numbers, slow: list[str]) -> Numbers:
+        """The rows that are left."""
+        sweep, first = self.sweep, self.texts(rows[0])
+        if len(rows) == 1:
+            return rows
+        fixed = {name: first[name] for name in slow}
+        for values in (sweep.typical, first, self.texts(rows[-1])):
+            try:
+                batch = sweep.batch(fixed, {n: text for n, text in values.items() if n not in slow})
+                break
+            except UnsuitedError:
+                return rows
+            except InputError:
+                continue
+        else:
+            return self.fail_alike(rows, fixed)
+        try:
+            return self.evaluate(rows, batch)
+        except WeaklinkError as error:
+            self.fail(rows, error)
+            return rows[:0]
+
+    def fail_alike(self, rows: Numbers, fixed: Mapping[str, str]) -> Numbers:
+        """A fault that the other values have no part in is every row's."""
+        reasons = set()
+        for values in (fixed, self.texts(rows[0]), self.texts(rows[-1])):
+            try:
+                revise(self.sweep.model, self.sweep.overrides(values), None)
+                return rows
+            except InputError as error:
+                reasons.add(str(error))
+        if len(reasons) > 1:
+            return rows
+        self.fail(rows, reasons.pop())
+        return rows[:0]
+
+    def compile(self, analyser: Analyser) -> kernel.Diagram:
+        """A logic that has reached a limit is not tried again."""
+        logic, too_hard = analyser.system.logic, self.sweep.too_hard
+        with _ONE_AT_A_TIME:
+            try:
+                if logic not in too_hard:
+                    with (fresh := analyser.afresh()).job:
+                        return fresh.diagram()
+            except LimitError as error:
+                too_hard[logic] = str(error)
+        raise LimitError(too_hard[logic])
+
+    @quiet
+    def evaluate(self, rows: Numbers, batch: Batch) -> Numbers:
+        sweep, measures = self.sweep, self.study.measures
+        analyser = Analyser(batch.model, sweep.engine, as_a_whole=not batch.moves_lives)
+        analyser.require_distributions()
+        inputs = {
+            name: Rounded(*(part[self.places[name][rows]] for part in exact))
+            for name, exact in sweep.exact.items()
+        }
+        inputs |= {name: Rounded(own[rows], np.zeros(1)) for name, own in self.draws.items()}
+        times = inputs.pop(TIME).value if TIME in inputs else None
+        if self.study.time is not None:
+            times = np.array([self.study.time])
+        if times is None:
+            analyser.chances(batch.model.mission_time)  # an error, if a time is needed
+        aliased = {sweep.alias(name): own for name, own in inputs.items()}
+        with analyser.job as job:
+            job.begin("working out the lives")
+            units = batch.units(analyser.system, aliased, times, len(rows), with_density="hazard" in measures)
+        invalid = np.zeros(len(rows), bool)
+        for reason, own in units.faults.items():
+            self.fail(rows[own & ~invalid], reason)
+            invalid |= own
+        found, doubtful = dict(units.totals), units.doubtful
+        if not found.keys() >= set(measures):
+            diagram = self.compile(analyser)
+            found |= _measures(analyser, diagram, units.tables)
+            self.tolerance = self.tolerance or analyser.tolerance
+            if "hazard" in measures:
+                doubtful |= found["reliability"] < _FAINTEST
+                if cause := analyser.why_no_life():
+                    found["hazard"][:] = np.nan
+                    self.fail(rows[~invalid & ~doubtful], f"no hazard: {cause}.")
+        good = ~invalid & ~doubtful
+        self.values[:, rows[good]] = [found[name][good] for name in measures]
+        return rows[doubtful & ~invalid]
+
+    def alone(self, row: int) -> None:
+        study, texts, rows = self.study, self.texts(row), np.array([row])
+        try:
+            model = revise(self.sweep.model, self.sweep.overrides(texts), None)
+            time = float(number_in(texts[TIME]) or Decimal()) if TIME in texts else study.time
+            if time is not None and time < 0:
+                raise InputError("the mission time must be 0 or more.")
+        except InputError as error:
+            self.fail(rows, error)
+            return
+        results: dict[str, dict[str, Any]] = {}
+        for place, name in enumerate(study.measures):
+            if (operation := MEASURES[name].operation) not in results:
+                try:
+                    results[operation] = self.answer(operation, model, time)
+                except WeaklinkError as error:
+                    results[operation] = {}
+                    self.fail(rows, error)
+            result = results[operation]
+            self.tolerance = self.tolerance or result.get("tolerance")
+            if result.get(name) is not None:
+                self.values[place, row] = result[name]
+            elif left_out := result.get("left_out"):
+                cause = left_out.get(name) or next(iter(left_out.values()))
+                self.fail(rows, f"no {name}: {cause}.")
+
+    def answer(self, operation: str, model: Model, time: float | None) -> dict[str, Any]:
+        study, engine = self.study, self.sweep.engine
+        if operation == "total":
+            return {field: total(model, field) for field in ("cost", "weight")}
+        analyser = Analyser(model, engine, as_a_whole=operation != "availability")
+        self.compile(analyser)
+        if operation == "analyze":
+            time = model.mission_time if time is None else time
+            return vars(analysis_of(analyser, time, study.age))
+        if operation == "availability":
+            from weaklink.api.repair import availability
+
+            return vars(availability(model, time, suspended=study.suspended, **engine))
+        from weaklink.api.lifetime import life
+
+        between = study.between and (study.between[0], study.between[1])
+        found = life(
+            model,
+            target=study.target,
+            age=study.age,
+            between=between or None,
+            units=study.units,
+            **engine,
+        )
+        return vars(found) | (vars(found.interval) if found.interval else {})
+
+
+def _measures(analyser: Analyser, diagram: kernel.Diagram, tables: Array) -> dict[str, Array]:
+    parts, step = [], max(8, _STEPS // len(diagram))
+    for start in range(0, tables.shape[2], step):
+        own = tables[:, :, start : start + step]
+        inputs = own[0].ravel().data, own[1].ravel().data, own.shape[2]
+        with analyser.afresh().job as job:
+            job.begin("evaluating the diagram")
+            parts.append(np.array(kernel.evaluate(diagram, *inputs, job)))
+            if len(own) > 2:
+                slopes = np.reshape(kernel.gradient(diagram, *inputs, job), own[2].shape)
+                parts[-1] = np.vstack([parts[-1], (slopes * own[2]).sum(axis=0) / parts[-1][1] + 0.0])
+    names = ("failure_probability", "reliability", "hazard")
+    return dict(zip(names, np.concatenate(parts, axis=1), strict=False))
