@@ -67,11 +67,13 @@ class _Level(NamedTuple):
         # The smaller probability has the digits, so it alone decides the sign.
         return math.copysign(up - down, 0.0 - down if target.failed < 0.5 else up)
 
-    def __str__(self) -> str:
+    def in_words(self, measure: str) -> str:
         if self.mttf is not None:
             is_finite = math.isfinite(self.mttf)
             return f"a mean life of {self.mttf:.10g}" if is_finite else "an infinite mean life"
         assert self.failed is not None
+        if measure == "failure_probability":
+            return f"a failure probability of {self.failed:.10g}"
         shown = f"1 - {self.failed:.6g}" if 0 < self.failed < 1e-7 else f"{self.working:.12g}"
         return f"a reliability of {shown}"
 
@@ -129,15 +131,13 @@ def solve(
             f"{source}: no value of {name} that was tried gives an answer. At {nearest:g}:\n"
             + trials.causes[nearest]
         )
-    trials.require_answer(found, is_automatic=within is None)
+    trials.require_answer(found, measure, is_automatic=within is None)
     value, boundary = trials.choose(found)
     reached, final = trials.levels[value], trials.analyser(unknown.model_at(value))
     for message in final.model.warnings:
         if not any(old.endswith(message.rpartition(": ")[2]) for old in base.model.warnings):
             warn(message)
-    if reached.margin_over(target) < (0 if tolerance is None else -1e-3 * tolerance) and (
-        tolerance or not unknown.is_count
-    ):
+    if reached.margin_over(target) < (-_ROUNDING if unknown.is_count else 0):
         warn(f"{source}: the target is met only to within the error of the computation.")
     side = boundary and ("at_least" if boundary.failing < value else "at_most")
     return Solution(
@@ -286,8 +286,11 @@ class _Trials:
             raise AccuracyError("the reliability is out of numerical reach")
         return _Level(mttf=math.inf if up else 0.0) if is_mean else _Level(down, up)
 
-    def require_answer(self, found: Findings, *, is_automatic: bool) -> None:
-        source, name, best = self._source, self._name, self.levels[found.best]
+    def require_answer(self, found: Findings, measure: str, *, is_automatic: bool) -> None:
+        source, name = self._source, self._name
+        best, target = (
+            level.in_words(measure) for level in (self.levels[found.best], self._target)
+        )
         span = f"from {found.low:.10g} to {found.high:.10g}"
         if self.skipped:
             first = min(self.skipped)
@@ -306,7 +309,7 @@ class _Trials:
             is_open = found.best in (found.low, found.high) and not any(beyond)
             is_natural = found.best == 0 or (found.best == 1 and is_automatic)
             raise InputError(
-                f"{source}: no value of {name} {span} gives {self._target}. The best is {best}, "
+                f"{source}: no value of {name} {span} gives {target}. The best is {best}, "
                 f"at {name} = {found.best:.10g}."
                 + " --range LO HI searches further."
                 * (is_open and not is_natural)
@@ -321,7 +324,8 @@ class _Trials:
                     f"{self._source}: every value of {self._name} tried from {found.low:.10g} to "
                     f"{found.high:.10g} meets the target. The least favourable is given."
                 )
-            return found.low if unknown.is_count else found.worst, None
+            is_inner_count = unknown.is_count and found.worst != found.high
+            return found.low if is_inner_count else found.worst, None
         if unknown.is_count or unknown.present is None:
             chosen, which = boundaries[0], "lowest"
         else:

@@ -20,7 +20,7 @@ _SIDES = {
 }
 _SEARCHES = {
     "monotone": "the measure moves only one way, so there is no other crossing",
-    "sampled": "a crossing and its return between two of them would be missed",
+    "sampled": "these are samples: a narrow peak or dip between them could be missed",
 }
 
 
@@ -53,8 +53,8 @@ def solution_table(model: Model, result: Solution) -> Iterator[str]:
     if len(result.intervals) > 1 or not set(result.intervals[0]) & set(result.range):
         for index, (low, high) in enumerate(result.intervals):
             rows.append(("" if index else "Met", f"from {_in_full(low)} to {_in_full(high)}"))
-    low, high = map(number, result.range)
-    rows.append(("Searched", f"{count(result.evaluations, 'value')} from {low} to {high}"))
+    first, last = map(number, result.range)
+    rows.append(("Searched", f"{count(result.evaluations, 'value')} from {first} to {last}"))
     rows.append(("", _SEARCHES[result.search]))
     if result.value_tolerance is not None:
         rows.append(
