@@ -184,3 +184,9 @@ def test_the_command_on_a_stored_revision(empty_folder, command):
     assert "at least 2" in done.out
     assert command("solve loop --for pump.copies --reliability 0.999 --range 1 4").status == 1
     assert command("solve loop --for pump.copies").status == 2
+
+
+@pytest.mark.parametrize(("name", "perfect"), [("a.rate", 0), ("a.reliability", 1)])
+def test_a_target_that_only_a_perfect_part_reaches(name, perfect):
+    pair = series(exponential(1e-3), {"reliability": 0.9})
+    assert weaklink.solve(pair, name, reliability=0.9, time=10).value == perfect

@@ -18,6 +18,7 @@ _DECADES_AROUND = 6  # and at least so many on each side of the present value
 _EVERY_COUNT = 24  # so many counts are tried one by one
 _EDGE = 1e-12  # how closely the end of the accepted values is found
 _DIGITS = 11  # of an answer, or of its distance from 1
+_NEARLY_PERFECT = 1e-9
 _MAX_TURNS = 8
 _TURN_STEPS = 24
 
@@ -188,7 +189,10 @@ class Search:
             return Boundary(good, failing)
         # A tie counts only if nothing here does better.
         floor = 0.0 if any(self._known[x] > self._noise for x in run) else -self._noise
-        return self._root(next(x for x in run if self._known[x] >= floor), failing, floor)
+        found = self._root(next(x for x in run if self._known[x] >= floor), failing, floor)
+        if floor and run[-1] in (0, 1) and abs(found.value - run[-1]) < _NEARLY_PERFECT:
+            return Boundary(run[-1], found.failing)  # only a perfect part will do
+        return found
 
     def _root(self, good: float, bad: float, floor: float) -> Boundary:
         from scipy.optimize import brentq
