@@ -41,6 +41,7 @@ __all__ = [
     "Match",
     "Matches",
     "MeanLifeBound",
+    "MeasureChange",
     "MinimalSet",
     "MinimalSets",
     "Model",
@@ -49,11 +50,18 @@ __all__ = [
     "Period",
     "Pivot",
     "Revision",
+    "Solution",
     "State",
+    "Statistics",
     "StoreCheck",
     "StoreError",
     "StoredResult",
     "StoredResults",
+    "StoredRun",
+    "StoredRuns",
+    "StudyComparison",
+    "StudyRows",
+    "StudyRun",
     "Tag",
     "WeaklinkError",
     "WeaklinkWarning",
@@ -78,20 +86,12 @@ __all__ = [
     "load",
     "paths",
     "results",
-    "tag",
-    "study_run",
-    "StudyRun",
-    "Statistics",
-    "study_list",
-    "study_show",
-    "StoredRun",
-    "StoredRuns",
-    "StudyRows",
-    "study_compare",
-    "StudyComparison",
-    "MeasureChange",
     "solve",
-    "Solution",
+    "study_compare",
+    "study_list",
+    "study_run",
+    "study_show",
+    "tag",
 ]
 
 _HOMES = {
@@ -150,10 +150,10 @@ if TYPE_CHECKING:
         MinimalSets,
     )
     from weaklink.api.sets import cuts, paths
-    from weaklink.api.study_running import study_run, StudyRun, Statistics
-    from weaklink.api.study_showing import study_list, study_show, StoredRun, StoredRuns, StudyRows
-    from weaklink.api.study_comparing import study_compare, StudyComparison, MeasureChange
-    from weaklink.api.solving import solve, Solution
+    from weaklink.api.solving import Solution, solve
+    from weaklink.api.study_comparing import MeasureChange, StudyComparison, study_compare
+    from weaklink.api.study_running import Statistics, StudyRun, study_run
+    from weaklink.api.study_showing import StoredRun, StoredRuns, StudyRows, study_list, study_show
     from weaklink.api.upkeep import Backup, StoreCheck, db_backup, db_check
     from weaklink.model.design import Model
 

@@ -95,7 +95,10 @@ def _matching(old: Results, new: Results, measures: list[str]) -> dict[str | int
         raise InputError(f"{both} have no point in common: they differ in {some(differing)}.")
     times = one.fixed_time, other.fixed_time
     if times[0] != times[1] and None not in times:
-        warn(f"{both} are at different times, {times[0]:g} and {times[1]:g}, which is part of the change.")
+        warn(
+            f"{both} are at different times, {times[0]:g} and {times[1]:g}, which is part of "
+            "the change."
+        )
     labels = [[subject.label for subject in study.subjects] for study in (one, other)]
     if len(labels[0]) == len(labels[1]) and set(labels[0]) != set(labels[1]):
         labels[1] = labels[0]
@@ -103,7 +106,9 @@ def _matching(old: Results, new: Results, measures: list[str]) -> dict[str | int
     for name in other.vary:
         pairs[name] = _common(old.grid.values[name].tolist(), new.grid.values[name].tolist())
     if empty := [key for key, own in pairs.items() if not own.size]:
-        raise InputError(f"{both} have no point in common: they share no value of {empty[0] or 'model'!r}.")
+        raise InputError(
+            f"{both} have no point in common: they share no value of {empty[0] or 'model'!r}."
+        )
     return pairs | {1: np.broadcast_to(np.arange(size := min(old.samples, new.samples)), (2, size))}
 
 

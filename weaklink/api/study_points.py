@@ -66,7 +66,9 @@ def compute(task: Task, first: int, size: int) -> Chunk:
         work.run(np.arange(size), sweep.slow)
     notes = {
         "errors": {reason: sorted(set(own)) for reason, own in sorted(work.errors.items())},
-        "warnings": list(dict.fromkeys(w for w in heard if w not in sweep.warnings))[:_MAX_WARNINGS],
+        "warnings": list(dict.fromkeys(w for w in heard if w not in sweep.warnings))[
+            :_MAX_WARNINGS
+        ],
         "tolerance": work.tolerance,
     }
     return Chunk(first, size, json.dumps(notes), work.values.astype("<f8").tobytes())
@@ -257,7 +259,9 @@ class _Work:
         aliased = {sweep.alias(name): own for name, own in inputs.items()}
         with analyser.job as job:
             job.begin("working out the lives")
-            units = batch.units(analyser.system, aliased, times, len(rows), with_density="hazard" in measures)
+            units = batch.units(
+                analyser.system, aliased, times, len(rows), with_density="hazard" in measures
+            )
         invalid = np.zeros(len(rows), bool)
         for reason, own in units.faults.items():
             self.fail(rows[own & ~invalid], reason)
@@ -317,12 +321,12 @@ class _Work:
             return vars(availability(model, time, suspended=study.suspended, **engine))
         from weaklink.api.lifetime import life
 
-        between = study.between and (study.between[0], study.between[1])
+        between = (study.between[0], study.between[1]) if study.between else None
         found = life(
             model,
             target=study.target,
             age=study.age,
-            between=between or None,
+            between=between,
             units=study.units,
             **engine,
         )
@@ -339,6 +343,8 @@ def _measures(analyser: Analyser, diagram: kernel.Diagram, tables: Array) -> dic
             parts.append(np.array(kernel.evaluate(diagram, *inputs, job)))
             if len(own) > 2:
                 slopes = np.reshape(kernel.gradient(diagram, *inputs, job), own[2].shape)
-                parts[-1] = np.vstack([parts[-1], (slopes * own[2]).sum(axis=0) / parts[-1][1] + 0.0])
+                parts[-1] = np.vstack(
+                    [parts[-1], (slopes * own[2]).sum(axis=0) / parts[-1][1] + 0.0]
+                )
     names = ("failure_probability", "reliability", "hazard")
     return dict(zip(names, np.concatenate(parts, axis=1), strict=False))

@@ -117,7 +117,16 @@ class Results:
 
     def heading(self, name: str) -> str:
         """An input's column. A parameter can be called like a measure."""
-        is_taken = name in ("model", "sample", "error", "failed", "before", "after", "change", *self.study.measures)
+        is_taken = name in (
+            "model",
+            "sample",
+            "error",
+            "failed",
+            "before",
+            "after",
+            "change",
+            *self.study.measures,
+        )
         return f"parameter:{name}" if is_taken else name
 
 
@@ -177,7 +186,7 @@ class Cases:
         if not self._places.keys().isdisjoint(wanted):
             if samples > results.step:
                 each = [results.spreads(row * samples, (row + 1) * samples) for row in rows]
-                tables = np.moveaxis(each, 0, -1)
+                tables = np.moveaxis(np.array(each), 0, -1)
             else:
                 values = results.values(np.add.outer(rows * samples, np.arange(samples)).ravel())
                 tables = np.array([spreads(own.reshape(-1, samples)) for own in values])

@@ -50,7 +50,7 @@ class Statistics:
 
 @dataclass(frozen=True, kw_only=True)
 class StudyRun:
-    """`ranking` has each drawn input's rank correlation with the first measure, in the best case."""
+    """`ranking` has each input's rank correlation with the first measure, in the best case."""
 
     study: str
     run: int
@@ -150,7 +150,9 @@ def _outcome(results: Results) -> StudyRun:
     if notes.failed:
         reason = notes.reasons.most_common(1)[0][0]
         if all(one.mean is None for one in summary.values()):
-            raise InputError(f"{run.label}: none of its {run.points:,} points has a value: {reason}")
+            raise InputError(
+                f"{run.label}: none of its {run.points:,} points has a value: {reason}"
+            )
         warn(
             f"{run.label}: {notes.failed:,} of its {run.points:,} points lack a value, and the "
             f"statistics are of the others. Most often: {reason}"
@@ -178,7 +180,7 @@ def _outcome(results: Results) -> StudyRun:
 
 
 def _best_case(cases: Cases, study: Study) -> int | None:
-    """By the first measure. Each later one breaks a tie, as between reliabilities that round to 1."""
+    """By the first measure. Later ones break a tie, as between reliabilities that round to 1."""
     best = None
     for start in range(0, cases.size, cases.step):
         rows = np.arange(start, min(start + cases.step, cases.size))
@@ -187,7 +189,7 @@ def _best_case(cases: Cases, study: Study) -> int | None:
         if not np.isnan(keys[0, first := np.lexsort(keys[::-1])[0]]):
             found = (*np.where(np.isnan(keys), np.inf, keys)[:, first], int(rows[first]))
             best = min(best or found, found)
-    return best and best[-1]
+    return None if best is None else int(best[-1])
 
 
 def _ranking(results: Results, case: int) -> tuple[dict[str, float], int]:
@@ -197,9 +199,14 @@ def _ranking(results: Results, case: int) -> tuple[dict[str, float], int]:
     samples, values = samples[~np.isnan(values)], values[~np.isnan(values)]
     if len(samples) < 3:
         return {}, 0
-    ranks, subject = centred_ranks(values), study.subjects[case * len(study.subjects) // study.cases]
+    ranks, subject = (
+        centred_ranks(values),
+        study.subjects[case * len(study.subjects) // study.cases],
+    )
     found = {
-        name: float((ranks * centred_ranks(results.grid.draws(name, own, samples))).sum().clip(-1, 1))
+        name: float(
+            (ranks * centred_ranks(results.grid.draws(name, own, samples))).sum().clip(-1, 1)
+        )
         for name, own in study.inputs(subject).items()
     }
     return dict(sorted(found.items(), key=lambda pair: -abs(pair[1]))), len(samples)

@@ -79,7 +79,9 @@ def _beside(folder: Path, name: str) -> str:
     """A file is named from the study's folder."""
     path = folder / name
     with suppress(OSError, ValueError):
-        return str(path) if folder != Path() and (looks_like_a_file(name) or path.is_file()) else name
+        return (
+            str(path) if folder != Path() and (looks_like_a_file(name) or path.is_file()) else name
+        )
     return name
 
 

@@ -114,7 +114,9 @@ def study_show(
         raise InputError(f"the limit is {limit!r}; it must be a whole number, 0 or more.")
     results = open_run(run, db)
     study, table = results.study, (Cases if summary else Points)(results)
-    conditions = [_Condition.parse(text, table) for text in ([where] if isinstance(where, str) else where)]
+    conditions = [
+        _Condition.parse(text, table) for text in ([where] if isinstance(where, str) else where)
+    ]
     chosen: Numbers | range = range(table.size)[:: -1 if descending else 1][:limit]
     count = table.size
     if conditions or sort is not None:
@@ -150,9 +152,14 @@ class _Condition(NamedTuple):
     @staticmethod
     def parse(text: str, table: Points | Cases) -> _Condition:
         if not (match := _CONDITION.fullmatch(text)):
-            raise InputError(f"the condition {text!r} must look like 'reliability>=0.99', in quotes.")
+            raise InputError(
+                f"the condition {text!r} must look like 'reliability>=0.99', in quotes."
+            )
         name, relation, given = _column(match[1].strip(), table), match[2], match[3].strip()
-        number, is_text = number_in(given), table.columns(np.arange(1), [name])[name].dtype == object
+        number, is_text = (
+            number_in(given),
+            table.columns(np.arange(1), [name])[name].dtype == object,
+        )
         if is_text and relation[0] in "<>":
             raise InputError(f"the condition {text!r} orders {name!r}, which is text. Use = or !=.")
         if number is None and not is_text:

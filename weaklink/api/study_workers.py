@@ -37,7 +37,9 @@ class Workers(NamedTuple):
             while pending:
                 yield pending.popleft().result()
         except BrokenExecutor:
-            raise LimitError(f"a worker was stopped, perhaps for lack of memory. {_RESUME}") from None
+            raise LimitError(
+                f"a worker was stopped, perhaps for lack of memory. {_RESUME}"
+            ) from None
         finally:
             for future in pending:
                 future.cancel()
@@ -86,4 +88,6 @@ def cluster(address: str) -> Iterator[Workers]:
         try:
             yield Workers(client.get_executor(pure=False).submit, width, is_local=False)
         except (CancelledError, KilledWorker, ConnectionError, ImportError) as error:
-            raise LimitError(f"{address}: the cluster could not go on: {error}. {_RESUME}") from None
+            raise LimitError(
+                f"{address}: the cluster could not go on: {error}. {_RESUME}"
+            ) from None

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+import weaklink
 from weaklink.cli.options import (
     engine_options,
     json_option,
@@ -45,7 +46,6 @@ def solve(**options: Any) -> None:
     Example:
       weaklink solve cooling.yaml --for pump-a.copies --reliability 99.9%
     """
-    from weaklink.api.solving import solve as find_value
     from weaklink.views import data, solving
 
     if sum(options[key] is not None for key in ("reliability", "failure_probability", "mttf")) != 1:
@@ -53,7 +53,7 @@ def solve(**options: Any) -> None:
     form = output_format(options)
     with progress():
         model = take_model(options)
-        result = find_value(model, **options)
+        result = weaklink.solve(model, **options)
     if form == "json":
         show(data.json_lines(data.record(result)))
     else:

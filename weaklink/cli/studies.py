@@ -75,7 +75,9 @@ def list_runs(**options: Any) -> None:
     if form == "csv":
         show(data.csv_records(weaklink.StoredRun, result.runs))
     else:
-        lines = data.json_lines(data.record(result)) if form == "json" else studies.list_table(result)
+        lines = (
+            data.json_lines(data.record(result)) if form == "json" else studies.list_table(result)
+        )
         show(lines, styled=form == "table")
 
 
@@ -109,12 +111,14 @@ def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
     if plot is not None:
         from weaklink.views.study_plot import MAX_ROWS, plot_study
 
-        by_case = options["summary"] or bool(result.varied and result.samples)
-        plot_study(weaklink.study_show(limit=MAX_ROWS, **options | {"summary": by_case}), plot)
+        options["summary"] |= bool(result.varied and result.samples)
+        plot_study(weaklink.study_show(limit=MAX_ROWS, **options), plot)
     if form == "csv":
         show(data.csv_lines(result.columns, (row.values() for row in result.rows)))
     else:
-        lines = data.json_lines(data.record(result)) if form == "json" else studies.show_table(result)
+        lines = (
+            data.json_lines(data.record(result)) if form == "json" else studies.show_table(result)
+        )
         show(lines, styled=form == "table")
 
 
@@ -122,7 +126,11 @@ def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
 @click.argument("before", metavar="A")
 @click.argument("after", metavar="B")
 @click.option(
-    "--limit", type=click.IntRange(0), default=5, metavar="N", help="Points to list each way.  [default: 5]"
+    "--limit",
+    type=click.IntRange(0),
+    default=5,
+    metavar="N",
+    help="Points to list each way.  [default: 5]",
 )
 @store_option
 @table_options

@@ -201,7 +201,9 @@ class _Reader:
             self.fault(node, f"{name!r} has {len(values):,} values; the most is {MAX_AXIS:,}.")
         elif name == TIME and any(x is None or x < 0 for x in numbers):
             self.fault(node, "each time must be a number, 0 or more.")
-        elif len({t if x is None else x for t, x in zip(values, numbers, strict=True)}) < len(values):
+        elif len({t if x is None else x for t, x in zip(values, numbers, strict=True)}) < len(
+            values
+        ):
             self.fault(node, f"{name!r} has a value twice.")
         return values
 

@@ -88,11 +88,16 @@ def start_run(
         )
         key = connection.scalar(row.returning(study_runs.c.id))
         for position, (digest, text, origin) in enumerate(models):
-            if not connection.scalar(select(snapshots.c.content_hash).filter_by(content_hash=digest)):
+            if not connection.scalar(
+                select(snapshots.c.content_hash).filter_by(content_hash=digest)
+            ):
                 connection.execute(insert(snapshots).values(content_hash=digest, yaml=text))
             connection.execute(
                 insert(study_models).values(
-                    run_id=key, position=position, revision_id=origin and origin.id, content_hash=digest
+                    run_id=key,
+                    position=position,
+                    revision_id=origin and origin.id,
+                    content_hash=digest,
                 )
             )
         return Run(*connection.execute(own.where(study_runs.c.id == key)).one())
@@ -130,7 +135,9 @@ def find_run(store: Store, name: str, number: int | None) -> Run:
             raise StoreError(f"{store}: there is no study {name!r}.{hint}")
         if number is not None and number not in numbers:
             raise StoreError(f"{store}: {name!r} has no run {number}; its last is {max(numbers)}.")
-        query = _RUNS.where(study_runs.c.study == name, study_runs.c.number == (number or max(numbers)))
+        query = _RUNS.where(
+            study_runs.c.study == name, study_runs.c.number == (number or max(numbers))
+        )
         run = Run(*connection.execute(query).one())
     if run.checksum != _digest(run.definition):
         raise _damaged(store, run)
@@ -148,7 +155,9 @@ def read_chunks(store: Store, run: Run, firsts: Sequence[int]) -> Iterator[Chunk
     """The chunks that start at these points, which are in order."""
     wanted, column = set(firsts), study_chunks.c.first_point
     query = select(study_chunks).filter_by(run_id=run.id).order_by(column)
-    query = query.where(column.in_(firsts) if len(firsts) < 500 else column.between(firsts[0], firsts[-1]))
+    query = query.where(
+        column.in_(firsts) if len(firsts) < 500 else column.between(firsts[0], firsts[-1])
+    )
     with reading(store) as connection:
         for row in connection.execute(query.execution_options(yield_per=16)):
             if row.first_point in wanted:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import NamedTuple
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -119,7 +120,7 @@ class Batch:
             yield name, _Part(kind, fields)
 
     def _known(self, inputs: Mapping[str, Rounded]) -> Known:
-        known = {**self._fixed, **inputs}
+        known: dict[str, Decimal | Rounded] = {**self._fixed, **inputs}
         for name, formula in self._moving.items():
             if formula:
                 known[name] = evaluate(formula, known)
@@ -193,9 +194,9 @@ def _life(name: str, part: _Part, known: Known, found: Units) -> tuple[Life, dic
             values[key] = _checked(evaluate(formula, known), allowed, label, found)
             continue
         other = complement(formula)
-        chance = _checked(evaluate(other or formula, known), allowed, label, found)
+        chance: Any = _checked(evaluate(other or formula, known), allowed, label, found)
         is_failure = (key == "failure_probability") == (other is None)
-        life = Fixed(*(chance, 1 - chance)[:: 1 if is_failure else -1])
+        life = Fixed(chance, 1 - chance) if is_failure else Fixed(1 - chance, chance)
     amounts = {key: values.pop(key) for key in _AMOUNTS if key in values}
     if part.kind == "uniform":
         found.doubtful[:] |= values["low"] >= values["high"]

@@ -39,7 +39,9 @@ def spreads(table: Array) -> Array:
     mean = np.clip(np.nansum(table, axis=1) / counts, low, high)
     scale = np.where(high > low, high - low, 1.0)  # or the squares of tiny values would vanish
     squares = np.nansum(((table - mean[:, None]) / scale[:, None]) ** 2, axis=1)
-    std = np.where((counts > 1) & np.isfinite(mean), scale * np.sqrt(squares / (counts - 1)), np.nan)
+    std = np.where(
+        (counts > 1) & np.isfinite(mean), scale * np.sqrt(squares / (counts - 1)), np.nan
+    )
     places = [level * (counts - 1) for level in LEVELS]
     levels = [_between(ranked(np.floor(at)), ranked(np.ceil(at)), at % 1) for at in places]
     return np.array([low, high, mean, *levels, std, std / np.sqrt(counts)])

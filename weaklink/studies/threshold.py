@@ -76,7 +76,7 @@ class Search:
         self._find_edges()
         if not self._axis.is_monotone:
             self._follow_turns()
-        intervals, boundaries = [], []
+        intervals, boundaries = [], list[Boundary]()
         for run, before, after in list(self._runs()):
             first, last = self._boundary(run, before), self._boundary(run[::-1], after)
             intervals.append((first.value if first else run[0], last.value if last else run[-1]))

@@ -45,7 +45,14 @@ def run_table(result: StudyRun) -> Iterator[str]:
     if result.resumed:
         yield f"Resumed after {count(result.resumed, 'point')}."
     yield ""
-    fields = {"Min": "min", "5%": "p05", "Median": "p50", "Mean": "mean", "95%": "p95", "Max": "max"}
+    fields = {
+        "Min": "min",
+        "5%": "p05",
+        "Median": "p50",
+        "Mean": "mean",
+        "95%": "p95",
+        "Max": "max",
+    }
     if any(one.standard_error is not None for one in result.summary.values()):
         fields["Error of mean"] = "standard_error"
     rows = (
@@ -59,7 +66,11 @@ def run_table(result: StudyRun) -> Iterator[str]:
         shown = (
             (name, _cell(name, value))
             for name, value in result.best.items()
-            if ("/" not in name or name.startswith(f"{first}/") or name.partition("/")[0] not in result.summary)
+            if (
+                "/" not in name
+                or name.startswith(f"{first}/")
+                or name.partition("/")[0] not in result.summary
+            )
             and (name != "failed" or value)
         )
         yield from table((), shown)
@@ -98,12 +109,14 @@ def show_table(result: StudyRows) -> Iterator[str]:
         hidden = columns[columns.index("sample") + 1 : columns.index(result.measures[0])]
         hidden *= len(hidden) > _MAX_INPUTS
     if isinstance(result.rows, list):
-        columns = [c for c in columns if c not in ("error", "failed") or any(r[c] for r in result.rows)]
+        columns = [
+            c for c in columns if c not in ("error", "failed") or any(r[c] for r in result.rows)
+        ]
     yield from _rows([name for name in columns if name not in hidden], result.rows)
     if hidden or len(result.rows) < result.count:
         yield ""
     if len(result.rows) < result.count:
-        yield f"These are {len(result.rows):,} of {count(result.count, 'row')}; --limit all lists them."
+        yield f"These are {len(result.rows):,} of {result.count:,} rows; --limit all lists them."
     if hidden:
         yield f"The {len(hidden):,} inputs that were drawn are in --csv and --json."
     yield from precision(result.tolerance)

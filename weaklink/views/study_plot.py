@@ -66,7 +66,10 @@ def plot_study(result: StudyRows, file: str) -> None:
 def _lines(axes: Axes, result: StudyRows, rows: list[dict[str, Any]], file: str) -> None:
     measure, names = result.measures[0], ["model", *result.varied]
     distinct = {name: {row[name] for row in rows} for name in names}
-    across = max(names, key=lambda n: (len(distinct[n]) > 1, all(map(_is_finite, distinct[n])), len(distinct[n])))
+    across = max(
+        names,
+        key=lambda n: (len(distinct[n]) > 1, all(map(_is_finite, distinct[n])), len(distinct[n])),
+    )
     is_numeric = all(map(_is_finite, distinct[across]))
     others = [name for name in names if name != across and len(distinct[name]) > 1]
     for label, own, colour, dash in _series(rows, others, file):
@@ -109,7 +112,10 @@ def _series(
         groups[tuple(row[name] for name in names)].append(row)
     styles = [(colour, dash) for dash in _DASHES for colour in _COLOURS]
     if len(groups) > len(styles):
-        warn(f"{file}: the plot has the first {len(styles)} of {len(groups):,} lines. --where chooses.")
+        warn(
+            f"{file}: the plot has the first {len(styles)} of {len(groups):,} lines. --where "
+            "chooses."
+        )
     return [
         (_text(", ".join(map(_setting, names, key))), own, *style)
         for (key, own), style in zip(groups.items(), styles, strict=False)
