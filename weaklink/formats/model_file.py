@@ -8,6 +8,7 @@ from collections.abc import Collection
 from weaklink.errors import InputError
 from weaklink.formats.document import Node, place
 from weaklink.model import common_cause
+from weaklink.model.choices import choice_path, split_choice
 from weaklink.model.components import FIELDS
 from weaklink.model.design import Gate, Link
 from weaklink.model.draft import Draft, Graph
@@ -142,10 +143,12 @@ class _Reader:
                 raise InputError(f"{self.place(node)}: {title} has too many nested fields.")
             if value.line != node.line:
                 self.draft.places[*subject, path] = self.place(value)
-            outer, field = ["", *path.split(".")][-2:]
+            outer, field = ["", *split_choice(path)[1].split(".")][-2:]
             inner = value.value
             if path in fields:
                 self.fault(value, f"the {path} of {title} is given twice.")
+            elif path == "choices" and path in known and isinstance(inner, dict) and inner:
+                pending += self.choice_fields(inner, title)
             elif isinstance(inner, list) and inner and field in LISTS + TABLES:
                 pending += [(f"{path}.{number}", item) for number, item in enumerate(inner, 1)]
             elif isinstance(inner, dict) and inner and (field in RECORDS or outer in TABLES):
@@ -157,7 +160,7 @@ class _Reader:
                 )
             elif isinstance(inner, str):
                 fields[path] = inner
-            elif field in LISTS + TABLES + RECORDS or not (field in known or outer):
+            elif field in (*LISTS, *TABLES, *RECORDS, "choices") or not (field in known or outer):
                 fields[path] = ""  # which its check reports
             else:
                 raise InputError(
@@ -165,6 +168,23 @@ class _Reader:
                     "list or a mapping."
                 )
         return fields
+
+    def choice_fields(self, choices: dict[str, Node], title: str) -> list[tuple[str, Node]]:
+        found = []
+        for name, node in choices.items():
+            label = f"{self.place(node)}: choice {name!r} of {title}"
+            if not (isinstance(node.value, dict) and node.value):
+                raise InputError(
+                    f"{label} must be a mapping of fields, such as {{reliability: 0.9, cost: 1}}."
+                )
+            for key, item in node.value.items():
+                if split_choice(path := choice_path(name, key))[0] != name:
+                    raise InputError(
+                        f"{label} has the field {key!r}, and in {path!r} it is not clear where "
+                        "the name ends. Write them with no dots."
+                    )
+                found.append((path, item))
+        return found
 
     def read_structure(self, kind: str, node: Node) -> None:
         draft = self.draft

@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 import yaml
 
 from weaklink.errors import InputError
-from weaklink.model.components import FIELDS, TEXT_FIELDS
+from weaklink.model.choices import separate
+from weaklink.model.components import FIELDS, TEXT_FIELDS, is_text
 from weaklink.model.design import Gate, Model, Network, Structure, natural_key
 from weaklink.model.formula import plain_number
-from weaklink.model.groups import NAME_FIELDS
 from weaklink.model.structure import CONSTANTS
 
 Data: TypeAlias = str | list["Data"] | dict[str, "Data"]
@@ -49,7 +49,7 @@ def model_data(model: Model) -> dict[str, Data]:
         "mission_time": _number(model.mission_formula or ""),
         "parameters": {name: _number(model.parameters[name]) for name in _sorted(model.parameters)},
         "components": {
-            name: _nested(model.components[name].fields) for name in _sorted(model.components)
+            name: _component(model.components[name].fields) for name in _sorted(model.components)
         },
         "common_cause": {
             name: _nested(model.common_causes[name].fields) for name in _sorted(model.common_causes)
@@ -66,6 +66,14 @@ def _sorted(named: Mapping[str, object]) -> list[str]:
 
 def _number(text: str) -> str:
     return _Bare(text) if plain_number(text) else text
+
+
+def _component(fields: Mapping[str, str]) -> Data:
+    own, choices = separate(fields)
+    data = _nested(own)
+    if choices and isinstance(data, dict):
+        data["choices"] = {name: _nested(choices[name]) for name in _sorted(choices)}
+    return data
 
 
 def _nested(fields: Mapping[str, str]) -> Data:
@@ -89,8 +97,7 @@ def _nested(fields: Mapping[str, str]) -> Data:
         place = tree
         for key in outer:
             place = place.setdefault(key, {})
-        is_text = field in TEXT_FIELDS or path.startswith(NAME_FIELDS)
-        place[field] = fields[path] if is_text else _number(fields[path])
+        place[field] = fields[path] if is_text(path) else _number(fields[path])
     return unfolded(tree)
 
 

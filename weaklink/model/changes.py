@@ -8,17 +8,16 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
-from weaklink.model.components import TEXT_FIELDS
+from weaklink.model.components import is_text
 from weaklink.model.design import Gate, Model, Network, Structure, natural_key
 from weaklink.model.digest import gate_digests
 from weaklink.model.draft import Draft
 from weaklink.model.formula import parse
 from weaklink.model.functions import FormulaError
-from weaklink.model.groups import NAME_FIELDS
 from weaklink.model.parameters import Parameters
 
 _MAX_TEXT = 120
-_WORDS = (*TEXT_FIELDS, "model", "testing", "split")
+_WORDS = ("model", "testing", "split")
 
 
 class Edit(NamedTuple):
@@ -75,7 +74,7 @@ def shown_fields(model: Model, component: str) -> dict[str, str]:
 
 
 def _is_word(field: str) -> bool:
-    return field.rpartition(".")[2] in _WORDS or field.startswith(NAME_FIELDS)
+    return field.rpartition(".")[2] in _WORDS or is_text(field)
 
 
 def _names(one: Mapping[str, object], other: Mapping[str, object]) -> list[str]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from weaklink.model.design import Component, Frozen
+from weaklink.errors import some
+from weaklink.model.choices import choice_path, inherited, separate, split_choice
+from weaklink.model.design import Component, Frozen, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.fields import COUNT, NOT_NEGATIVE, Fields
 from weaklink.model.formula import plain_number
@@ -10,6 +12,7 @@ from weaklink.model.graph import cycles, dependency_order, describe_cycle
 from weaklink.model.groups import (
     DUTY_FIELDS,
     GROUP_FIELDS,
+    NAME_FIELDS,
     check_duty,
     check_group,
     group_members,
@@ -22,16 +25,25 @@ TEXT_FIELDS = ("life", "part", "description")
 FIELDS = (
     *TEXT_FIELDS,
     *LIFE_FIELDS,
-    *("copies", "need", "mttr", "cost", "weight"),
+    *("copies", "need", "min_copies", "max_copies", "mttr", "cost", "weight"),
     *GROUP_FIELDS,
     *DUTY_FIELDS,
+    *("choice", "choices"),
 )
+# A choice cannot change which components a group holds, nor have choices itself.
+_NEVER_IN_A_CHOICE = ("standby", "load_sharing", "switch", "choice", "choices")
 
 _Given = tuple[tuple[str, str], ...]
 
 # Components without a formula mean the same in any model, and revisions share most of theirs.
 _plain: dict[_Given, Component] = {}
 _MAX_PLAIN = 20_000
+
+
+def is_text(path: str) -> bool:
+    """Does the field hold a word or a name, even if that looks like a number?"""
+    field = split_choice(path)[1].rpartition(".")[2]
+    return field in TEXT_FIELDS or path == "choice" or path.startswith(NAME_FIELDS)
 
 
 def check_components(draft: Draft, parameters: Parameters) -> dict[str, Component]:
@@ -50,12 +62,62 @@ def check_components(draft: Draft, parameters: Parameters) -> dict[str, Componen
             checked[name] = known
             continue
         fields = Fields("component", name, given, draft, parameters)
-        if component := _check(fields, checked, members[name]):
+        if fields.has("choices") or "choice" in given:
+            component = _check_choices(fields, parameters, checked, members[name])
+        else:
+            component = _check(fields, checked, members[name])
+        if component:
             checked[name] = component
             if not members[name] and len(draft.warnings) == warnings:
                 is_plain = all(field in TEXT_FIELDS or plain_number(text) for field, text in key)
                 (_plain if is_plain and not component.life.is_numerical else alike)[key] = component
     return {name: checked[name] for name in draft.components if name in checked}
+
+
+def _check_choices(
+    whole: Fields, parameters: Parameters, others: dict[str, Component], members: list[str]
+) -> Component | None:
+    """The component as it is with the choice in use. The others are checked just as fully."""
+    own, choices = separate(whole.given)
+    in_use = own.pop("choice", next(iter(choices), ""))
+    _check_choice_names(whole, own, choices, in_use)
+    if not whole.is_sound:
+        return None
+    spelt, variants = {"choice": in_use}, {}
+    for choice in sorted(choices, key=natural_key):
+        given = inherited(own, choices[choice]) | choices[choice]
+        fields = Fields("component", whole.name, given, whole.draft, parameters)
+        fields.title = f"choice {choice!r} of {whole.title}"
+        fields.written = {path: choice_path(choice, path) for path in choices[choice]}
+        if variant := _check(fields, others, members):
+            variants[choice] = variant
+            spelt |= {fields.written.get(path, path): x for path, x in variant.fields.items()}
+    if len(variants) < len(choices):
+        return None
+    if idle := {path: text for path, text in own.items() if text and path not in spelt}:
+        whole.warn(f"has {some(idle)}, which every choice replaces", next(iter(idle)))
+    return variants[in_use]._replace(fields=Frozen(spelt | idle), choices=Frozen(variants))
+
+
+def _check_choice_names(
+    whole: Fields, own: dict[str, str], choices: dict[str, dict[str, str]], in_use: str
+) -> None:
+    if stray := [path for path in own if path.partition(".")[0] == "choices"]:
+        example = "{basic: {reliability: 0.9, cost: 1}}"
+        whole.refuse(f"has 'choices' that are not names with fields, such as {example}", stray[0])
+    elif not choices:
+        whole.refuse("has a 'choice' but no 'choices'", "choice")
+    elif in_use not in choices:
+        whole.refuse(f"has no choice {in_use!r}; its choices are {some(choices)}", "choice")
+    for choice, given in choices.items():
+        if not (choice and any(given.values())):
+            whole.refuse(f"has the choice {choice!r}, which needs a name and at least one field")
+        for path in given:
+            if (field := path.partition(".")[0]) in _NEVER_IN_A_CHOICE:
+                whole.refuse(
+                    f"has {field!r} in its choice {choice!r}; only the component can have that",
+                    choice_path(choice, path),
+                )
 
 
 def _check(fields: Fields, others: dict[str, Component], members: list[str]) -> Component | None:
@@ -64,6 +126,7 @@ def _check(fields: Fields, others: dict[str, Component], members: list[str]) -> 
     mttr, cost, weight = (fields.number(f, NOT_NEGATIVE) for f in ("mttr", "cost", "weight"))
     is_shared = fields.has("load_sharing")
     copies, need = (None, 1) if is_shared else _copies(fields)
+    least, most = (None, None) if is_shared else _range_of_copies(fields, need)
     duty = check_duty(fields)
     life = check_group(fields, others) if is_shared or fields.has("standby") else check_life(fields)
     fields.refuse_unread(FIELDS + ("share",) * fields.has("of"))
@@ -80,6 +143,8 @@ def _check(fields: Fields, others: dict[str, Component], members: list[str]) -> 
         tuple(members),
         duty,
         vital_members(fields, others) if members else (),
+        least,
+        most,
     )
 
 
@@ -95,3 +160,15 @@ def _copies(fields: Fields) -> tuple[int | None, int]:
             f"has 'need: {need}' but {'no' if copies is None else f'only {copies}'} 'copies'"
         )
     return copies, need
+
+
+def _range_of_copies(fields: Fields, need: int) -> tuple[int | None, int | None]:
+    least, most = (
+        None if (given := fields.number(field, COUNT)) is None else int(given)
+        for field in ("min_copies", "max_copies")
+    )
+    if least and most and least > most:
+        fields.refuse(f"has 'min_copies: {least}', above its 'max_copies: {most}'", "min_copies")
+    elif most and need > most and fields.given.get("need") != "all":
+        fields.refuse(f"has 'need: {need}', above its 'max_copies: {most}'", "max_copies")
+    return least, most

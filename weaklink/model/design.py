@@ -49,6 +49,9 @@ class Component(NamedTuple):
     members: tuple[str, ...]  # of a group, with its switch
     duty: Duty | None
     vital: tuple[str, ...] = ()  # the members whose failure alone fails the group
+    min_copies: int | None = None
+    max_copies: int | None = None
+    choices: Mapping[str, Component] = Frozen()  # what it is with each choice in use
 
     @property
     def units(self) -> int:

@@ -46,17 +46,21 @@ class Fields:
         self.checked: dict[str, str] = {}  # with numbers and formulas spelt one way
         self.unread = dict.fromkeys(given)
         self.is_sound = True
+        self.written: Mapping[str, str] = {}  # the whole path of each field that a choice gives
         self._nested = [path for path in given if "." in path]
+
+    def _at(self, path: str) -> Subject:
+        return (*self.subject, self.written.get(path, path))
 
     def fault(self, path: str, sentence: str) -> None:
         self.is_sound = False
-        self.draft.fault((*self.subject, path), sentence)
+        self.draft.fault(self._at(path), sentence)
 
     def refuse(self, cause: str, path: str = "") -> None:
         self.fault(path, f"{self.title} {cause}.")
 
     def warn(self, cause: str, path: str = "") -> None:
-        self.draft.warn((*self.subject, path), f"{self.title} {cause}.")
+        self.draft.warn(self._at(path), f"{self.title} {cause}.")
 
     def label(self, path: str) -> str:
         return f"the {path} of {self.title}"
@@ -83,7 +87,7 @@ class Fields:
             return None
         self.unread.pop(path, None)
         label = self.label(path)
-        number = self._parameters.number(self.given[path], (*self.subject, path), label)
+        number = self._parameters.number(self.given[path], self._at(path), label)
         if number is None:
             self.is_sound = False
         elif not allowed.holds(number.value):
@@ -95,8 +99,7 @@ class Fields:
 
     def formula(self, path: str) -> Formula | None:
         self.unread.pop(path, None)
-        subject = (*self.subject, path)
-        formula = self._parameters.in_time(self.given[path], subject, self.label(path))
+        formula = self._parameters.in_time(self.given[path], self._at(path), self.label(path))
         if formula is None:
             self.is_sound = False
         else:

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from weaklink.errors import suggestion
+from weaklink.errors import some, suggestion
 from weaklink.model import common_cause
+from weaklink.model.choices import choice_path, inherited, other_ways, separate, split_choice
 from weaklink.model.components import FIELDS
 from weaklink.model.draft import Draft
 from weaklink.model.groups import GROUP_FIELDS
-from weaklink.model.lives import KIND_FIELDS, KINDS, LIFE_FIELDS
+from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
 from weaklink.model.structure import CONSTANTS
 
 # The parameters that hold a graph file's default reliabilities.
 EDGE_RELIABILITY, NODE_RELIABILITY = "edge_reliability", "node_reliability"
 
 _KINDS = ("parameter", "field", "event")
-_DORMANT = ("dormant_rate", "dormant_factor")
 
 
 def choose_top(draft: Draft, top: str) -> None:
@@ -52,7 +52,8 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
         for i, gate in enumerate(draft.gates)
         if gate.name and gate.operator in CONSTANTS
     }
-    for given, text in overrides.items():
+    # Choices come first, since a field is set in the choice that ends up in use.
+    for given, text in sorted(overrides.items(), key=lambda pair: not pair[0].endswith(".choice")):
         place = f"{draft.source}: --set {given}"
         prefix, _, rest = given.partition(":")
         name, kinds = (rest, (prefix,)) if prefix in _KINDS and rest else (given, _KINDS)
@@ -68,8 +69,12 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
                 draft.places["parameter", name] = place
                 draft.overridden.append(("parameter", name))
             case ["field"] if found:
-                _set_field(found.fields, found.path, text)
-                draft.places[found.kind, found.owner, found.path] = place
+                if cause := _unknown_choice(found):
+                    draft.faults.add(place, cause)
+                    continue
+                path = _path_in_force(found.fields, found.path, text)
+                _set_field(found.fields, path, text)
+                draft.places[found.kind, found.owner, path] = place
                 draft.overridden.append((found.kind, found.owner))
             case ["event"] if text.lower() in CONSTANTS:
                 draft.gates[events[name]] = draft.gates[events[name]]._replace(
@@ -108,25 +113,53 @@ def _find_field(draft: Draft, name: str) -> _Field | None:
     return None
 
 
+def _unknown_choice(found: _Field) -> str | None:
+    """A misspelt name must not add a choice."""
+    if found.path.partition(".")[0] != "choices":
+        return None
+    choice, known = split_choice(found.path)[0], separate(found.fields)[1]
+    if not known:
+        return f"{found.owner!r} has no choices."
+    if choice is None:
+        example = choice_path(next(iter(known)), "cost")
+        return f"name a choice and its field, as in {found.owner}.{example}."
+    if choice not in known:
+        return f"{found.owner!r} has no choice {choice!r}; its choices are {some(known)}."
+    return None
+
+
+def _path_in_force(fields: dict[str, str], path: str, text: str) -> str:
+    """A field goes to the choice in use if that would replace it, or if it reshapes the life.
+
+    The choice is named first, since a change in the fields' order must not change the default.
+    """
+    own, choices = separate(fields)
+    if not choices:
+        return path
+    in_use = fields.setdefault("choice", next(iter(choices)))
+    if in_use not in choices or path.partition(".")[0] in ("choice", "choices"):
+        return path
+    is_new_life = path == "life" or (path in LIFE_FIELDS and path not in own)
+    is_kept = path in inherited(own | {path: text}, choices[in_use])
+    return path if is_kept and not is_new_life else choice_path(in_use, path)
+
+
 def _set_field(fields: dict[str, str], path: str, text: str) -> None:
     """A way of giving something replaces the way it was given before."""
     field = path.rpartition(".")[2]
     prefix = path.removesuffix(field)
-    kind = (text if field == "life" else fields.get(f"{prefix}life", "")).lower()
-    stale: Iterable[str] = ()
+    choice, inner = split_choice(path)
+    shared = fields.get("life", "") if inner == field else ""
+    kind = (text if field == "life" else fields.get(f"{prefix}life", shared)).lower()
+    stale = set(other_ways(field, kind))
     if field in KIND_FIELDS[""]:
-        stale = ("life", *LIFE_FIELDS, *GROUP_FIELDS, *["need"] * ("load_sharing.1" in fields))
-    elif field == "life" and kind in KINDS:
-        stale = set(LIFE_FIELDS) - set(KIND_FIELDS[kind])
-    elif field in LIFE_FIELDS:
-        stale = next((choice for choice in KINDS.get(kind, ()) if field in choice), KIND_FIELDS[""])
+        stale |= {*GROUP_FIELDS, *["need"] * ("load_sharing.1" in fields)}
     elif field == "model":
         own = {"beta": ["beta"], "alpha": ["factors", "max_order", "testing"]}
         stale = {"beta", *own["alpha"]} - set(own.get(text.lower(), own["alpha"][:2]))
-    elif field in _DORMANT:
-        stale = _DORMANT
     for other in [key for key in fields if key.startswith(prefix)]:
-        if other.removeprefix(prefix).partition(".")[0] in stale:
+        is_beside = split_choice(other)[0] == choice
+        if is_beside and other.removeprefix(prefix).partition(".")[0] in stale:
             del fields[other]
     fields[path] = text
 

@@ -7,10 +7,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, insert, select, update
 
-from weaklink.model.components import TEXT_FIELDS
+from weaklink.model.components import TEXT_FIELDS, is_text
 from weaklink.model.design import Model
 from weaklink.model.formula import plain_number
-from weaklink.model.groups import NAME_FIELDS
 from weaklink.storage.tables import (
     common_cause_fields,
     common_causes,
@@ -112,7 +111,7 @@ def _save_fields(
     connection.execute(
         insert(fields),
         [
-            {fields.c[0].name: key, "name": field, **_number(text, field.startswith(NAME_FIELDS))}
+            {fields.c[0].name: key, "name": field, **_number(text, is_text(field))}
             for key, name in connection.execute(keys).all()
             for field, text in added[name].items()
             if field not in columns

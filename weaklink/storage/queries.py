@@ -36,9 +36,21 @@ def _holding(*conditions: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
     return chosen.select_from(components.join(designs).join(revisions, during)).where(*conditions)
 
 
+def _part_in_use() -> ColumnElement[Any]:
+    """The part of a component's choice in use, or else its own."""
+    choice, field = lifetime_parameters.alias(), lifetime_parameters.alias()
+    chosen = select(field.c.expression).where(
+        choice.c.component_id == components.c.id,
+        choice.c.name == "choice",
+        field.c.component_id == choice.c.component_id,
+        field.c.name == "choices." + choice.c.expression + ".part",
+    )
+    return func.coalesce(chosen.correlate(components).scalar_subquery(), components.c.part)
+
+
 def uses(store: Store, component: str | None, part: str | None) -> dict[Key, list[str]]:
     """The components that have this name and this part, where either is given."""
-    wanted = ((components.c.name, component), (components.c.part, part))
+    wanted = ((components.c.name, component), (_part_in_use(), part))
     query = _holding(*(column == value for column, value in wanted if value is not None))
     found = defaultdict(list)
     with reading(store) as connection:
@@ -50,8 +62,11 @@ def uses(store: Store, component: str | None, part: str | None) -> dict[Key, lis
 def known_words(store: Store) -> list[str]:
     """The names and parts that a search could have meant."""
     columns = (components.c.name, components.c.part, nodes.c.name)
+    field = lifetime_parameters.c
+    of_choices = select(field.expression).where(field.name.like("choices.%.part"))
+    queries = [query.distinct() for query in (*map(select, columns), of_choices)]
     with reading(store) as connection:
-        return [word for c in columns for word in connection.scalars(select(c).distinct()) if word]
+        return [word for query in queries for word in connection.scalars(query) if word]
 
 
 def dependents(store: Store, name: str) -> dict[Key, list[str]]:
