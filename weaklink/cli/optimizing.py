@@ -1,1 +1,78 @@
-COMMANDS = ()
+"""The command that chooses copies and choices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import weaklink
+from weaklink.cli.options import (
+    engine_options,
+    model_options,
+    output_format,
+    table_options,
+    take_model,
+)
+from weaklink.cli.output import progress, show
+
+
+def _budgets(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    budgets: dict[str, str] = {}
+    for text in given:
+        resource, equals, amount = (part.strip() for part in text.partition("="))
+        if not (resource and equals):
+            raise click.BadParameter(f"{text!r} must look like cost=130 or weight=170.")
+        if resource in budgets:
+            raise click.BadParameter(f"there are two budgets for {resource}; give one.")
+        budgets[resource] = amount
+    return budgets
+
+
+@click.command()
+@model_options
+@click.option(
+    "--budget",
+    multiple=True,
+    metavar="cost|weight=AMOUNT",
+    callback=_budgets,
+    help="The most that the design may cost or weigh. Repeatable.",
+)
+@click.option("--reliability", metavar="R", help="Find the cheapest design that has this much.")
+@click.option(
+    "--max-copies",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="The most copies of any component.  [default: what the budget allows]",
+)
+@click.option("--pareto", is_flag=True, help="Add the front of cost against reliability.")
+@click.option("--commit", is_flag=True, help="Store the chosen design as a revision.")
+@click.option("--name", help="The design to commit to.  [default: the model's name]")
+@click.option("-m", "--message", help="The revision's message.  [default: the goal]")
+@click.option("--author", help="[default: WEAKLINK_AUTHOR, else your login name]")
+@engine_options
+@table_options
+def optimize(**options: Any) -> None:
+    """Choose the best copies and choices for a budget or a target.
+
+    At the time limit it gives the best design found, and how far from the best that may be.
+
+    \b
+    Example:
+      weaklink optimize buoy.yaml --budget cost=9000 --budget weight=40 --pareto
+    """
+    from weaklink.views import data, optimizing
+
+    form, store = output_format(options), options["db"]
+    with progress():
+        model = take_model(options)
+        result = weaklink.optimize(model, db=store, **options)
+    if form == "table":
+        show(optimizing.optimum_table(model, result), styled=True)
+    elif form == "json":
+        show(data.json_lines(data.record(result)))
+    else:
+        show(optimizing.csv_lines(result))
+
+
+COMMANDS = (optimize,)
