@@ -34,7 +34,9 @@ def blocks(rng, names):
 
 
 def structure(rng):
-    kind = rng.choice(["blocks", "gates", "paths", "network"])
+    kind = rng.choice(["series", "blocks", "gates", "paths", "network"])
+    if kind == "series":
+        return {"blocks": {"series": list(NAMES)}}, by_paths([NAMES])
     if kind == "network":
         edges = [list(edge) for edge in ("sua", "svb", "uvc", "utd", "vte")]
         return {kind: {"edges": edges, "terminals": ["s", "t"]}}, by_paths(BRIDGE)
@@ -99,7 +101,7 @@ def random_problem(seed):
 
 
 @pytest.mark.filterwarnings("ignore:.*more than once")
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(75))
 def test_against_every_design(seed, monkeypatch):
     if seed % 3 == 0:  # as in a problem that is too large to merge, or to compare exactly
         monkeypatch.setattr(stages, "_MAX_PAIRS", 12)
@@ -277,3 +279,22 @@ def test_the_front_as_a_table_and_as_csv(command):
         (point["cost"], point["design"]["battery.choice"]) for point in front
     ]
     assert all(f"{point['cost']:,.0f}" in command(line).out for point in front[:2])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_long_series_agrees_with_its_front(seed):
+    """The front is found with no Lagrangian bound, so it checks the search that has one."""
+    rng = random.Random(seed)
+
+    def choice():
+        amounts = {key: rng.randint(10, 90) / 10 for key in ("cost", "weight")}
+        return {"failure_probability": rng.uniform(0.01, 0.3) / 1000 ** (seed % 2), **amounts}
+
+    parts = {f"s{i}": {"copies": 1, "choices": {"x": choice(), "y": choice()}} for i in range(10)}
+    model = weaklink.load(series(fixed={"failure_probability": 1e-9}, **parts))
+    options = {"budget": {"cost": 110, "weight": 105}, "max_copies": 4}
+    front = weaklink.optimize(model, pareto=True, **options).front
+    assert weaklink.optimize(model, **options).design == front[-1].design
+    for point in rng.sample(front, 3):
+        target = 1 - point.failure_probability * (1 + 1e-6)
+        assert weaklink.optimize(model, reliability=target, **options).cost == point.cost

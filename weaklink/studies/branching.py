@@ -16,7 +16,7 @@ from weaklink.engine.limits import Job
 from weaklink.numerics.control import Array
 from weaklink.studies.folding import Layout
 from weaklink.studies.front import Front
-from weaklink.studies.stages import Indices, Use, fits
+from weaklink.studies.stages import Indices, Use, fits, shares
 
 _MAX_BOXES = 2048
 _MAX_VALUES = 2_000_000  # of boxes times the diagram's nodes, in one step
@@ -34,11 +34,6 @@ class _Boxes(NamedTuple):
         return _Boxes(self.low[rows], self.high[rows], self.losses[rows], self.prices[rows])
 
 
-def _shares(use: Use, spare: Use) -> Array:
-    """One measure of the use of several resources."""
-    return np.asarray((use / np.maximum(spare, 1)).sum(axis=-1), float)
-
-
 def climb(layout: Layout, start: Indices, front: Front, job: Job) -> None:
     """From a design that fits, keep taking the step that gains most for what it uses."""
     stages, spare, rows = layout.stages, front.spare, start.copy()
@@ -48,7 +43,7 @@ def climb(layout: Layout, start: Indices, front: Front, job: Job) -> None:
         np.concatenate([s.use for s in stages]),
         np.concatenate([s.failed for s in stages]),
     )
-    units, shares = np.array([stage.unit for stage in stages])[owner], _shares(use, spare)
+    units, burdens = np.array([stage.unit for stage in stages])[owner], shares(use, spare).sum(1)
     while True:
         job.beat()
         front.offer(layout, rows[None], job)
@@ -58,20 +53,20 @@ def climb(layout: Layout, start: Indices, front: Front, job: Job) -> None:
         now = (firsts + rows)[owner]
         gains = slopes[units] * (failed[now] - failed)
         gains *= fits(use - use[now], spare - use[firsts + rows].sum(axis=0))
-        step = int(np.argmax(gains / np.maximum(shares - shares[now], 1e-30)))
+        step = int(np.argmax(gains / np.maximum(burdens - burdens[now], 1e-30)))
         if gains[step] <= 0:
             return
         rows[owner[step]] = step - firsts[owner[step]]
 
 
 class Search:
-    def __init__(self, layout: Layout, front: Front, least_loss: float) -> None:
+    def __init__(self, layout: Layout, front: Front) -> None:
         self._layout, self._front = layout, front
         # The least that each option, or any more reliable one, uses.
         self._floors = [np.minimum.accumulate(s.use[::-1], axis=0)[::-1] for s in layout.stages]
         high = np.array([[len(stage.use) - 1 for stage in layout.stages]])
         nothing = np.zeros(1, front.spare.dtype)
-        self._open = [_Boxes(np.zeros_like(high), high, np.array([least_loss]), nothing)]
+        self._open = [_Boxes(np.zeros_like(high), high, np.zeros(1), nothing)]
 
     def bounds(self) -> tuple[float, float]:
         """The least loss and the least price that a design not yet ruled out can have."""
@@ -121,7 +116,7 @@ class Search:
         boxes = boxes.only(np.argsort(boxes.losses, kind="stable"))
         spare, low, high = self._front.spare, boxes.low, boxes.high
         spans = [
-            _shares(stage.use[high[:, i]] - floor[low[:, i]], spare)
+            shares(stage.use[high[:, i]] - floor[low[:, i]], spare).sum(axis=1)
             for i, (stage, floor) in enumerate(zip(self._layout.stages, self._floors, strict=True))
         ]
         rows = np.arange(len(low))

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -41,32 +40,62 @@ class Layout(NamedTuple):
             failed[stage.unit], working[stage.unit] = stage.failed[own], stage.working[own]
         return failed.ravel().data, working.ravel().data
 
+    def single_points(self, job: Job) -> list[Stage]:
+        """The stages whose failure alone fails the system, and so are in series with the rest."""
+        down = (self.working == 0).astype(float)
+        down[[stage.unit for stage in self.stages]] = 0
+        slopes = kernel.gradient(self.diagram, down.data, (1 - down).data, 1, job)
+        return [stage for stage in self.stages if slopes[stage.unit] > 0]
 
-def fold(layout: Layout, logic: AnyLogic, spare: Use, job: Job) -> Layout:
-    """The same problem in fewer stages. The system must be coherent, and some design must fit."""
-    folder = _Folder(layout, spare, job)
-    if isinstance(logic, Logic) and logic.is_monotone():
-        folder.fold_gates(logic)
-    folder.fold_single_points()
-    failed, working = layout.failed.copy(), layout.working.copy()
-    for unit, is_failed in folder.neutral.items():
-        failed[unit], working[unit] = is_failed, not is_failed
-    for unit, stage in folder.stages.items():
-        failed[unit], working[unit] = stage.failed[0], stage.working[0]
-    return Layout(layout.diagram, [s for s in folder.stages.values() if s.source], failed, working)
+    def with_stages(self, stages: Iterable[Stage], gone: Mapping[int, bool]) -> Layout:
+        """A unit that is `gone` into another is left failed or working, whichever has no effect."""
+        failed, working, varied = self.failed.copy(), self.working.copy(), []
+        for unit, is_failed in gone.items():
+            failed[unit], working[unit] = is_failed, not is_failed
+        for stage in stages:
+            failed[stage.unit], working[stage.unit] = stage.failed[0], stage.working[0]
+            varied += [stage] if stage.source else []
+        return Layout(self.diagram, varied, failed, working)
+
+
+def fold_single_points(layout: Layout, spare: Use, job: Job) -> Layout:
+    folder = _Folder(layout.stages, spare, job)
+    folder.join([stage.unit for stage in layout.single_points(job)], in_series=True)
+    return layout.with_stages(folder.stages.values(), folder.gone)
+
+
+def fold_gates(layout: Layout, logic: AnyLogic, spare: Use, job: Job) -> Layout:
+    """Merge the inputs of each AND or OR that nothing else reads, from the bottom up.
+
+    The series at the top is left, since it can be merged with a bound. Some design must fit.
+    """
+    if not (isinstance(logic, Logic) and logic.is_monotone()):
+        return layout
+    nothing = np.zeros((1, len(spare)), spare.dtype)
+    fixed = [
+        Stage(unit, nothing, layout.failed[[unit]], layout.working[[unit]], None)
+        for unit in range(logic.variables)
+    ]
+    folder, readers = _Folder(fixed + layout.stages, spare, job), logic.readers()
+    # The signals that are just one stage: its unit, and the literal that means its failure.
+    whole = {unit + 1: (unit, 2 * unit + 2) for unit in range(logic.variables)}
+    for stage in layout.single_points(job):
+        del whole[stage.unit + 1]
+    for signal, gate in logic.numbered():
+        own = [x for x in gate.inputs if x >> 1 in whole and len(readers[x >> 1]) == 1]
+        if gate.operator != AND or not own or logic.root == 2 * signal + 1:
+            continue
+        in_series = own[0] != whole[own[0] >> 1][1]  # the gate says that all of them work
+        left = folder.join([whole[literal >> 1][0] for literal in own], in_series)
+        if len(left) == 1 and len(own) == len(gate.inputs):
+            whole[signal] = left[0], 2 * signal + in_series
+    return layout.with_stages(folder.stages.values(), folder.gone)
 
 
 class _Folder:
-    """A unit that is merged into another stays in the diagram, in the state that has no effect."""
-
-    def __init__(self, layout: Layout, spare: Use, job: Job) -> None:
-        self.diagram, self.spare, self.job = layout.diagram, spare, job
-        nothing = np.zeros((1, len(spare)), spare.dtype)
-        self.stages = {
-            unit: Stage(unit, nothing, layout.failed[[unit]], layout.working[[unit]], None)
-            for unit in range(len(layout.failed))
-        } | {stage.unit: stage for stage in layout.stages}
-        self.neutral: dict[int, bool] = {}  # is it failed?
+    def __init__(self, stages: Iterable[Stage], spare: Use, job: Job) -> None:
+        self.stages, self.spare, self.job = {stage.unit: stage for stage in stages}, spare, job
+        self.gone: dict[int, bool] = {}
 
     def join(self, units: Iterable[int], in_series: bool) -> list[int]:
         """Merge them as far as their size allows, and give the units that are left."""
@@ -76,29 +105,8 @@ class _Folder:
                 self.stages[left[-1]], self.stages[unit], in_series, self.spare, self.job.beat
             )
             if merged:
-                self.stages[left[-1]], self.neutral[unit] = merged, not in_series
+                self.stages[left[-1]], self.gone[unit] = merged, not in_series
                 del self.stages[unit]
             else:
                 left.append(unit)
         return left
-
-    def fold_gates(self, logic: Logic) -> None:
-        """Merge the inputs of each AND or OR that nothing else reads, from the bottom up."""
-        readers = logic.readers()
-        # The signals that are just one stage: its unit, and the literal that means its failure.
-        whole = {unit + 1: (unit, 2 * unit + 2) for unit in range(logic.variables)}
-        for signal, gate in logic.numbered():
-            own = [x for x in gate.inputs if x >> 1 in whole and len(readers[x >> 1]) == 1]
-            if gate.operator != AND or not own:
-                continue
-            in_series = own[0] != whole[own[0] >> 1][1]  # the gate says that all of them work
-            left = self.join((whole[literal >> 1][0] for literal in own), in_series)
-            if len(left) == 1 and len(own) == len(gate.inputs):
-                whole[signal] = left[0], 2 * signal + in_series
-
-    def fold_single_points(self) -> None:
-        """A stage whose failure alone fails the system is in series with all the rest."""
-        down = array("d", [self.neutral.get(unit, 0) for unit in range(self.diagram.components)])
-        up = array("d", [1 - chance for chance in down])
-        slopes = kernel.gradient(self.diagram, down, up, 1, self.job)
-        self.join([unit for unit, s in self.stages.items() if s.source and slopes[unit] > 0], True)

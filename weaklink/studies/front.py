@@ -35,6 +35,7 @@ class Front:
         self._spare, self._components, self.whole = spare, components, whole
         self.target = None if target is None else target * (1 + TIE)
         self.points: list[Point] = []
+        self.least_loss = 0.0  # proved for every design that fits
         self._prices: Use = np.zeros(0, spare.dtype)
         self._losses: Array = np.array([math.inf])  # before the first point, and from each on
 

@@ -14,11 +14,23 @@ from weaklink.engine.limits import Job
 from weaklink.engine.network.connectivity import AnyLogic
 from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, LimitError
+from weaklink.numerics.control import Array
 from weaklink.studies.allocation import Amounts, Option
 from weaklink.studies.branching import Search, climb
-from weaklink.studies.folding import Layout, fold
+from weaklink.studies.folding import Layout, fold_gates, fold_single_points
 from weaklink.studies.front import Front, Point
-from weaklink.studies.stages import Indices, Source, Stage, Use, fits, loss, stage_of, useful
+from weaklink.studies.series import solve_series
+from weaklink.studies.stages import (
+    Indices,
+    Source,
+    Stage,
+    Use,
+    fits,
+    loss,
+    shares,
+    stage_of,
+    useful,
+)
 
 
 class Problem(NamedTuple):
@@ -59,30 +71,32 @@ def search(problem: Problem, target: float | None, whole: bool, job: Job) -> Out
         ]
     )
     top = np.array([[len(stage.use) - 1 for stage in layout.stages]])
-    least_loss = float(loss(*layout.chances(top, job))[0])
-    if front.target is not None and least_loss > front.target:
-        return Outcome(None, [], True, least_loss, base)
-    branches, is_proved = Search(layout, front, least_loss), True
+    front.least_loss = float(loss(*layout.chances(top, job))[0])
+    if front.target is not None and front.least_loss > front.target:
+        return Outcome(None, [], True, front.least_loss, base)
+    branches, is_proved = Search(layout, front), True
     try:
         job.begin("finding a first design")
         climb(layout, rows, front, job)
         job.begin("merging series and parallel stages")
-        layout = fold(layout_within(front.spare), problem.logic, front.spare, job)
-        branches = Search(layout, front, least_loss)
-        job.begin("searching the designs")
-        branches.run(job)
+        layout = fold_gates(layout_within(front.spare), problem.logic, front.spare, job)
+        if not solve_series(layout, front, job):
+            branches = Search(fold_single_points(layout, front.spare, job), front)
+            job.begin("searching the designs")
+            branches.run(job)
     except LimitError:
         if front.best is None:
             raise
         is_proved = False
-    least_loss, least_price = branches.bounds()
+    least_loss, least_price = (math.inf, math.inf) if is_proved else branches.bounds()
+    least_loss = max(least_loss, front.least_loss) if front.best else front.least_loss
     if best := front.best:
         least_loss, least_price = min(least_loss, best.loss), min(least_price, best.price)
         base += step * int(least_price)
     return Outcome(best, front.points, is_proved, least_loss, base)
 
 
-def _chances(options: Sequence[Option]) -> tuple[Use, Use]:
+def _chances(options: Sequence[Option]) -> tuple[Array, Array]:
     return np.array([o.failed for o in options]), np.array([o.working for o in options])
 
 
@@ -110,7 +124,7 @@ def _whole_numbers(problem: Problem) -> tuple[list[Use], Use, Fraction, Fraction
 
 def _a_design_that_fits(problem: Problem, tables: list[Use], spare: Use, job: Job) -> Indices:
     """Each budget can be met by itself, but two may not be met together."""
-    picks = np.array([[np.argmin((t / np.maximum(spare, 1)).sum(axis=1)) for t in tables]])
+    picks = np.array([[np.argmin(shares(t, spare).sum(axis=1)) for t in tables]])
     if (sum(table[row] for table, row in zip(tables, picks[0], strict=True)) <= spare).all():
         return picks[0]
     job.begin("fitting both budgets")

@@ -60,6 +60,11 @@ def fits(use: Use, spare: Use) -> NDArray[np.bool_]:
     return np.asarray((use <= spare).all(axis=1))
 
 
+def shares(use: Use, spare: Use) -> Array:
+    """As floats, each over what is spare of its resource."""
+    return np.asarray(use / np.maximum(spare, 1), float)
+
+
 def useful(use: Use, losses: Array) -> Indices:
     """The rows that no other dominates, by falling loss.
 
@@ -91,9 +96,17 @@ def stage_of(unit: int, number: int, use: Use, failed: Array, working: Array, sp
 
 
 def merge(
-    one: Stage, other: Stage, in_series: bool, spare: Use, beat: Callable[[], None]
+    one: Stage,
+    other: Stage,
+    in_series: bool,
+    spare: Use,
+    beat: Callable[[], None],
+    wanted: tuple[Array, Array] | None = None,
 ) -> Stage | None:
-    """The two as one stage, under the first one's unit; None if it would be too large."""
+    """The two as one stage, under the first one's unit; None if it would be too large.
+
+    With `wanted`, a pair is kept only if its number in the first is at most that in the second.
+    """
 
     def combined(left: Indices, right: Indices) -> tuple[Use, Array, Array]:
         q, r = one.failed[left], one.working[left]
@@ -106,11 +119,14 @@ def merge(
     if len(one.use) * len(other.use) > _MAX_PAIRS:
         return None
     left = right = np.zeros(0, np.intp)
-    step = max(1, _PAIRS_AT_ONCE // len(one.use))
+    step = max(1, _PAIRS_AT_ONCE // (len(one.use) or 1))
     for start in range(0, len(other.use), step):
         beat()
-        sums = one.use[:, None] + other.use[None, start : start + step]
-        rows, columns = np.nonzero((sums <= spare).all(axis=2))
+        some = slice(start, start + step)
+        is_kept = wanted[0][:, None] <= wanted[1][some] if wanted else np.array(True)
+        for used, more, most in zip(one.use.T, other.use[some].T, spare, strict=True):
+            is_kept = is_kept & (used[:, None] <= most - more)
+        rows, columns = np.nonzero(is_kept)
         left, right = np.concatenate([left, rows]), np.concatenate([right, columns + start])
         if len(left) > 1:
             use, failed, working = combined(left, right)
