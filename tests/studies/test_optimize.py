@@ -145,12 +145,13 @@ def test_against_every_design(seed, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore:.*stopped at the time limit")
 @pytest.mark.parametrize("goal", [{"budget": {"cost": 30}}, {"reliability": 0.9999}])
-def test_wherever_it_stops_the_bound_brackets_the_optimum(goal, monkeypatch):
+@pytest.mark.parametrize("paths", [BRIDGE, [list(NAMES)]])
+def test_wherever_it_stops_the_bound_brackets_the_optimum(goal, paths, monkeypatch):
     parts = {
         name: {"reliability": 0.6 + i / 20, "cost": 2 + i % 3, "copies": 1}
         for i, name in enumerate(NAMES)
     }
-    model = weaklink.load({"components": parts, "paths": BRIDGE})
+    model = weaklink.load({"components": parts, "paths": paths})
     proved, stopped = weaklink.optimize(model, **goal), []
     least = getattr(proved, proved.minimised)
 

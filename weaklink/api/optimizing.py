@@ -282,7 +282,7 @@ def _problem(
             if variant.most is None:
                 most = min(MOST_COPIES if most is None else most, MOST_COPIES)
             chances = _chances(source, name, variant, time)
-            own += options_of(variant, *chances, max(most or 0, variant.least))
+            own += options_of(variant, *chances, max(most or 0, variant.least), analyser.job.beat)
     problem = Problem(system.logic, diagram, units, options, resources, space.fixed, budgets)
     if not is_cheapest:
         _check_enough_were_tried(analyser.model, space, problem, budgets)

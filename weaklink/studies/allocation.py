@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -125,7 +125,9 @@ def _variants(model: Model, name: str, max_copies: int | None) -> list[Variant]:
     )
 
 
-def options_of(variant: Variant, failed: float, working: float, most: int) -> Iterator[Option]:
+def options_of(
+    variant: Variant, failed: float, working: float, most: int, beat: Callable[[], None]
+) -> Iterator[Option]:
     """Each number of copies up to `most`, from one unit's chances, while more can still help."""
     if not variant.varies_copies and variant.least == 1:
         yield Option(variant, 1, failed, working)
@@ -136,6 +138,8 @@ def options_of(variant: Variant, failed: float, working: float, most: int) -> It
     short, enough = np.zeros(variant.component.need), 0.0
     short[0] = 1
     for copies in range(1, most + 1):
+        if copies % 1024 == 0:
+            beat()
         enough += float(short[-1]) * working
         short[1:] = short[1:] * failed + short[:-1] * working
         short[0] *= failed

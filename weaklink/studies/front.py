@@ -36,6 +36,7 @@ class Front:
         self.target = None if target is None else target * (1 + TIE)
         self.points: list[Point] = []
         self.least_loss = 0.0  # proved for every design that fits
+        self.least_price = 0  # proved for every design that meets the target
         self._prices: Use = np.zeros(0, spare.dtype)
         self._losses: Array = np.array([math.inf])  # before the first point, and from each on
 

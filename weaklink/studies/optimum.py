@@ -91,8 +91,8 @@ def search(problem: Problem, target: float | None, whole: bool, job: Job) -> Out
     least_loss, least_price = (math.inf, math.inf) if is_proved else branches.bounds()
     least_loss = max(least_loss, front.least_loss) if front.best else front.least_loss
     if best := front.best:
-        least_loss, least_price = min(least_loss, best.loss), min(least_price, best.price)
-        base += step * int(least_price)
+        least_loss = min(least_loss, best.loss)
+        base += step * int(min(max(least_price, front.least_price), best.price))
     return Outcome(best, front.points, is_proved, least_loss, base)
 
 

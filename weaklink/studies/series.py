@@ -21,6 +21,7 @@ from weaklink.studies.stages import Stage, Use, loss, merge, shares
 
 _MARGIN = 1e-9  # far above the rounding of the sums that are compared
 _TOLLS = (-30.0, 10.0)  # the range of a toll's logarithm, with the ceiling as its unit
+_LEAST_CEILING = 1e-280  # below it, a toll would underflow
 _STEPS = 24
 _TRIALS = (1 / 256, 1 / 64, 1 / 16, 1 / 4, 1)  # of the way from the floor to the best design known
 
@@ -29,13 +30,13 @@ def solve_series(layout: Layout, front: Front, job: Job) -> bool:
     """Put the best design on the front. False if this is not a problem that it can settle."""
     stages, spare = layout.stages, front.spare
     ceiling = front.best.loss if front.target is None and front.best else front.target
-    if front.whole or not ceiling or math.isinf(ceiling):
+    if front.whole or ceiling is None or not _LEAST_CEILING < ceiling < math.inf:
         return False
     if not 1 < len(stages) == len(layout.single_points(job)):
         return False
     perfect = layout.with_stages([], {stage.unit: False for stage in stages})
     rest = float(loss(*perfect.chances(np.zeros((1, 0), np.intp), job))[0])
-    tolls = _tolls(stages, spare, ceiling, job)
+    tolls = _tolls(stages, spare, ceiling, None if front.target is None else ceiling - rest, job)
 
     def charges(stage: Stage) -> Array:
         return loss(stage.failed, stage.working) + shares(stage.use, spare) @ tolls
@@ -43,20 +44,33 @@ def solve_series(layout: Layout, front: Front, job: Job) -> bool:
     least = sum(float(charges(stage).min()) for stage in stages) + rest
     margin = _MARGIN * (least + ceiling + float(tolls.sum()))
     floor = least - float(shares(spare, spare) @ tolls)
-    if front.target is None:
-        front.least_loss = max(front.least_loss, floor - margin)
-    for share in _TRIALS if front.target is None else (1,):
-        allowed = (ceiling - floor) * share
+    saving = float(tolls[0]) / max(int(spare[0]), 1)  # in toll, for each step less of price
+
+    def excess() -> float:
+        """The most by which the options of a design as good as the best known can exceed."""
+        if front.best is None:
+            return ceiling - floor
+        if front.target is None:
+            return front.best.loss - floor
+        return ceiling - floor - saving * (int(spare[0]) - front.best.price)
+
+    allowed = 0.0
+    for share in _TRIALS:
+        # Nothing better has been found that exceeds by less than was allowed.
+        if front.target is None:
+            front.least_loss = max(front.least_loss, floor + allowed - margin)
+        elif saving:
+            steps = min((ceiling - floor - allowed + margin) / saving, int(spare[0]))
+            front.least_price = int(spare[0]) - math.ceil(steps)
+        allowed = max(allowed, excess() * share)
         whole = _merged(stages, charges, allowed + margin, spare, job)
         if whole is None:
             return False
         if len(whole.use):
             one = perfect.with_stages([whole], {})
             front.offer(one, np.arange(len(whole.use))[:, None], job)
-        if front.best and front.best.loss <= floor + allowed:
+        if excess() <= allowed:
             break
-        if front.target is None:
-            front.least_loss = max(front.least_loss, floor + allowed - margin)
     return True
 
 
@@ -77,16 +91,19 @@ def _merged(
     return whole
 
 
-def _tolls(stages: list[Stage], spare: Use, ceiling: float, job: Job) -> Array:
-    """Those that give about the highest floor. Any tolls give a true one."""
+def _tolls(
+    stages: list[Stage], spare: Use, ceiling: float, target: float | None, job: Job
+) -> Array:
+    """Those that give about the highest floor: of loss, or for a target of price. Any are valid."""
     losses = np.concatenate([loss(stage.failed, stage.working) for stage in stages])
     use, budgets = shares(np.concatenate([s.use for s in stages]), spare), shares(spare, spare)
     firsts = np.cumsum([0, *(len(stage.use) for stage in stages[:-1])])
 
     def highest(given: list[float]) -> tuple[float, list[float]]:
-        """The floor is concave in each toll, so a golden-section search finds its peak."""
+        """The floor has one peak in each toll, which a golden-section search finds."""
         if len(given) == len(spare):
-            return np.minimum.reduceat(losses + use @ given, firsts).sum() - budgets @ given, given
+            floor = np.minimum.reduceat(losses + use @ given, firsts).sum() - budgets @ given
+            return floor if target is None else (floor - target) / given[0], given
         job.beat()
         low, high = _TOLLS
         ratio = (math.sqrt(5) - 1) / 2
