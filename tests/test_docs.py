@@ -1,10 +1,14 @@
 """The manual's examples run, and say what the program says."""
 
 import doctest
+import os
 import re
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -51,6 +55,9 @@ def test_models(write, text):
                 "availability",
                 "networks",
                 "revisions",
+                "studies",
+                "solve",
+                "optimize",
             )
         ),
     ],
@@ -75,6 +82,20 @@ def test_python(name):
     )
     assert outcome.attempted > 0
     assert outcome.failed == 0
+
+
+@pytest.mark.parametrize(
+    ("program", "words"),
+    [
+        (["sh", "examples/study/sizing.sh"], "54,000 points in both"),
+        ([sys.executable, "examples/study/sizing.py"], "has 3 chillers"),
+    ],
+)
+def test_the_worked_study(program, words):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(program, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert words in done.stdout
 
 
 def test_every_public_name_is_documented():

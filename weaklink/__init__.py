@@ -14,6 +14,7 @@ __version__ = _VERSION
 
 # `list` is public too, but `from weaklink import *` must not hide the built-in.
 __all__ = [
+    "Allocation",
     "Analysis",
     "Availability",
     "Backup",
@@ -45,6 +46,7 @@ __all__ = [
     "MinimalSet",
     "MinimalSets",
     "Model",
+    "Optimum",
     "Outages",
     "PartialSums",
     "Period",
@@ -84,6 +86,7 @@ __all__ = [
     "importance",
     "life",
     "load",
+    "optimize",
     "paths",
     "results",
     "solve",
@@ -141,6 +144,7 @@ if TYPE_CHECKING:
     from weaklink.api.fitting import ConfidenceInterval, Fit, FittedLife, fit
     from weaklink.api.lifetime import Curve, Lifetime, Period, curve, life
     from weaklink.api.loading import load
+    from weaklink.api.optimizing import Allocation, Optimum, optimize
     from weaklink.api.repair import Availability, Outages, availability
     from weaklink.api.results import (
         Analysis,
