@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from weaklink.api.study_showing import StoredRuns, StudyRows
 
 _NEAR_ONE = ("reliability", "availability", "steady_state")
+_PARTS = {"standard_error": "its error", "p05": "5%", "p50": "median", "p95": "95%"}
 _MAX_RANKED = 10
 _MAX_INPUTS = 6
 
@@ -33,7 +34,13 @@ def _cell(column: str, value: Any) -> str:
 
 def _rows(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     cells = ([_cell(name, row[name]) for name in columns] for row in rows)
-    return table(list(map(plain, columns)), cells)
+    return table([_heading(name, columns) for name in columns], cells)
+
+
+def _heading(column: str, columns: Sequence[str]) -> str:
+    """A statistic stands just after its measure, and need not repeat the name."""
+    measure, _, part = column.partition("/")
+    return _PARTS[part] if part in _PARTS and measure in columns else plain(column)
 
 
 def run_table(result: StudyRun) -> Iterator[str]:
