@@ -167,6 +167,16 @@ def test_values_near_1_keep_their_digits(formula):
         assert found == [close(x) for x in (0.1, 1e-12, 1e-20) for _ in range(repeats)]
 
 
+def test_choices_over_arrays(singly):
+    pump = {"choices": {"old": exponential("2 * lam"), "new": exponential("lam")}}
+    model = UNIT | {"components": UNIT["components"] | {"pump": pump}}
+    found = rows(DRAWN | {"samples": 3, "vary": {"pump.choice": ["old", "new"]}}, model)
+    assert [row["reliability"] for row in found] == [
+        close(reliability(1, factor * row["lam"])) for factor in (2, 1) for row in found[:3]
+    ]
+    assert singly == []
+
+
 def test_any_measure_and_a_group():
     parts = {
         "a": exponential("lam"),

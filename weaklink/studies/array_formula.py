@@ -10,9 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from weaklink.model.components import TEXT_FIELDS
 from weaklink.model.design import Model
-from weaklink.model.fields import LISTS
 from weaklink.model.formula import ARITHMETIC, Call, Formula, Step, parse, run
 from weaklink.model.functions import FormulaError
 from weaklink.model.graph import dependency_order
@@ -43,12 +41,6 @@ class Rounded(NamedTuple):
 
 
 Known: TypeAlias = Mapping[str, Decimal | Rounded]
-
-
-def is_formula(path: str) -> bool:
-    """Can this field hold one?"""
-    is_name = path.startswith(LISTS) and not path.startswith("factors")
-    return not is_name and path.rpartition(".")[2] not in (*TEXT_FIELDS, "choice")
 
 
 def formula_over(text: str, model: Model, moving: Mapping[str, object]) -> Formula | None:

@@ -11,6 +11,7 @@ import numpy as np
 from weaklink.engine.system import System
 from weaklink.lives import families
 from weaklink.lives.base import Exponential, Fixed, Life, cumulative_hazard
+from weaklink.model.components import is_text
 from weaklink.model.design import Model
 from weaklink.model.draft import Draft
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Range
@@ -25,7 +26,6 @@ from weaklink.studies.array_formula import (
     complement,
     evaluate,
     formula_over,
-    is_formula,
     moving_parameters,
 )
 
@@ -99,12 +99,13 @@ class Batch:
         return {
             path
             for path, text in fields.items()
-            if is_formula(path) and formula_over(text, self.model, self._moving)
+            if not is_text(path) and formula_over(text, self.model, self._moving)
         }
 
     def _moving_parts(self) -> Iterator[tuple[str, _Part]]:
         for name, component in self.model.components.items() if self._moving else ():
-            if not (moved := self._moved(given := component.fields)):
+            given = component.choices.get(component.fields.get("choice", ""), component).fields
+            if not (moved := self._moved(given)):
                 continue
             kind = given.get("life", "")
             if (kind and kind not in _FAMILIES) or any("." in path for path in given):

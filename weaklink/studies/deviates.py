@@ -10,12 +10,13 @@ from statistics import NormalDist
 
 from weaklink.errors import InputError
 from weaklink.model.build import build
+from weaklink.model.components import is_text
 from weaklink.model.design import Model
 from weaklink.model.draft import Draft
 from weaklink.model.formula import Call, parse, spell_name
 from weaklink.model.parameters import Parameters
 from weaklink.model.study import Distribution
-from weaklink.studies.array_formula import is_formula, moving_parameters, split_arguments
+from weaklink.studies.array_formula import moving_parameters, split_arguments
 
 _TOKEN = re.compile(r"`[^`]*`|(?<![\w.])(?P<call>(?:[a-z]+_deviate|histogram)\()|[()]")
 
@@ -52,7 +53,7 @@ def lift_deviates(model: Model) -> tuple[Model, list[str]]:
         for name, fields in sorted(owners.items()):
             cause = causes.get(name) if owners is draft.components else None
             for path, text in sorted(fields.items()):
-                if is_formula(path):
+                if not is_text(path):
                     fields[path] = lift(text, f"{name}.{path}".replace("`", "'"), cause)
     return build(draft) if draft.parameters != dict(model.parameters) else model, lifted
 
