@@ -190,3 +190,11 @@ def test_the_command_on_a_stored_revision(empty_folder, command):
 def test_a_target_that_only_a_perfect_part_reaches(name, perfect):
     pair = series(exponential(1e-3), {"reliability": 0.9})
     assert weaklink.solve(pair, name, reliability=0.9, time=10).value == perfect
+
+
+def test_copies_keep_within_their_range():
+    part = {"reliability": 0.6, "copies": 1, "min_copies": 2, "max_copies": 5}
+    model = {"components": {"a": part}, "blocks": "a"}
+    assert weaklink.solve(model, "a.copies", reliability=0.5).value == 2
+    with pytest.raises(weaklink.InputError, match="from 2 to 5"):
+        weaklink.solve(model, "a.copies", reliability=0.99)
