@@ -198,3 +198,11 @@ def test_copies_keep_within_their_range():
     assert weaklink.solve(model, "a.copies", reliability=0.5).value == 2
     with pytest.raises(weaklink.InputError, match="from 2 to 5"):
         weaklink.solve(model, "a.copies", reliability=0.99)
+
+
+def test_a_value_that_cannot_move_says_why():
+    part = {"reliability": 0.9}
+    cause = {"g": {"members": ["a", "b"], "model": "beta", "beta": 0.1}}
+    model = {"components": {"a": part, "b": part}, "common_cause": cause, "cuts": [["a", "b"]]}
+    with pytest.raises(weaklink.InputError, match="members that are alike"):
+        weaklink.solve(model, "a.reliability", reliability=0.5)

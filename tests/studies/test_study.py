@@ -352,3 +352,63 @@ def test_a_kept_store_holds_its_run():
         close(reliability(row["pump.copies"], row["lam"])) for row in found
     ]
     assert len(found) == 4
+
+
+def test_each_field_of_a_common_cause_has_its_own_draw():
+    part = {"life": "weibull", "shape": "uniform_deviate(1, 5)", "scale": "uniform_deviate(1, 5)"}
+    cause = {"g": {"members": ["a", "b"], "model": "beta", "beta": 1}}
+    model = {"components": {"a": part, "b": part}, "common_cause": cause, "cuts": [["a", "b"]]}
+    for vary in ({}, {"a.scale": [3], "b.scale": [3]}):
+        for row in rows({"samples": 3, "time": 2, "vary": vary}, model):
+            assert row["a.shape"] != row["a.scale"]
+            assert row["reliability"] == close(math.exp(-((2 / row["a.scale"]) ** row["a.shape"])))
+
+
+@pytest.mark.parametrize("name", ["a.reliability", "a.failure_probability"])
+def test_a_deviate_that_is_replaced_is_not_drawn(name):
+    part = {"failure_probability": "uniform_deviate(0, 1)"}
+    model = {"components": {"a": part, "b": part}, "cuts": [["a", "b"]]}
+    for row in rows({"samples": 3, "vary": {name: [0.5]}}, model):
+        assert [key for key in row if "." in key] == [name, "b.failure_probability"]
+        assert row["failure_probability"] == close(row["b.failure_probability"] / 2)
+
+
+def test_names_that_replace_each_other_are_refused():
+    vary = {"valve.reliability": [0.1, 0.9], "valve.failure_probability": [0.01]}
+    with pytest.raises(weaklink.InputError, match=r"'valve\.reliability' has no effect"):
+        rows({"time": 1, "vary": vary})
+
+
+def test_a_mission_time_that_is_a_parameter():
+    models = [
+        UNIT | {"parameters": {"lam": 1e-3, "T": time}, "mission_time": "T"} for time in (100, 200)
+    ]
+    assert [weaklink.study_run({}, model).time for model in models] == [100, 200]
+    with pytest.warns(weaklink.WeaklinkWarning, match="different times"):
+        weaklink.study_compare("study@1", "study@2")
+    with pytest.warns(weaklink.WeaklinkWarning, match="each keeps its own"):
+        run = weaklink.study_run({"vary": {"T": [0, 100]}}, *models)
+    assert (run.time, run.summary["reliability"].min) == (None, close(reliability(1, 1e-3)))
+
+
+def test_choices_that_look_like_numbers():
+    choices = {"1.1": {"reliability": 0.5}, "1.10": {"reliability": 0.75}}
+    rows(
+        {"vary": {"a.choice": list(choices)}},
+        {"components": {"a": {"choices": choices}}, "blocks": "a"},
+    )
+    (row,) = weaklink.study_show("study", where="a.choice=1.10").rows
+    assert (row["a.choice"], row["reliability"]) == ("1.10", 0.75)
+
+
+def test_a_graph_file_needs_no_default_that_varies(write):
+    study = {"terminals": "all", "vary": {"edge_reliability": [0.5, 0.25]}}
+    assert [row["reliability"] for row in rows(study, write("n.csv", "from,to\na,b\nb,c"))] == [
+        0.25,
+        0.0625,
+    ]
+
+
+def test_a_measure_that_nothing_has():
+    with pytest.raises(weaklink.InputError, match="no component has a weight"):
+        rows({"measures": "weight"})

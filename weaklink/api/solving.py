@@ -18,6 +18,7 @@ from weaklink.errors import InputError, LimitError, warn
 from weaklink.lives.base import Fixed
 from weaklink.model.design import Model
 from weaklink.model.formula import ARITHMETIC
+from weaklink.model.study import takes_names
 from weaklink.numerics.control import TOLERANCE, AccuracyError
 from weaklink.studies.threshold import SURE, Boundary, Findings, GapError, Search
 from weaklink.studies.unknown import Unknown
@@ -109,6 +110,10 @@ def solve(
     measure, wanted, target = _check_target(reliability, failure_probability, mttf)
     within = _check_range(range)
     base, mission = prepare(model, time, options, as_a_whole=True)
+    if takes_names(name):
+        raise InputError(
+            f"{base.model.source}: {name} is no number. `weaklink optimize` picks one."
+        )
     source, unknown = base.model.source, Unknown(base.model, name)
     if unknown.is_time and (mttf is not None or time is not None):
         cause = "--time would fix it" if mttf is None else "the mean life does not depend on it"
@@ -130,6 +135,11 @@ def solve(
         raise InputError(
             f"{source}: no value of {name} that was tried gives an answer. At {nearest:g}:\n"
             + trials.causes[nearest]
+        )
+    if found.low == found.high and trials.causes and not unknown.is_count:
+        raise InputError(
+            f"{source}: {name} can take no other value than {found.low:g}.\n"
+            + next(iter(trials.causes.values()))
         )
     trials.require_answer(found, measure, is_automatic=within is None)
     value, boundary = trials.choose(found)

@@ -99,6 +99,12 @@ def _matching(old: Results, new: Results, measures: list[str]) -> dict[str | int
             f"{both} are at different times, {times[0]:g} and {times[1]:g}, which is part of "
             "the change."
         )
+    drawn = [
+        {(n, repr(d)) for s in study.subjects for n, d in s.deviates.items()}
+        for study in (one, other)
+    ]
+    if odd := sorted({name for name, _ in drawn[0] ^ drawn[1]}):
+        warn(f"{both} do not draw the same deviates, which is part of the change: {some(odd)}.")
     labels = [[subject.label for subject in study.subjects] for study in (one, other)]
     if len(labels[0]) == len(labels[1]) and set(labels[0]) != set(labels[1]):
         labels[1] = labels[0]

@@ -34,7 +34,7 @@ from weaklink.storage.results import build as program
 from weaklink.storage.studies import Chunk
 from weaklink.studies.array_formula import Rounded
 from weaklink.studies.batch import Batch, UnsuitedError
-from weaklink.studies.deviates import lift_deviates
+from weaklink.studies.deviates import lift_deviates, unambiguous
 from weaklink.studies.points import Grid, Numbers
 
 _CELLS = 1 << 20  # units times points in one chunk
@@ -94,6 +94,8 @@ class Sweep:
             # Its places are lines of the snapshot, which nobody has seen.
             self.model = lift_deviates(model)[0] if subject.deviates else model
             self.warnings = set(build(Draft.of(self.model)).warnings)
+        self._keys = {name: unambiguous(name, model, self.model) for name in self.order}
+        self._keys |= {name: f"parameter:{name}" for name in self.deviates}
         self.exact = {
             name: Rounded.of(x for x in numbers if x is not None)
             for name, texts in study.vary.items()
@@ -132,11 +134,7 @@ class Sweep:
         return min(_BUILDS * self.points_per_build, most)
 
     def overrides(self, values: Mapping[str, str]) -> dict[str, str]:
-        return {
-            f"parameter:{name}" if name in self.deviates else name: text
-            for name, text in values.items()
-            if name != TIME
-        }
+        return {self._keys[name]: text for name, text in values.items() if name != TIME}
 
     def batch(self, slow: Mapping[str, str], fast: Mapping[str, str]) -> Batch:
         """The model in which each fast name is a parameter of its own, for an array to replace."""

@@ -147,16 +147,22 @@ def _outcome(results: Results) -> StudyRun:
     }
     for message in notes.warnings:
         warn(message)
+    empty = [name for name, one in summary.items() if one.mean is None]
+    unpriced = [name for name in empty if MEASURES[name].operation == "total"]
+    reason = (
+        notes.reasons.most_common(1)[0][0]
+        if notes.failed
+        else f"no component has a {' or a '.join(unpriced)}."
+    )
+    if len(empty) == len(summary):
+        raise InputError(f"{run.label}: none of its {run.points:,} points has a value: {reason}")
     if notes.failed:
-        reason = notes.reasons.most_common(1)[0][0]
-        if all(one.mean is None for one in summary.values()):
-            raise InputError(
-                f"{run.label}: none of its {run.points:,} points has a value: {reason}"
-            )
         warn(
             f"{run.label}: {notes.failed:,} of its {run.points:,} points lack a value, and the "
             f"statistics are of the others. Most often: {reason}"
         )
+    elif unpriced:
+        warn(f"{run.label}: {reason}")
     cases = Cases(results)
     best = _best_case(cases, study)
     ranking, ranked = ({}, 0) if best is None else _ranking(results, best)

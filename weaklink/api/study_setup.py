@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -24,9 +24,10 @@ from weaklink.model.digest import model_digest
 from weaklink.model.draft import Draft
 from weaklink.model.formula import number_in
 from weaklink.model.overrides import apply_overrides
-from weaklink.model.study import MEASURES, TIME, Distribution, Study, Subject
+from weaklink.model.study import MEASURES, TIME, Study, Subject, takes_names
 from weaklink.storage.studies import Snapshot
-from weaklink.studies.deviates import distributions, lift_deviates
+from weaklink.studies.array_formula import formula_over, moving_parameters
+from weaklink.studies.deviates import distributions, lift_deviates, unambiguous
 
 MAX_VALUES = 100_000_000  # points times measures, which take 8 bytes each
 
@@ -66,9 +67,14 @@ def prepare_study(
             f"{study.points * len(study.measures):,} values; the most is {MAX_VALUES:,}.",
         )
     faults.raise_any()
-    if _has_no_time(study) and len({subject.time for subject in subjects}) > 1:
-        study = replace(study, time=subjects[-1].time)
-        warn(f"{source}: its models' mission times differ, so all are taken at the last one's.")
+    if _has_no_time(study) and len({one.time for one in subjects}) > 1:
+        if any(one.time_can_move for one in subjects):
+            warn(f"{source}: its models' mission times differ, and each keeps its own.")
+        else:
+            study = replace(
+                study, time=next(one.time for one in subjects[::-1] if one.time is not None)
+            )
+            warn(f"{source}: its models' mission times differ, so all are taken at the last one's.")
     return study, [
         Snapshot(subject.content_hash, model_text(model, is_json=False), model.origin)
         for subject, model in zip(subjects, loaded, strict=True)
@@ -105,37 +111,69 @@ def _subject(model: Model, file: StudyFile, source: str) -> Subject:
             f"'time' is both the mission time and a parameter of {model.source}. Write "
             "parameter:time for the parameter, or rename it.",
         )
-    names = [name for name in file.places if name != TIME]
-    draft = Draft.of(model)
-    for name in names:
-        apply_overrides(draft, {name: (study.vary.get(name) or ["0.5"])[0]})
-        if draft.faults.messages:
-            cause = draft.faults.messages.pop().removeprefix(f"{model.source}: --set {name}: ")
-            file.faults.add(file.places[name], f"{name!r} cannot vary in {model.source}: {cause}")
-    with suppress(InputError):  # values that the model refuses are recorded with their points
-        for message in build(draft).warnings:
-            if message not in model.warnings and "no effect" in message:
-                warn(message)
+    firsts = {name: (study.vary.get(name) or ["0.5"])[0] for name in file.places if name != TIME}
+    _check_names(model, file, firsts)
     is_timed = any(MEASURES[name].operation == "analyze" for name in study.measures)
     ageing = [name for name in model.parts if not isinstance(model.components[name].life, Fixed)]
     if is_timed and ageing and _has_no_time(study) and model.mission_time is None:
         file.faults.add(source, f"{ageing[0]!r} of {model.source} has a life, so 'time' is needed.")
+    lifted, names = lift_deviates(model) if study.samples and file.deviates else (model, [])
+    varied = {name.removeprefix("parameter:") for name in firsts} & model.parameters.keys()
+    drawn = _still_in_use(model, lifted, [name for name in names if name not in varied], firsts)
+    for name in firsts.keys() & set(drawn):
+        file.faults.add(file.places[name], f"{name!r} shares its deviate with a common cause.")
+    moving = moving_parameters(lifted, [*drawn, *varied])
     return Subject(
         label=model.source,
         content_hash=model_digest(model),
         time=model.mission_time,
-        time_can_move=number_in(model.mission_formula or "0") is None,
+        time_can_move=formula_over(lifted.mission_formula or "", lifted, moving) is not None,
         time_unit=model.time_unit,
-        deviates=_deviates(model, names) if study.samples and file.deviates else {},
+        deviates=distributions(lifted, drawn, varied),
     )
 
 
-def _deviates(model: Model, varied: list[str]) -> dict[str, Distribution]:
-    """Those that the study does not give values of its own."""
-    lifted, names = lift_deviates(model)
-    given = {name.removeprefix("parameter:").removeprefix("field:") for name in varied}
-    return distributions(
-        lifted,
-        [name for name in names if name.rstrip("'") not in given],
-        given & model.parameters.keys(),
-    )
+def _check_names(model: Model, file: StudyFile, firsts: dict[str, str]) -> None:
+    """Each must name something in the model, and must not be undone by a later one."""
+    draft, known = Draft.of(model), {}
+    for name, text in firsts.items():
+        apply_overrides(draft, {name: text})
+        if draft.faults.messages:
+            cause = draft.faults.messages.pop().removeprefix(f"{model.source}: --set {name}: ")
+            file.faults.add(file.places[name], f"{name!r} cannot vary in {model.source}: {cause}")
+        else:
+            known[name] = text
+    with suppress(InputError):  # values that the model refuses are recorded with their points
+        for message in build(draft).warnings:
+            if message not in model.warnings and "no effect" in message:
+                warn(message)
+    marks = {name: f"the mark of {name}" for name, text in known.items() if _is_number(name, text)}
+    apply_overrides(draft := Draft.of(model), known | marks)
+    left = set(_texts(draft))
+    for name in (name for name, mark in marks.items() if mark not in left):
+        file.faults.add(
+            file.places[name], f"{name!r} has no effect, as another name of the study replaces it."
+        )
+
+
+def _still_in_use(
+    model: Model, lifted: Model, deviates: list[str], firsts: dict[str, str]
+) -> list[str]:
+    """The deviates but for those in fields that the study gives values of its own."""
+    draft = Draft.of(lifted)
+    given = {n: text for n, text in firsts.items() if takes_names(n) or _is_number(n, text)}
+    apply_overrides(draft, {unambiguous(n, model, lifted): text for n, text in given.items()})
+    names = dict.fromkeys(deviates)
+    formulas = (formula_over(text, lifted, names) for text in _texts(draft)) if names else ()
+    used = {name for formula in formulas if formula for name in formula.parameters}
+    return [name for name in deviates if name in used]
+
+
+def _is_number(name: str, text: str) -> bool:
+    return not takes_names(name) and number_in(text) is not None
+
+
+def _texts(draft: Draft) -> Iterator[str]:
+    yield draft.mission_time or ""
+    for fields in (draft.parameters, *draft.components.values(), *draft.common_causes.values()):
+        yield from fields.values()

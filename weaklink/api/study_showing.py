@@ -7,6 +7,7 @@ import operator
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -16,7 +17,9 @@ from weaklink.api.designs import stamp
 from weaklink.api.options import FilePath
 from weaklink.api.study_results import Cases, Points, open_run, records
 from weaklink.errors import InputError, some, suggestion
+from weaklink.model.design import natural_key
 from weaklink.model.formula import number_in
+from weaklink.model.study import takes_names
 from weaklink.storage import studies
 from weaklink.storage.location import locate
 from weaklink.studies.points import Numbers
@@ -160,11 +163,16 @@ class _Condition(NamedTuple):
             number_in(given),
             table.columns(np.arange(1), [name])[name].dtype == object,
         )
+        number = Decimal(given) if given in ("inf", "-inf") else number
         if is_text and relation[0] in "<>":
             raise InputError(f"the condition {text!r} orders {name!r}, which is text. Use = or !=.")
         if number is None and not is_text:
             raise InputError(f"the condition {text!r} needs a number after its {relation!r}.")
-        return _Condition(name, _RELATIONS[relation], given if number is None else float(number))
+        return _Condition(
+            name,
+            _RELATIONS[relation],
+            given if number is None or takes_names(name) else float(number),
+        )
 
 
 def _select(
@@ -181,10 +189,16 @@ def _select(
         rows = np.arange(start, min(start + table.step, table.size))
         columns, holds = table.columns(rows, names), np.ones(len(rows), bool)
         for name, relation, bound in conditions:
-            holds &= relation(columns[name], bound)
+            own = columns[name]
+            has_value = (
+                np.array([x is not None for x in own]) if own.dtype == object else ~np.isnan(own)
+            )
+            holds &= has_value & relation(own, bound)
         key = (columns[sort] if sort else rows)[holds]
         kept.append(rows[holds])
-        keys.append(key.astype(str) if key.dtype == object else key)
+        keys.append(
+            np.array([natural_key(str(x))[0] for x in key], str) if key.dtype == object else key
+        )
         count += len(key)
         if limit is not None or start + table.step >= table.size:
             rows, key = np.concatenate(kept), np.concatenate(keys)

@@ -13,11 +13,12 @@ from weaklink.formats.document import Node, place
 from weaklink.model.draft import Faults
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, Range
 from weaklink.model.formula import number_in
-from weaklink.model.study import MEASURES, TIME, Distribution, Study
+from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
+from weaklink.model.study import MEASURES, TIME, Distribution, Study, takes_names
 
 MAX_AXIS = 100_000
 
-_TEXT_OPTIONS = ("top", "edge_reliability", "node_reliability")
+_TEXT_OPTIONS = ("top", EDGE_RELIABILITY, NODE_RELIABILITY)
 _KEYS = (
     *("name", "description", "model", "time", "vary", "sample", "samples", "seed", "deviates"),
     *("measures", "age", "target", "between", "units", "suspended"),
@@ -99,10 +100,14 @@ class _Reader:
             units=units,
             suspended=self.truth(given, "suspended", default=False),
         )
+        # A graph file has these parameters only if it is read with a value for them.
+        defaults = {
+            key: "1" for key in (EDGE_RELIABILITY, NODE_RELIABILITY) if key in vary | sample
+        }
         return StudyFile(
             study,
             self.texts(given.get("model"), "'model'"),
-            self.loading(given),
+            defaults | self.loading(given),
             self.truth(given, "deviates", default=True),
             {name: place(self.source, node.line) for name, node in (vary | sample).items()},
             self.faults,
@@ -196,7 +201,7 @@ class _Reader:
             values = self.steps(node, node.value, name)
         else:
             values = self.texts(node, f"the values of {name!r}")
-        numbers = list(map(number_in, values))
+        numbers = [None if takes_names(name) else number_in(text) for text in values]
         if len(values) > MAX_AXIS:
             self.fault(node, f"{name!r} has {len(values):,} values; the most is {MAX_AXIS:,}.")
         elif name == TIME and any(x is None or x < 0 for x in numbers):

@@ -10,6 +10,11 @@ from typing import NamedTuple
 TIME = "time"  # among the names that vary, the mission time
 
 
+def takes_names(name: str) -> bool:
+    """Are its values text, even if they look like numbers?"""
+    return name.endswith(".choice")
+
+
 class Measure(NamedTuple):
     operation: str
     direction: int  # 1 if more is better, -1 if less is
@@ -57,7 +62,7 @@ class Subject:
     label: str
     content_hash: str
     time: float | None  # the model's own
-    time_can_move: bool  # as it is a formula
+    time_can_move: bool  # with what the study varies or draws
     time_unit: str
     deviates: Mapping[str, Distribution]
 
@@ -97,7 +102,11 @@ class Study:
     def fixed_time(self) -> float | None:
         """The mission time, unless the points differ in it."""
         names = {*self.vary, *self.sample}
-        if self.time is None and TIME not in names and not self.subjects[-1].time_can_move:
+        if (
+            self.time is None
+            and TIME not in names
+            and not any(one.time_can_move for one in self.subjects)
+        ):
             return self.subjects[-1].time
         return self.time
 

@@ -28,15 +28,15 @@ def lift_deviates(model: Model) -> tuple[Model, list[str]]:
     alike, so they share theirs.
     """
     draft, lifted = Draft.of(model), list[str]()
-    shared: dict[tuple[str, str, int], str] = {}
+    shared: dict[tuple[tuple[str, str], str, int], str] = {}
     causes = {part: name for name, c in model.common_causes.items() for part in c.units.values()}
 
-    def lift(text: str, label: str, cause: str | None = None) -> str:
+    def lift(text: str, label: str, common: tuple[str, str] | None = None) -> str:
         for count, (start, end) in enumerate(reversed(_calls(text))):
             call, name = text[start:end], label
             while name in draft.parameters:
                 name += "'"
-            name = shared.setdefault((cause, call, count), name) if cause else name
+            name = shared.setdefault((common, call, count), name) if common else name
             if name not in draft.parameters:
                 draft.parameters[name] = call
                 lifted.append(name)
@@ -54,8 +54,14 @@ def lift_deviates(model: Model) -> tuple[Model, list[str]]:
             cause = causes.get(name) if owners is draft.components else None
             for path, text in sorted(fields.items()):
                 if not is_text(path):
-                    fields[path] = lift(text, f"{name}.{path}".replace("`", "'"), cause)
+                    common = (cause, path) if cause and path not in ("cost", "weight") else None
+                    fields[path] = lift(text, f"{name}.{path}".replace("`", "'"), common)
     return build(draft) if draft.parameters != dict(model.parameters) else model, lifted
+
+
+def unambiguous(name: str, model: Model, lifted: Model) -> str:
+    """How `--set` names in the lifted model what this names in the model."""
+    return f"field:{name}" if name in lifted.parameters and name not in model.parameters else name
 
 
 def _calls(text: str) -> list[tuple[int, int]]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.model.formula import number_in
-from weaklink.model.study import Distribution, Study
+from weaklink.model.study import Distribution, Study, takes_names
 from weaklink.numerics.control import Array
 
 Numbers: TypeAlias = NDArray[np.int64]
@@ -33,7 +33,7 @@ class Grid:
     @cached_property
     def values(self) -> dict[str, NDArray[Any]]:
         """As a row shows them: whole numbers, floats, or else text."""
-        return {name: _shown(texts) for name, texts in self.study.vary.items()}
+        return {name: _shown(name, texts) for name, texts in self.study.vary.items()}
 
     def draws(self, name: str, distribution: Distribution, samples: Numbers) -> Array:
         """They depend on the seed, the name and the sample alone, so every case has the same."""
@@ -47,8 +47,8 @@ class Grid:
         return found
 
 
-def _shown(texts: Sequence[str]) -> NDArray[Any]:
-    numbers = list(map(number_in, texts))
+def _shown(name: str, texts: Sequence[str]) -> NDArray[Any]:
+    numbers = [None if takes_names(name) else number_in(text) for text in texts]
     kind = int if all(x is None or (x == int(x) and abs(x) < 2**53) for x in numbers) else float
     values = [text if x is None else kind(x) for text, x in zip(texts, numbers, strict=True)]
     return np.array(values, object if None in numbers else kind)

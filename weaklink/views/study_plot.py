@@ -46,7 +46,10 @@ def plot_study(result: StudyRows, file: str) -> None:
     if not rows:
         raise InputError(f"{file}: no row has a finite {measure} to plot.")
     if len(rows) < result.count:
-        warn(f"{file}: the plot shows {len(rows):,} of the {result.count:,} rows.")
+        warn(
+            f"{file}: the plot shows {len(rows):,} of the {result.count:,} rows: those with a "
+            f"finite value among the first {MAX_ROWS:,}."
+        )
     with rc_context({"svg.fonttype": "none"}):
         figure = Figure(figsize=(8, 5), dpi=130, layout="constrained")
         axes = figure.subplots()
@@ -56,7 +59,7 @@ def plot_study(result: StudyRows, file: str) -> None:
         axes.set_title(_text(title + ": mean, and 5% to 95% of the samples" * has_band), loc="left")
         axes.grid(alpha=0.3)
         axes.spines[["top", "right"]].set_visible(False)
-        if len(lines := axes.get_lines()) > 1:
+        if len(lines := axes.get_lines()) > 1 or len(rows) < len(result.rows):
             labels = [str(line.get_label()) for line in lines]
             figure.legend(lines, labels, loc="outside right upper", frameon=False)
         figure.savefig(content := io.BytesIO(), format=plot_format(file))
@@ -65,7 +68,7 @@ def plot_study(result: StudyRows, file: str) -> None:
 
 def _lines(axes: Axes, result: StudyRows, rows: list[dict[str, Any]], file: str) -> None:
     measure, names = result.measures[0], ["model", *result.varied]
-    distinct = {name: {row[name] for row in rows} for name in names}
+    distinct = {name: {row[name] for row in result.rows} for name in names}
     across = max(
         names,
         key=lambda n: (len(distinct[n]) > 1, all(map(_is_finite, distinct[n])), len(distinct[n])),
@@ -117,7 +120,7 @@ def _series(
             "chooses."
         )
     return [
-        (_text(", ".join(map(_setting, names, key))), own, *style)
+        (_text(", ".join(map(_setting, names, key))) or " ", own, *style)
         for (key, own), style in zip(groups.items(), styles, strict=False)
     ]
 
