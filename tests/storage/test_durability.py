@@ -178,7 +178,8 @@ def test_a_failed_migration_changes_nothing(store, monkeypatch, caplog):
     weaklink.commit(loop())
     for name in ("revision_fields", "revision_components", "revision_log", "revision_edges"):
         sql(f"DROP VIEW {name}")
-    sql("DROP TABLE tags")  # and `results` is left in the migration's way
+    for name in ("tags", "study_chunks", "study_models", "study_runs", "snapshots"):
+        sql(f"DROP TABLE {name}")  # and `results` is left in the migration's way
     sql("UPDATE alembic_version SET version_num = '0003'")
     with pytest.raises(weaklink.StoreError, match="results"):
         weaklink.list()
