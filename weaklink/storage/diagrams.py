@@ -29,10 +29,10 @@ def load_diagram(store: Store, logic_hash: str, engine: str) -> Diagram | None:
         with reading(store) as connection:
             row = connection.execute(query).first()
         if row is not None and row.checksum == _checksum(logic_hash, row.data):
-            words = _little_endian(array("i", row.data))
-            size = (len(words) - 2) // 3
-            variable, low, high = (words[2 + i * size : 2 + (i + 1) * size] for i in range(3))
-            return Diagram(words[0], variable, low, high, words[1])
+            (components, root), rest = _words(row.data[:8]), memoryview(row.data)[8:]
+            size = len(rest) // 3
+            variable, low, high = (_words(rest[i * size : (i + 1) * size]) for i in range(3))
+            return Diagram(components, variable, low, high, root)
     return None
 
 
@@ -70,6 +70,12 @@ def _checksum(logic_hash: str, data: bytes) -> str:
     digest = hashlib.sha256(logic_hash.encode())
     digest.update(data)
     return digest.hexdigest()
+
+
+def _words(data: bytes | memoryview) -> array[int]:
+    words = array("i")
+    words.frombytes(data)
+    return _little_endian(words)
 
 
 def _little_endian(words: array[int]) -> array[int]:
