@@ -18,6 +18,7 @@ from weaklink.api.options import (
     Options,
     Source,
     mission_time,
+    refuse_other_keywords,
     split_options,
 )
 from weaklink.api.recording import answer_of, recall, request_for
@@ -88,8 +89,7 @@ def history(
 
     A revision that cannot be analysed says why in `error`. Limits apply to each revision.
     """
-    if unknown := options.keys() - EngineOptions.__annotations__.keys():
-        raise TypeError(f"history() got an unexpected keyword argument {min(unknown)!r}")
+    refuse_other_keywords("history", options)
     if last is not None and not (isinstance(last, Integral) and last > 0):
         raise InputError(f"the number of revisions is {last!r}; it must be 1 or more.")
     if "@" in design:

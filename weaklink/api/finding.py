@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from weaklink.api.compiling import Analyser, report
-from weaklink.api.options import EngineOptions, FilePath, duration
+from weaklink.api.options import EngineOptions, FilePath, duration, refuse_other_keywords
 from weaklink.api.requirements import SUMMARY_MEASURES, Requirement
 from weaklink.api.summaries import Summariser
 from weaklink.engine.coherence import single_points
@@ -60,8 +60,7 @@ def find(
 
     `where` is judged at `time`, or else at each revision's own mission time.
     """
-    if unknown := options.keys() - EngineOptions.__annotations__.keys():
-        raise TypeError(f"find() got an unexpected keyword argument {min(unknown)!r}")
+    refuse_other_keywords("find", options)
     bounds = [
         Requirement.parse(text, SUMMARY_MEASURES)
         for text in ([where] if isinstance(where, str) else where)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
+from numbers import Integral, Real
 from os import PathLike
 from typing import Any, Protocol, TypeAlias, TypedDict
 
@@ -50,6 +50,17 @@ def split_options(options: Options) -> tuple[ModelOptions, EngineOptions]:
     model: Any = dict(options)
     engine: Any = {key: model.pop(key) for key in EngineOptions.__annotations__ if key in model}
     return model, engine
+
+
+def refuse_other_keywords(function: str, options: EngineOptions) -> None:
+    """For an operation that does not pass its keywords on to `load`, which would refuse them."""
+    if unknown := options.keys() - EngineOptions.__annotations__.keys():
+        raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}")
+
+
+def check_limit(limit: int) -> None:
+    if not (isinstance(limit, Integral) and limit >= 0):
+        raise InputError(f"the limit is {limit!r}; it must be a whole number, 0 or more.")
 
 
 def mission_time(time: float | None, default: float | None) -> float | None:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from weaklink.api.options import FilePath
+from weaklink.api.options import FilePath, check_limit
 from weaklink.api.study_results import Points, Results, defined, open_run, records
 from weaklink.errors import InputError, some, warn
 from weaklink.model.study import MEASURES
@@ -53,8 +52,7 @@ def study_compare(
     before: str, after: str, *, limit: int = 5, db: FilePath | None = None
 ) -> StudyComparison:
     """How each measure changed from one run to another, at the points that both have."""
-    if not (isinstance(limit, Integral) and limit >= 0):
-        raise InputError(f"the limit is {limit!r}; it must be a whole number, 0 or more.")
+    check_limit(limit)
     old, new = open_run(before, db), open_run(after, db)
     measures = [name for name in new.study.measures if name in old.study.measures]
     pairs = _matching(old, new, measures)

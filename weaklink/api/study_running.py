@@ -15,12 +15,12 @@ import numpy as np
 from weaklink.api import study_workers
 from weaklink.api.compiling import report
 from weaklink.api.designs import default_author
-from weaklink.api.options import EngineOptions, FilePath, Source
+from weaklink.api.options import EngineOptions, FilePath, Source, refuse_other_keywords
 from weaklink.api.plain_data import to_plain
 from weaklink.api.study_points import Task, sweep_of
 from weaklink.api.study_results import Cases, Results, defined, records
 from weaklink.api.study_setup import prepare_study
-from weaklink.engine.defaults import ENGINES
+from weaklink.engine.backends import check_engine
 from weaklink.engine.limits import Limits
 from weaklink.errors import InputError, warn
 from weaklink.model.study import MEASURES, Study
@@ -81,13 +81,12 @@ def study_run(
 
     `models` replace the study's own. A run of the same study that was cut short is resumed.
     """
-    if unknown := options.keys() - EngineOptions.__annotations__.keys():
-        raise TypeError(f"study_run() got an unexpected keyword argument {min(unknown)!r}")
+    refuse_other_keywords("study_run", options)
     if jobs is not None and not (isinstance(jobs, Integral) and jobs > 0):
         raise InputError(f"the number of jobs is {jobs!r}; it must be 1 or more.")
     limits = Limits.parse(options.get("memory_limit"), options.get("time_limit"))
-    if (back_end := options.get("engine", "auto")) not in ENGINES:
-        raise InputError(f"the engine is {back_end!r}; it must be one of {', '.join(ENGINES)}.")
+    back_end = options.get("engine", "auto")
+    check_engine(back_end)
     checked, snapshots = prepare_study(study, models, db)
     store, definition = locate(db), json.dumps(to_plain(checked))
     engine = {"engine": back_end, "memory_limit": limits.memory, "time_limit": limits.seconds}

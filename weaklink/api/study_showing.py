@@ -8,13 +8,12 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from weaklink.api.designs import stamp
-from weaklink.api.options import FilePath
+from weaklink.api.options import FilePath, check_limit
 from weaklink.api.study_results import Cases, Points, open_run, records
 from weaklink.errors import InputError, some, suggestion
 from weaklink.model.design import natural_key
@@ -113,8 +112,8 @@ def study_show(
 
     `run` is "name@3", or "name" for the latest. `where` has conditions such as "cost<=100".
     """
-    if limit is not None and not (isinstance(limit, Integral) and limit >= 0):
-        raise InputError(f"the limit is {limit!r}; it must be a whole number, 0 or more.")
+    if limit is not None:
+        check_limit(limit)
     results = open_run(run, db)
     study, table = results.study, (Cases if summary else Points)(results)
     conditions = [

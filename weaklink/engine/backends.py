@@ -14,10 +14,14 @@ _MAX_PYEDA_LINKS = 50
 _MAX_PYEDA_WORK = 3_000_000
 
 
-def choose_engine(engine: str, logic: AnyLogic) -> str:
-    """The back end to use. One that the user has named is never replaced."""
+def check_engine(engine: str) -> None:
     if engine not in ENGINES:
         raise InputError(f"the engine is {engine!r}; it must be one of {', '.join(ENGINES)}.")
+
+
+def choose_engine(engine: str, logic: AnyLogic) -> str:
+    """The back end to use. One that the user has named is never replaced."""
+    check_engine(engine)
     if engine != "auto":
         return engine
     if logic.variables > _MAX_PYEDA_COMPONENTS:
