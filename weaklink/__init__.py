@@ -31,6 +31,7 @@ __all__ = [
     "Designs",
     "Diff",
     "Explanation",
+    "Fault",
     "Fit",
     "FittedLife",
     "History",
@@ -65,6 +66,7 @@ __all__ = [
     "StudyRows",
     "StudyRun",
     "Tag",
+    "Validation",
     "WeaklinkError",
     "WeaklinkWarning",
     "Written",
@@ -84,17 +86,20 @@ __all__ = [
     "fit",
     "history",
     "importance",
+    "init",
     "life",
     "load",
     "optimize",
     "paths",
     "results",
+    "schema",
     "solve",
     "study_compare",
     "study_list",
     "study_run",
     "study_show",
     "tag",
+    "validate",
 ]
 
 _HOMES = {
@@ -112,7 +117,9 @@ _HOMES = {
     "api.comparing": "history compare History Revision Comparison Compared",
     "api.differences": "diff Diff Change BeforeAfter",
     "api.finding": "find Matches Match",
-    "api.exporting": "export Written",
+    "api.exporting": "export",
+    "api.saving": "Written",
+    "api.validating": "validate init schema Validation Fault",
     "api.study_running": "study_run StudyRun Statistics",
     "api.study_showing": "study_list study_show StoredRun StoredRuns StudyRows",
     "api.study_comparing": "study_compare StudyComparison MeasureChange",
@@ -139,7 +146,7 @@ if TYPE_CHECKING:
     )
     from weaklink.api.differences import BeforeAfter, Change, Diff, diff
     from weaklink.api.explaining import Explanation, Pivot, State, explain
-    from weaklink.api.exporting import Written, export
+    from weaklink.api.exporting import export
     from weaklink.api.finding import Match, Matches, find
     from weaklink.api.fitting import ConfidenceInterval, Fit, FittedLife, fit
     from weaklink.api.lifetime import Curve, Lifetime, Period, curve, life
@@ -153,12 +160,14 @@ if TYPE_CHECKING:
         MinimalSet,
         MinimalSets,
     )
+    from weaklink.api.saving import Written
     from weaklink.api.sets import cuts, paths
     from weaklink.api.solving import Solution, solve
     from weaklink.api.study_comparing import MeasureChange, StudyComparison, study_compare
     from weaklink.api.study_running import Statistics, StudyRun, study_run
     from weaklink.api.study_showing import StoredRun, StoredRuns, StudyRows, study_list, study_show
     from weaklink.api.upkeep import Backup, StoreCheck, db_backup, db_check
+    from weaklink.api.validating import Fault, Validation, init, schema, validate
     from weaklink.model.design import Model
 
     list = list_designs

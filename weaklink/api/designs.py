@@ -6,15 +6,13 @@ import getpass
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Unpack
 
-from weaklink.api.loading import load, looks_like_a_file, split_reference
-from weaklink.api.options import FilePath, ModelOptions, Source, mission_time
+from weaklink.api.loading import load, looks_like_a_file, split_reference, with_mission_time
+from weaklink.api.options import FilePath, ModelOptions, Source
 from weaklink.errors import InputError, warn
-from weaklink.model.build import build
-from weaklink.model.draft import Draft
 from weaklink.model.formula import plain_number
 from weaklink.storage import revisions
 from weaklink.storage.location import locate
@@ -84,8 +82,7 @@ def commit(
     `options`, those of `load`, are stored as part of the model.
     """
     loaded = load(model, **options)
-    if time is not None:
-        loaded = build(replace(Draft.of(loaded), mission_time=repr(mission_time(time, None))))
+    loaded = with_mission_time(loaded, time)
     name = loaded.name if name is None else name
     if (
         name != name.strip()

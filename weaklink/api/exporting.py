@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import os
-import shutil
-import tempfile
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Unpack
 
-from weaklink.api.loading import load
+from weaklink.api.loading import load, with_mission_time
 from weaklink.api.options import FilePath, ModelOptions, Source
+from weaklink.api.saving import Written, format_of, save
 from weaklink.errors import InputError
 from weaklink.formats import read_model_text
 from weaklink.formats.writing import as_json, as_yaml, model_data
@@ -18,30 +14,31 @@ from weaklink.model.build import build
 from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
 
-
-@dataclass(frozen=True, kw_only=True)
-class Written:
-    file: str
+_FORMATS = ("yaml", "yml", "json", "xml", "opsa", "graphml", "csv")
 
 
-def export(model: Source, output: FilePath, **options: Unpack[ModelOptions]) -> Written:
-    """Write a model as a YAML or JSON file, by the extension, that reads back as the same model."""
-    name = os.fspath(output)
-    path, is_json = Path(name), name.lower().endswith(".json")
-    if not (is_json or name.lower().endswith((".yaml", ".yml"))):
-        raise InputError(f"{name}: the file's extension gives its format: .yaml, .yml or .json.")
-    content = model_text(load(model, **options), is_json=is_json).encode()
-    try:
-        # A file that is there stays whole until the new one is.
-        with tempfile.TemporaryDirectory(dir=path.resolve().parent, prefix=".weaklink-") as folder:
-            (partial := Path(folder) / "partial").write_bytes(content)
-            if path.is_file():
-                path.open("ab").close()  # refuses one that is read-only
-                shutil.copymode(path, partial)
-            partial.replace(path.resolve())
-    except OSError as error:
-        raise InputError(f"{name}: cannot be written: {(error.strerror or '').lower()}.") from None
-    return Written(file=name)
+def export(
+    model: Source, output: FilePath, *, time: float | None = None, **options: Unpack[ModelOptions]
+) -> Written:
+    """Write a model in the format that the file's extension names.
+
+    What the format cannot hold is refused. `time` is written as the mission time.
+    """
+    form = format_of(output, _FORMATS)
+    loaded = with_mission_time(load(model, **options), time)
+    return save(output, _text(loaded, form).encode())
+
+
+def _text(model: Model, form: str) -> str:
+    if form in ("xml", "opsa"):
+        from weaklink.api.export_open_psa import open_psa_text
+
+        return open_psa_text(model)
+    if form in ("graphml", "csv"):
+        from weaklink.api.export_tables import csv_text, graphml_text
+
+        return graphml_text(model) if form == "graphml" else csv_text(model)
+    return model_text(model, is_json=form == "json")
 
 
 def model_text(model: Model, *, is_json: bool) -> str:

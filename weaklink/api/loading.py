@@ -6,10 +6,11 @@ import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from weaklink.api.options import FilePath, Source
+from weaklink.api.options import FilePath, Source, mission_time
 from weaklink.errors import InputError, StoreError, suggestion, warn
 from weaklink.formats import GRAPH_SUFFIXES, SUFFIXES, read_files
 from weaklink.model.build import build
@@ -82,6 +83,12 @@ def revise(found: Model | Draft, overrides: Mapping[str, object] | None, top: st
         apply_overrides(draft, {name: str(value) for name, value in overrides.items()})
     draft.origin = changed_origin(draft.origin, set=overrides, top=top)
     return build(draft)
+
+
+def with_mission_time(model: Model, time: float | None) -> Model:
+    if time is None:
+        return model
+    return build(replace(Draft.of(model), mission_time=repr(mission_time(time, None))))
 
 
 def changed_origin(origin: Origin | None, **options: Any) -> Origin | None:

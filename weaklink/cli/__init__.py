@@ -15,6 +15,7 @@ from weaklink._version import VERSION
 from weaklink.cli import (
     analysis,
     designs,
+    files,
     fitting,
     lifetime,
     optimizing,
@@ -65,6 +66,7 @@ def cli() -> None:
 
 
 for _command in (
+    *files.COMMANDS,
     *analysis.COMMANDS,
     *lifetime.COMMANDS,
     *theory.COMMANDS,

@@ -13,7 +13,6 @@ from weaklink.cli.options import (
     output_format,
     store_option,
     table_options,
-    timeless_options,
 )
 from weaklink.cli.output import show
 
@@ -87,11 +86,19 @@ def tag(**options: Any) -> None:
 
 
 @click.command()
-@timeless_options
-@click.option("-o", "--output", required=True, metavar="FILE", help="A .yaml, .yml or .json file.")
+@model_options
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="FILE",
+    help="A .yaml, .json, .xml (Open-PSA), .graphml or .csv file.",
+)
 @json_option
 def export(**options: Any) -> None:
-    """Write a model as a file that commits as unchanged.
+    """Write a model as a file.
+
+    What the format cannot hold is refused, never dropped.
 
     \b
     Example:
