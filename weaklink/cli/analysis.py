@@ -19,6 +19,7 @@ from weaklink.cli.options import (
     take_model,
 )
 from weaklink.cli.output import complain, progress, show
+from weaklink.cli.plotting import model_title, plot_option, write_plot
 
 _NOT_MET = 3
 _TABLE_ROWS = 20
@@ -149,11 +150,12 @@ def _show_sets(kind: str, options: dict[str, Any]) -> None:
     "--limit",
     metavar="N|all",
     callback=parse_limit,
-    help=f"How many components to list.  [default: {_TABLE_ROWS} in a table, else all]",
+    help=f"How many components to list.  [default: {_TABLE_ROWS} in a table or a plot, else all]",
 )
+@plot_option
 @engine_options
 @table_options
-def importance(limit: int | str | None, **options: Any) -> None:
+def importance(limit: int | str | None, plot: str | None, **options: Any) -> None:
     """Rank the components by how much they matter.
 
     \b
@@ -166,6 +168,9 @@ def importance(limit: int | str | None, **options: Any) -> None:
     with progress():
         model = take_model(options)
         result = weaklink.importance(model, **options)
+    if plot is not None:
+        most = len(result.components) if limit == "all" else limit
+        write_plot(result, plot, model_title(model), limit=_TABLE_ROWS if most is None else most)
     if limit is None and form == "table":
         limit = _TABLE_ROWS
     size = limit if isinstance(limit, int) else None

@@ -18,6 +18,8 @@ from weaklink.cli.options import (
     timeless_options,
 )
 from weaklink.cli.output import complain, progress, show
+from weaklink.cli.plotting import model_title, plot_option, write_plot
+from weaklink.errors import listening
 
 _TABLE_ROWS = 20
 _TABLE_POINTS, _POINTS = 21, 101
@@ -74,9 +76,10 @@ def life(**options: Any) -> None:
     metavar="N",
     help=f"How many times, from 0 on.  [default: {_TABLE_POINTS} in a table, else {_POINTS}]",
 )
+@plot_option
 @engine_options
 @table_options
-def curve(points: int | None, **options: Any) -> None:
+def curve(points: int | None, plot: str | None, **options: Any) -> None:
     """Give the reliability, density and hazard over time.
 
     \b
@@ -90,6 +93,13 @@ def curve(points: int | None, **options: Any) -> None:
     with progress():
         model = take_model(options)
         result = weaklink.curve(model, points=points, **options)
+        if plot is not None:
+            from weaklink.publishing.plotting import smooth_curve
+
+            options["to"], mission = result.time[-1], model.mission_time
+            with listening(quietly=True):  # the table's curve has given the warnings
+                smooth = smooth_curve(model, mission_time=mission, **options)
+            write_plot(smooth, plot, model_title(model), mission_time=mission)
     if form == "table":
         show(lifetime.curve_table(model, result), styled=True)
     elif form == "json":

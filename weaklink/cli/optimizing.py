@@ -15,6 +15,7 @@ from weaklink.cli.options import (
     take_model,
 )
 from weaklink.cli.output import progress, show
+from weaklink.cli.plotting import model_title, plot_option, write_plot
 
 
 def _budgets(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -50,9 +51,10 @@ def _budgets(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> d
 @click.option("--name", help="The design to commit to.  [default: the model's name]")
 @click.option("-m", "--message", help="The revision's message.  [default: the goal]")
 @click.option("--author", help="[default: WEAKLINK_AUTHOR, else your login name]")
+@plot_option
 @engine_options
 @table_options
-def optimize(**options: Any) -> None:
+def optimize(plot: str | None, **options: Any) -> None:
     """Choose the best copies and choices for a budget or a target.
 
     At the time limit it gives the best design found, and how far from the best that may be.
@@ -64,6 +66,8 @@ def optimize(**options: Any) -> None:
     from weaklink.views import data, optimizing
 
     form, store = output_format(options), options["db"]
+    if plot is not None and not options["pareto"]:
+        raise click.UsageError("--plot draws the front; give --pareto too.")
     with progress():
         model = take_model(options)
         result = weaklink.optimize(model, db=store, **options)
@@ -73,6 +77,8 @@ def optimize(**options: Any) -> None:
         show(data.json_lines(data.record(result)))
     else:
         show(optimizing.csv_lines(result))
+    if plot is not None:  # last, so that a failure here cannot hide a commit
+        write_plot(result, plot, model_title(model))
 
 
 COMMANDS = (optimize,)

@@ -19,6 +19,7 @@ from weaklink.cli.options import (
     variant_options,
 )
 from weaklink.cli.output import progress, show
+from weaklink.cli.plotting import design_title, plot_option, write_plot
 
 
 @click.command()
@@ -28,9 +29,10 @@ from weaklink.cli.output import progress, show
 @click.option(
     "--last", type=click.IntRange(min=1), metavar="N", help="Only the latest N revisions."
 )
+@plot_option
 @engine_options
 @table_options
-def history(**options: Any) -> None:
+def history(plot: str | None, **options: Any) -> None:
     """Show each revision's reliability, mean life and cost.
 
     All revisions are taken at one time, by default the latest revision's mission time.
@@ -44,6 +46,8 @@ def history(**options: Any) -> None:
     form = output_format(options)
     with progress():
         result = weaklink.history(**options)
+    if plot is not None:
+        write_plot(result, plot, design_title(result.design))
     if form == "table":
         show(designs.history_table(result), styled=True)
     elif form == "json":
@@ -91,9 +95,10 @@ def diff(**options: Any) -> None:
 @click.argument("models", nargs=-1, required=True)
 @time_option
 @loading_options
+@plot_option
 @engine_options
 @table_options
-def compare(models: tuple[str, ...], **options: Any) -> None:
+def compare(models: tuple[str, ...], plot: str | None, **options: Any) -> None:
     """Set models side by side: reliability, mean life and cost.
 
     All are taken at one time, by default the last one's mission time.
@@ -107,6 +112,8 @@ def compare(models: tuple[str, ...], **options: Any) -> None:
     form = output_format(options)
     with progress():
         result = weaklink.compare(*models, **options)
+    if plot is not None:
+        write_plot(result, plot, design_title("Comparison"))
     if form == "table":
         show(revisions.comparison_table(result), styled=True)
     elif form == "json":

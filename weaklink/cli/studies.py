@@ -16,6 +16,7 @@ from weaklink.cli.options import (
     table_options,
 )
 from weaklink.cli.output import progress, show
+from weaklink.cli.plotting import plot_option, write_plot
 
 _TABLE_ROWS = 40
 
@@ -93,11 +94,11 @@ def list_runs(**options: Any) -> None:
     help=f"Rows to list.  [default: {_TABLE_ROWS} in a table, else all]",
 )
 @click.option("--summary", is_flag=True, help="A row for each case, with its samples' statistics.")
-@click.option("--plot", metavar="FILE", help="Also plot the first measure: .png, .svg or .pdf.")
+@plot_option
 @store_option
 @table_options
 def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
-    """List a run's points.
+    """List a run's points. A plot is of the first measure.
 
     \b
     Example:
@@ -109,10 +110,12 @@ def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
     size = _TABLE_ROWS if limit is None and form == "table" else limit
     result = weaklink.study_show(limit=size if isinstance(size, int) else None, **options)
     if plot is not None:
-        from weaklink.views.study_plot import MAX_ROWS, plot_study
+        from weaklink.views.plots.study import MAX_ROWS
 
         options["summary"] |= bool(result.varied and result.samples)
-        plot_study(weaklink.study_show(limit=MAX_ROWS, **options), plot)
+        where = " and ".join(options["where"])
+        title = f"{result.study}@{result.run}" + f", where {where}" * bool(where)
+        write_plot(weaklink.study_show(limit=MAX_ROWS, **options), plot, title)
     if form == "csv":
         show(data.csv_lines(result.columns, (row.values() for row in result.rows)))
     else:

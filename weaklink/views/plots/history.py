@@ -1,0 +1,85 @@
+"""A design's revisions: failure probability, and mean life and cost where they have them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from weaklink.views.frame import at_time
+from weaklink.views.numbers import count, probability
+from weaklink.views.plots import style
+from weaklink.views.plots.lettering import width
+from weaklink.views.plots.scales import chances, finite, set_scale, wants_log, with_unit
+from weaklink.views.plots.sheet import Sheet
+from weaklink.views.plots.traces import say_empty, trace
+
+if TYPE_CHECKING:
+    from weaklink.api.comparing import History, Revision
+
+_MAX_LISTED = 8
+_TAG_ROOM = 1.1  # inches
+
+
+def draw(sheet: Sheet, result: History, title: str) -> None:
+    revisions, shown = result.revisions, chances(result.revisions)
+    numbers = [row.revision for row in revisions]
+    series = {"chance": (shown.label.replace(" (", "\n("), shown.values)}
+    for key, label in (("mttf", with_unit("Mean life", result.time_unit)), ("cost", "Cost")):
+        if finite(values := [getattr(row, key) for row in revisions]):
+            series[key] = sheet.label(label, 1.1), values
+    sheet.title = title or result.design
+    sheet.subject = f"{shown.name}{at_time(result.time, result.time_unit)}, by revision"
+    if shown.values[-1] is not None:
+        latest = probability(shown.values[-1], shown.others[-1])
+        sheet.subject += f"; at revision {numbers[-1]} it is {latest}"
+    heights = [2.6, *[1.15] * (len(series) - 1)]
+    panels = sheet.panels(
+        [[key] for key in series], sum(heights) + 0.6, sharex=True, height_ratios=heights
+    )
+    pad = max(0.5, 0.02 * (numbers[-1] - numbers[0]))
+    for key, (label, values) in series.items():
+        axes, are_chances = panels[key], key == "chance"
+        log = wants_log(values, are_chances=are_chances)
+        set_scale(axes, "y", values, log=log, are_chances=are_chances)
+        axes.set(ylabel=label, xlim=(numbers[0] - pad, numbers[-1] + pad))
+        trace(sheet, axes, numbers, values, linewidth=1.6 if len(numbers) < 200 else 0.8)
+        if lacking := [n for n, value in zip(numbers, values, strict=True) if value is None]:
+            what = {"chance": shown.name.lower(), "mttf": "mean life"}.get(key, key)
+            sheet.note(f"There is no {what} for {_listed(lacking)}.")
+    if not finite(shown.values):
+        needs_time = result.time is None and not all(row.error for row in revisions)
+        say_empty(panels["chance"], "A mission time is needed" if needs_time else "No values")
+    steps = MaxNLocator(steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    ticks = [int(x) for x in steps.tick_values(*axes.get_xlim()) if numbers[0] <= x <= numbers[-1]]
+    axes.set_xticks(ticks, list(map(str, ticks)))
+    axes.set_xlabel("Revision")
+    sheet.figure.align_ylabels()
+    _mark_tags(sheet, panels["chance"], revisions)
+
+
+def _listed(numbers: Sequence[int]) -> str:
+    listed = ", ".join(map(str, numbers[:_MAX_LISTED]))
+    rest = len(numbers) - _MAX_LISTED
+    return f"revision{'s' * (len(numbers) > 1)} {listed}" + f" and {rest:,} more" * (rest > 0)
+
+
+def _mark_tags(sheet: Sheet, axes: Axes, revisions: Sequence[Revision]) -> None:
+    """From the latest back, each that has room."""
+    if not (tagged := [row for row in revisions if row.tags]):
+        return
+    start, end = axes.get_xlim()
+    inches, free, labels = (style.WIDTH - 1.8) / (end - start), float("inf"), {}
+    for row in reversed(tagged):
+        (label,) = sheet.lettering.lines(", ".join(row.tags), _TAG_ROOM, style.SMALL_SIZE, 1)
+        half = width(label, style.SMALL_SIZE) / 2 + 0.04
+        if row.revision * inches + half <= free:
+            labels[row.revision], free = label, row.revision * inches - half
+            axes.axvline(row.revision, color=style.GREY, linestyle=":", linewidth=0.8)
+    above = axes.secondary_xaxis("top")
+    above.set_xticks(list(labels), list(labels.values()))
+    above.spines["top"].set_visible(False)
+    if hidden := len(tagged) - len(labels):
+        sheet.note(f"There is no room for the tags of {count(hidden, 'revision')}.")
