@@ -52,6 +52,7 @@ __all__ = [
     "PartialSums",
     "Period",
     "Pivot",
+    "Report",
     "Revision",
     "Solution",
     "State",
@@ -80,6 +81,7 @@ __all__ = [
     "db_backup",
     "db_check",
     "diff",
+    "draw",
     "explain",
     "export",
     "find",
@@ -91,6 +93,8 @@ __all__ = [
     "load",
     "optimize",
     "paths",
+    "plot",
+    "report",
     "results",
     "schema",
     "solve",
@@ -119,6 +123,9 @@ _HOMES = {
     "api.finding": "find Matches Match",
     "api.exporting": "export",
     "api.saving": "Written",
+    "publishing.drawing": "draw",
+    "publishing.plotting": "plot",
+    "publishing.reporting": "report Report",
     "api.validating": "validate init schema Validation Fault",
     "api.study_running": "study_run StudyRun Statistics",
     "api.study_showing": "study_list study_show StoredRun StoredRuns StudyRows",
@@ -169,6 +176,9 @@ if TYPE_CHECKING:
     from weaklink.api.upkeep import Backup, StoreCheck, db_backup, db_check
     from weaklink.api.validating import Fault, Validation, init, schema, validate
     from weaklink.model.design import Model
+    from weaklink.publishing.drawing import draw
+    from weaklink.publishing.plotting import plot
+    from weaklink.publishing.reporting import Report, report
 
     list = list_designs
 else:

@@ -14,7 +14,7 @@ from weaklink.cli.options import (
     store_option,
     table_options,
 )
-from weaklink.cli.output import show
+from weaklink.cli.output import show, show_written
 
 
 @click.command()
@@ -104,13 +104,8 @@ def export(**options: Any) -> None:
     Example:
       weaklink export cooling@baseline -o cooling.yaml
     """
-    from weaklink.views import data
-    from weaklink.views.layout import plain
-
-    form, result = output_format(options), weaklink.export(**options)
-    show(
-        data.json_lines(data.record(result)) if form == "json" else [plain(f"Wrote {result.file}.")]
-    )
+    form = output_format(options)
+    show_written(weaklink.export(**options), form)
 
 
 @click.command()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -15,6 +15,9 @@ import click
 if TYPE_CHECKING:
     from rich.status import Status
 
+    from weaklink.api.saving import Written
+
+_NOT_MET = 3
 _QUIET_SECONDS = 0.5
 _LINES_PER_WRITE = 500
 
@@ -25,6 +28,20 @@ def show(lines: Iterable[str], *, styled: bool = False) -> None:
     color = (False if os.environ.get("NO_COLOR") else None) if styled else True
     while chunk := list(islice(remaining, _LINES_PER_WRITE)):
         click.echo("\n".join(chunk), color=color)
+
+
+def show_written(result: Written, form: str) -> None:
+    from weaklink.views import data
+    from weaklink.views.layout import plain
+
+    line = plain(f"Wrote {result.file}.")
+    show(data.json_lines(data.record(result)) if form == "json" else [line])
+
+
+def end_if_unmet(verdicts: Mapping[str, bool]) -> None:
+    if unmet := [text for text, met in verdicts.items() if not met]:
+        complain("not met", "\n".join(unmet))
+        raise click.exceptions.Exit(_NOT_MET)
 
 
 def complain(severity: str, message: str) -> None:

@@ -123,6 +123,16 @@ def read_log(store: Store, name: str, last: int | None = None) -> Log:
         return Log(entries, dict(named), Rebuilder(connection, store, name, first, latest.number))
 
 
+def entry_of(store: Store, key: int) -> tuple[Entry, list[str]]:
+    """A revision by its id, and its tags."""
+    with reading(store) as connection:
+        row = connection.execute(_ENTRIES.where(revisions.c.id == key)).first()
+        if row is None:
+            raise StoreError(f"{store}: it no longer holds the revision that was read from it.")
+        names = connection.scalars(select(tags.c.name).filter_by(revision_id=key))
+        return Entry(*row), sorted(names)
+
+
 def load_revision(store: Store, name: str, revision: int | str | None) -> Model:
     """A revision by its number or tag, by default the latest, rebuilt and checked."""
     with reading(store) as connection:

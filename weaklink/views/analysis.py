@@ -59,7 +59,7 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     yield f"{count(result.count, f'minimal {kind} set')}{capped}"
     if result.count:
         yield ""
-        yield from table(("Order", "Sets"), _order_rows(result.by_order), right=(0, 1))
+        yield from table(("Order", "Sets"), order_rows(result.by_order), right=(0, 1))
     if not result.sets:
         return
     unranked = result.sets[0].probability is None or (result.time is None and ages(model))
@@ -112,7 +112,7 @@ def _probabilities(result: Analysis | Importance) -> list[tuple[str, str]]:
     ]
 
 
-def _order_rows(by_order: Mapping[int, int]) -> list[tuple[str, str]]:
+def order_rows(by_order: Mapping[int, int]) -> list[tuple[str, str]]:
     """The lowest orders one by one, and the rest together."""
     orders = list(by_order)
     alone = orders if len(orders) <= _MAX_ORDER_ROWS else orders[: _MAX_ORDER_ROWS - 1]
@@ -123,7 +123,13 @@ def _order_rows(by_order: Mapping[int, int]) -> list[tuple[str, str]]:
 
 
 def _legend(model: Model, units: Iterable[str]) -> Iterator[str]:
-    """The descriptions of the components shown; in a real tree, the names alone say little."""
+    if rows := descriptions(model, units):
+        yield ""
+        yield from table(("Component", "Description"), rows)
+
+
+def descriptions(model: Model, units: Iterable[str]) -> list[tuple[str, str]]:
+    """Of the components shown; in a real tree, the names alone say little."""
     texts = {}
     events = {
         event: (cause, members)
@@ -140,11 +146,8 @@ def _legend(model: Model, units: Iterable[str]) -> Iterator[str]:
         else:
             name = unit if unit in model.components else unit.rpartition("#")[0]
             texts[name] = model.components[name].fields.get("description", "")
-    rows = [
+    return [
         (name, " ".join(texts[name].split()))
         for name in sorted(texts, key=natural_key)
         if texts[name]
     ]
-    if rows:
-        yield ""
-        yield from table(("Component", "Description"), rows)

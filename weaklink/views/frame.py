@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from textwrap import wrap
 
+from weaklink.api.options import ModelOptions
 from weaklink.lives.base import Fixed
 from weaklink.model.design import Model, Network
 from weaklink.views.layout import bold, plain, table
@@ -25,13 +28,29 @@ def ages(model: Model) -> bool:
     return not all(isinstance(model.components[name].life, Fixed) for name in used)
 
 
-def heading(model: Model, time: float | None) -> Iterator[str]:
+def title(model: Model, time: float | None) -> str:
     structure, top = model.structure, model.structure.top_name
-    title = model.source if model.store else model.name
-    title += at_time(time, model.time_unit) if ages(model) else ""
+    text = model.source if model.store else model.name
+    text += at_time(time, model.time_unit) if ages(model) else ""
     if isinstance(structure, Network):
-        title += f", {_connection(structure)}"
-    yield bold(f"{title}, top event {top}" if top else title)
+        text += f", {_connection(structure)}"
+    return f"{text}, top event {top}" if top else text
+
+
+def changes_made(options: ModelOptions) -> str:
+    """For a picture or a page, which is read without the command that made it."""
+    more = options.get("with_files") or ()
+    files = [more] if isinstance(more, str | os.PathLike) else more
+    changes = [Path(file).name for file in files]
+    changes += [f"{name} = {value}" for name, value in (options.get("set") or {}).items()]
+    for key in ("edge_reliability", "node_reliability"):
+        if (value := options.get(key)) is not None:
+            changes.append(f"{key.replace('_', ' ')} {value}")
+    return f"With {', '.join(changes)}" if changes else ""
+
+
+def heading(model: Model, time: float | None) -> Iterator[str]:
+    yield bold(title(model, time))
     if model.description:
         yield plain(" ".join(model.description.split()))
     yield ""

@@ -38,6 +38,16 @@ def probability(value: float | None, complement: float | None = None) -> str:
     return "0." + " ".join(digits[start : start + 3] for start in range(0, len(digits), 3))
 
 
+def short_probability(value: float, complement: float) -> str:
+    """For a diagram, which has little room."""
+    return number(value, 4) if complement >= 1e-3 else probability(value, complement)
+
+
+def odds(value: float) -> str:
+    """A small probability as people say it."""
+    return f"1 in {float(f'{1 / value:.3g}'):,.0f}" if 1e-15 <= value <= 0.05 else ""
+
+
 def amount(value: float) -> str:
     """A time, a cost or a weight, in full."""
     return f"{value:,.12g}"

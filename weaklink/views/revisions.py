@@ -42,7 +42,7 @@ def diff_table(result: Diff, limit: int | None) -> Iterator[str]:
         ],
     )
     yield ""
-    yield from _verdict(result)
+    yield from table((), logic_rows(result))
     yield from _changes(result, limit)
     yield from _contributions(result, limit)
     for verb, total, sets in (
@@ -60,7 +60,7 @@ def _names(names: Sequence[str]) -> str:
     return ", ".join(names[:_MAX_NAMES]) + f" and {rest:,} more" * (rest > 0)
 
 
-def _verdict(result: Diff) -> Iterator[str]:
+def logic_rows(result: Diff) -> list[tuple[str, str]]:
     logic = {
         True: "the same Boolean function",
         False: "a different Boolean function",
@@ -78,7 +78,7 @@ def _verdict(result: Diff) -> Iterator[str]:
                 f"{count(result.cuts_added)} gained, {count(result.cuts_removed)} lost",
             )
         )
-    return table((), rows)
+    return rows
 
 
 def _changes(result: Diff, limit: int | None) -> Iterator[str]:
@@ -86,6 +86,10 @@ def _changes(result: Diff, limit: int | None) -> Iterator[str]:
     if not result.changes:
         yield "Nothing has changed."
         return
+    yield from table(("Changed", "Name", "How"), change_rows(result, limit, " -> "))
+
+
+def change_rows(result: Diff, limit: int | None, arrow: str) -> list[tuple[str, str, str]]:
     rows = []
     for kind, changes in groupby(result.changes, lambda one: one.kind):
         own = list(changes)
@@ -94,31 +98,35 @@ def _changes(result: Diff, limit: int | None) -> Iterator[str]:
             if one.before is None or one.after is None:
                 text = f"added: {one.after}" if one.before is None else f"removed: {one.before}"
             else:
-                text = f"{one.before}  ->  {one.after}"
+                text = f"{one.before} {arrow} {one.after}"
             rows.append((kind, name, " ".join(text.split("\n"))))
         if hidden := len(own) - len(own[:limit]):
-            rows.append((kind, "...", f"{hidden:,} more (--limit all lists them)"))
-    yield from table(("Changed", "Name", "How"), rows)
+            rows.append((kind, "...", f"{hidden:,} more (--limit lists more)"))
+    return rows
 
 
 def _contributions(result: Diff, limit: int | None) -> Iterator[str]:
+    if rows := contribution_rows(result, limit):
+        yield ""
+        yield "The change in failure probability that each accounts for:"
+        yield ""
+        yield from table(("Component", "Change", "Share"), rows, right=(2,))
+
+
+def contribution_rows(result: Diff, limit: int | None) -> list[tuple[str, str, str]]:
     shares = list((result.contributions or {}).items())
     if not shares:
-        return
+        return []
     whole = sum(share for _, share in shares) + (result.structure_contribution or 0)
     shown = shares[:limit]
     if rest := shares[len(shown) :]:
         shown.append((f"({len(rest):,} more)", sum(share for _, share in rest)))
     if result.structure_contribution:
         shown.append(("(the structure)", result.structure_contribution))
-    yield ""
-    yield "The change in failure probability that each accounts for:"
-    yield ""
-    rows = (
+    return [
         (name, "+" * (share > 0) + number(share), f"{share / whole:z.1%}" if whole else "-")
         for name, share in shown
-    )
-    yield from table(("Component", "Change", "Share"), rows, right=(2,))
+    ]
 
 
 def _sets(verb: str, total: int, sets: Sequence[MinimalSet]) -> Iterator[str]:

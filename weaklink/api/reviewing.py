@@ -1,0 +1,114 @@
+"""Every result that a review of one model shows. One that cannot be had gives its reason."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from weaklink.api.analysis import analyze, importance
+from weaklink.api.compiling import Analyser
+from weaklink.api.differences import Diff, diff
+from weaklink.api.lifetime import Curve, Lifetime, curve, life
+from weaklink.api.options import EngineOptions
+from weaklink.api.repair import Availability, availability
+from weaklink.api.requirements import Requirement
+from weaklink.api.results import Analysis, Importance, MinimalSets
+from weaklink.api.sets import cuts
+from weaklink.errors import InputError, LimitError
+from weaklink.lives.base import Fixed
+from weaklink.model.design import Model
+from weaklink.storage.location import locate
+
+Result = TypeVar("Result")
+
+_CURVE_POINTS = 401
+
+
+class Record(NamedTuple):
+    """What the store says of a revision."""
+
+    message: str
+    author: str
+    created_at: str
+    tags: Sequence[str]
+
+
+class Review:
+    """Each result is computed when it is first read. `left_out` says why one is None."""
+
+    def __init__(self, model: Model, time: float | None, limit: int, engine: EngineOptions) -> None:
+        self.model, self.time, self.limit, self._engine = model, time, limit, engine
+        self.left_out: dict[str, str] = {}
+        analyser = Analyser(model, engine, as_a_whole=True)
+        self.limits = analyser.job.limits
+        self.ages = not all(isinstance(own, Fixed) for own in analyser.system.lives)
+        self.analysis: Analysis | None = None
+        if analyser.known_chances(time) is None:
+            reason = analyser.why_unknown() or "no mission time is known"
+            self.left_out |= dict.fromkeys(("analysis", "importance"), reason)
+        else:  # with no verdict there is no review, so a limit here is an error
+            self.analysis = analyze(model, time, **engine)
+
+    def verdicts(self, requirements: Sequence[Requirement]) -> dict[str, bool]:
+        if requirements and self.analysis is None:
+            raise InputError(
+                f"{self.model.source}: a requirement cannot be checked: "
+                f"{self.left_out['analysis']}."
+            )
+        return {one.text: one.is_met(self.analysis) for one in requirements}
+
+    @cached_property
+    def cuts(self) -> MinimalSets | None:
+        return self._attempt("cuts", lambda: cuts(self.model, self.time, limit=self.limit, **self._engine))
+
+    @cached_property
+    def single_points(self) -> MinimalSets | None:
+        return self.cuts and self._attempt(
+            "cuts", lambda: cuts(self.model, self.time, limit=self.limit, max_order=1, **self._engine)
+        )
+
+    @cached_property
+    def importance(self) -> Importance | None:
+        return self.analysis and self._attempt(
+            "importance", lambda: importance(self.model, self.time, **self._engine)
+        )
+
+    @cached_property
+    def curve(self) -> Curve | None:
+        if not self.ages:
+            self.left_out["curve"] = "every probability is fixed, so nothing changes with time"
+            return None
+        return self._attempt("curve", lambda: curve(self.model, points=_CURVE_POINTS, **self._engine))
+
+    @cached_property
+    def life(self) -> Lifetime | None:
+        return self.curve and self._attempt("life", lambda: life(self.model, **self._engine))
+
+    @cached_property
+    def availability(self) -> Availability | None:
+        if all(self.model.components[name].mttr is None for name in self.model.parts):
+            return None
+        return self._attempt("availability", lambda: availability(self.model, self.time, **self._engine))
+
+    @cached_property
+    def record(self) -> Record | None:
+        if self.model.origin is None:
+            return None
+        from weaklink.api.designs import stamp
+        from weaklink.storage.revisions import entry_of
+
+        entry, tags = entry_of(locate(self.model.store), self.model.origin.id)
+        return Record(entry.message, entry.author, stamp(entry.created_at), tags)
+
+    def change_since(self, before: Model) -> Diff | None:
+        return self._attempt(
+            "change", lambda: diff(before, self.model, self.time, limit=self.limit, **self._engine)
+        )
+
+    def _attempt(self, key: str, operation: Callable[[], Result]) -> Result | None:
+        try:
+            return operation()
+        except (InputError, LimitError) as error:
+            self.left_out[key] = str(error).removeprefix(f"{self.model.source}: ").rstrip(".")
+            return None

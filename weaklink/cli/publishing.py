@@ -1,0 +1,93 @@
+"""The commands that make a diagram or a report."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import weaklink
+from weaklink.cli.options import (
+    engine_options,
+    json_option,
+    model_options,
+    output_format,
+    parse_limit,
+)
+from weaklink.cli.output import end_if_unmet, progress, show_written
+
+
+@click.command()
+@model_options
+@click.argument("later", required=False, metavar="[LATER_MODEL]")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help="A .svg, .png, .pdf or .dot file."
+)
+@click.option(
+    "--depth",
+    metavar="N|all",
+    callback=parse_limit,
+    help="How many levels of gates to open.  [default: what fits on a screen]",
+)
+@click.option("--numbers/--no-numbers", default=True, help="Without them, nothing is analysed.")
+@engine_options
+@json_option
+def draw(later: str | None, **options: Any) -> None:
+    """Draw the fault tree, block diagram or network.
+
+    It shows probabilities and the weakest components. Given two models, it draws the second and
+    marks what has changed.
+
+    \b
+    Examples:
+      weaklink draw cooling.yaml -o cooling.svg
+      weaklink draw plant.xml --top no-flow --depth 3 -o no-flow.png
+      weaklink draw cooling@1 cooling@2 -o change.svg
+    """
+    form = output_format(options)
+    if later is not None:
+        options |= {"against": options["model"], "model": later}
+    with progress():
+        result = weaklink.draw(**options)
+    show_written(result, form)
+
+
+@click.command()
+@model_options
+@click.option("-o", "--output", required=True, metavar="FILE", help="An .html file.")
+@click.option(
+    "--against",
+    metavar="MODEL",
+    help="Show the change since this.  [default: the previous revision]",
+)
+@click.option(
+    "--require",
+    multiple=True,
+    metavar="BOUND",
+    help="A verdict to give, as in 'reliability>=0.99'; unmet, the status is 3. Repeatable.",
+)
+@click.option(
+    "--limit",
+    type=click.IntRange(min=1),
+    default=20,
+    show_default=True,
+    metavar="N",
+    help="How many cut sets, components and changes each table lists.",
+)
+@engine_options
+@json_option
+def report(**options: Any) -> None:
+    """Write one self-contained HTML page for a design review.
+
+    \b
+    Example:
+      weaklink report cooling@3 --require 'reliability>=0.995' -o cooling.html
+    """
+    form = output_format(options)
+    with progress():
+        result = weaklink.report(**options)
+    show_written(result, form)
+    end_if_unmet(result.requirements)
+
+
+COMMANDS = (draw, report)

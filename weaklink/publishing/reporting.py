@@ -1,0 +1,150 @@
+"""`report`, and the parts that it shares with other pages."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from importlib.metadata import version
+from numbers import Integral
+from platform import python_version
+from typing import Any, Unpack
+
+from weaklink._version import VERSION
+from weaklink.api.loading import load
+from weaklink.api.options import (
+    EngineOptions,
+    FilePath,
+    ModelOptions,
+    Options,
+    Source,
+    mission_time,
+    split_options,
+)
+from weaklink.api.requirements import Requirement
+from weaklink.api.reviewing import Review
+from weaklink.api.saving import format_of, save
+from weaklink.errors import InputError, StoreError, listening, warn
+from weaklink.model.design import Model
+from weaklink.model.digest import model_digest
+from weaklink.publishing.drawing import labels_of
+from weaklink.views import pages, plots
+from weaklink.views.diagrams import sheets
+from weaklink.views.diagrams.svg import as_svg
+from weaklink.views.frame import changes_made
+
+_LIBRARIES = ("numpy", "scipy", "pyeda")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    file: str
+    requirements: Mapping[str, bool] = field(default_factory=dict, hash=False)
+
+
+def report(
+    model: Source,
+    output: FilePath,
+    time: float | None = None,
+    *,
+    against: Source | None = None,
+    require: Sequence[str] = (),
+    limit: int = 20,
+    **options: Unpack[Options],
+) -> Report:
+    """Write one self-contained HTML page on a model.
+
+    It shows the change since `against`, by default the previous revision, and whether each bound
+    in `require` holds. `limit` is how many cut sets, components and changes a table lists.
+    """
+    format_of(output, ("html", "htm"))
+    content = review_content(model, time, against, require, limit, options)
+    written = save(output, pages.render("report.html", **content).encode())
+    return Report(file=written.file, requirements=content["verdicts"])
+
+
+def review_content(
+    source: Source,
+    time: float | None,
+    against: Source | None,
+    require: Sequence[str],
+    limit: int,
+    options: Options,
+) -> dict[str, Any]:
+    """What the template's parts need. Its warnings are given once, and are in it too."""
+    if not (isinstance(limit, Integral) and limit > 0):
+        raise InputError(f"the limit is {limit!r}; it must be a whole number, 1 or more.")
+    bounds = [require] if isinstance(require, str) else require
+    requirements = [Requirement.parse(text) for text in bounds]
+    loading, engine = split_options(options)
+    with listening(quietly=True) as heard:
+        model = load(source, **loading)
+        time = mission_time(time, model.mission_time)
+        review = Review(model, time, limit, engine)
+        verdicts = review.verdicts(requirements)
+        before = _earlier(review, against, loading)
+        change = before and review.change_since(before)
+        is_uncommitted = bool(model.origin and model.origin.changes)
+        content = {
+            "review": review,
+            "model": model,
+            "verdicts": verdicts,
+            "changes_made": changes_made(loading) or "With changes" * is_uncommitted,
+            "change": change,
+            "change_diagram": diagram(model, before, time, engine) if change and change.changes else [],
+            "diagram": diagram(model, None, time, engine),
+            "curve_plot": review.curve and plot(review.curve, mission_time=time),
+            "importance_plot": review.importance and plot(review.importance, limit=limit),
+            "life": review.life,
+            "availability": review.availability,
+            "single_points": review.single_points,
+        }
+    for message in (warnings := list(dict.fromkeys(heard))):
+        warn(message)
+    programs = {"weaklink": VERSION, "Python": python_version()}
+    return content | {
+        "warnings": warnings,
+        "digest": model_digest(model),
+        "versions": programs | {name: version(name) for name in _LIBRARIES},
+        "now": datetime.now(UTC).isoformat(),
+    }
+
+
+def diagram(
+    model: Model, before: Model | None, time: float | None, engine: EngineOptions
+) -> list[pages.Markup] | str:
+    """The sheets for a page, or the reason that there are none."""
+    labels = labels_of(model, before, time, engine)
+    page = sheets.PRINT if before is None else sheets.PRINT._replace(sheets=1)
+    try:
+        pictures = sheets.pictures(labels, sheets.outlines(labels, None, page), page, ())
+    except InputError as error:
+        return str(error).removeprefix(f"{model.source}: ").rstrip(".")
+    return [pages.Markup(as_svg(picture)) for picture in pictures]
+
+
+def plot(result: plots.Plottable, **options: Any) -> pages.Markup | str:
+    """A plot for a page, or the reason that there is none."""
+    try:
+        with listening(quietly=True):  # the plot's own notes say the same
+            return pages.Markup(plots.render(result, "svg", **options).decode())
+    except InputError as error:
+        return str(error).rstrip(".")
+
+
+def _earlier(review: Review, against: Source | None, loading: ModelOptions) -> Model | None:
+    """It gets the same options as the model, as in `diff`."""
+    model = review.model
+    if against is not None:
+        return load(against, **loading)
+    if model.origin is None or model.origin.number == 1:
+        first = "this is the first revision" if model.origin else "this is not a stored revision"
+        review.left_out["change"] = f"{first}, and no model was named to compare it with"
+        return None
+    name = f"{model.name}@{model.origin.number - 1}"
+    try:
+        with listening(quietly=True):
+            return load(name, **(loading | {"db": model.store}))
+    except (InputError, StoreError) as error:
+        review.left_out["change"] = f"{name} cannot be read in the same way: {error}".rstrip(".")
+        return None
