@@ -30,7 +30,7 @@ def draw(sheet: Sheet, result: Comparison, title: str) -> None:
         for value, other in zip(shown.values, shown.others, strict=True)
     ]
     dots(sheet, panels["chance"], shown.values, texts, are_chances=True)
-    panels["chance"].set_xlabel(shown.label.replace(" (", "\n("))
+    panels["chance"].set_xlabel(shown.label)
     if lives := others.get("mttf"):
         bars(panels["mttf"], lives, list(map(written, lives)))
         panels["mttf"].set_xlabel(sheet.label(with_unit("Mean life", result.time_unit), 1.2))

@@ -48,6 +48,7 @@ def draw(sheet: Sheet, result: Curve, title: str, mission: float | None) -> None
         return
     for axes in panels.values():
         line = axes.axvline(mission, color=style.VERMILION, linestyle="--", linewidth=1.1)
+        line.set(clip_on=False, in_layout=False)
     label = f"Mission ends{at_time(mission, result.time_unit)}"
     if place is not None:  # a value between two points would be a guess
         failed, working = result.failure_probability[place], result.reliability[place]
@@ -92,12 +93,7 @@ def _early(
     log_time = len(result.time) > _FEW and mission != 0
     start = int(log_time and result.time[0] == 0)
     times, failed = result.time[start:], result.failure_probability[start:]
-    if log_time:
-        first = min(times[0], mission or math.inf)
-        set_scale(axes, "x", [first, times[-1]], log=True)
-        axes.set_xlim(first if first == times[0] else first / 1.5, times[-1])
-    else:
-        _linear_time(axes, result)
+    first = times[0]
     pairs = zip(times, failed, strict=True)
     matters = next((q for t, q in pairs if q and t >= (mission or math.inf)), max(failed))
     held = [q for q in failed if q >= _DEPTH * matters]
@@ -111,6 +107,12 @@ def _early(
         until = at_time(float(f"{times[skipped - 1]:.6g}"), result.time_unit)
         sheet.note(f"The failure probability is still {below}{until}, and so off the scale.")
         times, failed = times[skipped:], failed[skipped:]
+    if log_time:
+        first = min(max(first, times[0] / 3), (mission or math.inf) / 1.5)
+        set_scale(axes, "x", [first, times[-1]], log=True)
+        axes.set_xlim(first, times[-1])
+    else:
+        _linear_time(axes, result)
     trace(sheet, axes, times, failed)
     if place is not None:
         point = [result.time[place]], [result.failure_probability[place]]
@@ -137,4 +139,5 @@ def _hazard(sheet: Sheet, axes: Axes, result: Curve) -> None:
     _linear_time(axes, result)
     set_scale(axes, "y", rates, log=log)
     trace(sheet, axes, result.time, result.hazard)
-    axes.set_ylabel(sheet.label(f"Hazard rate (per {result.time_unit or 'unit of time'})", 1.7))
+    unit = sheet.label(f"(per {result.time_unit or 'unit of time'})", 1.3)
+    axes.set_ylabel(f"Hazard rate\n{unit}")

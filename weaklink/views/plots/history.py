@@ -26,7 +26,7 @@ _TAG_ROOM = 1.1  # inches
 def draw(sheet: Sheet, result: History, title: str) -> None:
     revisions, shown = result.revisions, chances(result.revisions)
     numbers = [row.revision for row in revisions]
-    series = {"chance": (shown.label.replace(" (", "\n("), shown.values)}
+    series = {"chance": (shown.label, shown.values)}
     for key, label in (("mttf", with_unit("Mean life", result.time_unit)), ("cost", "Cost")):
         if finite(values := [getattr(row, key) for row in revisions]):
             series[key] = sheet.label(label, 1.1), values

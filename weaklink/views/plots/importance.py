@@ -40,7 +40,7 @@ def draw(sheet: Sheet, result: Importance, title: str, limit: int) -> None:
         sheet.note("The failure probability is 0, so no component has a criticality.")
     slopes = [components[name].birnbaum for name in names]
     dots(sheet, panels["birnbaum"], slopes, list(map(_slope, slopes)), are_chances=True)
-    panels["birnbaum"].set_xlabel("Birnbaum importance\n(∂Q/∂q)")
+    panels["birnbaum"].set_xlabel("Birnbaum importance\n(sensitivity)")
     if rest := ranked[len(names) :]:
         sheet.note(
             f"These are the top {len(names):,} of {len(components):,} components, by the size of "

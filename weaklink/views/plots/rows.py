@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from weaklink.views.numbers import number
 from weaklink.views.plots import style
-from weaklink.views.plots.scales import finite, set_scale, wants_log
+from weaklink.views.plots.scales import set_scale, wants_log
 from weaklink.views.plots.sheet import Sheet
 from weaklink.views.plots.traces import trace
 
@@ -25,11 +25,14 @@ def named_rows(
     """Panels side by side, with the first name at the top. A row takes `pitch` inches or more."""
     labels = sheet.lettering.labels(names, _NAME_ROOM, style.SMALL_SIZE, 2)
     pitch = max(pitch, 0.32 * any("\n" in label for label in labels))
-    found = sheet.panels([panels], 0.75 + pitch * max(len(names), 2), sharey=True)
+    found = sheet.panels(
+        [panels], 0.75 + pitch * max(len(names), 2), sharey=True, gridspec_kw={"wspace": 0.07}
+    )
     for axes in found.values():
         axes.set_yticks(range(len(names)), labels)
         axes.set_ylim(max(len(names), 1) - 0.4, -0.6)
         axes.tick_params(axis="y", length=0, pad=6)
+        axes.spines["left"].set_visible(False)
     return found
 
 
@@ -47,8 +50,7 @@ def bars(axes: Axes, values: Sequence[float | None], texts: Sequence[str]) -> No
         if value is not None and math.isfinite(value):
             look: Any = {"facecolor": "white", "edgecolor": style.VERMILION, "hatch": "/////"}
             axes.barh(row, value, 0.62, **(look if value < 0 else {"color": style.BLUE}))
-    if min(finite(values), default=0) < 0:
-        axes.axvline(0, color=style.GREY, linewidth=0.8)
+    axes.axvline(0, color=style.GREY, linewidth=0.8, clip_on=False)
     _write(axes, texts)
 
 

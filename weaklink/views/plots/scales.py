@@ -5,10 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple, Protocol
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, Locator, MaxNLocator, NullLocator
+
+from weaklink.views.plots.lettering import width
+from weaklink.views.plots.style import SMALL_SIZE
 
 Which = Literal["x", "y"]
 
@@ -18,7 +22,7 @@ _PAD = 0.06
 _LEAST_DECADES = 0.6  # so that a slight change looks slight
 _LEAST_SPREAD = 1e-6  # relative; less is rounding, or the tolerance
 _EXPONENTS = (-323.0, 300.0)
-_INCHES_PER_TICK = {"x": 0.75, "y": 0.3}
+_TICK_HEIGHT, _TICK_GAP = 0.27, 0.12  # inches
 
 
 class _Outcome(Protocol):
@@ -37,7 +41,7 @@ class Chances(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"{self.name} ({'higher' if self.name == 'Reliability' else 'lower'} is better)"
+        return f"{self.name}\n({'higher' if self.name == 'Reliability' else 'lower'} is better)"
 
 
 def chances(outcomes: Sequence[_Outcome]) -> Chances:
@@ -119,10 +123,22 @@ class _Ticks(Locator):
         axis: Any = self.axis
         box, which = axis.axes.bbox, axis.axis_name
         inches = (box.width if which == "x" else box.height) / axis.axes.figure.dpi
-        room = max(2, min(8, int(inches / _INCHES_PER_TICK[which])))
         low, high = axis.get_view_interval()
+        if which == "y":
+            return self._ticks(low, high, max(2, min(8, int(inches / _TICK_HEIGHT))))
+        for room in range(8, 0, -1):
+            ticks = self._ticks(low, high, room)
+            labels = axis.get_major_formatter().format_ticks(ticks)
+            needed = max((width(label, SMALL_SIZE) for label in labels), default=0) + _TICK_GAP
+            places = axis.get_transform().transform([low, *ticks, high]).tolist()
+            span = (places[-1] - places[0]) / inches
+            if all(b - a >= needed * span for a, b in pairwise(places[1:-1])):
+                return ticks
+        return ticks[:1]
+
+    def _ticks(self, low: float, high: float, room: int) -> list[float]:
         ticks = _log_ticks(low, high, room) if self._log else []
-        if len(ticks) < 2:
+        if len(ticks) < 2 or (len(ticks) < 3 and high < 6 * low):
             even = MaxNLocator(room, steps=[1, 2, 5, 10], integer=self._are_whole)
             unit = 1 if self._are_whole else 10.0 ** math.floor(math.log10(max(-low, high)))
             ticks = [x * unit for x in even.tick_values(low / unit, high / unit)]

@@ -72,6 +72,7 @@ class Sheet:
 
     def finish(self) -> None:
         """Add the heading above the panels, and the key and the notes below."""
+        self._name_log_scales()
         key_height = self._add_key()
         head = self._lines(self.title, style.TITLE_SIZE, 2)
         head += self._lines(self.subject, style.TEXT_SIZE, 3)
@@ -92,6 +93,15 @@ class Sheet:
         if self.lettering.fallbacks:
             for text in self.figure.findobj(Text):
                 text.set_fontfamily([style.FONT, *self.lettering.fallbacks])
+
+    def _name_log_scales(self) -> None:
+        for axes in self.figure.axes:
+            for axis in (axes.xaxis, axes.yaxis):
+                if axis.get_scale() == "log" and (label := axis.get_label_text()):
+                    if "\n(" in label and label.endswith(")"):
+                        axis.label.set_text(f"{label[:-1]}; log scale)")
+                    else:
+                        axis.label.set_text(f"{label}, log scale")
 
     def _lines(self, text: str, size: float, most: int) -> list[tuple[str, float]]:
         return [(line, size) for line in self.lettering.lines(text, _ROOM, size, most) if line]

@@ -52,6 +52,7 @@ SETTINGS: dict[str, Any] = {
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
     "svg.hashsalt": "weaklink",  # or the ids are random
+    "text.hinting": "no_hinting",  # or a line of a PNG is wider than it was measured
     "text.parse_math": False,  # or a dollar sign starts a formula
     "xtick.labelsize": SMALL_SIZE,
     "ytick.labelsize": SMALL_SIZE,
