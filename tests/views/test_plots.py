@@ -11,7 +11,7 @@ import matplotlib
 import pytest
 
 import weaklink
-from weaklink.publishing.plotting import smooth_curve
+from weaklink.api.smooth_curve import smooth_curve
 from weaklink.views import plots
 from weaklink.views.plots import lettering, style
 from weaklink.views.plots.sheet import blank_sheet

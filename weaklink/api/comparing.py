@@ -24,7 +24,7 @@ from weaklink.api.options import (
 from weaklink.api.recording import answer_of, recall, request_for
 from weaklink.api.summaries import Summariser, Summary, common_unit
 from weaklink.errors import InputError, StoreError, listening, some, suggestion, warn
-from weaklink.model.changes import shown_fields
+from weaklink.model.changes import Spelling
 from weaklink.model.design import Model
 from weaklink.storage import revisions
 from weaklink.storage.location import locate
@@ -152,7 +152,8 @@ def _follow(
     for entry in log.entries:
         with suppress(StoreError, InputError):  # its row says why
             if component in (model := log.rebuilder.model(entry.number)).components:
-                followed[entry.number] = shown_fields(revise(model, overrides, None), component)
+                model = revise(model, overrides, None)
+                followed[entry.number] = Spelling(model).fields(model.components[component].fields)
     if not followed:
         hint = suggestion(component, latest.components)
         raise InputError(f"{latest.name}: no revision has the component {component!r}.{hint}")

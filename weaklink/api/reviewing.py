@@ -9,20 +9,19 @@ from typing import NamedTuple, TypeVar
 from weaklink.api.analysis import analyze, importance
 from weaklink.api.compiling import Analyser
 from weaklink.api.differences import Diff, diff
-from weaklink.api.lifetime import Curve, Lifetime, curve, life
+from weaklink.api.lifetime import Curve, Lifetime, life
 from weaklink.api.options import EngineOptions
 from weaklink.api.repair import Availability, availability
 from weaklink.api.requirements import Requirement
 from weaklink.api.results import Analysis, Importance, MinimalSets
 from weaklink.api.sets import cuts
+from weaklink.api.smooth_curve import smooth_curve
 from weaklink.errors import InputError, LimitError
 from weaklink.lives.base import Fixed
 from weaklink.model.design import Model
 from weaklink.storage.location import locate
 
 Result = TypeVar("Result")
-
-_CURVE_POINTS = 401
 
 
 class Record(NamedTuple):
@@ -43,6 +42,7 @@ class Review:
         analyser = Analyser(model, engine, as_a_whole=True)
         self.limits = analyser.job.limits
         self.ages = not all(isinstance(own, Fixed) for own in analyser.system.lives)
+        self.negates = not analyser.system.logic.is_monotone()
         self.analysis: Analysis | None = None
         if analyser.known_chances(time) is None:
             reason = analyser.why_unknown() or "no mission time is known"
@@ -60,17 +60,24 @@ class Review:
 
     @cached_property
     def cuts(self) -> MinimalSets | None:
-        return self._attempt("cuts", lambda: cuts(self.model, self.time, limit=self.limit, **self._engine))
+        return self._attempt(
+            "cuts", lambda: cuts(self.model, self.time, limit=self.limit, **self._engine)
+        )
 
     @cached_property
     def single_points(self) -> MinimalSets | None:
-        return self.cuts and self._attempt(
-            "cuts", lambda: cuts(self.model, self.time, limit=self.limit, max_order=1, **self._engine)
+        if self.cuts is None:
+            return None
+        return self._attempt(
+            "cuts",
+            lambda: cuts(self.model, self.time, limit=self.limit, max_order=1, **self._engine),
         )
 
     @cached_property
     def importance(self) -> Importance | None:
-        return self.analysis and self._attempt(
+        if self.analysis is None:
+            return None
+        return self._attempt(
             "importance", lambda: importance(self.model, self.time, **self._engine)
         )
 
@@ -79,17 +86,23 @@ class Review:
         if not self.ages:
             self.left_out["curve"] = "every probability is fixed, so nothing changes with time"
             return None
-        return self._attempt("curve", lambda: curve(self.model, points=_CURVE_POINTS, **self._engine))
+        return self._attempt(
+            "curve", lambda: smooth_curve(self.model, None, self.time, **self._engine)
+        )
 
     @cached_property
     def life(self) -> Lifetime | None:
-        return self.curve and self._attempt("life", lambda: life(self.model, **self._engine))
+        if self.curve is None:
+            return None
+        return self._attempt("life", lambda: life(self.model, **self._engine))
 
     @cached_property
     def availability(self) -> Availability | None:
         if all(self.model.components[name].mttr is None for name in self.model.parts):
             return None
-        return self._attempt("availability", lambda: availability(self.model, self.time, **self._engine))
+        return self._attempt(
+            "availability", lambda: availability(self.model, self.time, **self._engine)
+        )
 
     @cached_property
     def record(self) -> Record | None:

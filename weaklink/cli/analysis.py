@@ -18,10 +18,9 @@ from weaklink.cli.options import (
     table_options,
     take_model,
 )
-from weaklink.cli.output import complain, progress, show
+from weaklink.cli.output import complain, end_if_unmet, progress, show
 from weaklink.cli.plotting import model_title, plot_option, write_plot
 
-_NOT_MET = 3
 _TABLE_ROWS = 20
 
 
@@ -62,9 +61,7 @@ def analyze(require: tuple[str, ...], **options: Any) -> None:
         )
     else:
         show(analysis.analysis_table(model, result, verdicts), styled=True)
-    if unmet := [text for text, met in verdicts.items() if not met]:
-        complain("not met", "\n".join(unmet))
-        raise click.exceptions.Exit(_NOT_MET)
+    end_if_unmet(verdicts)
 
 
 _set_options = combine(

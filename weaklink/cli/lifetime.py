@@ -94,7 +94,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
         model = take_model(options)
         result = weaklink.curve(model, points=points, **options)
         if plot is not None:
-            from weaklink.publishing.plotting import smooth_curve
+            from weaklink.api.smooth_curve import smooth_curve
 
             options["to"], mission = result.time[-1], model.mission_time
             with listening(quietly=True):  # the table's curve has given the warnings

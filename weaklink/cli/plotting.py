@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,9 +39,9 @@ def write_plot(result: Plottable, file: str, title: str, **more: Any) -> None:
 
 def model_title(model: Model) -> str:
     """The heading of the model's tables, and what the command changed in it."""
-    from weaklink.views.frame import heading
+    from weaklink.views.frame import title
 
-    return click.unstyle(next(heading(model, None))) + _overrides()
+    return title(model, None) + _overrides()
 
 
 def design_title(name: str) -> str:
@@ -53,5 +52,7 @@ def design_title(name: str) -> str:
 
 def _overrides() -> str:
     """A plot is handed on without its command line, and must not pass for the design as it is."""
-    given: Mapping[str, str] = click.get_current_context().params["set"]
-    return ", with " * bool(given) + ", ".join(f"{name}={value}" for name, value in given.items())
+    from weaklink.views.frame import changes_made
+
+    given: Any = click.get_current_context().params
+    return f", with {changes}" if (changes := changes_made(given)) else ""

@@ -64,13 +64,17 @@ def edits(before: Model, after: Model) -> Iterator[Edit]:
             yield from _gate_edits(_Gates(first), _Gates(second))
 
 
-def shown_fields(model: Model, component: str) -> dict[str, str]:
-    """A component's fields, each formula with its value."""
-    values = _Values(model, model)
-    fields = model.components[component].fields
-    return {
-        field: text if _is_word(field) else values.shown(text, 0) for field, text in fields.items()
-    }
+class Spelling:
+    """A model's formulas, each with its value."""
+
+    def __init__(self, model: Model) -> None:
+        self._values = _Values(model, model)
+
+    def value(self, formula: str) -> str:
+        return self._values.shown(formula, 0)
+
+    def fields(self, fields: Mapping[str, str]) -> dict[str, str]:
+        return {key: text if _is_word(key) else self.value(text) for key, text in fields.items()}
 
 
 def _is_word(field: str) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from numbers import Integral
@@ -23,7 +23,7 @@ from weaklink.api.options import (
 )
 from weaklink.api.requirements import Requirement
 from weaklink.api.reviewing import Review
-from weaklink.api.saving import format_of, save
+from weaklink.api.saving import Written, format_of, save
 from weaklink.errors import InputError, StoreError, listening, warn
 from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
@@ -37,8 +37,7 @@ _LIBRARIES = ("numpy", "scipy", "pyeda")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Report:
-    file: str
+class Report(Written):
     requirements: Mapping[str, bool] = field(default_factory=dict, hash=False)
 
 
@@ -85,16 +84,21 @@ def review_content(
         before = _earlier(review, against, loading)
         change = before and review.change_since(before)
         is_uncommitted = bool(model.origin and model.origin.changes)
+        ranking = review.importance
+        if ranking and not review.ages:
+            ranking = replace(ranking, time=None)
         content = {
             "review": review,
             "model": model,
             "verdicts": verdicts,
-            "changes_made": changes_made(loading) or "With changes" * is_uncommitted,
+            "changes_made": changes_made(loading) or "changes" * is_uncommitted,
             "change": change,
-            "change_diagram": diagram(model, before, time, engine) if change and change.changes else [],
+            "change_diagram": diagram(model, before, time, engine)
+            if change and change.changes
+            else [],
             "diagram": diagram(model, None, time, engine),
             "curve_plot": review.curve and plot(review.curve, mission_time=time),
-            "importance_plot": review.importance and plot(review.importance, limit=limit),
+            "importance_plot": ranking and plot(ranking, limit=limit),
             "life": review.life,
             "availability": review.availability,
             "single_points": review.single_points,

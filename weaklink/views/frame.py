@@ -42,11 +42,11 @@ def changes_made(options: ModelOptions) -> str:
     more = options.get("with_files") or ()
     files = [more] if isinstance(more, str | os.PathLike) else more
     changes = [Path(file).name for file in files]
-    changes += [f"{name} = {value}" for name, value in (options.get("set") or {}).items()]
+    changes += [f"{name}={value}" for name, value in (options.get("set") or {}).items()]
     for key in ("edge_reliability", "node_reliability"):
         if (value := options.get(key)) is not None:
             changes.append(f"{key.replace('_', ' ')} {value}")
-    return f"With {', '.join(changes)}" if changes else ""
+    return ", ".join(changes)
 
 
 def heading(model: Model, time: float | None) -> Iterator[str]:

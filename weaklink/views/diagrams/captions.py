@@ -14,9 +14,13 @@ _MARGIN, _LEAST_WIDTH = 20, 460
 _TITLE, _LINE, _NOTE = 16, 12, 10.5
 
 
-def heading(labels: Labels, time: float | None, options: str) -> list[str]:
+def heading(labels: Labels, time: float | None, changes: str) -> list[str]:
     """The title, then what else goes above."""
-    lines = [title(labels.model, time), " ".join(labels.model.description.split()), options]
+    lines = [
+        title(labels.model, time),
+        " ".join(labels.model.description.split()),
+        changes and f"With {changes}",
+    ]
     if labels.marks:
         lines.append(f"Changes from {labels.marks.before.source} to {labels.model.source}")
     if labels.numbers and (now := labels.numbers.whole):
@@ -69,6 +73,8 @@ def framed(
             page.add(*badge(weak.rank, _MARGIN + 8, y + 7))
             write(f"{weak.name}: {number(weak.criticality, 3)}", _NOTE, INK, 22)
         y += 8
+    elif labels.weakest and notes:
+        write("The numbered components are the weakest, by criticality.", _NOTE, GREY)
     for text in notes:
         write(text, _NOTE, GREY)
     return Picture(page, width + 2 * _MARGIN, y + _MARGIN, name)

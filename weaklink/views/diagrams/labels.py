@@ -53,7 +53,11 @@ class Labels:
     @cached_property
     def _names(self) -> set[str | None]:
         structure = self.model.structure
-        gates = [structure.gates[i] for i in structure.under_top] if isinstance(structure, Structure) else []
+        gates = (
+            [structure.gates[i] for i in structure.under_top]
+            if isinstance(structure, Structure)
+            else []
+        )
         return {*self.model.parts, *(gate.name for gate in gates)}
 
     @cached_property

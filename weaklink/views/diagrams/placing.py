@@ -38,7 +38,14 @@ def _layout(
     seed: int,
 ) -> list[complex]:
     with _lock:
-        graph = pygraphviz.AGraph(strict=True, overlap="true", start=seed, model=_MODELS[seed % 2], packmode="node", sep="+9")
+        graph = pygraphviz.AGraph(
+            strict=True,
+            overlap="true",
+            start=seed,
+            model=_MODELS[seed % 2],
+            packmode="node",
+            sep="+9",
+        )
         graph.node_attr.update(label="", shape="box", fixedsize="true")
         for node, (width, height) in enumerate(sizes):
             graph.add_node(node, width=width / _INCH, height=height / _INCH)

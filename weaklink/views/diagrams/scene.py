@@ -133,7 +133,7 @@ def wrapped(text: str, width: float, size: float, most: int, bold: bool = False)
         if end < len(rest) and len(lines) == most - 1:
             return [*lines, rest[: max(1, end - 2)].rstrip() + "…"]
         if end < len(rest):
-            space, joint = rest.rfind(" ", 0, end + 1), max(rest.rfind(c, 0, end) for c in "-_./")
+            space, joint = rest.rfind(" ", 0, end + 1), max(rest.rfind(c, 0, end) for c in "-_./>")
             end = next((cut + 1 for cut in (space, joint) if cut >= end // 3), max(1, end))
         lines.append(rest[:end].rstrip())
         rest = rest[end:].lstrip()

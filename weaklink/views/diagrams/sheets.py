@@ -26,7 +26,7 @@ class Page(NamedTuple):
 
 
 SCREEN = Page(1700, 1300)
-PRINT = Page(980, 1050, sheets=4)
+PRINT = Page(840, 960, sheets=4)
 _SPREAD, _STACKED = 7, 2  # leaves of one gate, from which they go in columns
 
 
@@ -114,7 +114,12 @@ def outline_notes(labels: Labels, structure: Structure, roots: list[Item]) -> It
     )
     if is_cut:
         more = "A triangle stands for a gate that is not opened there. " * labels.is_tree
-        options = "--depth N shows more" + ", and --top GATE one part" * (structure.kind == "gates")
+        more += "A number on a closed gate is that of a weak component within. " * bool(
+            labels.weakest
+        )
+        options = "weaklink draw shows more with --depth N" + ", or one part with --top GATE" * (
+            structure.kind == "gates"
+        )
         yield f"This shows {len(shown):,} of the {count(total, 'component')}. {more}{options}."
     if any(times > 1 for times in shown.values()):
         yield "A name that appears twice is one component."

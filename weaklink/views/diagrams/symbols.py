@@ -59,7 +59,7 @@ def house(state: str) -> list[Shape | Text]:
 
 def transfer(note: str) -> list[Shape | Text]:
     triangle = Shape(polygon((0, 0), (13, 22), (-13, 22)), _GATE_FILL)
-    return [triangle, Text((15, 16), note, 9, anchor="start")]
+    return [triangle, Text((15, 16), note, 9, anchor="start")] if note else [triangle]
 
 
 def transfer_target() -> list[Shape | Text]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 from weaklink.model.changes import Spelling
 from weaklink.model.design import Model, natural_key
 
+_MOST_APART = 30
 _OWN_COLUMNS = ("description", "part")
+_PLACES = {"life": -1, "model": -1, "mttr": 1, "copies": 2, "need": 3, "cost": 4, "weight": 5}
 
 
 def parameter_rows(model: Model) -> list[tuple[str, str]]:
@@ -17,13 +20,18 @@ def parameter_rows(model: Model) -> list[tuple[str, str]]:
 
 
 def component_rows(model: Model) -> list[tuple[str, str, str]]:
-    """The name, fields, and part and description, of each that the system has."""
-    spelling, rows = Spelling(model), []
+    """The name, fields, and part and description, of each that the system has.
+
+    In a large model, those that are alike share a row.
+    """
+    spelling, is_large = Spelling(model), len(model.parts) > _MOST_APART
+    rows: dict[tuple[str, str, str], list[str]] = defaultdict(list)
     for name in sorted(model.parts, key=natural_key):
         fields = model.components[name].fields
-        words = [fields[key] for key in _OWN_COLUMNS if fields.get(key)]
-        rows.append((name, _listed(spelling.fields(fields)), "; ".join(words)))
-    return rows
+        words = [fields.get("description"), fields.get("part") and f"part {fields['part']}"]
+        data, description = _listed(spelling.fields(fields)), "; ".join(filter(None, words))
+        rows["" if is_large else name, data, description].append(name)
+    return [(", ".join(names), *key[1:]) for key, names in rows.items()]
 
 
 def cause_rows(model: Model) -> list[tuple[str, str, str]]:
@@ -36,6 +44,6 @@ def cause_rows(model: Model) -> list[tuple[str, str, str]]:
 
 def _listed(fields: Mapping[str, str]) -> str:
     """The kind first, then the rest in one order however they were given."""
-    keys = sorted(fields, key=lambda key: (key not in ("life", "model"), natural_key(key)))
+    keys = sorted(fields, key=lambda key: (_PLACES.get(key, 0), natural_key(key)))
     shown = (key for key in keys if key not in _OWN_COLUMNS)
     return ", ".join(f"{key.replace('_', ' ')}: {fields[key]}" for key in shown)
