@@ -6,7 +6,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from numbers import Real
 from typing import TYPE_CHECKING
@@ -15,6 +15,8 @@ from weaklink.api.options import FilePath
 from weaklink.engine.fitting import LIVES, Unfit
 from weaklink.engine.fitting.sample import FLAGS, Sample, check_sample
 from weaklink.errors import InputError, some, suggestion, warn
+from weaklink.formats.cells import without_unit
+from weaklink.formats.field_columns import column_of
 from weaklink.formats.table import Table, read_table
 from weaklink.model.draft import Faults
 
@@ -78,8 +80,8 @@ def fit(
 ) -> Fit:
     """The maximum-likelihood `life` for test data; by default, the best of five by AIC.
 
-    `data` is a CSV file, or the times. With times, `failed` is false for each unit that is still
-    running, and `count` says how many units each time stands for.
+    `data` is a CSV file or a workbook, or the times. With times, `failed` is false for each unit
+    that is still running, and `count` says how many units each time stands for.
 
     >>> fit([100, 300, 400], "exponential", failed=[True, True, False]).mttf
     400.0
@@ -201,12 +203,28 @@ def _texts(name: str, values: object) -> list[str]:
 
 def _read_sample(path: str) -> Sample:
     table, faults = read_table(path, ["time"]), Faults()
+    table = _without_time_unit(table)
     _check_other_columns(table, faults)
     times = table.numerals("time", faults)
     failed, counts = (
         table.numerals(name, faults) if name in table.columns else None for name in _COLUMNS[1:]
     )
     return check_sample(times, failed, counts, table.place, faults)
+
+
+def _without_time_unit(table: Table) -> Table:
+    """'Time (h)' is the time too. The results are in its unit, whatever that is."""
+    if "time" in table.columns:
+        return table
+    own, *others = (name for name in table.columns if without_unit(name) == "time")
+    column = column_of(table.headings[own], {"time": "time"})
+    if others or not (column and column.is_understood()):
+        raise InputError(
+            f"{table.place(None, own)}: it is not clear that this is the time on test, in a plain "
+            "unit of time. Head the column that is 'time'."
+        )
+    columns = ["time" if name == own else name for name in table.columns]
+    return replace(table, columns=columns, headings=table.headings | {"time": table.headings[own]})
 
 
 def _check_other_columns(table: Table, faults: Faults) -> None:

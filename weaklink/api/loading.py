@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from weaklink.api.options import FilePath, Source, mission_time
 from weaklink.errors import InputError, StoreError, suggestion, warn
-from weaklink.formats import GRAPH_SUFFIXES, SUFFIXES, read_files
+from weaklink.formats import GRAPH_SUFFIXES, SUFFIXES, is_table, not_joined, read_files, split_sheet
 from weaklink.model.build import build
 from weaklink.model.design import Model, Origin
 from weaklink.model.draft import Draft
@@ -26,7 +26,7 @@ from weaklink.model.overrides import (
 from weaklink.storage.location import Store, locate
 
 if TYPE_CHECKING:
-    from weaklink.formats.graphs.plain import PlainGraph
+    from weaklink.formats.graphs.items import PlainGraph
 
 
 def load(
@@ -46,23 +46,30 @@ def load(
 
     `source` is a file, a stored revision ("cooling", "cooling@3"), a mapping with a model file's
     keys, a networkx graph, or a Model. `set` overrides parameters and fields, `top` chooses the
-    top event, `with_files` adds Open-PSA files, and `db` is the store. The rest are for networks:
-    the terminals, and for a bare graph its default reliabilities and whether it is directed.
+    top event, `with_files` adds parts lists and Open-PSA files, and `db` is the store. The rest
+    are for networks: the terminals, and for a bare graph its default reliabilities and whether it
+    is directed. A parts list overrides the model and the lists before it, and `set` overrides all.
 
     >>> pair = {"components": {"pump": {"reliability": 0.9, "copies": 2}}, "blocks": "pump"}
     >>> load(pair, set={"pump.copies": 3})
     <Model 'model' from model>
     """
     more = [with_files] if isinstance(with_files, str | os.PathLike) else with_files
-    found = _read(source, [os.fspath(path) for path in more], db)
+    paths = [os.fspath(path) for path in more]
+    found = _read(source, [path for path in paths if not is_table(path)], db)
+    lists = list(filter(is_table, paths))
     given = {EDGE_RELIABILITY: edge_reliability, NODE_RELIABILITY: node_reliability}
     defaults = {name: str(value) for name, value in given.items() if value is not None}
     if not isinstance(found, Model | Draft):
         from weaklink.formats.graphs.plain import draft_of
 
-        found = draft_of(found, defaults, directed)
-    elif defaults or directed:
-        found = _with_defaults(found, defaults, directed)
+        complete = (lambda draft: _add_parts(draft, lists)) if lists else None
+        found = draft_of(found, defaults, directed, complete)
+    else:
+        if defaults or directed:
+            found = _with_defaults(found, defaults, directed)
+        if lists:
+            _add_parts(found := _as_draft(found), lists)
     if (chosen := [terminals] if isinstance(terminals, str) else list(terminals)) or all_terminals:
         found = _as_draft(found)
         choose_terminals(found, names := list(map(str, chosen)), all_terminals)
@@ -107,6 +114,19 @@ def _as_draft(found: Model | Draft) -> Draft:
     return Draft.of(found) if isinstance(found, Model) else found
 
 
+def _add_parts(draft: Draft, paths: list[str]) -> None:
+    """A revision's results are kept by what the lists made of it: a file's name tells nothing."""
+    from weaklink.formats.parts_columns import read_parts_table
+    from weaklink.formats.parts_list import apply_parts
+
+    apply_parts(draft, [read_parts_table(path) for path in paths])
+    if draft.origin:
+        from hashlib import sha256
+
+        content = json.dumps(draft.components, sort_keys=True).encode()
+        draft.origin = changed_origin(draft.origin, parts=sha256(content).hexdigest())
+
+
 def _with_defaults(found: Model | Draft, defaults: Mapping[str, str], directed: bool) -> Draft:
     """A model that was read from a bare graph has its defaults as parameters."""
     draft = _as_draft(found)
@@ -127,6 +147,7 @@ def looks_like_a_file(name: str) -> bool:
         name.lower().endswith(SUFFIXES)
         or name.startswith(("./", "../", ".\\"))
         or Path(name).is_absolute()
+        or bool(split_sheet(name)[1])
     )
 
 
@@ -134,7 +155,7 @@ def _read(source: Source, more: list[str], db: FilePath | None) -> Model | Draft
     if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_file(source, db)):
         return read_files(os.fspath(source), more)
     if more:
-        raise InputError(f"{more[0]}: --with joins Open-PSA files, and the model is not one.")
+        raise not_joined(more[0])
     if isinstance(source, Model):
         return source
     if isinstance(source, str):

@@ -32,7 +32,7 @@ def fit(path: str, life: str | None, confidence: float, **options: Any) -> None:
     """Fit a life to test data, by maximum likelihood.
 
     \b
-    The columns of DATA.csv:
+    The columns of DATA.csv, which may also be an .xlsx workbook:
       time     when the unit failed, or how long it has run
       failed   1 for a failure, 0 for a unit still running  [default: 1]
       count    how many units the row stands for  [default: 1]

@@ -73,7 +73,7 @@ loading_options = combine(
         "with_files",
         multiple=True,
         metavar="FILE",
-        help="Another Open-PSA file of the model. Repeatable.",
+        help="A parts list (.csv, .tsv, .xlsx), or another Open-PSA file of the model. Repeatable.",
     ),
     click.option(
         "--terminal",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,18 +14,32 @@ from weaklink.model.draft import Draft
 
 if TYPE_CHECKING:
     from weaklink.formats.document import Node
-    from weaklink.formats.graphs.plain import PlainGraph
+    from weaklink.formats.graphs.items import PlainGraph
 
 _FORMATS = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".xml": "xml", ".opsa": "xml"}
-_GRAPH_FORMATS = {".graphml": "graphml", ".gml": "gml", ".csv": "table", ".tsv": "table"}
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # the last three, to refuse
+_GRAPH_FORMATS = {".graphml": "graphml", ".gml": "gml"} | dict.fromkeys(_TABLES, "table")
+_SHEET = re.compile(r"(.*\.xls[xm])#([^/\\]+)", re.IGNORECASE | re.DOTALL)
 _GRAPHML = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(\w+:)?graphml\b", re.DOTALL)
 SUFFIXES = tuple(_FORMATS)
 GRAPH_SUFFIXES = tuple(_GRAPH_FORMATS)
 
 
+def split_sheet(path: str) -> tuple[str, str]:
+    """The file and the sheet in `parts.xlsx#Pumps`; for any other name, the file and nothing."""
+    match = _SHEET.fullmatch(path)
+    return (match[1], match[2]) if match and not os.path.exists(path) else (path, "")  # noqa: PTH110
+
+
+def is_table(path: str) -> bool:
+    return Path(split_sheet(path)[0]).suffix.lower() in _TABLES
+
+
 def read_files(path: str, more: Sequence[str] = ()) -> Draft | PlainGraph:
     """The model in a file, and in the further Open-PSA files that complete it; or a bare graph."""
-    if not more and _GRAPH_FORMATS.get(Path(path).suffix.lower()) == "table":
+    if is_table(path):
+        if more:
+            raise not_joined(more[0])
         from weaklink.formats.graphs.edge_list import read_edge_list
 
         return read_edge_list(path)
@@ -35,8 +50,8 @@ def read_files(path: str, more: Sequence[str] = ()) -> Draft | PlainGraph:
 
         return read_open_psa(files)
     if more:
-        odd = next(name for (name, _), kind in zip(files, formats, strict=True) if kind != "xml")
-        raise InputError(f"{odd}: --with joins Open-PSA files, and this is not one.")
+        odd = [name for name, kind in zip(more, formats[1:], strict=True) if kind != "xml"]
+        raise not_joined((odd or more)[0])
     if formats == ["graphml"]:
         from weaklink.formats.graphs.graphml import read_graphml
 
@@ -46,6 +61,13 @@ def read_files(path: str, more: Sequence[str] = ()) -> Draft | PlainGraph:
 
         return read_gml(files[0][1], path)
     return read_model_text(files[0][1], path, formats == ["json"])
+
+
+def not_joined(path: str) -> InputError:
+    return InputError(
+        f"{path}: --with joins Open-PSA files to an Open-PSA file, or a parts list (.csv, .tsv or "
+        ".xlsx) to any model, and this is neither case."
+    )
 
 
 def read_model_text(text: str, path: str, is_json: bool) -> Draft:

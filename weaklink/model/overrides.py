@@ -1,4 +1,4 @@
-"""`--set`, `--top` and `--terminal`: changes made to a draft before it is checked."""
+"""`--set`, `--with`, `--top` and `--terminal`: changes made to a draft before it is checked."""
 
 from __future__ import annotations
 
@@ -90,6 +90,45 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
             case several:
                 ways = " or ".join(f"{kind}:{name}" for kind in several)
                 draft.faults.add(place, f"{name!r} could mean two things. Write {ways}.")
+
+
+def set_fields(
+    draft: Draft, name: str, given: Mapping[str, str], places: Mapping[str, str], place: str
+) -> None:
+    """Set a component's fields as `--set` does, but all at once: none may replace another.
+
+    `places` has the place of each field, and `place` that of them all.
+    """
+    fields = draft.components.setdefault(name, {})
+    is_new = all(path in ("part", "description") for path in fields)
+    names_choices = any(path.startswith("choices.") for path in given)
+    if is_new or not given.keys().isdisjoint(("life", *LIFE_FIELDS)):
+        draft.places["component", name, "life"] = place  # where a life that is not whole is shown
+    if is_new:
+        draft.places["component", name] = place
+    written: dict[str, str] = {}
+    for field in sorted(given, key=lambda path: (path != "choice", not path.endswith("life"))):
+        path, at = field, places.get(field, place)
+        if is_new:
+            fields[path] = given[field]
+        elif cause := _unknown_choice(_Field("component", name, fields, field)):
+            draft.faults.add(at, cause)
+            continue
+        else:
+            in_force = _path_in_force(fields, field, given[field])
+            _set_field(fields, path := field if names_choices else in_force, given[field])
+        if lost := [other for other in written if other not in fields]:
+            draft.faults.add(at, f"{name!r} has both {written[lost[0]]!r} and {field!r}; give one.")
+            return
+        written[path] = field
+        draft.places["component", name, path] = at
+
+
+def life_in_force(fields: Mapping[str, str], given: Mapping[str, str]) -> str:
+    """The kind of a component's life, in the choice that is in use once `given` is set."""
+    own, choices = separate(fields)
+    chosen = choices.get(given.get("choice", own.get("choice", next(iter(choices), ""))), {})
+    return (inherited(own, chosen) | chosen).get("life", "")
 
 
 class _Field(NamedTuple):

@@ -12,6 +12,7 @@ from typing import Any
 
 from weaklink.api.plain_data import to_plain
 from weaklink.api.results import MinimalSet
+from weaklink.formats.cells import guarded
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 
@@ -60,7 +61,7 @@ def csv_lines(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     for row in chain([header], rows):
-        writer.writerow([_as_text(cell) if isinstance(cell, str) else cell for cell in row])
+        writer.writerow([guarded(cell) if isinstance(cell, str) else cell for cell in row])
         yield buffer.getvalue()[:-2]
         buffer.seek(0)
         buffer.truncate()
@@ -78,9 +79,3 @@ def _cell(value: Any) -> Any:
     if isinstance(value, Mapping):
         return "; ".join(f"{key}: {item}" for key, item in value.items())
     return "; ".join(value) if isinstance(value, list) else value
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    is_risky = cell.startswith(("\t", "\r")) or cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if is_risky else cell

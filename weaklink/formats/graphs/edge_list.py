@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from weaklink.errors import InputError, some
-from weaklink.formats.graphs.plain import FIELDS, Item, PlainGraph
-from weaklink.formats.table import read_table
+from weaklink.formats import split_sheet
+from weaklink.formats.field_columns import Column, Quantities, column_of
+from weaklink.formats.graphs.items import Item, PlainGraph
+from weaklink.formats.graphs.plain import CHANCES, FIELDS, MISSING, NEVER_FAILS
+from weaklink.formats.table import Table, read_table
 from weaklink.model.components import TEXT_FIELDS
 from weaklink.model.draft import Faults
+from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
 
 _ENDS = {
     "from": "to",
@@ -23,9 +27,13 @@ _ENDS = {
 }
 
 
-def read_edge_list(path: str) -> PlainGraph:
-    table, faults = read_table(path, _ENDS), Faults()
-    pairs = [pair for pair in _ENDS.items() if set(pair) <= set(table.columns)]
+def _pairs(columns: list[str]) -> list[tuple[str, str]]:
+    return [pair for pair in _ENDS.items() if set(pair) <= set(columns)]
+
+
+def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
+    table = read_table(path, _ENDS, lambda names: bool(_pairs(names)), content)
+    pairs, faults = _pairs(table.columns), Faults()
     if len(pairs) != 1:
         raise InputError(
             f"{table.place()}: an edge list needs one pair of columns for the ends, such as 'from' "
@@ -36,13 +44,17 @@ def read_edge_list(path: str) -> PlainGraph:
     else:
         kinds = [""] * len(table.rows)
     is_arc = ("true", "yes", "1", "directed") if "directed" in table.columns else ("directed",)
+    graph = PlainGraph(split_sheet(path)[0], declares_vertices=False)
+    read = (*pairs[0], "name", "component", "label", NEVER_FAILS, *TEXT_FIELDS)
     columns = {
-        name: table.numerals(name, faults)
-        if name in FIELDS and name not in TEXT_FIELDS
-        else table.texts(name)
+        name: table.texts(name) if name in read else table.cells(name)
         for name in filter(None, table.columns)
     }
-    graph = PlainGraph(path, declares_vertices=False)
+    quantities = Quantities("", faults)
+    for column in _numeric_columns(table, graph):
+        del columns[column.name]
+        columns[column.field] = quantities.read(table, column, range(len(table.rows)), MISSING)
+    graph.time_unit = quantities.time
     for row, kind in enumerate(kinds):
         cells = {name: column[row] for name, column in columns.items()}
         ends = tuple(cells.pop(name) for name in pairs[0])
@@ -62,3 +74,24 @@ def read_edge_list(path: str) -> PlainGraph:
         graph.links.append(Item(ends, cells, table.place(row), kind.lower() in is_arc))
     faults.raise_any()
     return graph
+
+
+def _numeric_columns(table: Table, graph: PlainGraph) -> list[Column]:
+    """Those that give a field. With no life that takes one, a 'time (min)' is a travel time."""
+    lives = set(map(str.lower, table.texts("life"))) if "life" in table.columns else set()
+    needed = CHANCES.union(*(KIND_FIELDS.get(life, ()) for life in lives))
+    words = {field: field for field in FIELDS if field not in TEXT_FIELDS}
+    found = {name: Column(name, name, name, "") for name in table.columns if name in words}
+    for name in table.columns:
+        column = column_of(table.headings[name], words) if name and name not in words else None
+        if column is None or (column.field in LIFE_FIELDS and column.field not in needed):
+            if column and column.field in ("rate", "mean") and column.is_understood():
+                cause = "A life needs 'life' too, as in life = exponential."
+                graph.warnings.append(f"{table.place(None, name)}: it was not read. {cause}")
+        elif column.is_understood() and column.field not in found:
+            found[column.field] = column
+        elif column.is_bracketed and column.field not in CHANCES:  # those are warned of later
+            cause = "is given already" if column.field in found else "has no such unit"
+            place = table.place(None, name)
+            graph.warnings.append(f"{place}: it was not read, since the {column.field} {cause}.")
+    return list(found.values())

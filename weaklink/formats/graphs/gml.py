@@ -7,10 +7,12 @@ import re
 from typing import NamedTuple
 
 from weaklink.errors import InputError
-from weaklink.formats.graphs.plain import FIELDS, Item, PlainGraph
+from weaklink.formats.graphs.items import Item, PlainGraph
+from weaklink.formats.graphs.plain import CHANCES, FIELDS
 
 _TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")
+_ENDLESS_CODE = re.compile(r"&#\d{100}")  # which html.unescape cannot take
 
 
 class _Entry(NamedTuple):
@@ -20,20 +22,22 @@ class _Entry(NamedTuple):
 
 
 def read_gml(text: str, source: str) -> PlainGraph:
-    graphs = [entry.value for entry in _parse(text, source) if entry.key == "graph"]
+    graphs = [entry.value for entry in _parse(text, source) if entry.key.lower() == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0], str):
         raise InputError(f"{source}: this is not GML with one 'graph [ ... ]' in it.")
     graph, directed = PlainGraph(source), _is_directed(graphs[0], default=False)
     for entry in graphs[0]:
-        if entry.key == "node":
+        if entry.key.lower() == "node":
             graph.vertices.append(_item(entry, ("id",), False))
-        elif entry.key == "edge":
+        elif entry.key.lower() == "edge":
             graph.links.append(_item(entry, ("source", "target"), directed))
+        elif isinstance(entry.value, str):
+            graph.attributes[entry.key] = entry.value
     return graph
 
 
 def _is_directed(entries: list[_Entry], *, default: bool) -> bool:
-    given = [entry for entry in entries if entry.key == "directed"]
+    given = [entry for entry in entries if entry.key.lower() == "directed"]
     if given and given[-1].value not in ("0", "1"):
         raise InputError(f"{given[-1].place}: 'directed' must be 0 or 1.")
     return given[-1].value == "1" if given else default
@@ -46,6 +50,8 @@ def _item(entry: _Entry, ends: tuple[str, ...], directed: bool) -> Item:
         is_read = key in ends or key.lower() in FIELDS
         if isinstance(value, str) and given.setdefault(key, value) != value and is_read:
             raise InputError(f"{place}: this {entry.key} has {key!r} twice.")
+        if not isinstance(value, str) and key.lower() in CHANCES:
+            raise InputError(f"{place}: the {key} must be a single value, not a list.")
     for key in ends:
         if not given.get(key):
             raise InputError(f"{entry.place}: this {entry.key} has no {key!r}.")
@@ -70,7 +76,7 @@ def _parse(text: str, source: str) -> list[_Entry]:
             lists.pop()
         elif not key and _KEY.fullmatch(token):
             key = token
-        elif not key or token == "]" or token.count('"') == 1:
+        elif not key or token == "]" or token.count('"') == 1 or _ENDLESS_CODE.search(token):
             raise InputError(f"{place}: not valid GML: {token[:40]!r} is out of place.")
         else:
             value: str | list[_Entry] = [] if token == "[" else html.unescape(token.strip('"'))

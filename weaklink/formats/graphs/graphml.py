@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from weaklink.errors import InputError
-from weaklink.formats.graphs.plain import Item, PlainGraph, with_defaults
+from weaklink.formats.graphs.items import Item, PlainGraph
+from weaklink.formats.graphs.plain import FIELDS, with_defaults
 from weaklink.formats.xml_syntax import Element, parse_xml
 
 _REFUSED = {"hyperedge": "hyperedges", "graph": "nested graphs", "locator": "links to other files"}
@@ -21,7 +22,7 @@ def read_graphml(text: str, source: str) -> PlainGraph:
         raise InputError(
             f"{graphs[0].place}: the edgedefault {default!r} must be 'directed' or 'undirected'."
         )
-    graph = PlainGraph(source)
+    graph = PlainGraph(source, attributes=_data(graphs[0], keys))
     for element in graphs[0].children:
         for part in (element, *element.children):
             if _tag(part) in _REFUSED:
@@ -71,5 +72,12 @@ def _data(element: Element, keys: dict[str | None, Element]) -> dict[str, str]:
         for shape in one.children
         for label in _children(shape, "NodeLabel")
     ]
-    own = {named(one.attributes.get("key")): one.text for one in data}
+    own: dict[str, str] = {}
+    for one in data:
+        name = named(one.attributes.get("key"))
+        if name.lower() in FIELDS and own.get(name) and one.text.strip() != own[name].strip():
+            if one.text:
+                raise InputError(f"{one.place}: this <{_tag(element)}> has {name!r} twice.")
+        else:
+            own[name] = one.text
     return with_defaults(dict(drawn[:1]) | own, defaults)

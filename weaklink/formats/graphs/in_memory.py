@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from weaklink.formats.graphs.plain import Item, PlainGraph, with_defaults
+from weaklink.formats.graphs.items import Item, PlainGraph
+from weaklink.formats.graphs.plain import with_defaults
 
 
 def read_networkx(graph: Any) -> PlainGraph:
@@ -31,4 +32,4 @@ def read_networkx(graph: Any) -> PlainGraph:
         )
         for a, b, given in graph.edges(data=True)
     ]
-    return PlainGraph("graph", vertices, links)
+    return PlainGraph("graph", vertices, links, attributes=texts(graph.graph))

@@ -1,18 +1,19 @@
-"""A graph with attributes, as every graph format gives it, and the draft that it makes."""
+"""The draft that a graph with attributes makes."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import NamedTuple
 
 from weaklink.errors import some, suggestion
-from weaklink.model.components import TEXT_FIELDS
-from weaklink.model.design import Link, natural_key
+from weaklink.formats.graphs.items import Item, PlainGraph
+from weaklink.formats.graphs.kept import KEPT_FIELDS, restore_items, restore_model
+from weaklink.formats.graphs.link_names import as_number, invent_names
+from weaklink.model.design import Link
 from weaklink.model.draft import Draft, Graph
 from weaklink.model.formula import plain_number
 from weaklink.model.functions import FormulaError
@@ -20,101 +21,143 @@ from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
 from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
 
 _FIXED = KIND_FIELDS[""]
-_OTHERS = ("copies", "need", "mttr", "cost", "weight", "part", "description")
+_OTHERS = (
+    "copies",
+    "need",
+    "min_copies",
+    "max_copies",
+    "mttr",
+    "cost",
+    "weight",
+    "part",
+    "description",
+)
 FIELDS = ("life", *LIFE_FIELDS, *_OTHERS)
+NEVER_FAILS = "never_fails"
 _NAMES = ("component", "name")
-_CHANCES = {"life", *_FIXED}
-_OF_A_LIFE = set(LIFE_FIELDS) - _CHANCES
+CHANCES = {"life", *_FIXED}
+_OF_A_LIFE = set(LIFE_FIELDS) - CHANCES
 _ALSO_DRAWN = ("shape", "location")  # where a word is no slip
 _MAY_BE_MISSING = set(FIELDS) - {"part", "description"}
-_MISSING = ("nan", "na", "n/a", "#n/a", "null", "none")
+MISSING = ("nan", "na", "n/a", "#n/a", "null", "none")
+_LIKE_A_DIRECTION = re.compile(r"direction|is_directed|(bi|uni)_?directional")
 _LIKE_A_CHANCE = re.compile(
     r"p|q|r|prob|probability|(un)?availability|mttf|mtbf|lambda|.*(fail|reliab|outage|hazard).*"
 )
 
 
-class Item(NamedTuple):
-    """A vertex, with its id for its one end, or a link."""
-
-    ends: tuple[str, ...]
-    attributes: dict[str, str]
-    place: str
-    directed: bool = False
-
-
-@dataclass
-class PlainGraph:
-    source: str
-    vertices: list[Item] = field(default_factory=list)
-    links: list[Item] = field(default_factory=list)
-    declares_vertices: bool = True
-
-
 def with_defaults(own: dict[str, str], defaults: dict[str, str]) -> dict[str, str]:
     """An item's own way of giving its chances replaces the default way."""
-    if any(_spelt(key) in _CHANCES and text.strip() for key, text in own.items()):
-        defaults = {key: text for key, text in defaults.items() if _spelt(key) not in _CHANCES}
+    if any(_spelt(key) in CHANCES and text.strip() for key, text in own.items()):
+        defaults = {key: text for key, text in defaults.items() if _spelt(key) not in CHANCES}
     return defaults | own
 
 
-def draft_of(plain: PlainGraph, defaults: dict[str, str], directed: bool) -> Draft:
-    """`defaults` has the reliability of links, and of vertices, that have none of their own."""
-    draft = Draft(plain.source, Path(plain.source).stem, kind="network", parameters=dict(defaults))
+def draft_of(
+    plain: PlainGraph,
+    defaults: dict[str, str],
+    directed: bool,
+    complete: Callable[[Draft], None] | None = None,
+) -> Draft:
+    """`defaults` has the reliability of links, and of vertices, that have none of their own.
+
+    `complete` may give fields to any vertex or link, before those with no chances are judged.
+    """
+    draft = Draft(plain.source, Path(plain.source).stem, kind="network", time_unit=plain.time_unit)
+    graph = draft.graph = Graph()
+    is_exported = restore_model(draft, graph, plain.attributes)
+    draft.parameters |= defaults
+    draft.warnings += plain.warnings
     for name, text in defaults.items():
-        if not ((number := plain_number(text)) and 0 <= Decimal(number.text) <= 1):
+        if not ((number := _number(text)) is not None and 0 <= number <= 1):
             draft.fault(
                 (),
                 f"--{name.replace('_', '-')} is {text!r}; it must be a probability, from 0 to 1.",
             )
-    vertices, links = ([_tidied(item) for item in items] for items in (plain.vertices, plain.links))
+    vertices, links = (
+        [_tidied(x, draft) for x in items] for items in (plain.vertices, plain.links)
+    )
+    vertices, links = restore_items(vertices, links)
     if not plain.declares_vertices:
         places = {end: link.place for link in reversed(links) for end in link.ends}
         vertices = [Item((end,), {}, place) for end, place in places.items()]
     if directed:
         links = [link._replace(directed=True) for link in links]
-    graph = draft.graph = Graph(directed=any(link.directed for link in links))
+    graph.directed = any(link.directed for link in links)
+    bare: dict[str, dict[str, str]] = {}  # what is known of each item that has no chances
+    default = NODE_RELIABILITY if NODE_RELIABILITY in defaults else None
     for vertex in vertices:
         (key,) = vertex.ends
         if key in graph.vertices:
             draft.faults.add(vertex.place, f"there is already a vertex {key!r}.")
         label = vertex.attributes.get("label") or vertex.attributes.get("name", "")
-        graph.vertices[key] = "" if label == key else label
-        if fields := _fields(
-            vertex.attributes, NODE_RELIABILITY if NODE_RELIABILITY in defaults else None
-        ):
-            _add(draft, key, {"description": graph.vertices[key]} | fields, vertex)
+        graph.vertices[key] = label if is_exported or label != key else ""
+        described = {} if is_exported else {"description": graph.vertices[key]}
+        if fields := _fields(draft, vertex, vertex.attributes, default):
+            _add(draft, key, described | fields, vertex)
+        elif complete:
+            bare[key] = described | _others(vertex.attributes)
     for link in links:
         for end in link.ends:
             if end not in graph.vertices:
                 draft.faults.add(link.place, f"a link has the end {end!r}, which is not a vertex.")
     draft.faults.raise_any()
-    _add_links(draft, graph, links)
+    names = _add_links(draft, graph, links, bare, is_exported)
+    if complete:
+        draft.components |= {name: dict(fields) for name, fields in bare.items()}
+        complete(draft)
+        for name in [name for name, fields in bare.items() if draft.components[name] == fields]:
+            del draft.components[name]
+    _join(draft, graph, links, names)
     _warn_of_unread(draft, [*vertices, *links])
     return draft
 
 
-def _tidied(item: Item) -> Item:
-    pairs = ((_spelt(key), text.strip()) for key, text in item.attributes.items())
-    return item._replace(
-        attributes={
-            key: text
-            for key, text in pairs
-            if text and not (key in _MAY_BE_MISSING and text.lower() in _MISSING)
-        }
-    )
+def _number(text: str) -> Decimal | None:
+    with suppress(FormulaError):
+        return Decimal(number.text) if (number := plain_number(text)) else None
+    return None
+
+
+def _tidied(item: Item, draft: Draft) -> Item:
+    attributes: dict[str, str] = {}
+    for given, text in item.attributes.items():
+        key, text = _spelt(given), text.strip()
+        if text and not (key in _MAY_BE_MISSING and text.lower() in MISSING):
+            if key in CHANCES and as_number(attributes.get(key, text)) != as_number(text):
+                draft.faults.add(item.place, f"the {key} is given twice, with two values.")
+            attributes[key] = text
+    return item._replace(attributes=attributes)
 
 
 def _spelt(key: str) -> str:
     return re.sub(r"[\s-]+", "_", key.strip().lower())
 
 
-def _fields(given: dict[str, str], default: str | None) -> dict[str, str]:
+def _fields(draft: Draft, item: Item, given: dict[str, str], default: str | None) -> dict[str, str]:
     """Nothing for what never fails. Without a `life`, a `shape` or a `location` is no life's."""
     own = ("life", *LIFE_FIELDS) if "life" in given else _FIXED
     fields = {key: given[key] for key in own if key in given}
+    if item.fields is not None:
+        if both := [key for key in FIELDS if key in given]:
+            draft.faults.add(item.place, f"{both[0]!r} is given beside {KEPT_FIELDS!r}. Keep one.")
+        return dict(item.fields)
+    if _never_fails(item):
+        if fields:
+            cause = f"{next(iter(fields))!r} is given beside {NEVER_FAILS!r}. Keep one."
+            draft.faults.add(item.place, cause)
+        return {}
     if not fields and default is not None:
         fields = {"reliability": default}
-    return fields and fields | {key: given[key] for key in _OTHERS if key in given}
+    return fields and fields | _others(given)
+
+
+def _others(given: dict[str, str]) -> dict[str, str]:
+    return {key: given[key] for key in _OTHERS if key in given}
+
+
+def _never_fails(item: Item) -> bool:
+    return item.attributes.get(NEVER_FAILS, "").lower() in ("true", "yes", "1")
 
 
 def _add(draft: Draft, name: str, fields: dict[str, str], item: Item) -> None:
@@ -122,7 +165,14 @@ def _add(draft: Draft, name: str, fields: dict[str, str], item: Item) -> None:
     draft.places["component", name] = draft.places["use", name] = item.place
 
 
-def _add_links(draft: Draft, graph: Graph, links: list[Item]) -> None:
+def _add_links(
+    draft: Draft,
+    graph: Graph,
+    links: list[Item],
+    bare: dict[str, dict[str, str]],
+    is_exported: bool,
+) -> list[str]:
+    """Add the components of the links, and give each link's name."""
     default = EDGE_RELIABILITY if EDGE_RELIABILITY in draft.parameters else None
     names = [
         next((link.attributes[k] for k in _NAMES if k in link.attributes), "") for link in links
@@ -130,29 +180,44 @@ def _add_links(draft: Draft, graph: Graph, links: list[Item]) -> None:
     if not graph.vertices.keys().isdisjoint(names):  # as when both are numbered
         names = [name and f"link {name}" for name in names]
     named = _merged(draft, links, names)
+    attributes = [named.get(name, link.attributes) for link, name in zip(links, names, strict=True)]
     fields = []
-    for link, name in zip(links, names, strict=True):
-        given = named.get(name, link.attributes)
-        own = _fields(given, default)
+    for link, given in zip(links, attributes, strict=True):
+        own = _fields(draft, link, given, default)
         fields.append(own and {"description": given.get("label", "")} | own)
-    if not all(fields) and (any(fields) or not draft.components):
-        link = links[fields.index({})]
+    draft.faults.raise_any()
+    shared = [name for name, count in Counter(names).items() if name and count > 1]
+    if shared and not is_exported:
+        draft.warn((), f"links of one name fail together, as one component: {some(shared)}.")
+    invent_names(graph, links, fields, names)
+    for link, given, own, name in zip(links, attributes, fields, names, strict=True):
+        if own:
+            _add(draft, name, own, link)
+        elif not _never_fails(link):
+            bare[name] = {"description": given.get("label", "")} | _others(given)
+    return names
+
+
+def _join(draft: Draft, graph: Graph, links: list[Item], names: list[str]) -> None:
+    """Either every link says how it fails, or none does and some vertex does."""
+    fails = [
+        name in draft.components and not _never_fails(link)
+        for link, name in zip(links, names, strict=True)
+    ]
+    unsaid = [x for x, can in zip(links, fails, strict=True) if not (can or _never_fails(x))]
+    if unsaid and (len(unsaid) < len(links) or not draft.components):
+        link = unsaid[0]
         draft.faults.add(
             link.place,
             f"the link from {link.ends[0]!r} to {link.ends[1]!r} has no reliability. Give it a "
             "'reliability' or a 'life', or give --edge-reliability P for all such links.",
         )
     draft.faults.raise_any()
-    if shared := [name for name, count in Counter(names).items() if name and count > 1]:
-        draft.warn((), f"links of one name fail together, as one component: {some(shared)}.")
-    _invent_names(graph, links, fields, names)
-    for link, own, name in zip(links, fields, names, strict=True):
+    for link, can_fail, name in zip(links, fails, names, strict=True):
         start, end = link.ends
-        if own:
-            _add(draft, name, own, link)
-        graph.links.append(Link(start, end, name if own else None))
+        graph.links.append(Link(start, end, name if can_fail else None))
         if graph.directed and not link.directed:
-            graph.links.append(Link(end, start, name if own else None))
+            graph.links.append(Link(end, start, name if can_fail else None))
 
 
 def _merged(draft: Draft, links: list[Item], names: list[str]) -> dict[str, dict[str, str]]:
@@ -161,7 +226,7 @@ def _merged(draft: Draft, links: list[Item], names: list[str]) -> dict[str, dict
     for link, name in zip(links, names, strict=True):
         for key, text in link.attributes.items() if name else ():
             known = named.setdefault(name, {}).setdefault(key, text)
-            if key in FIELDS and _as_number(known) != _as_number(text):
+            if key in (*FIELDS, KEPT_FIELDS) and as_number(known) != as_number(text):
                 draft.faults.add(
                     link.place,
                     f"the link {name!r} is listed before with other fields: its {key} was "
@@ -169,40 +234,6 @@ def _merged(draft: Draft, links: list[Item], names: list[str]) -> dict[str, dict
                 )
             named[name][key] = min(known, text)
     return named
-
-
-def _as_number(text: str) -> str:
-    """A number spelt one way. Other text stays as it is."""
-    with suppress(FormulaError):
-        return number.text if (number := plain_number(text)) else text
-    return text
-
-
-def _invent_names(
-    graph: Graph, links: list[Item], fields: list[dict[str, str]], names: list[str]
-) -> None:
-    """From the ends, by their labels where those are unique, and whatever the order of the file."""
-    counts = Counter([*graph.vertices, *graph.vertices.values()])
-    shown = {
-        key: label if label and counts[label] == 1 else key for key, label in graph.vertices.items()
-    }
-    keys = {key: natural_key(text) for key, text in shown.items()}
-    unnamed = []
-    for number, link in enumerate(links):
-        if not names[number]:
-            ends = link.ends if link.directed else sorted(link.ends, key=keys.__getitem__)
-            stem = ("->" if link.directed else "--").join(shown[end] for end in ends)
-            own = sorted(fields[number].items(), key=lambda pair: (pair[0] in TEXT_FIELDS, pair))
-            spelt = [(key, text if key in TEXT_FIELDS else _as_number(text)) for key, text in own]
-            unnamed.append((stem, list(ends), spelt, number))
-    taken, repeats = {*names, *graph.vertices}, Counter[str]()
-    for stem, _, _, number in sorted(unnamed):
-        name = stem
-        while name in taken:
-            repeats[stem] += 1
-            name = f"{stem}/{repeats[stem] + 1}"
-        taken.add(name)
-        names[number] = name
 
 
 def _warn_of_unread(draft: Draft, items: list[Item]) -> None:
@@ -223,5 +254,7 @@ def _warn_of_unread(draft: Draft, items: list[Item]) -> None:
             cause = " A life needs 'life' too, as in life = exponential."
         elif not (cause := suggestion(key, _FIXED, 0.8)) and _LIKE_A_CHANCE.fullmatch(key):
             cause = " Use 'reliability', 'failure_probability', or 'life' and its fields."
+        elif _LIKE_A_DIRECTION.fullmatch(key):
+            cause = " A link is one-way if its 'directed' is true."
         if cause:
             draft.warnings.append(f"{place}: {key!r} was not read.{cause}")
