@@ -239,3 +239,30 @@ def test_a_kept_store_holds_its_network():
     with closing(sqlite3.connect("weaklink.db")) as store:
         store.executescript((ROOT / "tests/storage/kept/0003.sql").read_text(encoding="utf-8"))
     assert weaklink.analyze("line").reliability == close(0.72)
+
+
+def test_an_edge_lists_headings_may_have_units(write):
+    text = "Source,survey\nfrom,to,Reliability (%),Time (min),MTTR (h)\na,b,99.5,12,8\n"
+    model = weaklink.load(write("n.csv", text), all_terminals=True)
+    assert model.components["a--b"].fields == {"reliability": "0.995", "mttr": "8"}
+    assert model.time_unit == "h"
+    text = "from,to,life,rate (FIT),mttr (d)\na,b,exponential,5,1\n"
+    assert "not converted" in refusal(write("n.csv", text), all_terminals=True)
+
+
+def test_a_link_that_never_fails_is_in_no_cut(write):
+    write("n.csv", "from,to,reliability,never_fails\na,b,0.5,\nb,c,,true\n")
+    assert weaklink.cuts("n.csv", all_terminals=True, edge_reliability=0.1).count == 1
+
+
+def test_a_value_given_twice_is_refused(write):
+    data = '<data key="r">0.5</data>'
+    text = GRAPHML.replace(data, data + data.replace("0.5", "0.6"))
+    assert "has 'reliability' twice" in refusal(write("n.graphml", text), **ENDS)
+    text = GML.replace("Reliability 0.5", "Reliability 0.5 reliability 0.6")
+    assert "n.gml:6: the reliability is given twice" in refusal(write("n.gml", text), **ENDS)
+
+
+def test_gml_keywords_in_capitals(write):
+    text = GML.replace("edge [ source 1 target 0", "Edge [ source 1 target 0")
+    assert weaklink.analyze(write("n.gml", text), **ENDS).reliability == close(0.495)

@@ -18,6 +18,7 @@ from weaklink.errors import InputError, some, suggestion, warn
 from weaklink.formats.cells import without_unit
 from weaklink.formats.field_columns import column_of
 from weaklink.formats.table import Table, read_table
+from weaklink.formats.units import unit_of
 from weaklink.model.draft import Faults
 
 if TYPE_CHECKING:
@@ -236,7 +237,9 @@ def _check_other_columns(table: Table, faults: Faults) -> None:
             continue
         label = repr(name) if name else f"number {position + 1}"
         words = name.replace("_", " ")
-        if "failed" not in table.columns and _is_like_failed(words, cells):
+        if "unit" in words and len(units := _units_of_time(cells)) > 1:
+            faults.add(table.place(), f"column {label} mixes {some(units)}. Give all times in one.")
+        elif "failed" not in table.columns and _is_like_failed(words, cells):
             faults.add(
                 table.place(),
                 f"column {label} may say which units failed. Make it a column 'failed', with 1 "
@@ -259,6 +262,12 @@ def _check_other_columns(table: Table, faults: Faults) -> None:
         assumed = "" if "failed" in table.columns else ", and every row counts as a failure"
         noun, verb = ("column", "is") if len(ignored) == 1 else ("columns", "are")
         warn(f"{table.place()}: {noun} {', '.join(ignored)} {verb} not used{assumed}.")
+
+
+def _units_of_time(cells: list[str]) -> list[str]:
+    """None unless every cell is one, since a column 'unit' may well name the units on test."""
+    units = [unit_of("time", cell) for cell in set(cells) if cell]
+    return sorted({unit.time for unit in units if unit and unit.time}) if all(units) else []
 
 
 def _is_like_failed(heading: str, cells: list[str]) -> bool:

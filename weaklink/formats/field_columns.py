@@ -19,6 +19,7 @@ _LONGEST = 200  # of a heading, or of a number with its unit
 _DIGITS = r"[+-]?[\d.,'\s]*\d(?:[eE][+-]?\d+)?"
 _WITH_UNIT = re.compile(rf"({_DIGITS})\s*([^\W\d_]+(?: [^\W\d_]+)*|[$€£¥])")
 _WITH_CURRENCY = re.compile(rf"([$€£¥])\s*({_DIGITS})")
+_OF_UNITS = re.compile(r"(?:^|_)(?:units?|uom)(?:_|$)")
 _DATE = re.compile(r"(?:19|20)\d\d([-/])\d\d?\1\d\d?|\d\d?([-/])\d\d?\2(?:19|20)\d\d")
 
 
@@ -56,8 +57,8 @@ def column_of(heading: str, fields: Mapping[str, str]) -> Column | None:
 class Quantities:
     """Reads columns of numbers, all of which must be in one unit of time."""
 
-    def __init__(self, model_unit: str, faults: Faults) -> None:
-        self.model_unit, self.faults = model_unit, faults
+    def __init__(self, model_unit: str, faults: Faults, parameters: Container[str] = ()) -> None:
+        self.model_unit, self.faults, self.parameters = model_unit, faults, parameters
         self.time = time_unit(model_unit)
         self.stated_at = ""  # where a table first gave the unit, if the model has none
 
@@ -66,9 +67,11 @@ class Quantities:
     ) -> list[str]:
         """The cells as a model file would have them. Only those of `rows` are checked."""
         cells = table.texts(column.name, rows)
-        if is_text(column.field):
+        if is_text(column.field) and column.quantity != "life":
             return cells
         cells = ["" if cell.lower() in missing else cell for cell in cells]
+        if column.quantity == "life":
+            return cells
         own = unit_of(column.quantity, column.unit, self.model_unit) or Unit()
         if any(cells[row] for row in rows):
             self._check_time(own, table.place(None, column.name))
@@ -85,6 +88,28 @@ class Quantities:
             elif power and cell:
                 self._not_plain(table, column, row, cell)
         return cells
+
+    def check_apart(self, table: Table, columns: Collection[Column]) -> None:
+        """Refuse a unit that would change a number, in a column of units or under the header."""
+        beside = [name for name in table.columns if _OF_UNITS.search(name)][:10]
+        for column in columns:
+            values = table.cells(column.name)
+            stated = {(column.name, text): 0 for text in values[:1] if text not in self.parameters}
+            for name in beside:
+                pairs = enumerate(zip(table.cells(name), values, strict=True))
+                stated |= {(name, text): row for row, (text, value) in pairs if value}
+            own = unit_of(column.quantity, column.unit, self.model_unit) or Unit()
+            for (name, text), row in stated.items():
+                text = text[:_LONGEST].strip("()[]")
+                unit = unit_of(column.quantity, text, self.model_unit) or Unit()
+                if unit != Unit() and unit.power != own.power:
+                    self.faults.add(
+                        table.place(row, name),
+                        f"{text!r} looks like the unit of the {column.field}, and is not read "
+                        f"here. Put it in the heading, as in '{column.field} ({text})'.",
+                    )
+                else:
+                    self._check_time(unit, table.place(row, name))
 
     def _check_time(self, unit: Unit, place: str) -> None:
         if unit.time and not self.time:

@@ -34,7 +34,7 @@ def apply_parts(draft: Draft, tables: Sequence[Table]) -> None:
         new = [name for name in members.get(group, ()) if name not in known]
         known.update(zip(new, new, strict=True))
         groups += new
-    quantities = Quantities(draft.time_unit, draft.faults)
+    quantities = Quantities(draft.time_unit, draft.faults, draft.parameters)
     for one in lists:
         one.apply(known, quantities)
     if quantities.stated_at:
@@ -92,6 +92,7 @@ class _List:
         rows = self._rows_in_use(known)
         missing = [word for word in _MISSING if word not in map(str.lower, draft.parameters)]
         before = len(draft.faults.messages)
+        quantities.check_apart(table, self.columns)
         cells = [quantities.read(table, column, rows, missing) for column in self.columns]
         if len(draft.faults.messages) > before:
             return

@@ -51,7 +51,8 @@ def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
         for name in filter(None, table.columns)
     }
     quantities = Quantities("", faults)
-    for column in _numeric_columns(table, graph):
+    quantities.check_apart(table, numeric := _numeric_columns(table, graph))
+    for column in numeric:
         del columns[column.name]
         columns[column.field] = quantities.read(table, column, range(len(table.rows)), MISSING)
     graph.time_unit = quantities.time

@@ -242,7 +242,7 @@ def _warn_of_unread(draft: Draft, items: list[Item]) -> None:
         key: item.place
         for item in reversed(items)
         for key, text in item.attributes.items()
-        if key not in FIELDS
+        if (key not in FIELDS and key != NEVER_FAILS)
         or (
             key in _OF_A_LIFE
             and "life" not in item.attributes
