@@ -117,8 +117,8 @@ def test_no_column_is_dropped_in_silence(write, text, words):
 
 
 def test_units_of_time(write):
-    assert weaklink.fit(write("d.csv", "Time [h]\n100\n300"), "exponential").mttf == 200
-    with pytest.raises(weaklink.InputError, match="column 'unit' mixes 'd', 'h'"):
-        weaklink.fit(write("d.csv", "time,unit\n100,h\n3,days"))
-    with pytest.raises(weaklink.InputError, match="not clear that this is the time on test"):
-        weaklink.fit(write("d.csv", "Time (of day)\n10\n12"))
+    assert fit(write("d.csv", "Time [h]\n100\n300"), "exponential").mttf == 200
+    with pytest.raises(InputError, match="column 'unit' mixes 'd', 'h'"):
+        fit(write("d.csv", "time,unit\n100,h\n3,days"))
+    with pytest.raises(InputError, match="not clear that this is the time on test"):
+        fit(write("d.csv", "Time (of day)\n10\n12"))

@@ -266,3 +266,14 @@ def test_a_value_given_twice_is_refused(write):
 def test_gml_keywords_in_capitals(write):
     text = GML.replace("edge [ source 1 target 0", "Edge [ source 1 target 0")
     assert weaklink.analyze(write("n.gml", text), **ENDS).reliability == close(0.495)
+
+
+def test_a_terminal_matches_however_its_accent_is_composed(write):
+    write("n.csv", "from,to,reliability\nGene\u0300ve,b,0.5")
+    assert weaklink.analyze("n.csv", terminals=["Genève", "b"]).reliability == 0.5
+
+
+def test_a_control_character_in_a_vertex_is_warned_of(write):
+    write("n.csv", 'from,to,reliability\na,b,0.5\n"b\tx",a,0.5')
+    with pytest.warns(weaklink.WeaklinkWarning, match="n.csv:3: .* control character"):
+        weaklink.load("n.csv", terminals=["a", "b"])

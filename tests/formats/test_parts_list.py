@@ -33,11 +33,14 @@ def fields(model, text, name="pump"):
     "text",
     [
         "name,life,rate,reliability\nvalve,,,0.99\npump,exponential,1e-4,\n",
-        "Name;Plant 2\n;;;\nComponent;Life;Rate;Reliability\nvalve;;-;99 %\npump ;Exponential;1,00E-04",
-        "Tag\tMTTF (h)\tLife\tFailure Probability\nvalve\tn/a\tfixed\t0,01\npump\t10 000\texponential",
+        "Name;Plant 2\n;;;\nComponent;Life;Rate;Reliability\n"
+        "valve;;-;99 %\npump ;Exponential;1,00E-04",
+        "Tag\tMTTF (h)\tLife\tFailure Probability\n"
+        "valve\tn/a\tfixed\t0,01\npump\t10 000\texponential",
         "ID,life,λ [FIT],Reliability (%)\nvalve,,,99\npump,exponential,100000,\n",
         'name,life,"Failure rate\n(per 10⁶ h)",Reliability %\nvalve,,,99%\npump,exponential,100,\n',
-        "name,life,rate per million hours,unreliability (ppm)\nvalve,,,1e4\npump,exponential,100,\n",
+        "name,life,rate per million hours,unreliability (ppm)\n"
+        "valve,,,1e4\npump,exponential,100,\n",
         "name,life,rate (1E-6/h),reliability\nValves\nvalve,,,1 - 0.01\npump,exponential,100,\n",
         "name,life,rate,reliability\nvalve,,,0.99\npump,exponential,100000 FIT,\n",
         "name|life|mean_hours|reliability\nvalve|||0.99\npump|exponential|10000 h|\n",
@@ -124,6 +127,7 @@ def test_results_of_a_revision_follow_the_lists_content(command):
         ("name,reliability,Supplier\nvalve,0.99,Acme", "p.csv:1: column 'Supplier' is not a field"),
         ("name,reliability,Qty\nvalve,0.99,2", "'Qty' is not a field.*use 'copies'"),
         ("name,reliability,Location\nvalve,0.99,Roof", "'Location' is not a field"),
+        ("name,reliability,cost\nvalve,0.99,NaN", "column 'cost': 'NaN' is no value, so the cost"),
         ("ID,Name,reliability\n1,valve,0.99", "'ID' is not a field"),
         ("name,reliability\nvalve,0.99\npmup,x", "p.csv:3: .* no component 'pmup'.* mean 'pump'"),
         ("name,reliability\nvalve,0.99\nvalve,0.99", "p.csv:3: a row that is repeated"),

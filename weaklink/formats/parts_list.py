@@ -106,6 +106,7 @@ class _List:
             elif first == row and any(texts):
                 pairs = zip(self.columns, texts, strict=True)
                 self._apply_row(row, name, {column: text for column, text in pairs if text})
+        self._warn_of_placeholders(rows, cells)
         if twice := [row for row, name in rows.items() if seen[name][0] != row]:
             names = some(dict.fromkeys(rows[row] for row in twice))
             draft.warnings.append(
@@ -117,6 +118,17 @@ class _List:
                 f"{table.place(self.assumed[0])}: with no 'life' given, the failure rate is taken "
                 f"as constant (life: exponential) for {some(rows[row] for row in self.assumed)}."
             )
+
+    def _warn_of_placeholders(self, rows: dict[int, str], cells: list[list[str]]) -> None:
+        """A 'NaN' or an 'n/a' may have been meant to replace the value that stays in force."""
+        for column, read in zip(self.columns, cells, strict=True):
+            written = self.table.cells(column.name)
+            blank = (row for row in rows if written[row] and not read[row])
+            if kept := [r for r in blank if column.field in self.draft.components.get(rows[r], ())]:
+                self.draft.warnings.append(
+                    f"{self.table.place(kept[0], column.name)}: {written[kept[0]]!r} is no value, "
+                    f"so the {column.field} stays as it was for {some(rows[r] for r in kept)}."
+                )
 
     def _rows_in_use(self, known: dict[str, str]) -> dict[int, str]:
         """The component of each row that has one. The other rows are reported."""

@@ -86,6 +86,8 @@ def decode(data: bytes, source: str) -> str:
             raise InputError(f"{source}: this is {kind}, not plain text.")
     encoding = _stated_encoding(data)
     try:
+        if encoding and "escape" in encoding.lower():  # Python's own, and no file's
+            raise LookupError(encoding)
         text = data.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(f"{source}:1: the encoding {encoding!r} is unknown.") from None
@@ -105,8 +107,8 @@ def _legacy(data: bytes, source: str, first: int) -> str:
     if accent := _ACCENT_IN_UTF8.search(data):  # one name would be read as two
         line, other = (data.count(b"\n", 0, end) + 1 for end in (first, accent.start()))
         raise InputError(
-            f"{source}:{line}: the file mixes two encodings: this line is not UTF-8, and line "
-            f"{other} is. Type its accented letters again, and save it as UTF-8."
+            f"{source}:{line}: the file mixes two encodings: a byte here is not UTF-8, and a "
+            f"letter on line {other} is. Type this line again, and save the file as UTF-8."
         )
     warn(f"{source}: the file is not UTF-8, so it was read as Windows-1252.")
     return text

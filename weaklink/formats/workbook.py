@@ -119,7 +119,7 @@ class _Sheet:
         if value is None:
             return ""
         if cell.data_type == "e":
-            return _unreadable(value, f"the cell holds the error {value}.")
+            return _unreadable(value, f"the cell holds the error {value!r}.")
         if isinstance(value, str):
             if len(value) > _LONGEST_TEXT:
                 return _unreadable(value[:20], "its text is far too long.")

@@ -9,7 +9,7 @@ from weaklink.errors import some, suggestion
 from weaklink.model import common_cause
 from weaklink.model.choices import choice_path, inherited, other_ways, separate, split_choice
 from weaklink.model.components import FIELDS
-from weaklink.model.draft import Draft
+from weaklink.model.draft import Draft, Graph
 from weaklink.model.groups import GROUP_FIELDS
 from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
 from weaklink.model.structure import CONSTANTS
@@ -32,6 +32,7 @@ def choose_terminals(draft: Draft, terminals: list[str], everyone: bool) -> None
     if draft.graph is None:
         draft.fault((), f"terminals belong to a network, and this model has {draft.kind!r}.")
         return
+    terminals = _as_spelt_in(draft.graph, terminals)
     source = draft.graph.terminals[: draft.graph.directed]
     draft.graph.terminals, draft.graph.all_terminals = terminals or source, everyone
     draft.places.pop(("terminals",), None)
@@ -43,6 +44,17 @@ def choose_terminals(draft: Draft, terminals: list[str], everyone: bool) -> None
                 f"the terminal {label!r} is taken as an id, though it is also the label of the "
                 f"vertex with the id {vertex!r}. For that one, give {vertex!r}.",
             )
+
+
+def _as_spelt_in(graph: Graph, terminals: list[str]) -> list[str]:
+    """An accent may be typed as one character, and saved as two."""
+    if all(name.isascii() for name in terminals):
+        return terminals
+    from unicodedata import normalize
+
+    known = [*graph.vertices.values(), *graph.vertices, *(x for y in graph.links for x in y[:2])]
+    exact, composed = set(known), {normalize("NFC", name): name for name in known}
+    return [x if x in exact else composed.get(normalize("NFC", x), x) for x in terminals]
 
 
 def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from weaklink.errors import InputError, some
 from weaklink.formats import split_sheet
 from weaklink.formats.field_columns import Column, Quantities, column_of
@@ -12,6 +14,7 @@ from weaklink.model.components import TEXT_FIELDS
 from weaklink.model.draft import Faults
 from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
 
+_CONTROL = re.compile("[\x00-\x1f]")
 _ENDS = {
     "from": "to",
     "source": "target",
@@ -39,6 +42,8 @@ def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
             f"{table.place()}: an edge list needs one pair of columns for the ends, such as 'from' "
             f"and 'to'; this has {some(table.columns)}."
         )
+    if not table.rows:
+        raise InputError(f"{table.place()}: there are no links under the header.")
     if "directed" in table.columns or "type" in table.columns:
         kinds = table.texts("directed" if "directed" in table.columns else "type")
     else:
@@ -56,6 +61,7 @@ def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
         del columns[column.name]
         columns[column.field] = quantities.read(table, column, range(len(table.rows)), MISSING)
     graph.time_unit = quantities.time
+    odd: list[str] = []
     for row, kind in enumerate(kinds):
         cells = {name: column[row] for name, column in columns.items()}
         ends = tuple(cells.pop(name) for name in pairs[0])
@@ -63,6 +69,9 @@ def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
             faults.add(
                 table.place(row), f"the link needs both a {pairs[0][0]!r} and a {pairs[0][1]!r}."
             )
+        if not odd and (odd := [end for end in ends if _CONTROL.search(end)]):
+            cause = "has a control character, so it is another vertex than one without."
+            graph.warnings.append(f"{table.place(row)}: {odd[0]!r} {cause}")
         if "directed" in cells and kind.lower() not in (
             *is_arc,
             "false",
