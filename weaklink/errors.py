@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+_LONGEST_WORD = 200  # that is compared with others, which takes the square of its length
 
 
 class WeaklinkError(Exception):
@@ -14,6 +16,13 @@ class WeaklinkError(Exception):
 
 class InputError(WeaklinkError):
     """A model or an option is wrong. The message has a line for each fault."""
+
+
+class FaultsError(InputError):
+    """The faults that one check found. The message shows only the first of a great many."""
+
+    faults: Sequence[str] = ()
+    warnings: Sequence[str] = ()  # that the model would have given
 
 
 class LimitError(WeaklinkError):
@@ -55,6 +64,8 @@ def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """' Did you mean ...?' for the nearest known word, or nothing."""
     from difflib import get_close_matches
 
+    if len(word) > _LONGEST_WORD:
+        return ""
     by_lower_case = {name.lower(): name for name in known}
     near = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=likeness)
     return f" Did you mean {by_lower_case[near[0]]!r}?" if near else ""

@@ -1,5 +1,98 @@
 """The commands that start and check a model file."""
 
+from __future__ import annotations
+
+import shlex
+from typing import Any
+
 import click
 
-COMMANDS: tuple[click.Command, ...] = ()
+import weaklink
+from weaklink.cli.options import json_option, output_format, timeless_options
+from weaklink.cli.output import show
+
+
+@click.command()
+@click.argument("kind", default="blocks")
+@click.option(
+    "-o", "--output", metavar="FILE", help="The file, or - to print it.  [default: model.yaml]"
+)
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@json_option
+def init(kind: str, output: str | None, force: bool, as_json: bool) -> None:
+    """Write a commented model to start from.
+
+    KIND is blocks (the default), gates (or fault-tree), network, paths or cuts. The kind study
+    writes study.yaml, a study of model.yaml.
+
+    \b
+    Example:
+      weaklink init gates -o plant.yaml
+    """
+    from weaklink.api.validating import starter
+    from weaklink.views import data
+    from weaklink.views.layout import plain
+
+    if output == "-":
+        if as_json:
+            raise click.UsageError("Give --json or -o -, not both.")
+        show(starter(kind).splitlines())
+        return
+    result = weaklink.init(kind, output, force=force)
+    step = f"{'study run' if kind.lower() == 'study' else 'analyze'} {shlex.quote(result.file)}"
+    line = plain(f"Wrote {result.file}. Edit it, then run: weaklink {step}")
+    show(data.json_lines(data.record(result)) if as_json else [line])
+
+
+@click.command()
+@timeless_options
+@json_option
+def validate(**options: Any) -> None:
+    """List all of a model's faults and warnings, with their lines.
+
+    Nothing is compiled. The exit status is 1 if there is a fault.
+
+    \b
+    Example:
+      weaklink validate cooling.yaml
+    """
+    from weaklink.views import data
+    from weaklink.views.validation import validation_lines
+
+    form, model = output_format(options), options["model"]
+    result = weaklink.validate(**options)
+    show(
+        data.json_lines(data.record(result)) if form == "json" else validation_lines(result, model)
+    )
+    if not result.valid:
+        raise click.exceptions.Exit(1)
+
+
+@click.command()
+@click.option("-o", "--output", metavar="FILE", help="Write it to this file.")
+@json_option
+def schema(output: str | None, as_json: bool) -> None:
+    """Print the JSON Schema of the model file, for editors.
+
+    \b
+    An editor finds it by this first line in a YAML model:
+      # yaml-language-server: $schema=weaklink.schema.json
+
+    \b
+    Example:
+      weaklink schema -o weaklink.schema.json
+    """
+    from weaklink.api.saving import format_of, save
+    from weaklink.api.validating import schema_text
+    from weaklink.views import data
+    from weaklink.views.layout import plain
+
+    if output is None or output == "-":
+        show(schema_text().splitlines())
+        return
+    format_of(output, ("json",))
+    result = save(output, schema_text().encode())
+    show(data.json_lines(data.record(result)) if as_json else [plain(f"Wrote {result.file}.")])
+
+
+COMMANDS = (init, validate, schema)

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TypeAlias
 
-from weaklink.errors import InputError
+from weaklink.errors import FaultsError, InputError
+from weaklink.formats.aliases import Repeats, gate_size
+from weaklink.model.draft import Faults
 
-# (kind, text, line). The kinds: "text"; "{" and "[", each closed by "end"; "merge", for YAML's
-# `<<` key; "anchor", which names the next node; and "alias", which repeats a named node.
+# (kind, text, line). The kinds: "text"; "glued", a text that has only a comma between it and the
+# one before; "{" and "[", each closed by "end"; "merge", for YAML's `<<` key; "anchor", which names
+# the next node; and "alias", which repeats a named node.
 Event: TypeAlias = tuple[str, str, int]
 
+MAX_KEY = 1_000
 _MAX_DEPTH = 1_000_000
+_GATES = ("blocks", "gates")  # under these keys, a gate that is repeated as an input is read once
 
 
 @dataclass(slots=True, eq=False)
@@ -21,13 +26,27 @@ class Node:
     line: int  # 0 where there is no file
 
 
+class Glued(Node):
+    """In a list, the 99 of `[0,99]`. In a mapping, the whole 0,99 of `{a: 0,99}`."""
+
+    __slots__ = ()
+
+
+@dataclass(slots=True, eq=False)
+class Document(Node):
+    """The root. It has faults that leave the rest readable, which its reader must report."""
+
+    faults: Faults
+    repeated: list[tuple[str, Node]]  # its own entries that were left out, as their key was taken
+
+
 @dataclass(slots=True)
 class _Open:
     node: Node
     anchor: str
     key: Node | None = None
     merging: bool = False
-    merged: list[Node] = field(default_factory=list)
+    merged: list[Node] | None = None
 
 
 def place(source: str, line: int) -> str:
@@ -35,81 +54,126 @@ def place(source: str, line: int) -> str:
 
 
 def compose(events: Iterable[Event], source: str) -> Node:
-    """The one document that the events describe. A key given twice is an error."""
-    documents: list[Node] = []
-    stack = [_Open(Node(documents, 0), "")]
-    anchors: dict[str, Node] = {}
-    anchor = ""
-    for kind, text, line in events:
-        if kind == "text":
-            node = Node(text, line)
-        elif kind == "end":
-            done = stack.pop()
-            node, anchor = done.node, done.anchor
-            if done.merged:
-                _merge(done, source)
-        elif kind in ("{", "["):
-            stack.append(_Open(Node({} if kind == "{" else [], line), anchor))
-            anchor = ""
-            if len(stack) > _MAX_DEPTH:
-                raise InputError(f"{place(source, line)}: nested more than {_MAX_DEPTH:,} deep.")
-            continue
-        elif kind == "anchor":
-            anchor = text
-            continue
-        elif kind == "merge":
-            node = Node(text, line)
-            if stack[-1].merged and stack[-1].key is None:
-                raise InputError(f"{place(source, line)}: '<<' is given twice; write <<: [*a, *b].")
-            stack[-1].merging |= stack[-1].key is None
-        elif text in anchors:
-            node = anchors[text]
-        else:
-            raise InputError(
-                f"{place(source, line)}: the alias *{text} has no finished anchor before it."
-            )
-        if anchor:
-            anchors[anchor], anchor = node, ""
-        _attach(stack[-1], node, source)
-    if len(documents) > 1:
-        raise InputError(
-            f"{place(source, documents[1].line)}: a second document starts here; a file holds "
-            "one model."
-        )
-    return documents[0] if documents else Node("", 1)
+    """The one Document that the events describe. Of a key given twice, the first is kept."""
+    composer = _Composer(source)
+    try:
+        root = composer.read(events)
+    except FaultsError:
+        raise
+    except InputError as error:
+        composer.faults.messages.append(str(error))
+        composer.faults.raise_any()
+        raise
+    return Document(root.value, root.line, composer.faults, composer.repeated)
 
 
-def _attach(parent: _Open, node: Node, source: str) -> None:
-    container = parent.node.value
-    if not isinstance(container, dict):
-        assert isinstance(container, list)
-        container.append(node)
-    elif parent.key is None:
-        parent.key = node
-    else:
-        key, parent.key = parent.key, None
+class _Composer:
+    def __init__(self, source: str) -> None:
+        self.source, self.faults, self.repeats = source, Faults(), Repeats()
+        self.repeated: list[tuple[str, Node]] = []
+        self.documents: list[Node] = []
+        self.stack = [_Open(Node(self.documents, 0), "")]
+
+    def error(self, line: int, cause: str) -> InputError:
+        return InputError(f"{place(self.source, line)}: {cause}")
+
+    def fault(self, node: Node, cause: str) -> None:
+        self.faults.add(place(self.source, node.line), cause)
+
+    def read(self, events: Iterable[Event]) -> Node:
+        stack, attach = self.stack, self.attach
+        anchors: dict[str, Node] = {}
+        anchor = ""
+        for kind, text, line in events:
+            if kind == "text":
+                node = Node(text, line)
+            elif kind == "end":
+                done = stack.pop()
+                node, anchor = done.node, done.anchor
+                if done.merged:
+                    self.merge(node, done.merged)
+            elif kind in ("{", "["):
+                stack.append(_Open(Node({} if kind == "{" else [], line), anchor))
+                anchor = ""
+                if len(stack) > _MAX_DEPTH:
+                    raise self.error(line, f"nested more than {_MAX_DEPTH:,} deep.")
+                continue
+            elif kind == "glued":
+                node = Glued(text, line)
+            elif kind == "anchor":
+                anchor = text
+                continue
+            elif kind == "merge":
+                node = Node(text, line)
+                if stack[-1].merged and stack[-1].key is None:
+                    self.fault(node, "'<<' is given twice; write <<: [*a, *b].")
+                stack[-1].merging |= stack[-1].key is None
+            elif text in anchors:
+                node = anchors[text]
+                self.repeats.spend(self.size(node), place(self.source, line))
+            else:
+                raise self.error(line, f"the alias *{text} has no finished anchor before it.")
+            if anchor:
+                anchors[anchor], anchor = node, ""
+            attach(stack[-1], node)
+        if len(self.documents) > 1:
+            self.fault(self.documents[1], "a second document starts here; a file holds one model.")
+        return self.documents[0] if self.documents else Node("", 1)
+
+    def size(self, node: Node) -> int:
+        """How many values an alias of the node adds, where it stands."""
+        section = self.stack[1].key if len(self.stack) > 1 else None
+        if section is None or section.value not in _GATES:
+            return self.repeats.size(node)
+        is_input = isinstance(self.stack[-1].node.value, list) and not self.stack[-2].merging
+        return 1 if is_input and isinstance(node.value, dict) else gate_size(node)
+
+    def attach(self, parent: _Open, node: Node) -> None:
+        container = parent.node.value
+        if not isinstance(container, dict):
+            assert isinstance(container, list)
+            container.append(node)
+            return
+        key = parent.key
+        parent.key = node if key is None else None
+        if key is None:
+            return
         if parent.merging:
-            parent.merged += node.value if isinstance(node.value, list) else [node]
-            parent.merging = False
-        elif not isinstance(key.value, str):
-            raise InputError(
-                f"{place(source, key.line)}: a key must be a name, not a list or a mapping."
-            )
-        elif key.value in container:
-            first = container[key.value].line
-            also = f", first on line {first}" if first else ""
-            raise InputError(f"{place(source, key.line)}: {key.value!r} is given twice{also}.")
+            more = node.value if isinstance(node.value, list) else [node]
+            parent.merged, parent.merging = parent.merged or [], False
+            parent.merged += more
+        elif not isinstance(name := key.value, str):
+            self.fault(key, "a key must be a name, not a list or a mapping.")
+        elif type(key) is Glued and node.value == "" and _rejoin(container, name):
+            pass
+        elif len(name) > MAX_KEY:
+            raise self.error(key.line, f"{name[:30]!r}... has over {MAX_KEY:,} characters.")
+        elif name not in container:
+            container[name] = node if node.line == key.line else Node(node.value, key.line)
         else:
-            container[key.value] = node if node.line == key.line else Node(node.value, key.line)
+            first = container[name].line
+            self.fault(key, f"{name!r} is given twice{f', first on line {first}' * bool(first)}.")
+            self.repeated += [(name, node)] * (len(self.stack) == 2)
+
+    def merge(self, mapping: Node, others: list[Node]) -> None:
+        assert isinstance(mapping.value, dict)
+        for other in others:
+            if not isinstance(other.value, dict):
+                raise self.error(other.line, "'<<' merges mappings only.")
+            self.repeats.spend(len(other.value), place(self.source, mapping.line))
+            for key, value in other.value.items():
+                mapping.value.setdefault(key, value)
 
 
-def _merge(mapping: _Open, source: str) -> None:
-    assert isinstance(mapping.node.value, dict)
-    for other in mapping.merged:
-        if not isinstance(other.value, dict):
-            raise InputError(f"{place(source, other.line)}: '<<' merges mappings only.")
-        for key, value in other.value.items():
-            mapping.node.value.setdefault(key, value)
+def _rejoin(entries: dict[str, Node], rest: str) -> bool:
+    """Give the last value back what a comma cut off, so that its own check names the comma."""
+    name, node = next(reversed(entries.items()), ("", Node("", 0)))
+    if not (isinstance(node.value, str) and node.value[-1:].isdigit() and rest[:1].isdigit()):
+        return False
+    if len(node.value) > MAX_KEY:
+        return False
+    entries[name] = Glued(f"{node.value},{rest}", node.line)
+    return True
 
 
 def data_events(data: object) -> Iterator[Event]:
@@ -125,6 +189,8 @@ def data_events(data: object) -> Iterator[Event]:
                 yield "[", "", 0
                 stack.append(iter(item))
                 break
+            if isinstance(item, int) and item.bit_length() > 2_000:  # str() may refuse it
+                raise InputError(f"a whole number of {item.bit_length():,} bits is too large.")
             yield "text", "" if item is None else str(item), 0
         else:
             stack.pop()

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection
 from decimal import Decimal
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
-from weaklink.errors import InputError
-from weaklink.formats.document import Node, place
+from weaklink.errors import InputError, warn
+from weaklink.formats.commas import doubtful_comma
+from weaklink.formats.document import Document, Node, place
 from weaklink.model.draft import Faults
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, Range
-from weaklink.model.formula import number_in
+from weaklink.model.formula import is_number, number_in
 from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
+from weaklink.model.slips import number_slip
 from weaklink.model.study import MEASURES, TIME, Distribution, Study, takes_names
 
 MAX_AXIS = 100_000
+_MAX_AXES = 1_000_000  # their values together
+_MAX_MODELS = 10_000
+_COUNTS = (".copies", ".need")
 
 _TEXT_OPTIONS = ("top", EDGE_RELIABILITY, NODE_RELIABILITY)
 _KEYS = (
@@ -24,6 +30,7 @@ _KEYS = (
     *("measures", "age", "target", "between", "units", "suspended"),
     *("set", "with", "terminals", "directed", *_TEXT_OPTIONS),
 )
+_LIKE_A_NUMBER = re.compile(r"[^\w(]?[0-9][^*/(`\u00d7\u00b7\u00f7]*")
 _WHOLE = Range(lambda x: 0 <= x < 2**63 and x == int(x), "a whole number, 0 or more")
 _COUNT = Range(lambda x: x >= 1 and x == int(x), "a whole number, 1 or more")
 _POINTS = Range(lambda x: 2 <= x <= MAX_AXIS and x == int(x), f"from 2 to {MAX_AXIS:,}")
@@ -59,12 +66,16 @@ def read_study(root: Node, source: str, default_name: str) -> StudyFile:
             f"{place(source, root.line)}: this is not a study, which is a mapping with 'model', "
             "and 'vary' or 'samples'."
         )
-    return _Reader(source).read(root, root.value, default_name)
+    reader = _Reader(source)
+    if isinstance(root, Document):
+        reader.faults.messages += root.faults.messages
+    return reader.read(root, root.value, default_name)
 
 
 class _Reader:
     def __init__(self, source: str) -> None:
         self.source, self.faults = source, Faults()
+        self.values = 0  # of the axes so far
 
     def fault(self, node: Node, cause: str) -> None:
         self.faults.add(place(self.source, node.line), cause)
@@ -104,9 +115,13 @@ class _Reader:
         defaults = {
             key: "1" for key in (EDGE_RELIABILITY, NODE_RELIABILITY) if key in vary | sample
         }
+        models = self.texts(given.get("model"), "'model'")
+        if len(models) > _MAX_MODELS:
+            self.fault(given["model"], f"there are over {_MAX_MODELS:,} models, which is the most.")
+            self.faults.raise_any()
         return StudyFile(
             study,
-            self.texts(given.get("model"), "'model'"),
+            models,
             defaults | self.loading(given),
             self.truth(given, "deviates", default=True),
             {name: place(self.source, node.line) for name, node in (vary | sample).items()},
@@ -114,7 +129,7 @@ class _Reader:
         )
 
     def check_keys(self, given: dict[str, Node], known: Collection[str], label: str) -> None:
-        for key in given.keys() - set(known):
+        for key in [key for key in given if key not in known]:
             hint = self.faults.suggestion(key, known) or f" It takes {', '.join(known)}."
             self.fault(given[key], f"{label} has the key {key!r}, which is not supported.{hint}")
 
@@ -140,7 +155,9 @@ class _Reader:
             return None
         value = number_in(text)
         if value is None or not allowed.holds(value):
-            self.fault(node, f"{label} is {text!r}; it must be {allowed.wording or 'a number'}.")
+            slip = number_slip(text) if value is None else ""
+            wanted = f"{allowed.wording or 'a number'}{slip and f' ({slip})'}"
+            self.fault(node, f"{label} is {text!r}; it must be {wanted}.")
             return None
         return value
 
@@ -180,7 +197,8 @@ class _Reader:
         ends = [number_in(text) for text in self.texts(given["between"], "'between'")]
         known = [float(end) for end in ends if end is not None]
         if not (len(ends) == len(known) == 2 and 0 <= known[0] < known[1]):
-            self.fault(given["between"], "'between' must be two rising times, as in [0, 100].")
+            cause = "'between' must be two rising times, as in [0, 100], each with no comma."
+            self.fault(given["between"], cause)
         return known
 
     def loading(self, given: dict[str, Node]) -> dict[str, Any]:
@@ -201,6 +219,12 @@ class _Reader:
             values = self.steps(node, node.value, name)
         else:
             values = self.texts(node, f"the values of {name!r}")
+            if not (takes_names(name) or self.are_as_meant(node, name)):
+                return values[:1]
+        self.values += len(values)
+        if self.values > _MAX_AXES:
+            self.fault(node, f"'vary' has over {_MAX_AXES:,} values in all, which is the most.")
+            self.faults.raise_any()
         numbers = [None if takes_names(name) else number_in(text) for text in values]
         if len(values) > MAX_AXIS:
             self.fault(node, f"{name!r} has {len(values):,} values; the most is {MAX_AXIS:,}.")
@@ -211,6 +235,26 @@ class _Reader:
         ):
             self.fault(node, f"{name!r} has a value twice.")
         return values
+
+    def are_as_meant(self, node: Node, name: str) -> bool:
+        """Is none of an axis's values a number in a style that would be refused or misread?"""
+        items, faults = node.value if isinstance(node.value, list) else [node], self.faults.messages
+        before = len(faults)
+        doubt = doubtful_comma(items, f"the values of {name!r}")
+        if doubt and not name.endswith(_COUNTS):
+            if doubt.is_fault:
+                self.fault(doubt.node, doubt.cause)
+            else:
+                warn(f"{place(self.source, doubt.node.line)}: {doubt.cause}")
+        for item in items:
+            text = item.value if isinstance(item.value, str) else ""
+            if is_number(text):
+                slip = "it is out of range" * (number_in(text) is None)
+            else:
+                slip = number_slip(text) if _LIKE_A_NUMBER.fullmatch(text) else ""
+            if slip:
+                self.fault(item, f"{name!r} has the value {text!r}: {slip}.")
+        return len(faults) == before
 
     def steps(self, node: Node, given: dict[str, Node], name: str) -> list[str]:
         self.check_keys(given, ("from", "to", "points", "scale"), f"the range of {name!r}")

@@ -8,10 +8,10 @@ from dataclasses import replace
 from weaklink.errors import some
 from weaklink.model.common_cause import check_common_causes
 from weaklink.model.components import check_components
-from weaklink.model.design import CommonCause, Component, Frozen, Model, Network, Structure
+from weaklink.model.copies import check_copies
+from weaklink.model.design import CommonCause, Frozen, Model, Network, Structure
 from weaklink.model.draft import Draft, Subject
-from weaklink.model.fields import MAX_COPIES
-from weaklink.model.groups import check_membership
+from weaklink.model.groups import warn_of_idle_duties
 from weaklink.model.network import check_network
 from weaklink.model.parameters import Number, Parameters
 from weaklink.model.structure import CONSTANTS, check_structure
@@ -24,8 +24,8 @@ def build(draft: Draft, like: Model | None = None) -> Model:
     """
     parameters = Parameters(draft)
     mission_time = _check_mission_time(draft, parameters)
-    components = check_components(draft, parameters)
-    _check_copies(draft, components)
+    components, owners = check_components(draft, parameters)
+    are_few = check_copies(draft, components, owners)
     structure: Structure | Network | None = None
     if like and like.components.keys() == draft.components.keys():
         structure = like.structure
@@ -33,11 +33,17 @@ def build(draft: Draft, like: Model | None = None) -> Model:
         structure = check_network(draft, draft.graph)
     elif draft.gates or not draft.faults.messages:
         structure = check_structure(draft)
-    owners = check_membership(draft, components, structure)
-    causes = check_common_causes(draft, parameters, components, owners)
+    causes = check_common_causes(draft, parameters, components, owners) if are_few else {}
     _check_event_names(draft, causes)
-    draft.faults.raise_any()
+    if not draft.faults.messages:
+        warn_of_idle_duties(draft, components, owners)
+    # A faulty group may have been meant to hold what now looks unused.
+    faulty = (given for name, given in draft.components.items() if name not in components)
+    if structure and not draft.lost and not any("." in path for given in faulty for path in given):
+        _warn_of_unused(draft, structure, owners)
+    draft.faults.raise_any(draft.warnings)
     assert structure is not None
+    assert (len(components), len(causes)) == (len(draft.components), len(draft.common_causes))
     model = Model(
         name=draft.name,
         description=draft.description,
@@ -52,7 +58,7 @@ def build(draft: Draft, like: Model | None = None) -> Model:
         store=draft.store,
         warnings=(),
     )
-    _warn_of_unused(draft, model, parameters, owners)
+    _warn_of_idle_overrides(draft, model, parameters)
     model = replace(model, warnings=tuple(draft.warnings))
     object.__setattr__(model, "origin", draft.origin)
     return model
@@ -67,31 +73,19 @@ def _check_mission_time(draft: Draft, parameters: Parameters) -> Number | None:
     return number
 
 
-def _check_copies(draft: Draft, components: dict[str, Component]) -> None:
-    total = sum(component.copies or 0 for component in components.values())
-    if total > MAX_COPIES:
-        draft.fault((), f"the components have {total:,} copies in all; the most is {MAX_COPIES:,}.")
-        return
-    for name, component in components.items():
-        for unit in component.unit_names(name) if component.copies else ():
-            if unit in components and components[unit].copies is None:
-                cause = f"{unit!r} is both a component and a copy of {name!r}. Rename one."
-                draft.fault(("component", unit), cause)
-
-
 def _check_event_names(draft: Draft, causes: dict[str, CommonCause]) -> None:
     seen = set(draft.components) if causes else set()
     for name, cause in causes.items():
         for event, _ in cause.shared_events(name):
             if event in seen:
                 draft.fault(("common cause", name), f"{event!r} would name two events. Rename one.")
+                break
             seen.add(event)
 
 
 def _warn_of_unused(
-    draft: Draft, model: Model, parameters: Parameters, owners: Mapping[str, str]
+    draft: Draft, structure: Structure | Network, owners: Mapping[str, str]
 ) -> None:
-    structure = model.structure
     used = structure.used
     if unused := [name for name in draft.components if name not in used and name not in owners]:
         draft.warn(("component", unused[0]), f"the structure does not use {some(unused)}.")
@@ -107,6 +101,10 @@ def _warn_of_unused(
             draft.warn(
                 ("top",), f"the top event {top!r} does not depend on {some(map(str, loose))}."
             )
+
+
+def _warn_of_idle_overrides(draft: Draft, model: Model, parameters: Parameters) -> None:
+    structure = model.structure
     if draft.overridden:
         in_use: set[Subject] = {("parameter", name) for name in parameters.used}
         in_use |= {("component", name) for name in model.parts}

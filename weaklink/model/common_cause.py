@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal, localcontext
 
 from weaklink.errors import some
 from weaklink.lives.base import Exponential, Fixed, Life, fixed_if
+from weaklink.model.copies import is_copy
 from weaklink.model.design import CommonCause, Component, Frozen, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.fields import COUNT, PROBABILITY, Fields
@@ -17,7 +19,10 @@ from weaklink.model.parameters import Parameters
 FIELDS = ("members", "model", "beta", "factors", "max_order", "testing", "split", "description")
 
 _MODELS = ("beta", "mgl", "alpha", "phi")
+_TESTING = ("non-staggered", "staggered")
+_SPLITS = ("hazard", "probability")
 _MAX_EVENTS = 100_000
+_MAX_EVENTS_IN_ALL = 2_000_000
 _SUM_TOLERANCE = Decimal("0.005")  # published factors are rounded
 
 
@@ -30,18 +35,24 @@ def check_common_causes(
     """`owners` gives the standby or load-sharing group of each component that is in one."""
     causes: dict[str, CommonCause] = {}
     taken: dict[str, str] = {}
+    events = 0
     for name, given in draft.common_causes.items():
-        fields = Fields("common cause", name, given, draft, parameters)
+        if ("common cause", name) in draft.lost:
+            continue
+        fields = Fields("common cause", name, given, draft, parameters, FIELDS)
         fields.text("description")
         units = _units(fields, components, owners)
-        for unit in units:
-            if taken.setdefault(unit, name) != name:
-                fields.refuse(f"has {unit!r}, which is in {taken[unit]!r} too; it can be in one")
+        if (events := events + len(units)) > _MAX_EVENTS_IN_ALL:
+            break
+        if rival := next((unit for unit in units if unit in taken), None):
+            fields.refuse(f"has {rival!r}, which is in {taken[rival]!r} too; it can be in one")
+        taken |= dict.fromkeys(units, name)
         if not fields.is_sound:
+            _check_without_members(fields)
             continue
         shares = _shares(fields, len(units))
         life = components[next(iter(units.values()))].life
-        split = fields.word("split", ("hazard", "probability"))
+        split = fields.word("split", _SPLITS)
         fields.refuse_unread(FIELDS)
         split = split or (
             "probability" if isinstance(life, Fixed) or not life.stays_failed else "hazard"
@@ -51,7 +62,24 @@ def check_common_causes(
         if shares and fields.is_sound:
             lives = {size: _part(life, share, split) for size, share in shares.items()}
             causes[name] = CommonCause(Frozen(fields.checked), Frozen(units), lives, split, shares)
+            events += sum(math.comb(len(units), size) for size in shares if size > 1)
+    if events > _MAX_EVENTS_IN_ALL:
+        cause = (
+            f"the common causes have over {_MAX_EVENTS_IN_ALL:,} events in all, which is the most."
+        )
+        draft.fault(("common cause", next(iter(draft.common_causes))), cause)
+        return {}
     return causes
+
+
+def _check_without_members(fields: Fields) -> None:
+    """What can be told of each field alone."""
+    for field, words in (("model", _MODELS), ("testing", _TESTING), ("split", _SPLITS)):
+        fields.word(field, words)
+    fields.number("beta", PROBABILITY)
+    fields.numbers("factors", PROBABILITY)
+    fields.skip("")
+    fields.refuse_unread(FIELDS)
 
 
 def _units(
@@ -62,21 +90,22 @@ def _units(
     names = sorted(map(fields.text, paths), key=natural_key)
     fields.checked.update(zip(paths, names, strict=True))
     known, units = fields.draft.components, {}
-    for name in names:
+    for name, times in Counter(names).items():
         whole = name if name in known else name.rpartition("#")[0]
-        if whole in known and whole not in components:
+        if (whole in known and whole not in components) or (
+            whole not in known and fields.draft.is_lost("component", whole or name)
+        ):
             fields.is_sound = False  # and its own fault has been reported
             continue
-        own = components[whole].unit_names(whole) if whole in components else []
-        if name != whole and name not in own:
+        if not (whole in components and (name == whole or is_copy(name, components[whole]))):
             hint = fields.draft.faults.suggestion(name, known)
             fields.fault("", f"{fields.title} has {name!r}, which is not a component.{hint}")
         elif whole in owners:
             fields.refuse(f"has {name!r}, which belongs to the group {owners[whole]!r} alone")
-        for unit in own if name == whole else [name]:
-            if unit in units:
-                fields.refuse(f"has {unit!r} twice")
-            units[unit] = whole
+        own = components[name].unit_names(name) if name in components else [name]
+        if twice := [unit for unit in own if times > 1 or unit in units]:
+            fields.refuse(f"has {twice[0]!r} twice")
+        units.update(dict.fromkeys(own, whole))
     if fields.is_sound:
         _check_alike(fields, units, components)
     return dict(sorted(units.items(), key=lambda entry: natural_key(entry[0])))
@@ -89,7 +118,9 @@ def _check_alike(
 
     lives = {components[name].life: name for name in units.values()}
     if len(units) < 2:
-        fields.refuse("needs a list of at least two 'members'")
+        fields.is_sound = False
+        if not fields.has_misspelt("members"):
+            fields.refuse("needs a list of at least two 'members'")
     elif len(lives) > 1:
         fields.refuse(
             f"needs members that are alike, but the lives of {some(lives.values())} differ"
@@ -102,22 +133,20 @@ def _shares(fields: Fields, members: int) -> dict[int, Decimal] | None:
     """By size: the part of a member's failure that each single event of that size takes."""
     model = fields.word("model", _MODELS)
     if not model:
-        if fields.is_sound:
+        if fields.is_sound and not fields.has_misspelt("model"):
             fields.refuse(f"needs a 'model': one of {', '.join(_MODELS)}")
         fields.skip("")
         return None
     if model == "beta":
         beta = fields.number("beta", PROBABILITY)
-        if "beta" not in fields.given:
+        if "beta" not in fields.given and not fields.has_misspelt("beta"):
             fields.refuse("has 'model: beta', which takes 'beta'")
         return None if beta is None else {1: ARITHMETIC.subtract(1, beta), members: beta}
     factors = fields.numbers("factors", PROBABILITY)
     most = int(fields.number("max_order", COUNT) or members)
     wanted = most - (model == "mgl")
-    is_staggered = (
-        model == "alpha" and fields.word("testing", ("non-staggered", "staggered")) == "staggered"
-    )
-    if not fields.is_sound:
+    is_staggered = model == "alpha" and fields.word("testing", _TESTING) == "staggered"
+    if not fields.is_sound or fields.has_misspelt("factors", "max_order"):
         return None
     if not 2 <= most <= members:
         fields.refuse(f"has a 'max_order' of {most}; it must be from 2 to its {members} members")

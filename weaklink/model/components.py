@@ -7,14 +7,15 @@ from weaklink.model.choices import choice_path, inherited, separate, split_choic
 from weaklink.model.design import Component, Frozen, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.fields import COUNT, NOT_NEGATIVE, Fields
-from weaklink.model.formula import plain_number
-from weaklink.model.graph import cycles, dependency_order, describe_cycle
+from weaklink.model.formula import is_number
+from weaklink.model.graph import cycles, dependency_order, describe_cycle, order_despite_cycles
 from weaklink.model.groups import (
     DUTY_FIELDS,
     GROUP_FIELDS,
     NAME_FIELDS,
     check_duty,
     check_group,
+    check_membership,
     group_members,
     vital_members,
 )
@@ -38,6 +39,7 @@ _Given = tuple[tuple[str, str], ...]
 # Components without a formula mean the same in any model, and revisions share most of theirs.
 _plain: dict[_Given, Component] = {}
 _MAX_PLAIN = 20_000
+_MAX_INHERITED = 100_000
 
 
 def is_text(path: str) -> bool:
@@ -46,32 +48,44 @@ def is_text(path: str) -> bool:
     return field in TEXT_FIELDS or path == "choice" or path.startswith(NAME_FIELDS)
 
 
-def check_components(draft: Draft, parameters: Parameters) -> dict[str, Component]:
-    """The sound components, in the draft's order. The faults of the others are reported."""
+def check_components(
+    draft: Draft, parameters: Parameters
+) -> tuple[dict[str, Component], dict[str, str]]:
+    """The sound components, in the draft's order, and the group of each that is in one.
+
+    The faults of the others are reported.
+    """
     members = {name: group_members(given, draft) for name, given in draft.components.items()}
     order = dependency_order(members, members.__getitem__) if any(members.values()) else members
-    for cycle in cycles(members, members.__getitem__) if order is None else []:
-        draft.fault(("component", cycle[0]), f"groups form a cycle: {describe_cycle(cycle)}.")
+    if order is None:
+        order = order_despite_cycles(members, members.__getitem__)
+        for cycle in cycles(members, members.__getitem__):
+            draft.fault(("component", cycle[0]), f"groups form a cycle: {describe_cycle(cycle)}.")
+    owners, rivals = check_membership(draft, members)
     checked: dict[str, Component] = {}
     alike: dict[_Given, Component] = {}  # a large model repeats itself
     if len(_plain) > _MAX_PLAIN:
         _plain.clear()
-    for name in order or []:
+    for name in order:
+        if draft.lost and ("component", name) in draft.lost:
+            continue
         given, warnings = draft.components[name], len(draft.warnings)
         if known := _plain.get(key := tuple(given.items())) or alike.get(key):
             checked[name] = known
             continue
-        fields = Fields("component", name, given, draft, parameters)
+        fields = Fields("component", name, given, draft, parameters, FIELDS)
+        # Shared members could make a life of exponential size, so a rival gets none.
+        others = {} if name in rivals else checked
         if fields.has("choices") or "choice" in given:
-            component = _check_choices(fields, parameters, checked, members[name])
+            component = _check_choices(fields, parameters, others, members[name])
         else:
-            component = _check(fields, checked, members[name])
+            component = _check(fields, others, members[name])
         if component:
             checked[name] = component
             if not members[name] and len(draft.warnings) == warnings:
-                is_plain = all(field in TEXT_FIELDS or plain_number(text) for field, text in key)
+                is_plain = all(field in TEXT_FIELDS or is_number(text) for field, text in key)
                 (_plain if is_plain and not component.life.is_numerical else alike)[key] = component
-    return {name: checked[name] for name in draft.components if name in checked}
+    return {name: checked[name] for name in draft.components if name in checked}, owners
 
 
 def _check_choices(
@@ -80,19 +94,27 @@ def _check_choices(
     """The component as it is with the choice in use. The others are checked just as fully."""
     own, choices = separate(whole.given)
     in_use = own.pop("choice", next(iter(choices), ""))
+    faults = len(whole.draft.faults.messages)
     _check_choice_names(whole, own, choices, in_use)
-    if not whole.is_sound:
+    if len(own) * len(choices) > _MAX_INHERITED:
+        whole.refuse(
+            f"has {len(own):,} fields for each of {len(choices):,} choices; the most is "
+            f"{_MAX_INHERITED:,} in all"
+        )
+        return None
+    # A misspelt `choice` does not keep the choices from being checked.
+    if not whole.is_sound and len(whole.draft.faults.messages) - faults > (in_use not in choices):
         return None
     spelt, variants = {"choice": in_use}, {}
     for choice in sorted(choices, key=natural_key):
         given = inherited(own, choices[choice]) | choices[choice]
-        fields = Fields("component", whole.name, given, whole.draft, parameters)
+        fields = Fields("component", whole.name, given, whole.draft, parameters, FIELDS)
         fields.title = f"choice {choice!r} of {whole.title}"
         fields.written = {path: choice_path(choice, path) for path in choices[choice]}
         if variant := _check(fields, others, members):
             variants[choice] = variant
             spelt |= {fields.written.get(path, path): x for path, x in variant.fields.items()}
-    if len(variants) < len(choices):
+    if len(variants) < len(choices) or not whole.is_sound:
         return None
     if idle := {path: text for path, text in own.items() if text and path not in spelt}:
         whole.warn(f"has {some(idle)}, which every choice replaces", next(iter(idle)))
@@ -155,7 +177,9 @@ def _copies(fields: Fields) -> tuple[int | None, int]:
         fields.text("need")
         return copies, copies or 1
     need = int(fields.number("need", COUNT) or 1)
-    if need > (copies or 1) and fields.is_sound:
+    if need > (copies or 1) and (
+        copies or not ("copies" in fields.given or fields.has_misspelt("copies"))
+    ):
         fields.refuse(
             f"has 'need: {need}' but {'no' if copies is None else f'only {copies}'} 'copies'"
         )

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from weaklink.errors import InputError, suggestion
+from weaklink.errors import FaultsError, suggestion
 from weaklink.model.design import Gate, Link, Model, Network, Origin
+from weaklink.model.slips import name_hint
 
+MAX_FAULTS = 100_000
 _MAX_FAULTS_SHOWN = 30
+_MAX_COMPARED = 50_000
+_LONGEST_CAUSE = 3_000
 
 # ("parameter", name), ("component", name), ("component", name, field), the same two for a
 # "common cause", ("gate", position), ("use", name) for a name's first use as an input,
-# ("event", name), ("top",), ("vertex", name), ("terminals",) or ("mission_time",)
+# ("event", name), ("top",), ("vertex", name), ("terminals",), ("terminals", name) or
+# ("mission_time",)
 Subject: TypeAlias = tuple[str | int, ...]
 
 
@@ -22,20 +27,34 @@ class Faults:
 
     def __init__(self) -> None:
         self.messages: list[str] = []
+        self._compared = 0
 
     def add(self, place: str, cause: str) -> None:
+        if len(cause) > _LONGEST_CAUSE:
+            cause = f"{cause[: _LONGEST_CAUSE // 2]} ... {cause[-_LONGEST_CAUSE // 2 :]}"
         self.messages.append(f"{place}: {cause}")
+        if len(self.messages) == MAX_FAULTS:
+            self.messages.append(f"{place}: the check stops here, after {MAX_FAULTS:,} faults.")
+            self.raise_any()
+
+    def may_search(self, names: int) -> bool:
+        """For a near name among so many. That is slow, so after the first faults it is rationed."""
+        self._compared += names
+        return len(self.messages) < _MAX_FAULTS_SHOWN or self._compared < _MAX_COMPARED
 
     def suggestion(self, word: str, known: Iterable[str]) -> str:
-        """A near name, unless the fault will not be shown: the search is slow in a large model."""
-        return suggestion(word, known) if len(self.messages) < _MAX_FAULTS_SHOWN else ""
+        """Sentences on what may have been meant, or nothing."""
+        names = list(known) if self.may_search(0) else []
+        return name_hint(word) + (suggestion(word, names) if self.may_search(len(names)) else "")
 
-    def raise_any(self) -> None:
+    def raise_any(self, warnings: Sequence[str] = ()) -> None:
         if self.messages:
             distinct = list(dict.fromkeys(self.messages))
             shown = distinct[:_MAX_FAULTS_SHOWN]
             hidden = len(distinct) - len(shown)
-            raise InputError("\n".join(shown + [f"... and {hidden:,} more."] * bool(hidden)))
+            error = FaultsError("\n".join(shown + [f"... and {hidden:,} more."] * bool(hidden)))
+            error.faults, error.warnings = distinct, warnings
+            raise error
 
 
 @dataclass
@@ -69,6 +88,10 @@ class Draft:
     places: dict[Subject, str] = field(default_factory=dict)
     faults: Faults = field(default_factory=Faults)
     warnings: list[str] = field(default_factory=list)
+    # What a fault kept the reader from taking in, so that its absence is no further fault:
+    # ("component", name) or ("parameter", name); with no name, any of them; ("common cause", name);
+    # ("structure",) for any part of it; and ("edge",).
+    lost: set[Subject] = field(default_factory=set)
 
     @staticmethod
     def of(model: Model) -> Draft:
@@ -92,6 +115,15 @@ class Draft:
         else:
             draft.gates, draft.top = list(own.gates), own.top
         return draft
+
+    def used_names(self) -> set[str | int | None]:
+        """What the structure refers to, whether or not it is sound."""
+        if self.graph is None:
+            return {source for gate in self.gates for source in gate.inputs}
+        return {*self.graph.vertices, *(name for link in self.graph.links for name in link)}
+
+    def is_lost(self, kind: str, name: str = "") -> bool:
+        return bool(self.lost and self.faults.messages and {(kind,), (kind, name)} & self.lost)
 
     def place(self, subject: Subject) -> str:
         return self.places.get(subject) or self.places.get(subject[:2]) or self.source

@@ -7,13 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
+from functools import cached_property
+from itertools import islice, pairwise
 from typing import NamedTuple
 
+from weaklink.errors import suggestion
 from weaklink.model.draft import Draft, Subject
 from weaklink.model.formula import Formula
 from weaklink.model.parameters import Parameters
 
 MAX_COPIES = 1_000_000
+_MAX_COMPARED = 20
 
 # The fields that hold a list of single values, a list of mappings, and one mapping.
 LISTS = ("standby", "load_sharing", "factors", "members")
@@ -38,8 +42,15 @@ COUNT = Range(
 
 class Fields:
     def __init__(
-        self, kind: str, name: str, given: Mapping[str, str], draft: Draft, parameters: Parameters
+        self,
+        kind: str,
+        name: str,
+        given: Mapping[str, str],
+        draft: Draft,
+        parameters: Parameters,
+        known: Collection[str] = (),
     ) -> None:
+        self.known = known
         self.name, self.given, self.draft, self._parameters = name, given, draft, parameters
         self.subject: Subject = (kind, name)
         self.title = f"{kind} {name!r}"
@@ -47,7 +58,11 @@ class Fields:
         self.unread = dict.fromkeys(given)
         self.is_sound = True
         self.written: Mapping[str, str] = {}  # the whole path of each field that a choice gives
-        self._nested = [path for path in given if "." in path]
+        self._skipped: list[str] = []
+        self._outer: set[str] = set()  # the paths that have others under them
+        for path in given:
+            while "." in path and (path := path.rpartition(".")[0]) not in self._outer:
+                self._outer.add(path)
 
     def _at(self, path: str) -> Subject:
         return (*self.subject, self.written.get(path, path))
@@ -107,7 +122,7 @@ class Fields:
         return formula
 
     def has(self, path: str) -> bool:
-        return path in self.given or any(key.startswith(f"{path}.") for key in self._nested)
+        return path in self.given or path in self._outer
 
     def items(self, path: str) -> list[str]:
         """The paths of a list's items; none if there is no such list."""
@@ -118,35 +133,45 @@ class Fields:
                 f"{self.label(path)} must be a list of at least one item. With --set, name "
                 f"one item, as in {self.name}.{path}.1.",
             )
-        start = len(path) + 1
-        numbers = {key[start:].partition(".")[0] for key in self.given if key[:start] == f"{path}."}
         items: list[str] = []
-        while str(len(items) + 1) in numbers:
+        while self.has(f"{path}.{len(items) + 1}"):
             items.append(f"{path}.{len(items) + 1}")
         return items
 
     def numbers(self, path: str, allowed: Range) -> list[Decimal]:
         return [self.number(item, allowed) or Decimal() for item in self.items(path)]
 
+    def has_misspelt(self, *fields: str) -> bool:
+        """Is there an unknown field much like one of these? It is sure to be reported."""
+        unknown = (path for path in islice(self.unread, _MAX_COMPARED) if "." not in path)
+        return any(suggestion(path, fields, 0.74) for path in unknown if path not in self.known)
+
     def skip(self, prefix: str) -> None:
         """After a fault that makes the fields under a path meaningless."""
+        self._skipped += [path for path in self.unread if path.startswith(prefix)]
         self.unread = {path: None for path in self.unread if not path.startswith(prefix)}
 
     def refuse_unread(self, known: Collection[str]) -> None:
-        for path in self.unread:
-            field = path.rpartition(".")[2]
+        misspelt = [path for path in self._skipped if "." not in path and path not in known]
+        for path in (*misspelt, *self.unread):
+            field = path if ":" in path else path.rpartition(".")[2]
             if path[:1].isdigit() or (field[:1].isdigit() and not path.startswith(LISTS)):
                 cause = f"has a stray {path!r}. Write numbers with no comma: 0.99, or 1200."
             elif field in known or path.partition(".")[0] in LISTS + TABLES:
                 cause = f"has the field {path!r}, which does not go with its other fields."
             else:
-                hint = self.draft.faults.suggestion(field, known)
-                if "(" in self.given.get(self._before(path), "") and not self.given[path]:
-                    hint = " Inside {...}, a formula with a comma needs quotes."
+                hint = self._cut_at_comma(path) or self.draft.faults.suggestion(field, known)
                 hint = hint or f" The fields are {', '.join(known)}."
                 cause = f"has the field {path!r}, which is not supported.{hint}"
             self.fault(path, f"{self.title} {cause}")
 
-    def _before(self, path: str) -> str:
-        paths = list(self.given)
-        return paths[paths.index(path) - 1]
+    def _cut_at_comma(self, path: str) -> str:
+        before = "" if self.given[path] else self._before.get(path, "")
+        if "(" in self.given.get(before, ""):
+            return " Inside {...}, a formula with a comma needs quotes."
+        is_text = before.endswith(("description", "part"))
+        return " Inside {...}, a text with a comma needs quotes." * is_text
+
+    @cached_property
+    def _before(self) -> dict[str, str]:
+        return {path: before for before, path in pairwise(self.given)}

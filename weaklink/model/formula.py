@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeAlias
 
 from weaklink.errors import suggestion
 from weaklink.model.functions import COMPARISONS, FUNCTIONS, FormulaError, Function
+from weaklink.model.slips import NO_COMMA, number_slip
 
 ARITHMETIC = decimal.Context(prec=350, Emax=9999, Emin=-9999)
 TIME = ""  # in a program, the `t` of a life's formula; no parameter has this name
@@ -22,13 +23,20 @@ PI = Decimal("3.14159265358979323846264338327950288419716939937510")
 
 MAX_LENGTH = 10_000
 _MAX_DEPTH = 100
+_MAX_HYPHENS = 30  # in a name with no backquotes
+_BARE_COMMA = "0,0"  # the token for a comma with a whole number hard on each side
 _LARGEST = Decimal(sys.float_info.max)
-_DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_NUMBER = re.compile(rf"([+-]?{_DIGITS}) ?(%?)")
+_MINUS = "\u2212\u2013\u2011"  # a minus sign, an en dash and a hyphen that does not break
+_PLAIN_SIGNS = str.maketrans(f"{_MINUS}\u00d7\u00b7\u00f7", "---**/")
+_DIGITS = rf"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+{_MINUS}]?[0-9]++)?"
+_NUMBER = re.compile(rf"([-+{_MINUS}]?{_DIGITS})\s?(%?)")
+_AFTER_COMMA = re.compile(r"[0-9]++(?!\.)|[0-9]{3}\.")
 _WORD = re.compile(r"[^\W\d][\w.]*")
+# A dash between two numbers may be a range, so only the true minus sign subtracts.
 _TOKEN = re.compile(
-    rf"\s*(?:(?P<number>{_DIGITS})|`(?P<quoted>[^`]+)`|(?P<word>{_WORD.pattern}(?:-[\w.]+)*)"
-    r"|(?P<sign>\*\*|[<>=!]=|[-+*/^(),<>])|(?P<other>\S))"
+    rf"\s*+(?:(?P<number>{_DIGITS}(?:\s?%)?)|`(?P<quoted>[^`]+)`"
+    rf"|(?P<word>{_WORD.pattern}(?:-[\w.]+){{0,{_MAX_HYPHENS}}})"
+    r"|(?P<sign>\*\*|[<>=!]=|[-+*/^(),<>\u2212\u00d7\u00b7\u00f7])|(?P<other>\S))"
 )
 
 
@@ -111,11 +119,14 @@ def parse(text: str, parameters: Container[str], *, timed: bool = False) -> Form
         return number
     if not text.strip():
         raise FormulaError("it is empty")
-    if re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)? ?%?", text):
-        raise FormulaError("write numbers with no comma, as in 0.99 or 1200")
+    if re.fullmatch(r"[+-]?\d++,\d++([eE][+-]?\d++)? ?%?", text):
+        raise FormulaError(NO_COMMA)
     if text in parameters and not re.search(r"[-`]", text) and not (timed and text == "t"):
         return Formula(spell_name(text), (text,))
-    return _Parser(list(_tokens(text, parameters)), parameters, timed).formula()
+    try:
+        return _Parser(list(_tokens(text, parameters)), parameters, timed).formula()
+    except _Surprise as error:
+        raise FormulaError(number_slip(text) or str(error)) from None
 
 
 @lru_cache(maxsize=4096)
@@ -124,12 +135,20 @@ def plain_number(text: str) -> Formula | None:
     match = _NUMBER.fullmatch(text.strip())
     if not match:
         return None
+    digits = match[1] if text.isascii() else match[1].translate(_PLAIN_SIGNS)
     try:
-        value = ARITHMETIC.create_decimal(match[1]).scaleb(-2 * len(match[2]), ARITHMETIC)
+        value = ARITHMETIC.create_decimal(digits).scaleb(-2 * len(match[2]), ARITHMETIC)
     except decimal.DecimalException:
         raise FormulaError("it is too large") from None
+    if not value and digits.lower().partition("e")[0].strip("+-0."):
+        raise FormulaError("it is too small to tell from 0")
     value = ARITHMETIC.plus(value).normalize(ARITHMETIC)
     return Formula(format(value, "f" if -5 < value.adjusted() < 16 else "e"), (value,))
+
+
+def is_number(text: str) -> bool:
+    """Is it written as one number or percentage, of whatever size?"""
+    return _NUMBER.fullmatch(text.strip()) is not None
 
 
 def number_in(text: str) -> Decimal | None:
@@ -146,14 +165,19 @@ def spell_name(name: str) -> str:
 
 
 def _tokens(text: str, parameters: Container[str]) -> Iterator[tuple[str, str]]:
-    position = 0
+    position, last = 0, ""
     while match := _TOKEN.match(text, position):
         kind = match.lastgroup or ""
         token, position = match[kind], match.end()
         if kind == "word":
             token = _longest_name(token, parameters)
             position = match.start(kind) + len(token)
-        yield kind, "^" if kind == "sign" and token == "**" else token
+        elif match[0] == "," and last.isdigit() and _AFTER_COMMA.match(text, position):
+            token = _BARE_COMMA
+        elif kind == "sign":
+            token = "^" if token == "**" else token.translate(_PLAIN_SIGNS)
+        last = token if kind == "number" else ""
+        yield kind, token
 
 
 def _longest_name(word: str, parameters: Container[str]) -> str:
@@ -162,12 +186,16 @@ def _longest_name(word: str, parameters: Container[str]) -> str:
     names = [name for n in range(len(parts), 0, -1) if (name := "-".join(parts[:n])) in parameters]
     if len(names) > 1:
         rest = names[0][len(names[1]) + 1 :]
-        if rest in parameters or plain_number(rest):
+        if rest in parameters or is_number(rest):
             raise FormulaError(
                 f"{names[0]!r} is both a parameter and a subtraction; "
                 f"write `{names[0]}` with the backquotes, or {names[1]} - {rest}"
             )
     return names[0] if names else parts[0]
+
+
+class _Surprise(FormulaError):
+    """The text is no formula at all, and may be a number in another style."""
 
 
 class _Parser:
@@ -180,6 +208,7 @@ class _Parser:
         self.tokens = [("end", ""), *reversed(tokens)]
         self.program: list[Step] = []
         self.depth = 0
+        self.last = ""  # the number or name that was read last
 
     def formula(self) -> Formula:
         text = self.test()
@@ -193,8 +222,16 @@ class _Parser:
 
     def chain(self, signs: str, operand: Callable[[], str]) -> str:
         text = operand()
+        is_share = text == "1" or self.last.endswith("%")
         while sign := self.take(signs):
+            before = len(self.tokens)
             text += f" {sign} {operand()}"
+            is_percentage = len(self.tokens) == before - 1 and self.last.endswith("%")
+            if is_percentage and sign in "+-" and not is_share:
+                raise FormulaError(
+                    f"'{sign} {self.last}' could be a share of what comes before it; write "
+                    f"x * (1 {sign} {self.last}) for that, or else a plain number"
+                )
             self.program.append(Call(sign, 2))
         return text
 
@@ -231,6 +268,7 @@ class _Parser:
         if self.take("("):
             return f"({self.closed(self.test())})"
         kind, token = self.tokens.pop()
+        self.last = token
         if kind == "number" and (number := plain_number(token)):
             self.program += number.program
             return number.text
@@ -252,10 +290,18 @@ class _Parser:
                 f"{function!r} is not one of the functions, such as exp, log, sqrt, min and max"
                 + (hint and f" ({hint.strip().lower()})")
             )
-        arguments = [self.test()]
-        while self.take(","):
+        arguments, bare = [self.test()], 0
+        while comma := self.take((",", _BARE_COMMA)):
+            bare += comma == _BARE_COMMA
             arguments.append(self.test())
-        if len(arguments) not in (counts := FUNCTIONS[function].arguments):
+        counts, given = FUNCTIONS[function].arguments, len(arguments)
+        # max(1,5) has two arguments, as it would be idle with one.
+        if any(n in counts and (n > 1 or given not in counts) for n in range(given - bare, given)):
+            raise FormulaError(
+                f"a comma between digits in {function}() could be a decimal comma; {NO_COMMA}, "
+                "and put a space after a comma between arguments"
+            )
+        if given not in counts:
             wanted = " or ".join(map(str, counts[:3])) + " or ..." * (len(counts) > 3)
             raise FormulaError(
                 f"{function} takes {'one argument' if wanted == '1' else f'{wanted} arguments'}"
@@ -270,6 +316,8 @@ class _Parser:
 
     @staticmethod
     def surprise(token: tuple[str, str]) -> FormulaError:
-        return FormulaError(
+        if token[1] == _BARE_COMMA:
+            return FormulaError(NO_COMMA)
+        return _Surprise(
             "it ends too early" if token[0] == "end" else f"{token[1]!r} is out of place"
         )

@@ -36,6 +36,19 @@ def dependency_order(
     return order
 
 
+def order_despite_cycles(
+    roots: Iterable[Item], needs: Callable[[Item], Iterable[Item]]
+) -> list[Item]:
+    """The same, with each link that would close a cycle left out."""
+    entered: set[Item] = set()
+
+    def onward(item: Item) -> Iterable[Item]:
+        entered.add(item)
+        return (needed for needed in needs(item) if needed not in entered)
+
+    return dependency_order(roots, onward) or []
+
+
 def reachable(
     starts: Iterable[Item], links: Iterable[tuple[Item, Item]], *, directed: bool
 ) -> set[Item]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from weaklink.lives.base import Fixed, Life, fixed_if
-from weaklink.model.design import Component, Duty, Network, Structure, natural_key
+from weaklink.model.design import Component, Duty, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.fields import COUNT, FRACTION, NOT_NEGATIVE, POSITIVE, PROBABILITY, Fields
-from weaklink.model.formula import plain_number
+from weaklink.model.formula import number_in
 from weaklink.model.lives import LIFE_FIELDS, check_life, fixed, why_not_a_life
 
 GROUP_FIELDS = ("standby", "switch", "load_sharing", "factors")
@@ -67,6 +67,7 @@ def check_group(fields: Fields, components: Mapping[str, Component]) -> Life | N
     lives = [_member(fields, name, components) for name in names]
     sound = [life for life in lives if life is not None]
     if not (names and len(sound) == len(names) and fields.is_sound):
+        fields.numbers("factors", POSITIVE)
         fields.skip("")
         return None
     duties = [components[name].duty or Duty() for name in names]
@@ -101,7 +102,7 @@ def _nesting(names: list[str], components: Mapping[str, Component]) -> int:
 
 
 def _member(fields: Fields, name: str, components: Mapping[str, Component]) -> Life | None:
-    if name not in fields.draft.components:
+    if name not in fields.draft.components and not fields.draft.is_lost("component", name):
         hint = fields.draft.faults.suggestion(name, fields.draft.components)
         fields.fault("", f"{fields.title} has the member {name!r}, which is not a component.{hint}")
     if name not in components:
@@ -131,6 +132,9 @@ def _standby(
     text, draft = fields.given.get("switch"), fields.draft
     if text in draft.components:
         switch = _member(fields, fields.text("switch"), components)
+    elif text and (draft.is_lost("component", text) or draft.is_lost("parameter", text)):
+        fields.skip("switch")
+        return None
     elif (
         text
         and text.replace("-", "_").replace(" ", "_").isidentifier()
@@ -144,7 +148,7 @@ def _standby(
     elif (chance := fields.number("switch", PROBABILITY)) is not None:
         switch = fixed(chance, works=True)
     spelt = fields.checked.get("switch")
-    if spelt in draft.components and (spelt in draft.parameters or plain_number(spelt)):
+    if spelt in draft.components and (spelt in draft.parameters or number_in(spelt) is not None):
         fields.refuse(
             f"has the switch {spelt!r}, which is both a component and a number. Rename one"
         )
@@ -195,28 +199,37 @@ def _shared_load(fields: Fields, lives: list[Life], duties: list[Duty]) -> Life 
 
 
 def check_membership(
-    draft: Draft, components: Mapping[str, Component], structure: Structure | Network | None
-) -> dict[str, str]:
-    """Each member's group. A member belongs to it alone, or its failures would be counted twice."""
+    draft: Draft, members: Mapping[str, list[str]]
+) -> tuple[dict[str, str], set[str]]:
+    """Each member's group, and the groups that claim a member that is taken.
+
+    A member belongs to its group alone, or its failures would be counted twice.
+    """
     owners: dict[str, str] = {}
-    for name, group in components.items():
-        for member in group.members:
+    rivals = set()
+    for name, own in members.items():
+        for member in own:
             if member in owners:
                 where = "twice" if owners[member] == name else f"in {owners[member]!r} and"
                 draft.fault(("component", name), f"{member!r} is {where} in the group {name!r}.")
+                rivals.add(name)
             owners[member] = name
-    used = structure.used if structure else set()
-    for member in filter(used.__contains__, owners):
+    for member in filter(draft.used_names().__contains__, owners) if owners else ():
         draft.fault(
             ("use", member),
             f"{member!r} belongs to the group {owners[member]!r}, so the structure cannot use it "
             "too. Use the group.",
         )
+    return owners, rivals
+
+
+def warn_of_idle_duties(
+    draft: Draft, components: Mapping[str, Component], owners: Mapping[str, str]
+) -> None:
     for name, component in components.items():
-        group_fields = components[owners[name]].fields if name in owners else {}
-        if component.duty and not draft.faults.messages:
+        if component.duty:
+            group_fields = components[owners[name]].fields if name in owners else {}
             _warn_of_idle_duty(draft, name, component.duty, group_fields)
-    return owners
 
 
 def _warn_of_idle_duty(draft: Draft, name: str, duty: Duty, group: Mapping[str, str]) -> None:

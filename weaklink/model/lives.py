@@ -55,19 +55,16 @@ def check_life(fields: Fields, prefix: str = "") -> Life | None:
     if cause := _choice_fault(kind, given):
         for field in given:
             fields.skip(prefix + field)
-        if given or not fields.unread or kind:  # else a misspelt field will say more
+        if not _is_misspelt(fields, kind, given):
             fields.refuse(f"{cause}{prefix and f', in {prefix[:-1]!r}'}", f"{prefix}life")
+        if kind not in ("formula", "mixture"):
+            _values(fields, prefix, kind, given)
         return None
     if kind == "mixture":
         return _mixture(fields, prefix)
     if kind == "formula":
         return _formula(fields, prefix, given[0])
-    values = {
-        field: value
-        for choice in KINDS[kind]
-        for field, allowed in choice.items()
-        if field in given and (value := fields.number(prefix + field, allowed)) is not None
-    }
+    values = _values(fields, prefix, kind, given)
     if len(values) < len(given):
         return None
     if not kind:
@@ -75,6 +72,23 @@ def check_life(fields: Fields, prefix: str = "") -> Life | None:
     if kind == "exponential":
         return Exponential(float(values["rate"]) if "rate" in values else 1 / float(values["mean"]))
     return _distribution(kind, values, fields, prefix)
+
+
+def _values(fields: Fields, prefix: str, kind: str, given: list[str]) -> dict[str, Decimal]:
+    return {
+        field: value
+        for choice in KINDS[kind]
+        for field, allowed in choice.items()
+        if field in given and (value := fields.number(prefix + field, allowed)) is not None
+    }
+
+
+def _is_misspelt(fields: Fields, kind: str, given: list[str]) -> bool:
+    """Is a field missing only because it is misspelt? That fault will then say more."""
+    if not (given or kind):
+        return any("." not in path and path not in fields.known for path in fields.unread)
+    missing = [f for ways in KINDS[kind] if not ways.keys() & given for f in ways]
+    return fields.has_misspelt(*missing, *["life"] * (not kind))
 
 
 def fixed(chance: Decimal, *, works: bool) -> Fixed:

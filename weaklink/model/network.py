@@ -11,9 +11,11 @@ from weaklink.errors import some, suggestion
 from weaklink.model.design import Frozen, Link, Network, natural_key
 from weaklink.model.draft import Draft, Graph
 from weaklink.model.graph import reachable
+from weaklink.model.slips import CURLY_QUOTES, DASHES, INVISIBLE, name_hint
 
 _MAX_COMPARISONS = 100_000
 _NEAR = 0.75
+_UNSEEN = str.maketrans(DASHES, "-" * len(DASHES), CURLY_QUOTES + INVISIBLE)
 
 
 def check_network(draft: Draft, graph: Graph) -> Network | None:
@@ -22,6 +24,8 @@ def check_network(draft: Draft, graph: Graph) -> Network | None:
     labels = {end: "" for link in graph.links for end in link[:2]} | graph.vertices
     for name in dict.fromkeys(link.component for link in graph.links if link.component):
         if name not in draft.components:
+            if draft.is_lost("component", name):
+                continue
             hint = draft.faults.suggestion(name, draft.components)
             draft.fault(
                 ("use", name), f"a link has the component {name!r}, which is not defined.{hint}"
@@ -33,7 +37,7 @@ def check_network(draft: Draft, graph: Graph) -> Network | None:
                 "component of its name. Rename one.",
             )
     terminals = _terminals(draft, graph, labels)
-    if len(draft.faults.messages) > faults_before:
+    if len(draft.faults.messages) > faults_before or draft.is_lost("structure"):
         return None
     rank = {name: number for number, name in enumerate(sorted(labels, key=natural_key))}
     links = [
@@ -59,33 +63,40 @@ def _terminals(draft: Draft, graph: Graph, labels: Mapping[str, str]) -> list[st
     by_label = defaultdict(list)
     for name, label in labels.items():
         by_label[label or name].append(name)
-    found: list[str] = []
+    found: dict[str, None] = {}
     for given in graph.terminals:
         names = [given] if given in labels else by_label.get(given, [])
         if len(names) > 1:
             cause = f"is the label of {len(names)} vertices. Give one's id: {some(names)}."
+        elif not names and draft.is_lost("edge"):
+            continue
         elif not names:
-            cause = f"is not a vertex.{_near_names(given, [*labels, *by_label])}"
+            may_search = labels and draft.faults.may_search(len(labels))
+            near = _near_names(given, [*labels, *by_label]) if may_search else ""
+            cause = f"is not a vertex.{name_hint(given)}{near}"
         elif names[0] in found:
             cause = "is given twice."
         else:
-            found += names
+            found[names[0]] = None
             continue
-        draft.fault(("terminals",), f"the terminal {given!r} {cause}")
+        # An option that replaces the terminals takes away their place in the file.
+        is_placed = {("terminals",), ("terminals", given)} <= draft.places.keys()
+        subject = ("terminals", given) if is_placed else ("terminals",)
+        draft.fault(subject, f"the terminal {given!r} {cause}")
     if graph.all_terminals:
         if graph.directed and not graph.terminals and labels:
             first = graph.links[0].start if graph.links else next(iter(labels))
-            found.append(first)
+            found[first] = None
             cause = f"the network is directed, so {first!r}, which comes first, is its source"
             draft.warn(("terminals",), f"{cause}. --terminal V --all-terminals names another.")
-        found = list(dict.fromkeys([*found, *labels]))
-    if len(found) < 2 and len(found) >= len(graph.terminals):
+        found |= dict.fromkeys(labels)
+    if len(graph.terminals) <= len(found) < 2 and not draft.is_lost("structure"):
         draft.fault(
             ("terminals",),
             "a network needs two or more terminals, the vertices that must stay connected. Give "
             "--terminal V for each, or --all-terminals.",
         )
-    return found
+    return list(found)
 
 
 def _near_names(given: str, known: list[str]) -> str:
@@ -114,8 +125,9 @@ def _warn_of_twins(draft: Draft, network: Network) -> None:
     seen: dict[str, str] = {}
     twins = []
     for name in network.vertices:
-        words = unicodedata.normalize("NFKC", name).casefold().rstrip(".").split()
-        if (first := seen.setdefault(" ".join(words), name)) != name and len(name) > 1:
+        bare = name if name.isascii() else unicodedata.normalize("NFKC", name).translate(_UNSEEN)
+        words = bare.casefold().rstrip(".").split()
+        if (first := seen.setdefault(" ".join(words), name)) != name and len(first + name) > 2:
             twins.append((first, name))
     if twins:
         more = f" So are {len(twins) - 1:,} more pairs." * (len(twins) > 1)

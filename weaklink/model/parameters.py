@@ -6,9 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from weaklink.model.draft import Draft, Subject
-from weaklink.model.formula import Formula, parse, plain_number
+from weaklink.model.formula import Formula, number_in, parse, plain_number
 from weaklink.model.functions import FormulaError
-from weaklink.model.graph import cycles, dependency_order, describe_cycle
+from weaklink.model.graph import cycles, dependency_order, describe_cycle, order_despite_cycles
+from weaklink.model.slips import number_slip
 
 
 class Number(NamedTuple):
@@ -27,20 +28,26 @@ class Parameters:
         self.values: dict[str, Decimal] = {}
         self.texts: dict[str, str] = {}
         self.used: set[str] = set()
+        # By their text, since aliases can repeat a long formula at no cost to the file.
+        self._formulas: dict[tuple[str, bool], Formula] = {}
+        self._numbers: dict[str, Number] = {}
         formulas = {
             name: self._parse(text, ("parameter", name), f"parameter {name!r}")
             for name, text in draft.parameters.items()
         }
 
+        distinct = {formula.text: formula for formula in formulas.values() if formula}
+        needed = {text: list(dict.fromkeys(one.parameters)) for text, one in distinct.items()}
+
         def needs(name: str) -> list[str]:
-            return formula.parameters if (formula := formulas[name]) else []
+            return needed[formula.text] if (formula := formulas[name]) else []
 
         order = dependency_order(formulas, needs)
         for cycle in cycles(formulas, needs) if order is None else []:
             draft.fault(
                 ("parameter", cycle[0]), f"parameters form a cycle: {describe_cycle(cycle)}."
             )
-        for name in order or []:
+        for name in order_despite_cycles(formulas, needs) if order is None else order:
             if number := self._evaluate(formulas[name], ("parameter", name), f"parameter {name!r}"):
                 self.texts[name], self.values[name] = number
 
@@ -58,6 +65,8 @@ class Parameters:
     def _parse(
         self, text: str, subject: Subject, label: str, timed: bool = False
     ) -> Formula | None:
+        if formula := self._formulas.get((text, timed)):
+            return formula
         known = self._draft.parameters
         try:
             formula = parse(text, known, timed=timed)
@@ -67,22 +76,37 @@ class Parameters:
             return None
         names = formula.parameters
         self.used.update(names)
-        for name in names:
-            if name not in known:
-                hint = self._draft.faults.suggestion(name, known)
-                self._draft.fault(
-                    subject, f"{label} uses {name!r}, which is not a parameter.{hint}"
-                )
-                return None
+        if unknown := [name for name in names if name not in known]:
+            for name in dict.fromkeys(unknown):
+                if not self._draft.is_lost("parameter", name):
+                    hint = self._hint(name, text)
+                    cause = f"{label} uses {name!r}, which is not a parameter.{hint}"
+                    self._draft.fault(subject, cause)
+            return None
+        if len(formula.program) > 1:
+            self._formulas[text, timed] = formula
         return formula
+
+    def _hint(self, name: str, text: str) -> str:
+        if not name.isascii() and (slip := number_slip(name)):
+            return f" {slip.capitalize()}."
+        head, slash, unit = text.partition("/")
+        hint = self._draft.faults.suggestion(name, self._draft.parameters)
+        is_unit = slash and unit.strip() == name and number_in(head) is not None
+        return hint or (" If it is a unit, leave it out." if is_unit else "")
 
     def _evaluate(self, formula: Formula | None, subject: Subject, label: str) -> Number | None:
         if formula is None:
             return None
+        if number := self._numbers.get(formula.text):
+            return number
         try:
-            return Number(formula.text, formula.value(self.values))
+            number = Number(formula.text, formula.value(self.values))
         except FormulaError as error:
             self._draft.fault(subject, f"{label} is {formula.text}, which has no value: {error}.")
+            return None
         except KeyError:
-            pass
-        return None
+            return None
+        if len(formula.program) > 1:
+            self._numbers[formula.text] = number
+        return number

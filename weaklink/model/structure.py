@@ -27,9 +27,8 @@ def check_structure(draft: Draft) -> Structure | None:
         for cycle in cycles(range(len(gates)), inputs.__getitem__):
             names = [gates[index].name or "" for index in cycle if gates[index].name]
             draft.fault(("gate", cycle[0]), f"gates form a cycle: {describe_cycle(names)}.")
-        return None
     top = _find_top(draft, named, {source for sources in inputs for source in sources})
-    if top is None or len(draft.faults.messages) > faults_before:
+    if order is None or top is None or len(draft.faults.messages) > faults_before:
         return None
     moved = {old: new for new, old in enumerate(order)}
     ordered = [
@@ -55,6 +54,7 @@ def _link(draft: Draft, named: dict[str, int]) -> list[Gate]:
                 isinstance(source, str)
                 and source not in draft.components
                 and source not in reported
+                and not draft.is_lost("component", source)
             ):
                 reported.add(source)
                 hint = draft.faults.suggestion(source, chain(draft.components, named))
@@ -101,6 +101,8 @@ def _find_top(draft: Draft, named: dict[str, int], used: set[int]) -> int | None
         return named[draft.top]
     unused = [name for name, index in named.items() if index not in used]
     tops = [name for name in unused if draft.gates[named[name]].operator not in CONSTANTS] or unused
+    if ("component", draft.top) in draft.lost:
+        return None
     if draft.top is not None:
         # In Open-PSA, a private gate goes by its full path, and a public one by its name.
         alike = [name for name in named if name.rpartition(".")[2] == draft.top.rpartition(".")[2]]
@@ -109,6 +111,8 @@ def _find_top(draft: Draft, named: dict[str, int], used: set[int]) -> int | None
         )
         hint = hint or (f" The topmost gates are {some(tops)}." if tops else "")
         draft.fault(("top",), f"the top event {draft.top!r} is not a gate.{hint}")
+    elif draft.is_lost("structure") or (named and not tops):
+        return None  # the gates that were lost, or their cycle, would have shown the top
     elif not tops:
         draft.fault(("top",), "there are no gates, so there is no top event.")
     elif len(tops) > 1:

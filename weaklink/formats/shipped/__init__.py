@@ -1,0 +1,1 @@
+"""Files that come with the package: the models that `init` writes, and the JSON Schema."""
