@@ -18,6 +18,7 @@ from weaklink.numerics.roots import narrow
 
 _ROUNDED = 1e-6  # how far from 1 a density's integral may be, for a constant that was rounded
 _SURE = 40.0  # a cumulative hazard that leaves no survivor
+_MAX_WORK = 3e7  # in decimal sums; a nested Weibull formula that cancels takes up to half of it
 _SCAN = 10.0 ** np.arange(-20, 21, 0.5)
 
 
@@ -36,6 +37,7 @@ class FormulaLife(Solved):
 @quiet
 def _tabulate(kind: str, program: tuple[Step, ...]) -> Life:
     formula = TimeFormula(program)
+    formula.allowance = _MAX_WORK
     kinks = formula.kinks()
     tabulate = {"survival": _by_survival, "density": _by_density, "hazard": _by_hazard}[kind]
     try:
@@ -50,6 +52,8 @@ def _tabulate(kind: str, program: tuple[Step, ...]) -> Life:
         return past
 
     life.mark(Marks.at(narrow(is_past, 0 * LEVELS, 0 * LEVELS + LAST, 1e-9)[1], kinks))
+
+    formula.allowance = np.inf  # an analysis has its own time limit
     return life
 
 

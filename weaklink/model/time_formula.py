@@ -11,18 +11,22 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial, reduce
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from weaklink.model.formula import ARITHMETIC, TIME, Call, Step, run
 from weaklink.model.functions import COMPARISONS, FUNCTIONS, FormulaError, Function
-from weaklink.numerics.control import Array, quiet
+from weaklink.numerics.control import Array, heartbeat, quiet
 from weaklink.numerics.roots import narrow
 
 _MAX_LOSS = 2e4  # in roundings
 _UNDERFLOW = 1e-292  # what is lost below the smallest normal float, in roundings of 1
 _MAX_KINKS = 200
+_MAX_STEPS = 2_000  # counting each pair that min or max compares
+# The cost of an operation in decimal at 50 digits, beside that of a sum. It grows as their square.
+_COSTS = {"exp": 30, "log": 40, "log10": 40, "^": 80, "sqrt": 2}
 _SCAN = np.geomspace(1e-30, 1e30, 3001)
 _BESIDE = 2.0 ** -np.arange(1, 44)
 _LONG_FUNCTIONS = FUNCTIONS | {"exp": Function(Decimal.exp)}
@@ -69,6 +73,15 @@ class TimeFormula:
                 raise FormulaError(f"a life cannot apply {step.function!r} to t")
             stack[-step.arguments :] = [whole]
         self._program = stack[0]
+        calls = [step for step in self._program if isinstance(step, Call)]
+        if sum(max(1, math.comb(call.arguments, 2)) for call in calls) > _MAX_STEPS:
+            raise FormulaError(f"it is too long for a life, with over {_MAX_STEPS:,} operations")
+        self._cost = sum(
+            1 if _is_whole_power(before, step) else _COSTS.get(step.function, 0)
+            for before, step in pairwise(self._program)
+            if isinstance(step, Call)
+        )
+        self.allowance = math.inf  # of work in decimal
 
     @quiet
     def values(self, times: Array, beyond: float) -> Array:
@@ -139,7 +152,13 @@ class TimeFormula:
                 stack.append(_leaf(step, times))
 
     def _long(self, time: Decimal, beyond: float) -> Decimal:
-        flags = decimal.getcontext().flags
+        heartbeat.get()()
+        flags, digits = decimal.getcontext().flags, decimal.getcontext().prec
+        self.allowance -= len(self._program) + self._cost * (digits / 50) ** 2
+        if self.allowance < 0:
+            raise FormulaError(
+                "its terms cancel so often that it takes too long; write it more simply"
+            )
         try:
             return run(self._program, {TIME: time}, _LONG_FUNCTIONS)
         except FormulaError as error:
@@ -156,6 +175,14 @@ class TimeFormula:
             start = +Decimal(time)
             step = start.scaleb(-24)
             return float((self._long(start + step, 0) - self._long(start, 0)) / step)
+
+
+def _is_whole_power(exponent: Step, call: Call) -> bool:
+    return (
+        call.function == "^"
+        and isinstance(exponent, Decimal)
+        and exponent == exponent.to_integral_value()
+    )
 
 
 def _context(digits: int) -> decimal._ContextManager:
