@@ -48,6 +48,7 @@ def test_numbers_that_are_read(write, form, text):
         ("10\u207b\u2074", "power"),
         ("0.5 h", "no unit"),
         ("1e-4/h", "unit"),
+        ("N/A", "give a number"),
         ("0.1 + 10%", "could be a share"),
     ],
 )
@@ -102,6 +103,7 @@ def test_a_name_and_a_description_keep_their_spaces(write):
         ("cost: 1", "cost:1.5", "space after the colon"),
         ("cost: 1", "description: Main, left", "a text with a comma needs quotes"),
         ("cost: 1", "cost: 1,200, weight: 1,200", "the weight of component 'valve' is '1,200'"),
+        ("components", "```yaml\ncomponents", "the ``` lines"),
         ("  valve", "\tvalve", "not tabs"),
     ],
 )
@@ -121,6 +123,7 @@ def test_a_vertex_in_curly_quotes_is_a_warning(write):
     ("value", "cause"),
     [
         ("0,99", "no comma"),
+        ("NaN", "not numbers"),
         ("99%", "in quotes"),
         ("1,", "the comma before"),
         ("1 // x", "comments"),

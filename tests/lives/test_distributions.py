@@ -164,8 +164,8 @@ def test_invalid_fields_are_refused_by_name(fields, words):
 
 def test_nested_aliases_cannot_swell_a_component(write):
     lines = ["components:", "  a0: &a0 {share: 1, life: exponential, rate: 1}"]
-    lines += [f"  a{n}: &a{n} {{life: mixture, of: [{f'*a{n - 1}, ' * 9}]}}" for n in range(1, 9)]
-    assert "too many nested fields" in refusal(write("m.yaml", "\n".join([*lines, "blocks: a8"])))
+    lines += [f"  a{n}: &a{n} {{life: mixture, of: [{f'*a{n - 1}, ' * 9}]}}" for n in range(1, 6)]
+    assert "too many nested fields" in refusal(write("m.yaml", "\n".join([*lines, "blocks: a5"])))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from weaklink.errors import InputError
 from weaklink.formats.document import Event
-from weaklink.model.slips import INVISIBLE, NO_COMMA, SPACES, odd_character
+from weaklink.model.slips import FENCE, INVISIBLE, NO_COMMA, SPACES, odd_character
 
 _TOKEN = re.compile(
     f"(?P<space>[ \t\n{SPACES}{INVISIBLE}]*+)"
@@ -64,6 +64,10 @@ def _hint(text: str, at: int, state: str) -> str:
     before, after = text[max(0, at - 20) : at], text[at : at + 2]
     if re.search(r"[0-9],0?\Z", before) and after[:1].isdigit():
         return f" {NO_COMMA.capitalize()}."
+    if text.startswith(("NaN", "Infinity", "-Infinity"), at):
+        return " NaN and Infinity are not numbers here."
+    if text.startswith("```", at):
+        return FENCE
     if after.startswith("%"):
         return ' Put a percentage in quotes, as in "99.5%".'
     if after in ("//", "/*") or after.startswith("#"):

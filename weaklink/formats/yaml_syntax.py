@@ -9,7 +9,7 @@ import yaml
 
 from weaklink.errors import InputError
 from weaklink.formats.document import Event
-from weaklink.model.slips import INVISIBLE, SPACES, odd_character
+from weaklink.model.slips import FENCE, INVISIBLE, SPACES, odd_character
 
 _MAX_DEPTH = 1_000  # newer parsers stop here; older ones take time in the square of the depth
 _TOO_DEEP = f"the YAML is nested more than {_MAX_DEPTH:,} deep. Name the gates, or use JSON."
@@ -100,6 +100,8 @@ def _describe(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
 
 
 def _hint(line: str, problem: str) -> str:
+    if line.startswith("```"):
+        return FENCE
     if "\t" in line:
         return " Use spaces, not tabs."
     if clause := odd_character(line):

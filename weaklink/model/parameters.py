@@ -76,6 +76,9 @@ class Parameters:
             return None
         names = formula.parameters
         self.used.update(names)
+        if text.lower() == "n/a" and names[0] not in known:
+            self._draft.fault(subject, f"{label} is {text!r}; give a number, or leave it out.")
+            return None
         if unknown := [name for name in names if name not in known]:
             for name in dict.fromkeys(unknown):
                 if not self._draft.is_lost("parameter", name):

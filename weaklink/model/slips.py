@@ -13,6 +13,7 @@ INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
 CURLY_QUOTES = "\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb"
 DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212"
 
+FENCE = " Take out the ``` lines around the pasted text."
 NO_COMMA = "write numbers with no comma, as in 0.99 or 1200"
 
 
