@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import NoReturn
 from xml.parsers import expat
 
 from weaklink.errors import InputError
+
+MAX_DEPTH = 100_000
+_MAX_DEFAULTS, _MAX_DEFAULT_LENGTH = 8, 100  # each is copied into every element of its kind
+_ENTITY = (
+    r"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|<\?.*?(?:\?>|\Z)"
+    r"|&(?!(?:amp|lt|gt|quot|apos);)([^\s#&;<]++);"
+)
 
 
 @dataclass(slots=True, eq=False)
@@ -26,26 +34,44 @@ class Element:
 def parse_xml(text: str, source: str) -> Element:
     parser = expat.ParserCreate()
     stack = [Element("", {}, [], "", source, 0)]
+    defaults: list[str] = []
+    has_unread_dtd = False
+
+    def refuse(cause: str) -> NoReturn:
+        raise InputError(f"{source}:{parser.CurrentLineNumber}: {cause}.")
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag, attributes, [], "", source, parser.CurrentLineNumber)
         stack[-1].children.append(element)
         stack.append(element)
+        if len(stack) > MAX_DEPTH + 1:
+            refuse(f"elements nest more than {MAX_DEPTH:,} deep")
 
     def characters(data: str) -> None:
         if stack[-1].text or not data.isspace():
             stack[-1].text += data
 
     def refuse_entity(name: str, *_: object) -> NoReturn:
-        raise InputError(
-            f"{source}:{parser.CurrentLineNumber}: the XML entity {name!r} is not supported."
-        )
+        refuse(f"the XML entity {name!r} is not supported")
+
+    def declare(_tag: str, name: str, _type: str, default: str | None, _required: int) -> None:
+        if default is not None:
+            defaults.append(name)
+            if len(defaults) > _MAX_DEFAULTS or len(default) > _MAX_DEFAULT_LENGTH:
+                refuse(f"the DOCTYPE's defaults are too many or too long, at {name!r}")
+
+    def note_unread_dtd() -> int:
+        nonlocal has_unread_dtd
+        has_unread_dtd = True
+        return 1
 
     parser.buffer_text = True
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: stack.pop()
     parser.CharacterDataHandler = characters
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    parser.AttlistDeclHandler = declare
+    parser.NotStandaloneHandler = note_unread_dtd
     # Blank lines before the XML declaration are an error to the parser, and harmless.
     blank = len(text) - len(text.lstrip())
     if blank and text.startswith("<?xml", blank):
@@ -60,4 +86,11 @@ def parse_xml(text: str, source: str) -> Element:
         raise InputError(
             f"{source}:{error.lineno}: not valid XML at line {error.lineno}: {cause}."
         ) from None
+    except UnicodeError:
+        raise InputError(f"{source}: not valid XML: it has half a surrogate pair.") from None
+    # The parser takes an unknown entity in an attribute to be the DTD's, and leaves it out.
+    for found in re.finditer(_ENTITY, text) if has_unread_dtd and "&" in text else ():
+        if found[1]:
+            line = text.count("\n", 0, found.start()) + 1
+            raise InputError(f"{source}:{line}: the XML entity {found[1]!r} is not supported.")
     return stack[0].children[0]
