@@ -162,7 +162,16 @@ def test_time_and_parameters_can_be_changed(model):
         (['<define-substitution name="s"/>'], "<define-substitution> 's'"),
         (['<define-alignment name="phases"/>'], "<define-alignment>"),
         (['<define-extern-library name="x" path="x"/>'], "never run"),
-        (['<xi:include href="other.xml"/>'], "--with"),
+        (['<include file="other.xml"/>'], "--with"),
+        (
+            [
+                event(
+                    "b",
+                    f"<exponential>{number(1)}<mission-time>{number(9)}</mission-time></exponential>",
+                )
+            ],
+            "takes nothing",
+        ),
         ([gate("g", A, 'rol="private"')], "attribute 'rol'"),
         ([event("b", number(0.1) + "0.5")], "the text '0.5'"),
         ([event("b", '<float value="0.1" unit="fit"/>')], "attribute 'unit'"),

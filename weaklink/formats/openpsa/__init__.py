@@ -14,9 +14,17 @@ from weaklink.model.draft import Draft
 _MISSION_HOURS = "8760"  # the format has no place for a mission time; tools assume a year
 
 
-def read_open_psa(files: Sequence[tuple[str, str]]) -> Draft:
-    """One model from the (name, text) of each of its files."""
+def read_open_psa(files: Sequence[tuple[str, str]], *, may_include: bool = True) -> Draft:
+    """One model from the (name, text) of each of its files.
+
+    Unless `may_include`, an XInclude is refused, and so no file is opened.
+    """
     roots = [parse_xml(text, source) for source, text in files]
+    texts = [text for _, text in files]
+    if any("XInclude" in text or ":include" in text for text in texts):
+        from weaklink.formats.openpsa.includes import expand_includes
+
+        texts += expand_includes(roots, may_include)
     source = files[0][0]
     draft = Draft(source, roots[0].attributes.get("name", "").strip() or Path(source).stem)
     draft.time_unit, draft.mission_time = "h", _MISSION_HOURS

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from weaklink.errors import InputError, some
 from weaklink.formats.xml_syntax import Element
@@ -12,6 +12,7 @@ from weaklink.model.draft import Draft
 
 EVENTS = ("gate", "basic-event", "house-event")
 MISSION_TIME = ("system-mission-time", "mission-time")
+ROOTS = ("opsa-mef", "open-psa")
 
 _NOTES = ("label", "attributes")
 _KINDS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
@@ -29,9 +30,9 @@ _REFUSED = {
     "define-alignment": "alignments and phases are not supported",
     "define-extern-library": "external code is never run",
     "define-extern-function": "external code is never run",
-    "xi:include": "included files are not read; name the file with --with instead",
-    "include": "included files are not read; name the file with --with instead",
+    "include": "only XInclude is read; write <xi:include>, or name the file with --with",
 }
+_MAX_PATH = 1000
 
 
 class Definition(NamedTuple):
@@ -76,7 +77,7 @@ class Definitions:
         self._by_path: dict[tuple[bool, str], Definition] = {}
 
     def collect(self, root: Element) -> None:
-        if root.tag not in ("opsa-mef", "open-psa"):
+        if root.tag not in ROOTS:
             raise InputError(
                 f"{root.place}: this is not an Open-PSA model: it starts with <{root.tag}>, "
                 "not <opsa-mef>."
@@ -93,6 +94,11 @@ class Definitions:
                     if cause := stray_content(element, ("name", "role")):
                         self._draft.faults.add(element.place, f"the model {cause}.")
                     inner = f"{scope}{self.name_of(element)}."
+                    if len(inner) > _MAX_PATH:
+                        raise InputError(
+                            f"{element.place}: the path of this <{element.tag}>, through those "
+                            f"that hold it, is longer than {_MAX_PATH:,} characters."
+                        )
                     containers.append((element, inner, self._is_private(element, private)))
                 elif element.tag == "model-data":
                     containers.append((element, scope, private))
@@ -107,6 +113,19 @@ class Definitions:
                 f"{trees[0].place}: skipped the event tree layer ({names}); only fault trees "
                 "are read."
             )
+
+    def rename(self, names: Mapping[Element, str]) -> None:
+        """Give definitions other names in the model. References still use those of the file."""
+        tables: list[dict[Any, Definition]]
+        tables = [self.events, self.parameters, self.groups, self._by_path]
+        for table in tables:
+            for key, definition in table.items():
+                if definition.element in names:
+                    table[key] = definition._replace(name=names[definition.element])
+        self.members = {
+            self.groups[group].name: [self.events[member].name for member in members]
+            for group, members in self.members.items()
+        }
 
     def name_of(self, element: Element) -> str:
         name = element.attributes.get("name", "").strip()

@@ -48,7 +48,8 @@ _ARITY: dict[str, Sequence[int]] = {
 _PAIRS = {"switch": "case", "histogram": "bin"}
 _ATTRIBUTES = {"parameter": {"name", "unit"}} | {tag: {"unit"} for tag in MISSION_TIME}
 _ATTRIBUTES |= {tag: {"value"} for tag in _CONSTANTS}
-_MAX_DEPTH = 40
+_LEAVES = ("parameter", *MISSION_TIME)
+MAX_DEPTH = 40
 
 
 class UnreadableError(Exception):
@@ -70,6 +71,9 @@ class Expressions:
         is_known = element.tag in _ATTRIBUTES or element.tag in _ARITY
         if is_known and (cause := stray_content(element, _ATTRIBUTES.get(element.tag, ()))):
             raise self.refuse(element, owner, cause)
+        if element.children and element.tag in _LEAVES:
+            cause = f"has <{element.children[0].tag}> inside <{element.tag}>, which takes nothing"
+            raise self.refuse(element, owner, cause)
 
     def only(self, body: list[Element], element: Element, owner: Definition) -> Element:
         if len(body) != 1:
@@ -81,7 +85,7 @@ class Expressions:
 
     def follow(self, element: Element, owner: Definition) -> tuple[Element, Definition]:
         """The expression behind a chain of parameters, and the definition that holds it."""
-        for _ in range(_MAX_DEPTH):  # a cycle is reported when the parameters are evaluated
+        for _ in range(MAX_DEPTH):  # a cycle is reported when the parameters are evaluated
             self.check(element, owner)
             if element.tag != "parameter":
                 break
@@ -125,8 +129,8 @@ class Expressions:
     def text(self, element: Element, owner: Definition, depth: int = 0) -> str:
         tag, count = element.tag, len(element.children)
         self.check(element, owner)
-        if depth > _MAX_DEPTH:
-            cause = f"nests expressions more than {_MAX_DEPTH} deep, or in a cycle"
+        if depth > MAX_DEPTH:
+            cause = f"nests expressions more than {MAX_DEPTH} deep, or in a cycle"
             raise self.refuse(element, owner, cause)
         if tag in _CONSTANTS:
             return self._constant(element, owner)
