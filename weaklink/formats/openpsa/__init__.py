@@ -34,7 +34,19 @@ def read_open_psa(files: Sequence[tuple[str, str]], *, may_include: bool = True)
     draft.faults.raise_any()  # what a refused element defines would be reported as missing too
     trees = [child for child in roots[0].children if child.tag == "define-fault-tree"]
     draft.description = label_of(roots[0]) or (label_of(trees[0]) if len(trees) == 1 else "")
+    if not any("weaklink-" in text for text in texts):
+        _read(definitions, draft)
+        return draft
+    from weaklink.formats.openpsa.regrouping import regroup
+    from weaklink.formats.openpsa.restoring import Notes
+
+    notes = Notes(roots, definitions, draft)
+    _read(definitions, draft)
+    regroup(notes, notes.restore_fields())
+    return draft
+
+
+def _read(definitions: Definitions, draft: Draft) -> None:
     read_gates(definitions, draft)
     read_probabilities(definitions, draft)
     draft.faults.raise_any()
-    return draft

@@ -8,27 +8,29 @@ from weaklink.model.draft import Draft
 
 _TIMELESS = ("bool", "int", "float", "demands")
 _SCALES = {"hours-1": "hours", "years-1": "years"}
+_HOURS = ("", "h", "hr", "hrs", "hour", "hours")
 
 
 def check_units(definitions: Definitions, draft: Draft) -> None:
     """Refuse a basic event whose expression, through its parameters, mixes scales of time.
 
-    A lone unit other than hours is a warning: the plain numbers beside it may be in either.
+    A lone unit other than the model's is a warning: the plain numbers beside it may be in either.
     """
+    own = "hours" if draft.time_unit.lower() in _HOURS else draft.time_unit
     for event in definitions.events.values():
         if event.kind == "basic-event":
-            units = _units(event, definitions)
+            units = _units(event, definitions, own)
             if len({_SCALES.get(unit, unit) for unit in units}) > 1:
                 mixed = ", ".join(f"{unit} ({place})" for unit, place in units.items())
-                cause = f"{event.title} mixes the units {mixed}. Convert them all to hours."
+                cause = f"{event.title} mixes the units {mixed}. Convert them all to {own}."
                 draft.faults.add(event.element.place, cause)
-            elif len(units) == 1 and units.keys().isdisjoint(("hours", "hours-1")):
+            elif len(units) == 1 and units.keys().isdisjoint((own, f"{own}-1")):
                 ((unit, place),) = units.items()
                 cause = f"{event.title} uses a value in {unit} ({place}), which is not converted."
                 draft.warn(("component", event.name), cause)
 
 
-def _units(event: Definition, definitions: Definitions) -> dict[str, str]:
+def _units(event: Definition, definitions: Definitions, mission_unit: str) -> dict[str, str]:
     """The units of time that an event's expression uses, each with its first place."""
     found: dict[str, str] = {}
     seen = set()
@@ -36,7 +38,7 @@ def _units(event: Definition, definitions: Definitions) -> dict[str, str]:
     for element, owner in pending:  # grows as it is read
         pending += [(child, owner) for child in element.children]
         if element.tag in MISSION_TIME:
-            found.setdefault("hours", "the mission time")
+            found.setdefault(mission_unit, "the mission time")
         if (unit := element.attributes.get("unit", "float")) not in _TIMELESS:
             found.setdefault(unit, element.place)
         if element.tag == "parameter":
