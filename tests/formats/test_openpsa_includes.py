@@ -178,13 +178,15 @@ BOMBS = {
     "longer than 1,000 characters": lambda: {
         "m": root('<define-component name="c">' * 50_000, "</define-component>" * 50_000)
     },
-    "more than 10,000 files": lambda: {
-        "m" + "x" * n: root(include(f"m{'x' * (n + 1)}.xml") * 10 * (n < 12)) for n in range(13)
+    "more than 50,000 tags again": lambda: {
+        "m" + "x" * n: root(include(f"m{'x' * (n + 1)}.xml") * 10 if n < 12 else "<a/>" * 1000)
+        for n in range(13)
     },
     "more than 1,000,000 tags": lambda: {
-        "m": root(include("d.xml") * 1000),
-        "d": root('<a b="c"/>' * 300_000),
+        "m": root(include("d.xml")),
+        "d": root('<a b="c"/>' * 1_000_000),
     },
+    "more than 10,000 files": lambda: {"m": root(include("d.xml") * 10_001), "d": "<a/>"},
     "more than 50,000,000 bytes": lambda: {
         "m": root(include("d.xml") * 1000),
         "d": root(f"<label>{'x' * 5_000_000}</label>"),

@@ -18,6 +18,7 @@ _NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclu
 _MAX_DEPTH = 40
 # Over all of a model's includes; a file counts each time that it is included.
 _MAX_INCLUDES, _MAX_TAGS, _MAX_BYTES = 10_000, 1_000_000, 50_000_000
+_MAX_REPEATED_TAGS = 50_000
 
 _REMOTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:|[/\\]{2}")
 _STEP = re.compile(r"""/(\*|[\w-]+)(?:\[@name\s*=\s*(?:'([^']*)'|"([^"]*)")\])?""")
@@ -36,7 +37,8 @@ class _Expander:
     def __init__(self, may_include: bool) -> None:
         self.may_include = may_include
         self.texts: list[str] = []
-        self.tags = self.bytes = 0
+        self.tags = self.repeated_tags = self.bytes = 0
+        self.seen: set[str] = set()
         self.real = cache(os.path.realpath)
 
     def expand(self, root: Element, chain: list[str]) -> None:
@@ -68,7 +70,9 @@ class _Expander:
         except InputError as error:
             raise InputError(f"{error}\n{include.place}: it is included here.") from None
         self.texts.append(text)
-        self.tags += text.count("<")
+        self.tags += (tags := text.count("<"))
+        self.repeated_tags += tags * (self.real(path) in self.seen)
+        self.seen.add(self.real(path))
         self.check_size(include)
         root = parse_xml(text, path)
         if "XInclude" in text or ":include" in text:
@@ -100,6 +104,7 @@ class _Expander:
         for count, most, things in (
             (len(self.texts), _MAX_INCLUDES, "files"),
             (self.tags, _MAX_TAGS, "tags"),
+            (self.repeated_tags, _MAX_REPEATED_TAGS, "tags again"),
             (self.bytes, _MAX_BYTES, "bytes"),
         ):
             if count > most:
