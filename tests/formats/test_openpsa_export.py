@@ -70,6 +70,24 @@ def test_scram_counts_an_input_twice(twin):
     assert scram(exported(model)) == close(0.1)
 
 
+@needs_scram
+@pytest.mark.parametrize(("operator", "expected"), [("and", 0.1), ("xor", 0.1), ("or", 1)])
+def test_scram_takes_a_constant_twice(operator, expected):
+    model = tree({"top": {operator: ["a", {"constant": True}, {"constant": True}]}})
+    assert scram(exported(model)) == close(expected)
+
+
+@needs_scram
+def test_scram_counts_inputs_that_the_rest_of_the_tree_makes_alike():
+    votes = {"at_least": 2, "of": [{"or": ["a", "d"]}, "a", "b"]}
+    assert scram(exported(tree({"top": {"or": ["d", votes]}}))) == close(0.19)
+
+
+def test_a_vote_among_trains_with_a_shared_support_stays_a_vote():
+    model = weaklink.load(tree({"top": {"at_least": 2, "of": [{"or": [x, "bus"]} for x in "abc"]}}))
+    assert model_digest(weaklink.load(exported(model))) == model_digest(model)
+
+
 def test_a_fault_tree_comes_back_whole():
     model = weaklink.load(ROOT / "examples/overpressure.xml")
     assert model_digest(weaklink.load(exported(model))) == model_digest(model)

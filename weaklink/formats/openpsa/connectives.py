@@ -5,36 +5,46 @@ They have two or more distinct inputs, an XOR has just two, and a vote is neithe
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TypeAlias
 
 from weaklink.formats.openpsa.terms import UnwritableError
-from weaklink.formats.openpsa.trials import ALL, failure_threshold, failures
+from weaklink.formats.openpsa.trials import failure_threshold
 from weaklink.model.design import Gate, Structure
+from weaklink.model.structure import CONSTANTS
 
 _Source: TypeAlias = str | int
 
 _MAX_INPUTS = 2_000_000
+_BITS = 16_384
 
 
 def plain_tree(structure: Structure) -> Structure:
     """What is under the top, true when it has failed. Gates keep their names and descriptions."""
     tree = _Tree()
+    constants = {value: tree.add(Gate(value, ())) for value in CONSTANTS}
     has_votes = any(gate.operator == "at_least" for gate in structure.gates)
-    states = failures(structure) if has_votes else {}
+    shared = _shared_below(structure) if has_votes else {}
     made: dict[_Source, _Source] = {name: name for name in structure.components_under_top}
     for index in structure.under_top:
         gate, before = structure.gates[index], len(tree.gates)
         inputs = [made[source] for source in gate.inputs]
-        if gate.operator in ("true", "false", "not"):
-            own: _Source = tree.add(Gate(gate.operator, tuple(inputs)))
+        is_nested = gate.name is None and not gate.description and index != structure.top
+        if gate.operator in CONSTANTS and is_nested:  # SCRAM takes two alike for one input twice
+            own: _Source = constants[gate.operator]
+        elif gate.operator in (*CONSTANTS, "not"):
+            own = tree.add(Gate(gate.operator, tuple(inputs)))
         elif gate.operator == "xor":
             own = tree.odd(inputs)
         elif 1 < (threshold := failure_threshold(gate, structure)) < len(inputs):
-            own = tree.uneven_vote(threshold, inputs, [states[source] for source in gate.inputs])
+            distinct, repeats = _told_apart(gate, structure, shared)
+            own = tree.split_vote(
+                threshold, [made[x] for x in distinct], [made[x] for x in repeats]
+            )
         else:
             own = tree.vote(threshold, inputs)
-        if gate.name is not None or gate.description or index == structure.top:
+        if not is_nested:
             if isinstance(own, str) or own < before:
                 own = tree.add(Gate("same", (own,)))
             tree.gates[own] = tree.gates[own]._replace(name=gate.name, description=gate.description)
@@ -51,6 +61,42 @@ def vote(threshold: int, inputs: Sequence[_Source]) -> Gate:
     if threshold in (1, len(inputs)):
         return Gate("or" if threshold == 1 else "and", tuple(inputs))
     return Gate("at_least", tuple(inputs), threshold)
+
+
+def _shared_below(structure: Structure) -> dict[_Source, int]:
+    """For each input, a bit for all at or under it that is constant or has several uses."""
+    gates = {index: structure.gates[index] for index in structure.under_top}
+    uses = Counter(source for gate in gates.values() for source in gate.inputs)
+    uses.update(index for index, gate in gates.items() if not gate.inputs)
+    several = [source for source, count in uses.items() if count > 1]
+    found = dict.fromkeys([*uses, structure.top], 0)
+    found |= {source: 1 << number % _BITS for number, source in enumerate(several)}
+    for index, gate in gates.items():
+        for source in gate.inputs:
+            found[index] |= found[source]
+    return found
+
+
+def _told_apart(
+    gate: Gate, structure: Structure, shared: dict[_Source, int]
+) -> tuple[list[_Source], list[_Source]]:
+    """A vote's inputs that stay distinct however the tree is simplified, and the others.
+
+    SCRAM 0.16.2 miscounts two that it has reduced to the same thing: it takes 2 of (a, a, b) as b.
+    An input stays distinct if it has an input all its own, or shares nothing with the rest.
+    """
+
+    def has_its_own(source: _Source) -> bool:
+        inner = structure.gates[source].inputs if isinstance(source, int) else ()
+        return not all(shared[x] for x in inner)
+
+    distinct, seen = [], 0
+    for source in sorted(dict.fromkeys(gate.inputs), key=has_its_own, reverse=True):
+        if has_its_own(source) or not seen & shared[source]:
+            distinct.append(source)
+            seen |= shared[source]
+    repeats = Counter(gate.inputs) - Counter(distinct)
+    return (distinct, list(repeats.elements())) if repeats else (list(gate.inputs), [])
 
 
 class _Tree:
@@ -80,17 +126,10 @@ class _Tree:
             other = self.add(Gate("not", (self.add(Gate("not", (other,))),)))
         return self.add(Gate("xor", (one, other)))
 
-    def uneven_vote(self, threshold: int, inputs: list[_Source], states: list[int]) -> _Source:
-        """SCRAM miscounts inputs that come to the same thing, even through gates of their own.
-
-        So an input that was never seen to differ from an earlier one is counted with ANDs and ORs.
-        """
-        firsts: dict[int, int] = {}
-        for place, failed in enumerate(states):
-            firsts.setdefault(min(failed, failed ^ ALL), place)
-        kept = set(firsts.values())
-        distinct = [inputs[place] for place in firsts.values()]
-        repeats = [source for place, source in enumerate(inputs) if place not in kept]
+    def split_vote(
+        self, threshold: int, distinct: list[_Source], repeats: list[_Source]
+    ) -> _Source:
+        """A vote among the distinct inputs, to which the others are added with ANDs and ORs."""
         needs = range(max(1, threshold - len(repeats)), min(threshold, len(distinct)) + 1)
         reached = {need: self.vote(need, distinct) for need in needs}
         for count, source in enumerate(repeats, 1):

@@ -33,7 +33,7 @@ class Group(NamedTuple):
 class Layout:
     """Raises InputError, naming all that cannot be written.
 
-    A gate with no name stands inside the one gate that uses it.
+    A gate with no name stands inside the one gate that uses it, or is a constant.
     """
 
     def __init__(self, model: Model, structure: Structure) -> None:
@@ -135,8 +135,9 @@ class Layout:
         depths: dict[int, int] = {}
         count = 0
         for place, gate in enumerate(self.gates):
-            is_inner = gate.name is None and not gate.description and uses[place] == 1
-            is_inner = is_inner and depths[place] < _MAX_NESTING
+            is_inner = gate.name is None and not gate.description and place > 0
+            if is_inner and gate.inputs:
+                is_inner = uses[place] == 1 and depths[place] < _MAX_NESTING
             if gate.name is None and not is_inner:
                 name = "top" if place == 0 else ""
                 while not name or name in taken:
