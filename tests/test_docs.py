@@ -49,6 +49,10 @@ def test_models(write, text):
         *(
             f"docs/{name}.md"
             for name in (
+                "model-file",
+                "tables",
+                "plots",
+                "diagrams",
                 "open-psa",
                 "dependence",
                 "lifetime",

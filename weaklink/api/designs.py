@@ -13,7 +13,7 @@ from typing import Any, Unpack
 from weaklink.api.loading import load, looks_like_a_file, split_reference, with_mission_time
 from weaklink.api.options import FilePath, ModelOptions, Source
 from weaklink.errors import InputError, warn
-from weaklink.model.formula import plain_number
+from weaklink.model.formula import is_number
 from weaklink.storage import revisions
 from weaklink.storage.location import locate
 from weaklink.storage.results import kept_results
@@ -142,7 +142,7 @@ def tag(
         or "@" in tag
         or tag != tag.strip()
         or not tag.isprintable()
-        or plain_number(tag)
+        or is_number(tag)
         or looks_like_a_file(f"{design}@{tag}")
     ):
         raise InputError(
