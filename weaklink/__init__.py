@@ -97,6 +97,7 @@ __all__ = [
     "report",
     "results",
     "schema",
+    "serve",
     "solve",
     "study_compare",
     "study_list",
@@ -123,6 +124,7 @@ _HOMES = {
     "api.finding": "find Matches Match",
     "api.exporting": "export",
     "api.saving": "Written",
+    "service.serving": "serve",
     "publishing.drawing": "draw",
     "publishing.plotting": "plot",
     "publishing.reporting": "report Report",
@@ -179,6 +181,7 @@ if TYPE_CHECKING:
     from weaklink.publishing.drawing import draw
     from weaklink.publishing.plotting import plot
     from weaklink.publishing.reporting import Report, report
+    from weaklink.service.serving import serve
 
     list = list_designs
 else:

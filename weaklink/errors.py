@@ -33,6 +33,14 @@ class StoreError(WeaklinkError):
     """The store cannot be used, or does not hold what was asked for."""
 
 
+class MissingError(StoreError):
+    """The store has no such design, revision or run."""
+
+
+class ConflictError(StoreError):
+    """What the store holds stands in the way, as a tag that is taken does."""
+
+
 class WeaklinkWarning(UserWarning):
     """The result stands, but something in the input deserves a look."""
 

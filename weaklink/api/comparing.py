@@ -90,6 +90,21 @@ def history(
     A revision that cannot be analysed says why in `error`. Limits apply to each revision.
     """
     refuse_other_keywords("history", options)
+    return history_window(design, slice(None), time, component, last, set, top, db, options)[0]
+
+
+def history_window(
+    design: str,
+    window: slice,
+    time: float | None,
+    component: str | None,
+    last: int | None,
+    set: Mapping[str, object] | None,
+    top: str | None,
+    db: FilePath | None,
+    options: EngineOptions,
+) -> tuple[History, int]:
+    """Some rows of the history, for which alone there is work, and how many it has."""
     if last is not None and not (isinstance(last, Integral) and last > 0):
         raise InputError(f"the number of revisions is {last!r}; it must be 1 or more.")
     if "@" in design:
@@ -108,7 +123,9 @@ def history(
     # The options must suit the latest revision: a misspelt one is an error, not a blank history.
     latest = Analyser(revise(_latest_sound(log), set, top), options).model
     time = mission_time(time, latest.mission_time)
-    followed = {} if component is None else _follow(log, component, latest, set)
+    total, log = len(log.entries), log._replace(entries=log.entries[window])
+    is_whole = len(log.entries) == total
+    followed = {} if component is None else _follow(log, component, latest, set, is_whole)
     summaries = Summariser(options).over(store, log, log.entries, time, set, top)
     return History(
         design=design,
@@ -134,7 +151,7 @@ def history(
             )
             for entry, summary in zip(log.entries, summaries, strict=True)
         ],
-    )
+    ), total
 
 
 def _latest_sound(log: revisions.Log) -> Model:
@@ -145,7 +162,11 @@ def _latest_sound(log: revisions.Log) -> Model:
 
 
 def _follow(
-    log: revisions.Log, component: str, latest: Model, overrides: Mapping[str, object] | None
+    log: revisions.Log,
+    component: str,
+    latest: Model,
+    overrides: Mapping[str, object] | None,
+    is_whole: bool,
 ) -> dict[int, dict[str, str]]:
     """The component's fields in each revision that has it, as they are analysed."""
     followed = {}
@@ -154,9 +175,10 @@ def _follow(
             if component in (model := log.rebuilder.model(entry.number)).components:
                 model = revise(model, overrides, None)
                 followed[entry.number] = Spelling(model).fields(model.components[component].fields)
-    if not followed:
+    if not followed and (is_whole or component not in latest.components):
+        which = "no revision" if is_whole else "none of these revisions"
         hint = suggestion(component, latest.components)
-        raise InputError(f"{latest.name}: no revision has the component {component!r}.{hint}")
+        raise InputError(f"{latest.name}: {which} has the component {component!r}.{hint}")
     return followed
 
 

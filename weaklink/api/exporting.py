@@ -25,8 +25,11 @@ def export(
     What the format cannot hold is refused. `time` is written as the mission time.
     """
     form = format_of(output, _FORMATS)
-    loaded = with_mission_time(load(model, **options), time)
-    return save(output, _text(loaded, form).encode())
+    return save(output, exported(load(model, **options), form, time))
+
+
+def exported(model: Model, form: str, time: float | None) -> bytes:
+    return _text(with_mission_time(model, time), form).encode()
 
 
 def _text(model: Model, form: str) -> str:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from weaklink.api.options import FilePath, Source, mission_time
+from weaklink.api.options import FilePath, Source, Upload, mission_time
 from weaklink.errors import InputError, StoreError, suggestion, warn
 from weaklink.formats import GRAPH_SUFFIXES, SUFFIXES, is_table, not_joined, read_files, split_sheet
 from weaklink.model.build import build
@@ -75,9 +75,7 @@ def load(
         choose_terminals(found, names := list(map(str, chosen)), all_terminals)
         found.origin = changed_origin(found.origin, terminals=names, all_terminals=all_terminals)
     model = revise(found, set, top)
-    for message in () if model is source else model.warnings:
-        warn(message)
-    return model
+    return model if model is source else _announced(model)
 
 
 def revise(found: Model | Draft, overrides: Mapping[str, object] | None, top: str | None) -> Model:
@@ -156,6 +154,8 @@ def _read(source: Source, more: list[str], db: FilePath | None) -> Model | Draft
         return read_files(os.fspath(source), more)
     if more:
         raise not_joined(more[0])
+    if isinstance(source, Upload):
+        return read_files(source.name, content=source.content)
     if isinstance(source, Model):
         return source
     if isinstance(source, str):
@@ -205,6 +205,19 @@ def split_reference(reference: str) -> tuple[str, int | str | None]:
     if revision.isascii() and revision.isdigit() and len(revision) < 10:
         return name, int(revision)
     return name, revision if at and revision != "latest" else None
+
+
+def load_stored(reference: str, db: FilePath | None = None) -> Model:
+    """A revision, whatever its name looks like: no file is looked for."""
+    from weaklink.storage.revisions import load_revision
+
+    return _announced(load_revision(locate(db), *split_reference(reference)))
+
+
+def _announced(model: Model) -> Model:
+    for message in model.warnings:
+        warn(message)
+    return model
 
 
 def _read_revision(reference: str, store: Store) -> Model:

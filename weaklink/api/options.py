@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from os import PathLike
-from typing import Any, Protocol, TypeAlias, TypedDict
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypedDict
 
 from weaklink.errors import InputError
 from weaklink.model.design import Model
@@ -18,7 +18,14 @@ class NetworkxGraph(Protocol):
     def is_multigraph(self) -> bool: ...
 
 
-Source: TypeAlias = Model | FilePath | Mapping[str, Any] | NetworkxGraph
+class Upload(NamedTuple):
+    """A model file that is on no disk, and so can include no other. The name gives its format."""
+
+    name: str
+    content: bytes
+
+
+Source: TypeAlias = Model | Upload | FilePath | Mapping[str, Any] | NetworkxGraph
 
 
 class ModelOptions(TypedDict, total=False):
@@ -56,6 +63,22 @@ def refuse_other_keywords(function: str, options: EngineOptions) -> None:
     """For an operation that does not pass its keywords on to `load`, which would refuse them."""
     if unknown := options.keys() - EngineOptions.__annotations__.keys():
         raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}")
+
+
+def pairs(texts: Iterable[str], example: str, *, once: bool = False) -> dict[str, str]:
+    """From NAME=VALUE. They apply in order, so a repeat moves to the end, unless `once` bars it.
+
+    Where a name comes `once`, its value is a word or a number, and the name may hold the sign.
+    """
+    found: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = map(str.strip, (text.rpartition if once else text.partition)("="))
+        if not (name and equals):
+            raise InputError(f"{text!r} must look like {example}.")
+        if (earlier := found.pop(name, value)) != value and once:
+            raise InputError(f"{name!r} is given as both {earlier} and {value}.")
+        found[name] = value
+    return found
 
 
 def check_limit(limit: int) -> None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import inspect
 import json
-from collections.abc import Callable, Mapping
-from functools import wraps
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, get_type_hints
 
 from weaklink.api.loading import load
@@ -14,9 +14,11 @@ from weaklink.api.plain_data import from_plain, to_plain
 from weaklink.engine.limits import Limits
 from weaklink.errors import listening, warn
 from weaklink.model.design import Origin
+from weaklink.model.formula import plain_number
 from weaklink.storage.location import locate
 
 if TYPE_CHECKING:
+    from weaklink.storage.lookup import Found, Lookup
     from weaklink.storage.results import Answer, Request
 
 Arguments = ParamSpec("Arguments")
@@ -24,6 +26,7 @@ Result = TypeVar("Result")
 
 _MAX_CHARACTERS = 2_000_000
 _MAX_ROWS = 50_000
+_RECORDED: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def recorded(operation: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -31,31 +34,68 @@ def recorded(operation: Callable[Arguments, Result]) -> Callable[Arguments, Resu
 
     @wraps(operation)
     def run(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        bound = inspect.signature(operation).bind(*arguments, **keywords)
+        bound = _signature(operation).bind(*arguments, **keywords)
         bound.apply_defaults()
         given = bound.arguments
         loading, engine = split_options(given["options"])
         model = given["model"] = load(given["model"], **loading)
         given["options"] = engine
-        own = {name: value for name, value in given.items() if name not in ("model", "options")}
-        if "time" in own and own["time"] is None:
-            own["time"] = model.mission_time
-        request = request_for(model.origin, operation.__name__, own, engine)
+        request = request_for(
+            model.origin, operation.__name__, _own(given, model.mission_time), engine
+        )
         if request is None:
             return operation(*bound.args, **bound.kwargs)
         from weaklink.storage.results import find_answers, save_answers
 
         store = locate(model.store)
         if kept := find_answers(store, [request])[0]:
-            found: Result = recall(kept, get_type_hints(operation)["return"])
+            found: Result = recall(kept, _returned(operation), said=model.warnings)
             return found
         with listening() as warnings:
             result = operation(*bound.args, **bound.kwargs)
-        if answer := answer_of(result, warnings):
+        if answer := answer_of(result, [*model.warnings, *warnings]):
             save_answers(store, [(request, answer)])
         return result
 
+    _RECORDED[run] = operation
     return run
+
+
+def kept_result(
+    run: Callable[..., Any],
+    lookup: Lookup,
+    found: Found,
+    own: Mapping[str, Any],
+    engine: EngineOptions,
+) -> Any:
+    """What an operation has said of a revision before, without rebuilding the model; or None."""
+    if (operation := _RECORDED.get(run)) is None:
+        return None
+    bound = _signature(operation).bind(None, **own)
+    bound.apply_defaults()
+    time = None
+    if found.mission_formula is not None and bound.arguments.get("time", 0) is None:
+        if (number := plain_number(found.mission_formula)) is None:
+            return None
+        time = float(number.value({}))
+    request = request_for(found.origin, operation.__name__, _own(bound.arguments, time), engine)
+    answer = request and lookup.answer(request)
+    return answer and recall(answer, _returned(operation))
+
+
+def _own(given: Mapping[str, Any], mission_time: float | None) -> dict[str, Any]:
+    own = {name: value for name, value in given.items() if name not in ("model", "options")}
+    if "time" in own and own["time"] is None:
+        own["time"] = mission_time
+    return own
+
+
+_signature = cache(inspect.signature)
+
+
+@cache
+def _returned(operation: Callable[..., Any]) -> Any:
+    return get_type_hints(operation)["return"]
 
 
 def request_for(
@@ -105,7 +145,8 @@ def answer_of(result: Any, warnings: list[str]) -> Answer | None:
     return Answer(text, json.dumps(warnings)) if len(text) <= _MAX_CHARACTERS else None
 
 
-def recall(answer: Answer, kind: Any) -> Any:
+def recall(answer: Answer, kind: Any, said: Sequence[str] = ()) -> Any:
     for message in json.loads(answer.warnings):
-        warn(message)
+        if message not in said:
+            warn(message)
     return from_plain(json.loads(answer.result), kind)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from weaklink.api.options import FilePath
 from weaklink.api.plain_data import from_plain
-from weaklink.errors import InputError, StoreError
+from weaklink.errors import ConflictError, InputError
 from weaklink.model.study import Study
 from weaklink.numerics.control import Array
 from weaklink.storage import studies
@@ -41,7 +41,7 @@ def open_run(reference: str, db: FilePath | None) -> Results:
     store = locate(db)
     run = studies.find_run(store, name, int(number) if number.isdigit() else None)
     if run.done < run.points:
-        raise StoreError(
+        raise ConflictError(
             f"{store}: the run {run.label} has {run.done:,} of its {run.points:,} points. Run the "
             "same study again to finish it."
         )

@@ -21,6 +21,7 @@ from weaklink.cli import (
     optimizing,
     publishing,
     revisions,
+    serving,
     solving,
     studies,
     theory,
@@ -78,6 +79,7 @@ for _command in (
     *studies.COMMANDS,
     *solving.COMMANDS,
     *optimizing.COMMANDS,
+    *serving.COMMANDS,
     *upkeep.COMMANDS,
 ):
     cli.add_command(_command)

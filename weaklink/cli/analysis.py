@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import islice
 from typing import Any
 
 import click
@@ -56,9 +55,7 @@ def analyze(require: tuple[str, ...], **options: Any) -> None:
         result = weaklink.analyze(model, **options)
     verdicts = {requirement.text: requirement.is_met(result) for requirement in requirements}
     if form == "json":
-        show(
-            data.json_lines(data.record(result) | ({"requirements": verdicts} if verdicts else {}))
-        )
+        show(data.json_lines(data.analysis_record(result, verdicts)))
     else:
         show(analysis.analysis_table(model, result, verdicts), styled=True)
     end_if_unmet(verdicts)
@@ -174,24 +171,14 @@ def importance(limit: int | str | None, plot: str | None, **options: Any) -> Non
     if form == "table":
         show(analysis.importance_table(model, result, options["fussell_vesely"], size), styled=True)
         return
-    without = () if options["fussell_vesely"] else ("fussell_vesely",)
-    rows = {
-        name: data.record(row, without) for name, row in islice(result.components.items(), size)
-    }
+    content = data.importance_record(result, options["fussell_vesely"], slice(size))
     if form == "json":
-        complete = len(rows) == len(result.components)
-        show(
-            data.json_lines(
-                data.record(result, ("components",)) | {"complete": complete, "components": rows}
-            )
-        )
+        show(data.json_lines(content))
     else:
-        header = data.columns(weaklink.ComponentImportance, without)
-        show(
-            data.csv_lines(
-                ("component", *header), ((name, *row.values()) for name, row in rows.items())
-            )
-        )
+        without = () if options["fussell_vesely"] else ("fussell_vesely",)
+        header = ("component", *data.columns(weaklink.ComponentImportance, without))
+        rows = ((name, *row.values()) for name, row in content["components"].items())
+        show(data.csv_lines(header, rows))
 
 
 COMMANDS = (analyze, cuts, paths, importance)

@@ -11,23 +11,12 @@ from weaklink.cli.options import (
     engine_options,
     model_options,
     output_format,
+    pairs_like,
     table_options,
     take_model,
 )
 from weaklink.cli.output import progress, show
 from weaklink.cli.plotting import model_title, plot_option, write_plot
-
-
-def _budgets(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    budgets: dict[str, str] = {}
-    for text in given:
-        resource, equals, amount = (part.strip() for part in text.partition("="))
-        if not (resource and equals):
-            raise click.BadParameter(f"{text!r} must look like cost=130 or weight=170.")
-        if resource in budgets:
-            raise click.BadParameter(f"there are two budgets for {resource}; give one.")
-        budgets[resource] = amount
-    return budgets
 
 
 @click.command()
@@ -36,7 +25,7 @@ def _budgets(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> d
     "--budget",
     multiple=True,
     metavar="cost|weight=AMOUNT",
-    callback=_budgets,
+    callback=pairs_like("cost=130 or weight=170", once=True),
     help="The most that the design may cost or weigh. Repeatable.",
 )
 @click.option("--reliability", metavar="R", help="Find the cheapest design that has this much.")

@@ -25,16 +25,18 @@ def combine(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return apply
 
 
-def _overrides(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    overrides: dict[str, str] = {}
-    for name, equals, value in (text.partition("=") for text in given):
-        if not (name and equals):
-            raise click.BadParameter(
-                f"{name + equals!r} must look like lam=2e-4 or pump.rate=2e-4."
-            )
-        overrides.pop(name.strip(), None)  # they apply in order, so a repeat moves to the end
-        overrides[name.strip()] = value.strip()
-    return overrides
+def pairs_like(example: str, *, once: bool = False) -> Callable[..., dict[str, str]]:
+    """A callback for an option of the form NAME=VALUE."""
+
+    def parse(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+        from weaklink.api.options import pairs
+
+        try:
+            return pairs(given, example, once=once)
+        except weaklink.InputError as error:
+            raise click.BadParameter(str(error)) from None
+
+    return parse
 
 
 def parse_limit(_: click.Context, __: click.Parameter, given: str | None) -> int | str | None:
@@ -57,7 +59,7 @@ _change_options = combine(
         "--set",
         multiple=True,
         metavar="NAME=VALUE",
-        callback=_overrides,
+        callback=pairs_like("lam=2e-4 or pump.rate=2e-4"),
         help="Override a parameter, a COMPONENT.FIELD or a house event. Repeatable.",
     ),
     click.option("--top", metavar="GATE", help="The top event of a fault tree."),

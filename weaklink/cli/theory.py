@@ -12,6 +12,7 @@ from weaklink.cli.options import (
     json_option,
     model_options,
     output_format,
+    pairs_like,
     table_options,
     take_model,
 )
@@ -19,14 +20,14 @@ from weaklink.cli.output import complain, progress, show
 from weaklink.errors import LimitError
 
 
-def _states(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    states: dict[str, str] = {}
-    for text in given:
-        name, _equals, state = (part.strip() for part in text.rpartition("="))
-        if not name or state not in ("works", "failed"):
-            raise click.BadParameter(f"{text!r} must look like pump=works or pump=failed.")
-        if states.setdefault(name, state) != state:
-            raise click.BadParameter(f"{name!r} is given as both working and failed.")
+def _states(
+    context: click.Context, option: click.Parameter, given: tuple[str, ...]
+) -> dict[str, str]:
+    example = "pump=works or pump=failed"
+    states = pairs_like(example, once=True)(context, option, given)
+    for name, state in states.items():
+        if state not in ("works", "failed"):
+            raise click.BadParameter(f"{f'{name}={state}'!r} must look like {example}.")
     return states
 
 

@@ -4,3 +4,8 @@ ENGINES = ("auto", "pyeda", "native")
 DEFAULT_MEMORY = "4GB"
 DEFAULT_SECONDS = 120.0
 RECURSION = "recursion"  # what a result names as its engine if it is for a random graph
+
+SERVICE_PORT = 8000
+SERVICE_QUEUE = 64
+SERVICE_BODY = "10MB"
+SERVICE_SECONDS = 60.0

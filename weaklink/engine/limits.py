@@ -28,16 +28,22 @@ class Limits:
     @staticmethod
     def parse(memory: int | str | None, seconds: float | None) -> Limits:
         """`memory` is a number of bytes, or text with a unit such as '8GB'."""
-        size = DEFAULT_MEMORY if memory is None else memory
-        if isinstance(size, str):
-            match = _SIZE.fullmatch(size.strip())
-            if not match:
-                raise InputError(f"the memory limit {size!r} is not a size such as 500MB or 8GB.")
-            size = int(min(float(match[1]) * _UNITS[(match[2] or "").lower()], 2**62))
+        size = parse_size(DEFAULT_MEMORY if memory is None else memory, "the memory limit")
         seconds = DEFAULT_SECONDS if seconds is None else seconds
-        if not (size > 0 and seconds > 0):
-            raise InputError("the memory limit and the time limit must be above 0.")
-        return Limits(int(min(size, 2**62)), seconds)
+        if not seconds > 0:
+            raise InputError("the time limit must be above 0.")
+        return Limits(size, seconds)
+
+
+def parse_size(size: int | str, label: str) -> int:
+    if isinstance(size, str):
+        match = _SIZE.fullmatch(size.strip())
+        if not match:
+            raise InputError(f"{label} {size!r} is not a size such as 500MB or 8GB.")
+        size = int(min(float(match[1]) * _UNITS[(match[2] or "").lower()], 2**62))
+    if not size > 0:
+        raise InputError(f"{label} must be above 0.")
+    return int(min(size, 2**62))
 
 
 class Job(Budget):

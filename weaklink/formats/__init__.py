@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from weaklink.errors import InputError
-from weaklink.formats.text import read_text
+from weaklink.formats.text import read_text, text_of
 from weaklink.model.draft import Draft
 
 if TYPE_CHECKING:
@@ -35,20 +35,26 @@ def is_table(path: str) -> bool:
     return Path(split_sheet(path)[0]).suffix.lower() in _TABLES
 
 
-def read_files(path: str, more: Sequence[str] = ()) -> Draft | PlainGraph:
-    """The model in a file, and in the further Open-PSA files that complete it; or a bare graph."""
+def read_files(
+    path: str, more: Sequence[str] = (), content: bytes | None = None
+) -> Draft | PlainGraph:
+    """The model in a file, and in the further Open-PSA files that complete it; or a bare graph.
+
+    With `content` to stand for the file, no file is opened.
+    """
     if is_table(path):
         if more:
             raise not_joined(more[0])
         from weaklink.formats.graphs.edge_list import read_edge_list
 
-        return read_edge_list(path)
-    files = [(name, read_text(name)) for name in (path, *more)]
+        return read_edge_list(path, content)
+    files = [(path, read_text(path) if content is None else text_of(content, path))]
+    files += [(name, read_text(name)) for name in more]
     formats = [_format(name, text) for name, text in files]
     if set(formats) == {"xml"}:
         from weaklink.formats.openpsa import read_open_psa
 
-        return read_open_psa(files)
+        return read_open_psa(files, may_include=content is None)
     if more:
         odd = [name for name, kind in zip(more, formats[1:], strict=True) if kind != "xml"]
         raise not_joined((odd or more)[0])

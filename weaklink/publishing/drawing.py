@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from numbers import Integral
 from typing import Literal, Unpack
 
@@ -46,8 +45,20 @@ def draw(
     changed since `against` is marked, in place of the weakest components. Without `numbers`,
     nothing is analysed.
     """
-    form, levels = format_of(output, _FORMATS), _levels(depth)
-    loading, engine = split_options(options)
+    form = format_of(output, _FORMATS)
+    return save(output, drawn(model, form, time, depth, against, numbers, options))
+
+
+def drawn(
+    model: Source,
+    form: str,
+    time: float | None,
+    depth: object,
+    against: Source | None,
+    numbers: bool,
+    options: Options,
+) -> bytes:
+    levels, (loading, engine) = _levels(depth), split_options(options)
     loaded = load(model, **loading)
     if levels is not None and isinstance(loaded.structure, Network):
         raise InputError(f"{loaded.source}: --depth is for trees and block diagrams, not networks.")
@@ -62,17 +73,17 @@ def draw(
         above += number_notes(labels)
         if isinstance(loaded.structure, Structure):
             above += sheets.outline_notes(labels, loaded.structure, roots)
-        return save(output, as_dot(labels, roots[0] if roots else None, above).encode())
+        return as_dot(labels, roots[0] if roots else None, above).encode()
     (picture,) = sheets.pictures(labels, roots, sheets.SCREEN, above)
     if form == "svg":
         from weaklink.views.diagrams.svg import as_svg
 
-        return save(output, as_svg(picture).encode())
+        return as_svg(picture).encode()
     from weaklink.views.diagrams.raster import as_image, scale_of
 
     if form == "png" and scale_of(picture) < 0.8:
-        warn(f"{os.fspath(output)}: the diagram is too large to be read as a PNG. Use SVG or PDF.")
-    return save(output, as_image(picture, form))
+        warn(f"{loaded.source}: the diagram is too large to be read as a PNG. Use SVG or PDF.")
+    return as_image(picture, form)
 
 
 def labels_of(

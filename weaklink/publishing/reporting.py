@@ -11,7 +11,7 @@ from platform import python_version
 from typing import Any, Unpack
 
 from weaklink._version import VERSION
-from weaklink.api.loading import load
+from weaklink.api.loading import load, load_stored
 from weaklink.api.options import (
     EngineOptions,
     FilePath,
@@ -107,7 +107,7 @@ def review_content(
         warn(message)
     programs = {"weaklink": VERSION, "Python": python_version()}
     return content | {
-        "warnings": warnings,
+        "warnings": list(dict.fromkeys([*model.warnings, *warnings])),
         "digest": model_digest(model),
         "versions": programs | {name: version(name) for name in _LIBRARIES},
         "now": datetime.now(UTC).isoformat(),
@@ -148,7 +148,7 @@ def _earlier(review: Review, against: Source | None, loading: ModelOptions) -> M
     name = f"{model.name}@{model.origin.number - 1}"
     try:
         with listening(quietly=True):
-            return load(name, **(loading | {"db": model.store}))
+            return load(load_stored(name, model.store), **loading)
     except (InputError, StoreError) as error:
         review.left_out["change"] = f"{name} cannot be read in the same way: {error}".rstrip(".")
         return None

@@ -5,25 +5,26 @@ from __future__ import annotations
 import logging
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
 from weaklink import migrations
-from weaklink.errors import StoreError
+from weaklink.errors import MissingError, StoreError
 from weaklink.storage.location import Store
-from weaklink.storage.sqlite import SQLite
+from weaklink.storage.sqlite import SQLite, is_private_copy
 
 if TYPE_CHECKING:
     from weaklink.storage.postgresql import PostgreSQL
 
 _PATIENCE = 60.0  # seconds to wait for another writer
 _MIGRATING = threading.Lock()  # Alembic keeps its context in a global
+_forbidden = threading.Event()
 
 
-class NoStoreError(StoreError):
+class NoStoreError(MissingError):
     def __init__(self, store: Store) -> None:
         super().__init__(f"{store}: there is no store here. `weaklink commit FILE` starts one.")
 
@@ -37,7 +38,8 @@ def reading(store: Store) -> Iterator[Connection]:
         version = _schema_version(dialect, connection, store)
         if version is None:
             raise NoStoreError(store)
-        if version == migrations.VERSIONS[-1] or dialect.is_writable:
+        may_change = not _forbidden.is_set() or is_private_copy(store)
+        if version == migrations.VERSIONS[-1] or (dialect.is_writable and may_change):
             _migrate(dialect, connection, store, version)
             dialect.begin_reading(connection)
             yield connection
@@ -51,6 +53,8 @@ def writing(
     store: Store, *, create: bool = False, patience: float = _PATIENCE
 ) -> Iterator[Connection]:
     """One transaction, which holds the write lock from its start and commits on success."""
+    if _forbidden.is_set():
+        raise StoreError(f"{store}: the store was opened as read-only.")
     if create and store.file and not store.file.parent.is_dir():
         raise StoreError(f"{store}: the folder {store.file.parent} does not exist.")
     if not (create or store.may_exist):
@@ -67,15 +71,45 @@ def writing(
         connection.commit()
 
 
+def forbid_writing() -> None:
+    """From now on this process changes no store: no revision, result, diagram or schema."""
+    _forbidden.set()
+
+
+def check_store(store: Store, *, may_write: bool) -> None:
+    """For a server, before it starts. One that may write can start a store, and upgrade one."""
+    if not may_write:
+        with _connect(store, create=False) if store.may_exist else nullcontext() as opened:
+            version = opened and _schema_version(*opened, store)
+        if not version:
+            raise NoStoreError(store)
+        return
+    if store.file and not store.file.parent.is_dir():
+        raise StoreError(f"{store}: the folder {store.file.parent} does not exist.")
+    with suppress(NoStoreError), reading(store):
+        pass
+
+
+def lasting_connection(store: Store) -> Connection:
+    """For single queries, each a transaction of its own. The schema is not checked."""
+    dialect = _dialect(store, create=False)
+    if not dialect.is_writable:  # it would be read as if it could never change
+        raise StoreError(f"{store}: the store, or its folder, is read-only.")
+    connection = dialect.connect()
+    return connection if store.file else connection.execution_options(isolation_level="AUTOCOMMIT")
+
+
+def _dialect(store: Store, *, create: bool) -> SQLite | PostgreSQL:
+    if store.file:
+        return SQLite(store.file, create)
+    from weaklink.storage import postgresql
+
+    return postgresql.PostgreSQL(store)
+
+
 @contextmanager
 def _connect(store: Store, *, create: bool) -> Iterator[tuple[SQLite | PostgreSQL, Connection]]:
-    dialect: SQLite | PostgreSQL
-    if store.file:
-        dialect = SQLite(store.file, create)
-    else:
-        from weaklink.storage import postgresql
-
-        dialect = postgresql.PostgreSQL(store)
+    dialect = _dialect(store, create=create)
     try:
         with dialect.connect() as connection:
             yield dialect, connection

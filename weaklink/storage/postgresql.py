@@ -65,7 +65,10 @@ class PostgreSQL:
         return f"the schema {name}"
 
     def private_copy(self) -> NoReturn:
-        raise AssertionError("only a file can be read-only")
+        raise StoreError(
+            f"{self._store}: its schema is old, and it was opened as read-only. "
+            "`weaklink list` upgrades it."
+        )
 
 
 @lru_cache(maxsize=8)

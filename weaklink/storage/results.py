@@ -77,7 +77,7 @@ def find_answers(store: Store, requests: Sequence[Request]) -> list[Answer | Non
             query = query.where(results.c.command == batch[0].command)
             if len(batch) == 1:
                 query = query.where(results.c.request_hash == batch[0].hash)
-            for row in filter(_is_sound, connection.execute(query)):
+            for row in filter(is_sound, connection.execute(query)):
                 found[row.revision_id, row.request_hash] = Answer(row.result, row.warnings)
     return [found.get((request.origin.id, request.hash)) for request in requests]
 
@@ -111,14 +111,14 @@ def kept_results(store: Store, origin: Origin) -> list[Kept]:
                 row.program_version,
                 row.build,
                 row.created_at,
-                Answer(row.result, row.warnings) if _is_sound(row) else None,
+                Answer(row.result, row.warnings) if is_sound(row) else None,
             )
             for row in connection.execute(query)
         ]
 
 
 def count_damaged(connection: Connection) -> int:
-    return sum(not _is_sound(row) for row in connection.execute(select(results)))
+    return sum(not is_sound(row) for row in connection.execute(select(results)))
 
 
 def _row(request: Request, answer: Answer) -> dict[str, object]:
@@ -127,7 +127,7 @@ def _row(request: Request, answer: Answer) -> dict[str, object]:
     return dict(zip(_CHECKED, texts, strict=True)) | own
 
 
-def _is_sound(row: Row[Any]) -> bool:
+def is_sound(row: Row[Any]) -> bool:
     return bool(row.checksum == _digest(*(str(getattr(row, name)) for name in _CHECKED)))
 
 

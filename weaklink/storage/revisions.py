@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, delete, func, insert, select
 
 from weaklink._version import VERSION
-from weaklink.errors import StoreError, some, suggestion
+from weaklink.errors import ConflictError, MissingError, StoreError, some, suggestion
 from weaklink.model.design import Model, Origin
 from weaklink.model.digest import model_digest
 from weaklink.storage.components import Version, save_changes
@@ -147,7 +147,7 @@ def set_tag(
         version = _resolve(connection, store, name, revision)
         held = _tagged(connection, version.design_id).get(tag)
         if held not in (None, version.number) and not force:
-            raise StoreError(f"{store}: {name}@{tag} is revision {held}. --force moves the tag.")
+            raise ConflictError(f"{store}: {name}@{tag} is revision {held}. --force moves the tag.")
         if held != version.number:
             key = connection.scalar(select(revisions.c.id).filter_by(**version._asdict()))
             own = {"design_id": version.design_id, "name": tag}
@@ -185,17 +185,17 @@ def _resolve(
     design: int | None = connection.scalar(select(designs.c.id).filter_by(name=name))
     if design is None:
         hint = suggestion(name, connection.scalars(select(designs.c.name)))
-        raise StoreError(f"{store}: there is no design {name!r}.{hint}")
+        raise MissingError(f"{store}: there is no design {name!r}.{hint}")
     if isinstance(revision, str):
         if revision not in (known := _tagged(connection, design)):
             hint = suggestion(revision, known) or f" Its tags are {some(sorted(known))}." * bool(
                 known
             )
-            raise StoreError(f"{store}: {name!r} has no tag {revision!r}.{hint}")
+            raise MissingError(f"{store}: {name!r} has no tag {revision!r}.{hint}")
         return Version(design, known[revision])
     latest = (
         connection.scalar(select(func.max(revisions.c.number)).filter_by(design_id=design)) or 0
     )
     if revision is not None and not 1 <= revision <= latest:
-        raise StoreError(f"{store}: {name!r} has no revision {revision}; its latest is {latest}.")
+        raise MissingError(f"{store}: {name!r} has no revision {revision}; its latest is {latest}.")
     return Version(design, revision or latest)

@@ -77,7 +77,7 @@ class SQLite:
 
     def keep_schema(self, _: Connection, version: str) -> str | None:
         """Copy the store, whose write lock is held, to a new file beside it."""
-        if self._file.name == _PRIVATE_COPY:
+        if is_private_copy(Store(self._file)):
             return None
         names = (f"{self._file}.schema-{version}{f'-{n}' * (n > 1)}.bak" for n in count(1))
         copy = next(path for path in map(Path, names) if not path.exists())
@@ -99,6 +99,10 @@ class SQLite:
         if not (copy := Path(folder.name) / _PRIVATE_COPY).exists():
             self.copy_to(copy)
         return Store(copy)
+
+
+def is_private_copy(store: Store) -> bool:
+    return store.file is not None and store.file.name == _PRIVATE_COPY
 
 
 @contextmanager

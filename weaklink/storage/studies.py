@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Row, func, insert, select
 
 from weaklink._version import VERSION
-from weaklink.errors import StoreError, suggestion
+from weaklink.errors import MissingError, StoreError, suggestion
 from weaklink.model.design import Origin
 from weaklink.storage.database import NoStoreError, reading, writing
 from weaklink.storage.location import Store
@@ -132,9 +132,11 @@ def find_run(store: Store, name: str, number: int | None) -> Run:
         numbers = list(connection.scalars(select(study_runs.c.number).filter_by(study=name)))
         if not numbers:
             hint = suggestion(name, connection.scalars(select(study_runs.c.study).distinct()))
-            raise StoreError(f"{store}: there is no study {name!r}.{hint}")
+            raise MissingError(f"{store}: there is no study {name!r}.{hint}")
         if number is not None and number not in numbers:
-            raise StoreError(f"{store}: {name!r} has no run {number}; its last is {max(numbers)}.")
+            raise MissingError(
+                f"{store}: {name!r} has no run {number}; its last is {max(numbers)}."
+            )
         query = _RUNS.where(
             study_runs.c.study == name, study_runs.c.number == (number or max(numbers))
         )

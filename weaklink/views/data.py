@@ -11,7 +11,7 @@ from itertools import chain
 from typing import Any
 
 from weaklink.api.plain_data import to_plain
-from weaklink.api.results import MinimalSet
+from weaklink.api.results import Analysis, Importance, MinimalSet
 from weaklink.formats.cells import guarded
 
 _encode = json.JSONEncoder(allow_nan=False).encode
@@ -24,6 +24,17 @@ def columns(result: Any, without: Sequence[str] = ()) -> list[str]:
 def record(result: Any, without: Sequence[str] = ()) -> dict[str, Any]:
     """A result's fields by name."""
     return {name: getattr(result, name) for name in columns(result, without)}
+
+
+def analysis_record(result: Analysis, verdicts: Mapping[str, bool]) -> dict[str, Any]:
+    return record(result) | ({"requirements": verdicts} if verdicts else {})
+
+
+def importance_record(result: Importance, fussell_vesely: bool, window: slice) -> dict[str, Any]:
+    without = () if fussell_vesely else ("fussell_vesely",)
+    rows = {name: record(row, without) for name, row in list(result.components.items())[window]}
+    is_complete = len(rows) == len(result.components)
+    return record(result, ("components",)) | {"complete": is_complete, "components": rows}
 
 
 def json_lines(content: Mapping[str, Any]) -> Iterator[str]:

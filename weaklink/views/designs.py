@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING
 
 from weaklink.views.frame import at_time, precision
 from weaklink.views.layout import bold, plain, table
-from weaklink.views.numbers import UNDEFINED, amount, count, number, probability, span
+from weaklink.views.numbers import UNDEFINED, amount, any_finite, count, number, probability, span
 
 if TYPE_CHECKING:
     from weaklink.api.comparing import History, Revision
@@ -68,7 +67,7 @@ def measures_table(
         "Failure prob.": [probability(row.failure_probability, row.reliability) for row in rows],
         change_label: changes,
     }
-    if any(row.mttf and math.isfinite(row.mttf) for row in rows):
+    if any_finite(row.mttf for row in rows):
         columns["Mean life"] = [span(row.mttf, unit) for row in rows]
     for key in ("cost", "weight"):
         if any(totals := [getattr(row, key) for row in rows]):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from decimal import Decimal
 
 UNDEFINED = "-"
@@ -46,6 +47,11 @@ def short_probability(value: float, complement: float) -> str:
 def odds(value: float) -> str:
     """A small probability as people say it."""
     return f"1 in {float(f'{1 / value:.3g}'):,.0f}" if 1e-15 <= value <= 0.05 else ""
+
+
+def any_finite(values: Iterable[float | None]) -> bool:
+    """Whether a column is worth showing."""
+    return any(value and math.isfinite(value) for value in values)
 
 
 def amount(value: float) -> str:

@@ -173,6 +173,12 @@ def matches_table(result: Matches) -> Iterator[str]:
     yield from omissions(dict(islice(result.left_out.items(), _MAX_NAMES)))
 
 
+def match_details(match: Match) -> str:
+    """What a search found out, beside where."""
+    cells = _match_cells(match, [match.revision]).items()
+    return "; ".join(f"{k}: {v}" for k, v in cells if k not in ("Design", "Revisions", "Component"))
+
+
 def _match_cells(match: Match, numbers: list[int]) -> dict[str, str]:
     cells = {
         "Design": match.design,

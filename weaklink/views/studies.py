@@ -37,6 +37,14 @@ def _rows(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Iterator
     return table([_heading(name, columns) for name in columns], cells)
 
 
+def study_rows(
+    columns: Sequence[str], rows: Sequence[Mapping[str, Any]]
+) -> tuple[list[str], list[list[str]]]:
+    """The headings and the cells, for a page."""
+    shown = [c for c in columns if c not in ("error", "failed") or any(row[c] for row in rows)]
+    return [_heading(c, shown) for c in shown], [[_cell(c, row[c]) for c in shown] for row in rows]
+
+
 def _heading(column: str, columns: Sequence[str]) -> str:
     """A statistic stands just after its measure, and need not repeat the name."""
     measure, _, part = column.partition("/")

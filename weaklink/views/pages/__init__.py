@@ -9,9 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from weaklink.engine.limits import format_size
-from weaklink.views import analysis, designs, frame, numbers, revisions
+from weaklink.views import analysis, designs, frame, numbers, revisions, studies
 from weaklink.views.layout import plain
-from weaklink.views.pages import inputs
+from weaklink.views.pages import inputs, links
 
 __all__ = ["Markup", "render"]
 
@@ -27,7 +27,13 @@ _FUNCTIONS = (
     inputs.cause_rows,
     inputs.component_rows,
     inputs.parameter_rows,
+    links.address,
+    links.design_path,
+    links.query_pairs,
+    links.study_path,
+    links.typed,
     numbers.amount,
+    numbers.any_finite,
     numbers.count,
     numbers.number,
     numbers.odds,
@@ -37,6 +43,8 @@ _FUNCTIONS = (
     revisions.change_rows,
     revisions.contribution_rows,
     revisions.logic_rows,
+    revisions.match_details,
+    studies.study_rows,
 )
 
 

@@ -1,0 +1,146 @@
+"""The FastAPI application: an endpoint for each route of the table, behind the guards."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Annotated, Any
+
+from fastapi import FastAPI, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from weaklink._version import VERSION
+from weaklink.errors import InputError, WeaklinkError, suggestion
+from weaklink.service import routes
+from weaklink.service.dispatch import Dispatcher
+from weaklink.service.guards import Guards, respond
+from weaklink.service.replies import Refusal, as_json, failure
+from weaklink.service.routes import Route
+from weaklink.service.schema import Error
+from weaklink.service.settings import Settings
+
+_ERRORS: dict[int | str, dict[str, Any]] = {
+    status: {"model": Error, "description": meaning}
+    for status, meaning in (
+        (400, "The request or the model is wrong"),
+        (404, "There is no such design, revision or run"),
+        (422, "A memory or time limit was reached"),
+        (503, "The queue is full, or the store cannot be used"),
+        ("4XX", "A guard refused the request"),
+    )
+}
+_NAMES = {
+    "name": "The design.",
+    "revision": "A number, a tag or latest.",
+    "run": "A study, for its latest run, or as sizing@2.",
+}
+_FILE = {"schema": {"type": "string", "format": "binary"}}
+_NOT_FOR_REQUESTS = ("db", "with", "with_files", "output", "plot", "scheduler", "file")
+
+
+def application(settings: Settings) -> FastAPI:
+    dispatcher = Dispatcher(settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        await dispatcher.open()
+        try:
+            yield
+        finally:
+            await dispatcher.close()
+
+    # FastAPI's own pages for the schema load scripts from the network.
+    app = FastAPI(
+        title="weaklink",
+        version=VERSION,
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+    )
+
+    @app.get("/api/health", operation_id="health", summary="Does nothing but answer")
+    async def health() -> Response:
+        return respond(as_json({"version": VERSION}))
+
+    for route in (*routes.API, *routes.PAGES):
+        _add(app, route, dispatcher)
+    for kind in (WeaklinkError, RequestValidationError, HTTPException):
+        app.add_exception_handler(kind, _failed)
+    app.add_middleware(Guards, settings=settings)
+    return app
+
+
+def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
+    async def endpoint(request: Request, query: Any) -> Response:
+        return respond(await dispatcher.answer(route, request, query.model_dump()))
+
+    endpoint.__annotations__ = {"request": Request, "query": Annotated[route.query, Query()]}
+    success: dict[str, Any] = {"model": route.gives}
+    if isinstance(route.gives, tuple):
+        success = {"content": dict.fromkeys(route.gives, _FILE)}
+    responses = _ERRORS | {200: success}
+    extra: dict[str, Any] = {
+        "parameters": [
+            {
+                "name": name,
+                "in": "path",
+                "required": True,
+                "description": _NAMES[name],
+                "schema": {"type": "string"},
+            }
+            for name in re.findall(r"{(\w+)", route.path)
+        ]
+    }
+    if route.task == "commit":
+        responses[201] = success | {"description": "A revision was added"}
+        extra["requestBody"] = {"required": True, "content": {"application/octet-stream": _FILE}}
+    app.add_api_route(
+        route.path,
+        endpoint,
+        methods=[route.method],
+        operation_id=route.task,
+        summary=route.summary,
+        response_class=Response
+        if isinstance(route.gives, tuple)
+        else app.router.default_response_class,
+        responses=responses,
+        openapi_extra=extra,
+        include_in_schema=route in routes.API,
+    )
+
+
+async def _failed(request: Request, error: Exception) -> Response:
+    path, headers = request.scope["path"], None
+    if isinstance(error, RequestValidationError):
+        known = _parameters(request)
+        error = InputError("\n".join(dict.fromkeys(_fault(one, known) for one in error.errors())))
+    elif isinstance(error, HTTPException):
+        cause = "there is no such route" if error.status_code == 404 else error.detail.lower()
+        headers = error.headers
+        error = Refusal(error.status_code, f"{request.method} {path}: {cause}.")
+    assert isinstance(error, WeaklinkError)
+    response = respond(failure(error, path))
+    response.headers.update(headers or {})
+    return response
+
+
+def _parameters(request: Request) -> list[str]:
+    task = request.scope["route"].operation_id
+    query = next(route.query for route in (*routes.API, *routes.PAGES) if route.task == task)
+    return [field.alias or name for name, field in query.model_fields.items()]
+
+
+def _fault(fault: dict[str, Any], known: list[str]) -> str:
+    name = str(fault["loc"][min(1, len(fault["loc"]) - 1)])
+    if fault["type"] == "missing":
+        return f"the query parameter {name!r} is needed."
+    if fault["type"] != "extra_forbidden":
+        cause = fault["msg"].replace("Input should", "it must").replace("List should", "it must")
+        return f"the query parameter {name!r} is {fault['input']!r}; {cause}."
+    if name in _NOT_FOR_REQUESTS:
+        return f"a request cannot give {name!r}: it can name no file, store or address."
+    hint = suggestion(name, known) or f" This route takes {', '.join(known)}."
+    return f"there is no query parameter {name!r}.{hint}"

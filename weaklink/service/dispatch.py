@@ -1,0 +1,102 @@
+"""Takes a checked request to what answers it: a result in the store, or a worker."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from starlette.requests import ClientDisconnect, Request
+
+import weaklink
+from weaklink.api.loading import split_reference
+from weaklink.api.recording import kept_result
+from weaklink.errors import StoreError, listening
+from weaklink.service import operations
+from weaklink.service.guards import too_large
+from weaklink.service.operations import Call
+from weaklink.service.pool import Pool
+from weaklink.service.replies import Refusal, Reply
+from weaklink.service.routes import Route
+from weaklink.service.settings import Settings
+from weaklink.storage.location import locate
+from weaklink.storage.lookup import Lookup
+
+_QUICK_WORKERS = 2
+_UPLOAD_SECONDS = 60
+_ENGINE = ("engine", "memory_limit", "time_limit")
+_FORMATS = {"application/json": "json", "text/csv": "csv"}
+
+
+class Dispatcher:
+    """Commits and lists have workers of their own, so that no analysis can hold them up."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._quick, self._slow = Pool(_QUICK_WORKERS, settings), Pool(settings.workers, settings)
+        self._lookup = Lookup(locate(settings.db))
+        self._thread = ThreadPoolExecutor(1)  # the lookup's connection belongs to it
+
+    async def open(self) -> None:
+        await asyncio.gather(self._quick.warm_up(), self._slow.warm_up())
+
+    async def close(self) -> None:
+        await asyncio.gather(self._quick.close(), self._slow.close())
+        await asyncio.wrap_future(self._thread.submit(self._lookup.close))
+        self._thread.shutdown()
+
+    async def answer(self, route: Route, request: Request, query: dict[str, Any]) -> Reply:
+        engine = self._settings.engine(query.get("engine", "auto"), *map(query.get, _ENGINE[1:]))
+        query = {key: value for key, value in query.items() if key not in _ENGINE}
+        call = Call(request.path_params, query, engine)
+        order = {"task": route.task, "path": request.scope["path"]}
+        order |= {"names": call.names, "query": query, "engine": engine}
+        if route.method == "POST":
+            query["author"] = query["author"] or request.scope.get("user") or "anonymous"
+            if route.task == "commit" and not query["format"]:
+                kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+                query["format"] = _FORMATS.get(kind)
+            async with self._quick.place():
+                return await self._quick.run(order, await self._body(request))
+        searches_rows = route.task.endswith("find") and not (
+            query["where"] or query["single_point"]
+        )
+        if route.is_quick or searches_rows:
+            return await self._quick.queued(order)
+        if "revision" not in call.names:
+            return await self._slow.queued(order)
+        loop = asyncio.get_running_loop()
+        revision, kept = await loop.run_in_executor(self._thread, self._look, route.task, call)
+        if kept:
+            return kept
+        if revision is None:
+            return await self._slow.queued(order)
+        # By the revision's id, since "latest" can mean another by the time of the next request.
+        return await self._slow.shared(order, json.dumps([revision, order]))
+
+    def _look(self, task: str, call: Call) -> tuple[int | None, Reply | None]:
+        """The revision's id, and the answer if the store holds it."""
+        with suppress(StoreError):  # a worker will meet it too, and say what it is
+            found = self._lookup.revision(*split_reference(call.reference))
+            if found is None or task not in operations.MEASURES or call.is_variant:
+                return found and found.origin.id, None
+            operation, own = getattr(weaklink, task), operations.arguments(task, call)
+            with listening(quietly=True) as heard:
+                result = kept_result(operation, self._lookup, found, own, call.engine)
+                reply = result and operations.shown(task, call._replace(warnings=heard), result)
+            return found.origin.id, reply
+        return None, None
+
+    async def _body(self, request: Request) -> bytes:
+        body = bytearray()
+        try:
+            async with asyncio.timeout(_UPLOAD_SECONDS):
+                async for piece in request.stream():
+                    body += piece
+                    if len(body) > self._settings.max_body:
+                        raise too_large(self._settings)
+        except (TimeoutError, ClientDisconnect):
+            raise Refusal(408, f"the body did not all arrive in {_UPLOAD_SECONDS} s.") from None
+        return bytes(body)

@@ -1,0 +1,228 @@
+"""The API's tasks, as a worker does them. A name in a request is looked up only in the store."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import weaklink
+from weaklink.api.comparing import History, history_window
+from weaklink.api.exporting import exported
+from weaklink.api.loading import load_stored
+from weaklink.api.options import ModelOptions, Upload, pairs
+from weaklink.api.requirements import Requirement
+from weaklink.errors import InputError, MissingError
+from weaklink.model.design import Model
+from weaklink.service.replies import HTML, Reply, as_json
+from weaklink.views import data
+
+MEASURES = (
+    *("analyze", "cuts", "paths", "importance", "life", "curve", "availability", "explain"),
+    *("bounds", "solve", "optimize"),
+)
+MEDIA_TYPES = {
+    "yaml": "application/yaml",
+    "json": "application/json",
+    "xml": "application/xml",
+    "graphml": "application/graphml+xml",
+    "csv": "text/csv; charset=utf-8",
+    "svg": "image/svg+xml",
+    "png": "image/png",
+    "pdf": "application/pdf",
+    "dot": "text/vnd.graphviz; charset=utf-8",
+}
+_LOADING = ("set", "top", "terminal", "all_terminals", "edge_reliability", "node_reliability")
+_FOR_SHOWING = {"analyze": ("require",), "importance": ("offset", "limit")}
+
+
+class Call(NamedTuple):
+    """`names` come from the path. `warnings` grows as the task runs."""
+
+    names: dict[str, str]
+    query: dict[str, Any]
+    engine: Any
+    body: bytes = b""
+    warnings: Sequence[str] = ()
+
+    @property
+    def is_variant(self) -> bool:
+        return any(self.query.get(key) or self.query.get(key) == "" for key in _LOADING)
+
+    @property
+    def loading(self) -> ModelOptions:
+        options: Any = {
+            key: self.query[key] for key in (*_LOADING, "directed") if key in self.query
+        }
+        options["set"] = pairs(options["set"], "lam=2e-4 or pump.rate=2e-4")
+        if "terminal" in options:
+            options["terminals"] = options.pop("terminal")
+        loading: ModelOptions = options
+        return loading
+
+    @property
+    def design(self) -> str:
+        if "@" in (name := self.names["name"]):
+            raise MissingError(f"there is no design {name!r}; a design's name has no '@'.")
+        return name
+
+    @property
+    def reference(self) -> str:
+        return f"{self.design}@{self.names['revision']}"
+
+    def model(self, reference: str | None = None) -> Model:
+        stored = load_stored(self.reference if reference is None else reference)
+        return weaklink.load(stored, **self.loading)
+
+    def own(self, *without: str) -> dict[str, Any]:
+        """The arguments that are the operation's own."""
+        own = {k: v for k, v in self.query.items() if k not in (*_LOADING, *without, "directed")}
+        for key, example in (("given", "pump=works or pump=failed"), ("budget", "cost=130")):
+            if key in own:
+                own[key] = pairs(own[key], example, once=True)
+        for key in own.keys() & {"between", "range"}:
+            if len(own[key]) == 1:
+                raise InputError(f"{key!r} takes two numbers, as in {key}=10,20.")
+            own[key] = tuple(own[key]) or None
+        return own
+
+    def page(self, total: int) -> dict[str, int]:
+        return {"offset": self.query["offset"], "limit": self.query["limit"], "total": total}
+
+    @property
+    def window(self) -> slice:
+        return slice(self.query["offset"], self.query["offset"] + self.query["limit"])
+
+    def reply(self, content: dict[str, Any], status: int = 200) -> Reply:
+        warnings = list(dict.fromkeys(self.warnings))
+        return as_json(content | ({"warnings": warnings} if warnings else {}), status)
+
+    def paged(self, result: Any, key: str) -> Reply:
+        rows = getattr(result, key)
+        return self.reply(
+            data.record(result) | {key: rows[self.window], "page": self.page(len(rows))}
+        )
+
+
+def arguments(command: str, call: Call) -> dict[str, Any]:
+    return call.own(*_FOR_SHOWING.get(command, ()))
+
+
+def shown(command: str, call: Call, result: Any) -> Reply:
+    """A measure's result, with the keys that the command line gives it."""
+    if command == "analyze":
+        bounds = map(Requirement.parse, call.query["require"])
+        return call.reply(data.analysis_record(result, {b.text: b.is_met(result) for b in bounds}))
+    if command == "importance":
+        content = data.importance_record(result, call.query["fussell_vesely"], call.window)
+        return call.reply(content | {"page": call.page(len(result.components))})
+    return call.reply(data.record(result))
+
+
+def _measure(command: str, call: Call) -> Reply:
+    result = getattr(weaklink, command)(call.model(), **arguments(command, call), **call.engine)
+    return shown(command, call, result)
+
+
+def _commit(call: Call) -> Reply:
+    name, query = call.names["name"], call.query
+    file = f"upload.{query['format']}" if query["format"] else "upload"
+    model = weaklink.load(Upload(file, call.body), **call.loading)
+    result = weaklink.commit(
+        model, name, query["message"], author=query["author"], time=query["time"]
+    )
+    return call.reply(data.record(result), 201 if result.created else 200)
+
+
+def _tag(call: Call) -> Reply:
+    return call.reply(data.record(weaklink.tag(call.reference, **call.query)))
+
+
+def _history(call: Call) -> Reply:
+    result, total = history(call, call.window)
+    return call.reply(data.record(result) | {"page": call.page(total)})
+
+
+def history(call: Call, window: slice) -> tuple[History, int]:
+    options: dict[str, Any] = {**call.own("offset", "limit"), **call.loading}
+    return history_window(call.design, window, **options, db=None, options=call.engine)
+
+
+def _diff(call: Call) -> Reply:
+    before, after = (call.model(call.query[side]) for side in "ab")
+    return call.reply(
+        data.record(weaklink.diff(before, after, **call.own("a", "b"), **call.engine))
+    )
+
+
+def _compare(call: Call) -> Reply:
+    models = map(call.model, call.query["model"])
+    return call.reply(data.record(weaklink.compare(*models, **call.own("model"), **call.engine)))
+
+
+def _find(call: Call) -> Reply:
+    return call.paged(weaklink.find(**call.own("offset", "limit"), **call.engine), "matches")
+
+
+def _study_show(call: Call) -> Reply:
+    result = weaklink.study_show(
+        call.names["run"], **call.own("offset", "limit"), limit=call.window.stop
+    )
+    page = {"rows": result.rows[call.window], "page": call.page(result.count)}
+    return call.reply(data.record(result) | page)
+
+
+def _study_compare(call: Call) -> Reply:
+    query = call.query
+    return call.reply(
+        data.record(weaklink.study_compare(query["a"], query["b"], limit=query["limit"]))
+    )
+
+
+def _export(call: Call) -> Reply:
+    form = call.query["format"]
+    return Reply(exported(call.model(), form, call.query["time"]), MEDIA_TYPES[form])
+
+
+def _draw(call: Call) -> Reply:
+    from weaklink.publishing.drawing import drawn
+
+    form, own = call.query["format"], call.own("format") | stored_against(call)
+    content = drawn(load_stored(call.reference), form, **own, options=call.loading | call.engine)
+    return Reply(content, MEDIA_TYPES[form])
+
+
+def _report(call: Call) -> Reply:
+    from weaklink.views import pages
+
+    return Reply(pages.render("report.html", **review(call)).encode(), HTML)
+
+
+def review(call: Call) -> dict[str, Any]:
+    from weaklink.publishing.reporting import review_content
+
+    own = call.own() | stored_against(call)
+    return review_content(load_stored(call.reference), **own, options=call.loading | call.engine)
+
+
+def stored_against(call: Call) -> dict[str, Any]:
+    return {"against": None if (name := call.query["against"]) is None else load_stored(name)}
+
+
+TASKS: dict[str, Callable[[Call], Reply]] = {
+    **{command: partial(_measure, command) for command in MEASURES},
+    "list": lambda call: call.paged(weaklink.list(), "designs"),
+    "commit": _commit,
+    "tag": _tag,
+    "history": _history,
+    "results": lambda call: call.paged(weaklink.results(load_stored(call.reference)), "results"),
+    "diff": _diff,
+    "compare": _compare,
+    "find": _find,
+    "study_list": lambda call: call.paged(weaklink.study_list(), "runs"),
+    "study_show": _study_show,
+    "study_compare": _study_compare,
+    "export": _export,
+    "draw": _draw,
+    "report": _report,
+}

@@ -1,0 +1,188 @@
+"""Each route's query parameters. One that is unknown is refused: it may be a misspelt time."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+MAX_ROWS = 10_000
+_PAGE = 100
+
+
+def _bare(value: object) -> object:
+    return True if value == "" else value
+
+
+def _split(values: list[str]) -> list[str]:
+    return values[0].split(",") if len(values) == 1 else values
+
+
+Flag = Annotated[bool, BeforeValidator(_bare)]
+Time = Annotated[float | None, Field(description="The mission time, if not the model's.")]
+Rows = Annotated[int, Field(ge=0, le=MAX_ROWS)]
+Pair = Annotated[list[float], BeforeValidator(_split), Field(max_length=2)]
+
+
+class Plain(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Paged(Plain):
+    offset: int = Field(0, ge=0, le=10**9, description="How many rows to pass over.")
+    limit: Rows = _PAGE
+
+
+class Limited(Plain):
+    engine: Literal["auto", "pyeda", "native"] = "auto"
+    memory_limit: str | None = Field(None, description="As 500MB; at most the server's.")
+    time_limit: float | None = Field(None, description="In seconds; at most the server's.")
+
+
+class Variant(Plain):
+    set: list[str] = Field([], description="NAME=VALUE: a parameter, a field or a house event.")
+    top: str | None = Field(None, description="The top event of a fault tree.")
+    terminal: list[str] = Field([], description="A vertex that must stay connected.")
+    all_terminals: Flag = False
+    edge_reliability: str | None = None
+    node_reliability: str | None = None
+
+
+class Timeless(Variant, Limited):
+    pass
+
+
+class Timed(Timeless):
+    time: Time = None
+
+
+class Analyze(Timed):
+    age: float | None = None
+    require: list[str] = Field([], description="A bound, as reliability>=0.99.")
+
+
+class Sets(Timed):
+    limit: Rows = 20
+    max_order: int | None = Field(None, ge=0)
+
+
+class Importance(Timed, Paged):
+    fussell_vesely: Flag = False
+
+
+class Life(Timeless):
+    target: float | None = None
+    age: float | None = None
+    between: Pair = Field([], description="Two times, as A,B.")
+    units: float | None = None
+
+
+class Curve(Timeless):
+    to: float | None = None
+    points: int = Field(101, ge=2, le=MAX_ROWS)
+    time: float | None = Field(None, description="The same as `to`.", exclude=True)
+
+    @model_validator(mode="after")
+    def _one_end(self) -> Curve:
+        self.to = self.time if self.to is None else self.to
+        return self
+
+
+class Availability(Timed):
+    suspended: Flag = False
+
+
+class Explain(Timed):
+    given: list[str] = Field([], description="NAME=works or NAME=failed.")
+    states: Flag = False
+
+
+class Solve(Timed):
+    name: str = Field(alias="for", description="A parameter, a COMPONENT.FIELD, or time.")
+    reliability: str | None = None
+    failure_probability: str | None = None
+    mttf: float | None = None
+    range: Pair = Field([], description="The values to search, as LO,HI.")
+
+
+class Optimize(Timed):
+    budget: list[str] = Field([], description="cost=AMOUNT or weight=AMOUNT.")
+    reliability: str | None = None
+    max_copies: int | None = Field(None, ge=1)
+    pareto: Flag = False
+
+
+class Export(Variant):
+    time: Time = None
+    format: Literal["yaml", "json", "xml", "graphml", "csv"] = "yaml"
+
+
+class Draw(Timed):
+    format: Literal["svg", "png", "pdf", "dot"] = "svg"
+    depth: int | Literal["all"] | None = None
+    against: str | None = Field(None, description="A stored revision, as cooling@1.")
+    numbers: Flag = True
+
+
+class Report(Timed):
+    against: str | None = Field(None, description="A stored revision, as cooling@1.")
+    require: list[str] = Field([], description="A bound, as reliability>=0.99.")
+    limit: int = Field(20, ge=1, le=1_000)
+
+
+class Commit(Variant):
+    message: str = ""
+    author: str | None = Field(None, description="By default, the name given with the token.")
+    format: (
+        Literal["yaml", "yml", "json", "xml", "opsa", "graphml", "gml", "csv", "tsv", "xlsx"] | None
+    ) = Field(None, description="By default, from the Content-Type, or else from the text.")
+    time: Time = None
+    directed: Flag = False
+
+
+class Tag(Plain):
+    tag: str
+    force: Flag = False
+    author: str | None = None
+
+
+class History(Limited, Paged):
+    time: Time = None
+    set: list[str] = []
+    top: str | None = None
+    component: str | None = None
+    last: int | None = Field(None, ge=1)
+
+
+class Diff(Timed):
+    a: str = Field(description="A stored revision, as cooling@1.")
+    b: str = Field(description="The later one.")
+    limit: Rows = 20
+
+
+class Compare(Timed):
+    model: list[str] = Field(max_length=_PAGE, description="Stored revisions, as cooling@1.")
+
+
+class Find(Limited, Paged):
+    component: str | None = None
+    part: str | None = None
+    single_point: Flag = False
+    depends_on: str | None = None
+    where: list[str] = Field([], description="A bound, as reliability<0.99.")
+    design: str | None = None
+    latest: Flag = False
+    time: Time = None
+
+
+class StudyShow(Paged):
+    where: list[str] = Field([], description="A condition, as cost<=100.")
+    sort: str | None = None
+    descending: Flag = False
+    summary: Flag = False
+
+
+class StudyCompare(Plain):
+    a: str = Field(description="A run, as sizing@1.")
+    b: str
+    limit: Rows = 5

@@ -1,0 +1,103 @@
+"""`serve`."""
+
+from __future__ import annotations
+
+import os
+import socket
+import sys
+from collections.abc import Sequence
+from numbers import Integral
+
+from weaklink.api.options import FilePath
+from weaklink.engine.defaults import SERVICE_BODY, SERVICE_PORT, SERVICE_QUEUE, SERVICE_SECONDS
+from weaklink.engine.limits import Limits, parse_size
+from weaklink.errors import InputError, warn
+from weaklink.service.settings import Settings, is_loopback
+from weaklink.storage.location import locate
+
+_SHORTEST_TOKEN = 16
+_PARTING_SECONDS = 3
+
+
+def serve(
+    *,
+    db: FilePath | None = None,
+    host: str = "127.0.0.1",
+    port: int = SERVICE_PORT,
+    allow_host: Sequence[str] = (),
+    read_only: bool = False,
+    workers: int | None = None,
+    queue: int = SERVICE_QUEUE,
+    max_body: int | str = SERVICE_BODY,
+    memory_limit: int | str | None = None,
+    time_limit: float | None = None,
+) -> None:
+    """Serve a store over HTTP, until the process is interrupted. Port 0 is any that is free.
+
+    Requests need the token in WEAKLINK_TOKEN, if it is set. Without one, only loopback is served.
+    """
+    from weaklink.api.study_workers import cores
+
+    workers = max(2, min(4, cores())) if workers is None else workers
+    for name, value, least in (("port", port, 0), ("workers", workers, 1), ("queue", queue, 0)):
+        if not (isinstance(value, Integral) and least <= value < 2**16):
+            raise InputError(f"{name} is {value!r}; it must be a whole number, {least} to 65535.")
+    store, names = locate(db), [allow_host] if isinstance(allow_host, str) else allow_host
+    token = _token(host, names)
+    settings = Settings(
+        db=store.url or str(store.file),
+        host=host,
+        names=frozenset(n.lower() for n in (*names, host, *[socket.gethostname()] * bool(token))),
+        token=token,
+        read_only=read_only,
+        workers=workers,
+        queue=queue,
+        max_body=parse_size(max_body, "the limit on a body"),
+        limits=Limits.parse(memory_limit, SERVICE_SECONDS if time_limit is None else time_limit),
+    )
+    try:
+        import fastapi  # noqa: F401
+        import uvicorn
+    except ImportError:
+        raise InputError("the service needs an extra: pip install 'weaklink[serve]'") from None
+    from weaklink.service.app import application
+    from weaklink.storage.database import check_store
+
+    check_store(store, may_write=not read_only)
+    config = uvicorn.Config(
+        application(settings),
+        log_level="warning",
+        server_header=False,
+        proxy_headers=False,
+        ws="none",
+        timeout_graceful_shutdown=_PARTING_SECONDS,
+    )
+    with _listening(host, port) as listener:
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        terms = ", read-only" * read_only + ", with a token" * bool(token)
+        print(f"Serving {store} at {address}{terms}. Ctrl-C stops it.", file=sys.stderr, flush=True)
+        uvicorn.Server(config).run([listener])
+
+
+def _token(host: str, names: Sequence[str]) -> str:
+    token = os.environ.get("WEAKLINK_TOKEN", "").strip()
+    if not token and (others := [name for name in (host, *names) if not is_loopback(name.lower())]):
+        raise InputError(
+            f"{others[0]!r} would open the store to other machines, so it needs a token. Set "
+            "WEAKLINK_TOKEN to a long random text, which every request must then give."
+        )
+    if 0 < len(token) < _SHORTEST_TOKEN:
+        warn(f"WEAKLINK_TOKEN has under {_SHORTEST_TOKEN} characters, so it may be guessed.")
+    return token
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    """It must be marked as TCP, or asyncio leaves its small writes to be delayed."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        plain = socket.create_server((host, port), family=family, backlog=1024)
+    except (OSError, UnicodeError, TypeError) as error:
+        code = getattr(error, "errno", None) or 0
+        cause = os.strerror(code).lower() if code > 0 else "it is not an address of this machine"
+        raise InputError(f"cannot listen on {host} port {port}: {cause}.") from None
+    return socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP, plain.detach())

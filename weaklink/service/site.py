@@ -1,0 +1,95 @@
+"""The pages' tasks, as a worker does them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import weaklink
+from weaklink.errors import InputError
+from weaklink.service.operations import Call, history, review
+from weaklink.service.replies import HTML, Reply
+from weaklink.views import pages
+
+_CONDITIONS = ("component", "part", "depends_on", "single_point", "where")
+
+
+def _page(template: str, call: Call, **content: Any) -> Reply:
+    defaults = {"query": call.query, "warnings": list(dict.fromkeys(call.warnings))}
+    return Reply(pages.render(f"site/{template}.html", **defaults | content).encode(), HTML)
+
+
+def _designs(call: Call) -> Reply:
+    rows = weaklink.list().designs
+    return _page("designs", call, designs=rows[call.window], page=call.page(len(rows)))
+
+
+def _history(call: Call) -> Reply:
+    """Its rows are counted back from the latest."""
+    from weaklink.publishing.reporting import plot
+    from weaklink.views.frame import changes_made
+
+    window = call.window
+    newest = slice(-window.stop, -window.start or None) if call.query["limit"] else slice(0, 0)
+    result, total = history(call, newest)
+    return _page(
+        "history",
+        call,
+        history=result,
+        plot=plot(result) if result.revisions else "there are no revisions on this page",
+        changes_made=changes_made(call.loading),
+        page=call.page(total),
+    )
+
+
+def _revision(call: Call) -> Reply:
+    return _page("revision", call, **review(call))
+
+
+def _diff(call: Call) -> Reply:
+    from weaklink.publishing.reporting import diagram
+    from weaklink.views.frame import changes_made
+
+    before, after = (call.model(call.query[side]) for side in "ab")
+    change = weaklink.diff(before, after, **call.own("a", "b"), **call.engine)
+    return _page(
+        "diff",
+        call,
+        change=change,
+        change_diagram=diagram(after, before, change.time, call.engine) if change.changes else [],
+        changes_made=changes_made(call.loading),
+        limit=call.query["limit"],
+    )
+
+
+def _find(call: Call) -> Reply:
+    if not any(call.query[key] for key in _CONDITIONS):
+        return _page("find", call, matches=None)
+    found = weaklink.find(**call.own("offset", "limit"), **call.engine).matches
+    return _page("find", call, matches=found[call.window], page=call.page(len(found)))
+
+
+def _studies(call: Call) -> Reply:
+    rows = weaklink.study_list().runs
+    return _page("studies", call, runs=rows[call.window], page=call.page(len(rows)))
+
+
+def _study(call: Call) -> Reply:
+    from weaklink.publishing.reporting import plot
+    from weaklink.views.plots.study import MAX_ROWS
+
+    run, own = call.names["run"], call.own("offset", "limit")
+    result = weaklink.study_show(run, **own, limit=call.window.stop)
+    own["summary"] |= bool(result.varied and result.samples)
+    try:
+        picture = plot(weaklink.study_show(run, **own, limit=MAX_ROWS))
+    except InputError as error:  # a condition on a column that the summary lacks
+        picture = str(error).rstrip(".")
+    rows, page = result.rows[call.window], call.page(result.count)
+    return _page("study", call, study=result, rows=rows, plot=picture, page=page)
+
+
+TASKS: dict[str, Callable[[Call], Reply]] = {
+    f"page{task.__name__}": task
+    for task in (_designs, _history, _revision, _diff, _find, _studies, _study)
+}
