@@ -163,13 +163,14 @@ def stored_results(store: str) -> list[bool]:
             reads.append(seconds)
     finally:
         server.kill()
-    label = f"a stored result, {1e3 * median(reads):.2f} ms, over an empty route, {1e3 * median(empty):.2f}"
-    return [verdict(label, median(reads) / median(empty), 5)]
+    read, nothing = (1e3 * median(own) for own in (reads, empty))
+    label = f"a stored result, {read:.2f} ms, over an empty route, {nothing:.2f}"
+    return [verdict(label, read / nothing, 5)]
 
 
 def hopeless_tree(store: str, tree: Path) -> list[bool]:
     weaklink.commit(tree, "tree", db=store)
-    client, answers = Client(server := Server(store)), []
+    client, answers = Client(server := Server(store)), list[tuple[int, Any, float]]()
     try:
         with ThreadPoolExecutor(1) as thread:
             hard = thread.submit(Client(server).ask, "/api/designs/tree/revisions/1/analyze")

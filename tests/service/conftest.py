@@ -9,7 +9,7 @@ AWKWARD = "a/b <script>alert(1)</script> ?#%&"
 
 @pytest.fixture(scope="session")
 def filled(tmp_path_factory):
-    """A server for the tests that only read, or that add designs of their own. Gives its store too."""
+    """A server for the tests that only read, or that add designs of their own."""
     folder = tmp_path_factory.mktemp("served")
     db = folder / "weaklink.db"
     for number, message in enumerate(("As built", "Second bus"), 1):

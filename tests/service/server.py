@@ -69,7 +69,8 @@ def serving(*options, folder=".", token=None):
     )
     try:
         line = process.stderr.readline()
-        assert (address := re.search(r"at http://127.0.0.1:(\d+)", line)), line
+        address = re.search(r"at http://127.0.0.1:(\d+)", line)
+        assert address, line
         yield Server(process, int(address[1]))
     finally:
         process.terminate()

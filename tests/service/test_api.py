@@ -253,6 +253,7 @@ def test_lists_are_paged(filled):
         ("/api/designs/cooling/revisions/1/cuts?top=%ff", 400, "not UTF-8"),
         ("/api/designs/a%00/history", 400, "NUL"),
         ("/api/diff?a=cooling", 400, "'b' is needed"),
+        ("/api/diff?a=cooling&a=bridge&b=buoy", 400, "'a' is given twice"),
         ("/api/find", 400, "say what to find"),
     ],
 )

@@ -133,7 +133,8 @@ def test_a_page_of_another_site_can_neither_read_nor_commit(browser, filled):
     other = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=Path.cwd()))
     threading.Thread(target=other.serve_forever, daemon=True).start()
     script = """async ([url, body]) => {
-        await fetch(`${url}/api/designs/planted/revisions`, {method: "POST", mode: "no-cors", body}).catch(() => {});
+        const blind = {method: "POST", mode: "no-cors", body};
+        await fetch(`${url}/api/designs/planted/revisions`, blind).catch(() => {});
         return fetch(`${url}/api/designs`).then(() => "read", () => "refused");
     }"""
     with other, browser.new_context() as context:

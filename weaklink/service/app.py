@@ -5,17 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import FastAPI, Query, Request, Response
-from fastapi.exceptions import RequestValidationError
+from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 
 from weaklink._version import VERSION
-from weaklink.errors import InputError, WeaklinkError, suggestion
+from weaklink.errors import WeaklinkError
 from weaklink.service import routes
 from weaklink.service.dispatch import Dispatcher
 from weaklink.service.guards import Guards, respond
+from weaklink.service.parsing import described, parse
 from weaklink.service.replies import Refusal, as_json, failure
 from weaklink.service.routes import Route
 from weaklink.service.schema import Error
@@ -37,7 +37,6 @@ _NAMES = {
     "run": "A study, for its latest run, or as sizing@2.",
 }
 _FILE = {"schema": {"type": "string", "format": "binary"}}
-_NOT_FOR_REQUESTS = ("db", "with", "with_files", "output", "plot", "scheduler", "file")
 
 
 def application(settings: Settings) -> FastAPI:
@@ -67,17 +66,19 @@ def application(settings: Settings) -> FastAPI:
 
     for route in (*routes.API, *routes.PAGES):
         _add(app, route, dispatcher)
-    for kind in (WeaklinkError, RequestValidationError, HTTPException):
+    for kind in (WeaklinkError, HTTPException):
         app.add_exception_handler(kind, _failed)
     app.add_middleware(Guards, settings=settings)
     return app
 
 
 def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
-    async def endpoint(request: Request, query: Any) -> Response:
-        return respond(await dispatcher.answer(route, request, query.model_dump()))
+    is_page = route in routes.PAGES
 
-    endpoint.__annotations__ = {"request": Request, "query": Annotated[route.query, Query()]}
+    async def endpoint(request: Request) -> Response:
+        query = parse(request.scope["query_string"], route.query, is_form=is_page)
+        return respond(await dispatcher.answer(route, request, query))
+
     success: dict[str, Any] = {"model": route.gives}
     if isinstance(route.gives, tuple):
         success = {"content": dict.fromkeys(route.gives, _FILE)}
@@ -93,6 +94,7 @@ def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
             }
             for name in re.findall(r"{(\w+)", route.path)
         ]
+        + described(route.query)
     }
     if route.task == "commit":
         responses[201] = success | {"description": "A revision was added"}
@@ -108,16 +110,13 @@ def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
         else app.router.default_response_class,
         responses=responses,
         openapi_extra=extra,
-        include_in_schema=route in routes.API,
+        include_in_schema=not is_page,
     )
 
 
 async def _failed(request: Request, error: Exception) -> Response:
     path, headers = request.scope["path"], None
-    if isinstance(error, RequestValidationError):
-        known = _parameters(request)
-        error = InputError("\n".join(dict.fromkeys(_fault(one, known) for one in error.errors())))
-    elif isinstance(error, HTTPException):
+    if isinstance(error, HTTPException):
         cause = "there is no such route" if error.status_code == 404 else error.detail.lower()
         headers = error.headers
         error = Refusal(error.status_code, f"{request.method} {path}: {cause}.")
@@ -125,22 +124,3 @@ async def _failed(request: Request, error: Exception) -> Response:
     response = respond(failure(error, path))
     response.headers.update(headers or {})
     return response
-
-
-def _parameters(request: Request) -> list[str]:
-    task = request.scope["route"].operation_id
-    query = next(route.query for route in (*routes.API, *routes.PAGES) if route.task == task)
-    return [field.alias or name for name, field in query.model_fields.items()]
-
-
-def _fault(fault: dict[str, Any], known: list[str]) -> str:
-    name = str(fault["loc"][min(1, len(fault["loc"]) - 1)])
-    if fault["type"] == "missing":
-        return f"the query parameter {name!r} is needed."
-    if fault["type"] != "extra_forbidden":
-        cause = fault["msg"].replace("Input should", "it must").replace("List should", "it must")
-        return f"the query parameter {name!r} is {fault['input']!r}; {cause}."
-    if name in _NOT_FOR_REQUESTS:
-        return f"a request cannot give {name!r}: it can name no file, store or address."
-    hint = suggestion(name, known) or f" This route takes {', '.join(known)}."
-    return f"there is no query parameter {name!r}.{hint}"

@@ -6,7 +6,7 @@ import base64
 import hashlib
 import hmac
 from contextlib import suppress
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
 from starlette.responses import Response
@@ -73,8 +73,6 @@ class Guards:
             raise too_large(self._settings)
         if "\0" in scope["path"] or b"%00" in scope["query_string"]:
             raise Refusal(400, "the address has a NUL character in it.")
-        if scope["query_string"]:
-            scope["query_string"] = _spelt_one_way(scope["query_string"], scope["path"])
 
     def _check_host(self, hosts: list[str]) -> None:
         """A page of another site can point its own name at this machine, but not a bare address."""
@@ -124,18 +122,3 @@ def _check_origin(method: str, headers: Headers) -> None:
     is_link = method in _READS and headers.get("sec-fetch-dest") == "document"
     if is_foreign or (headers.get("sec-fetch-site") in ("cross-site", "same-site") and not is_link):
         raise Refusal(403, "this server does not answer requests from another site's pages.")
-
-
-def _spelt_one_way(query: bytes, path: str) -> bytes:
-    """A name may be spelt as on the command line. A form sends the fields that were left blank."""
-    try:
-        pairs = parse_qsl(query.decode(), keep_blank_values=True, errors="strict")
-    except UnicodeError:
-        raise Refusal(400, "the query is not UTF-8 text.") from None
-    return urlencode(
-        [
-            ("time" if name == "t" else name.replace("-", "_"), value)
-            for name, value in pairs
-            if value or path.startswith("/api/")
-        ]
-    ).encode()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 MAX_ROWS = 10_000
 _PAGE = 100
@@ -25,7 +25,7 @@ Pair = Annotated[list[float], BeforeValidator(_split), Field(max_length=2)]
 
 
 class Plain(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    pass
 
 
 class Paged(Plain):
