@@ -203,3 +203,60 @@ def test_accents_match_however_they_are_composed():
 def test_the_example():
     model = weaklink.load(ROOT / "examples/cooling-1.yaml", with_files=ROOT / "examples/parts.csv")
     assert float(model.components["pump-a"].fields["rate"]) == 2.1e-5
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        ("Failure rates in FIT\nname,rate\npump,100", 1, "in FIT"),
+        ("Plant 2\n,FIT\nname,rate\npump,100", 2, "FIT"),
+        ("Failures per 10^6 h\nname,lambda\npump,100", 1, "per 10^6 h"),
+        ("Failures/million hours\nname,rate\npump,100", 1, "Failures/million hours"),
+        ("All values x 10⁻⁶\nname,rate\npump,100", 1, "x 10⁻⁶"),
+        ("name,rate\npump,100\n\nNote: rates in FPMH", 4, "FPMH"),
+        ("name,rate\nElectronics (FIT),\npump,100", 2, "FIT"),
+        ("name,rate,Notes\npump,100,FIT", 2, "FIT"),
+        ("name,rate,,Rates are per year\npump,0.1", 1, "per year"),
+        ("Chances in %\nname,failure probability\npump,0.5", 1, "%"),
+        ("MTTR in days\nname,mttr\npump,2", 1, "in days"),
+        ("MTBF in thousands of hours\nname,mtbf\npump,2", 1, "in thousands"),
+    ],
+)
+def test_a_unit_in_a_remark_is_refused(text, line, words):
+    assert f"p.csv:{line}: {words!r} may be the unit of" in refusal(FULL, **parts(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Failure rates in FIT\nname,life,rate (FIT)\npump,exponential,100000",
+        "Failure rates in FIT\nname,life,rate\npump,exponential,100000 FIT",
+        "Failure rates in FIT\nname,life,mttf\npump,exponential,10000",
+        "Best fit for FIT-101, in a room at 80 %: per hour\nname,life,rate\npump,exponential,1e-4",
+        "Inspected twice per year\nname,life,rate (1/h)\npump,exponential,1e-4",
+        "At 90% confidence, area E5\nname,life,rate,reliability\npump,exponential,1e-4\nvalve,,,.5",
+    ],
+)
+def test_a_remark_that_changes_no_number(text):
+    assert weaklink.analyze(FULL, **parts(text)).reliability == close(0.5 * exp(-0.1))
+
+
+def test_a_heading_goes_before_a_remark():
+    text = "Converted from FIT\nname,life,rate (1/h)\npump,exponential,1e-4"
+    with pytest.warns(WeaklinkWarning, match="p.csv:1: 'FIT' may be .* heading's unit was used"):
+        assert fields(FULL, text)["rate"] == "0.0001"
+
+
+def test_a_unit_in_the_title_of_a_workbook_or_an_edge_list():
+    from openpyxl import Workbook
+
+    book = Workbook()
+    for row in (
+        ["Outages in %"],
+        ["name", "from", "to", "failure_probability"],
+        ["pump", 1, 2, 0.5],
+    ):
+        book.active.append(row)
+    book.save("p.xlsx")
+    assert "p.xlsx:1: '%' may be the unit" in refusal(FULL, with_files=["p.xlsx"])
+    assert "p.xlsx:1: '%' may be the unit" in refusal("p.xlsx", all_terminals=True)

@@ -24,14 +24,14 @@ _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^"\w])"?[,;\s]*', re.IGNORECASE)
 
 
-def csv_rows(text: str, source: str, wanted: Wanted) -> tuple[str, list[Row]]:
-    """The separator, and the rows that are not empty."""
+def csv_rows(text: str, source: str, wanted: Wanted) -> tuple[str, list[Row], list[Row]]:
+    """The separator, the titles, and from the header on the rows that are not empty."""
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{source}: the table has more than the limit of {MAX_LINES:,} lines.")
     lines = text.split("\n")
-    start, separator = _find_header(source, lines, wanted)
+    start, separator, titles = _find_header(source, lines, wanted)
     check_size(source, text.count(separator) + len(lines))
-    return separator, list(_rows(source, lines, start, separator))
+    return separator, titles, list(_rows(source, lines, start, separator))
 
 
 def check_size(source: str, cells: int) -> None:
@@ -39,8 +39,8 @@ def check_size(source: str, cells: int) -> None:
         raise InputError(f"{source}: the table has more than the limit of {MAX_CELLS:,} cells.")
 
 
-def _find_header(source: str, lines: list[str], wanted: Wanted) -> tuple[int, str]:
-    """The header's position among the lines, and its separator."""
+def _find_header(source: str, lines: list[str], wanted: Wanted) -> tuple[int, str, list[Row]]:
+    """The header's position among the lines, its separator, and the rows above it."""
     declared = _DECLARED.fullmatch(lines[0])
     separators = declared[1] if declared else _SEPARATORS
     seen: list[Row] = []
@@ -57,8 +57,8 @@ def _find_header(source: str, lines: list[str], wanted: Wanted) -> tuple[int, st
     if not best[0]:
         advice = ", and separate cells by commas, semicolons or tabs"
         raise InputError(no_header(source, seen, wanted.keys, advice))
-    check_titles(source, (row for row in seen if row.line <= best[1]))
-    return best[1:]
+    check_titles(source, titles := [row for row in seen if row.line <= best[1]])
+    return best[1], best[2], titles
 
 
 def _cells(lines: list[str], position: int, separator: str) -> list[str]:

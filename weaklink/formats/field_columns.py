@@ -7,10 +7,11 @@ from collections.abc import Collection, Container, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from weaklink.errors import some
+from weaklink.errors import some, warn
 from weaklink.formats.cells import PLAIN, Exact, column_name
+from weaklink.formats.remarks import Remark, mentions, remarks
 from weaklink.formats.table import Table
-from weaklink.formats.units import LABELLED, Unit, time_unit, unit_of
+from weaklink.formats.units import LABELLED, PROBABILITIES, RATES, Unit, time_unit, unit_of
 from weaklink.model.components import is_text
 from weaklink.model.draft import Faults
 from weaklink.model.formula import ARITHMETIC
@@ -89,8 +90,13 @@ class Quantities:
                 self._not_plain(table, column, row, cell)
         return cells
 
-    def check_apart(self, table: Table, columns: Collection[Column]) -> None:
-        """Refuse a unit that would change a number, in a column of units or under the header."""
+    def check_apart(
+        self, table: Table, columns: Collection[Column], names: Collection[str]
+    ) -> None:
+        """Refuse a unit that would change a number, and is neither in its heading nor in its cell.
+
+        The columns `names` name the rows.
+        """
         beside = [name for name in table.columns if _OF_UNITS.search(name)][:10]
         for column in columns:
             values = table.cells(column.name)
@@ -110,6 +116,33 @@ class Quantities:
                     )
                 else:
                     self._check_time(unit, table.place(row, name))
+        found = remarks(table, {*names, *beside, *(column.name for column in columns)})
+        for column in columns if found else ():
+            self._check_remarks(table, column, found)
+
+    def _check_remarks(self, table: Table, column: Column, found: list[Remark]) -> None:
+        own = unit_of(column.quantity, column.unit, self.model_unit) or Unit()
+        cells = table.cells(column.name)
+        if own.power or all(not x or x.endswith("%") or _split(x)[1] for x in cells):
+            return
+        heading = table.headings[column.name]
+        for line, words, time in mentions(found, column.quantity):
+            place = f"{table.source}:{line}"
+            cause = f"{words!r} may be the unit of the column {heading!r}, and is not read here."
+            if time and (column.unit or self.time in ("", time)):
+                continue
+            if column.unit:
+                warn(f"{place}: {cause} The heading's unit was used.")
+            else:
+                is_chance = column.quantity in PROBABILITIES
+                plain = (
+                    "fraction"
+                    if is_chance
+                    else "1/" * (column.quantity in RATES) + (self.time or "h")
+                )
+                advice = f"Put the unit in the heading; for plain numbers, '{heading} ({plain})'."
+                self.faults.add(place, f"{cause} {advice}")
+            return
 
     def _check_time(self, unit: Unit, place: str) -> None:
         if unit.time and not self.time:

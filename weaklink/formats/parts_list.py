@@ -92,7 +92,7 @@ class _List:
         rows = self._rows_in_use(known)
         missing = [word for word in _MISSING if word not in map(str.lower, draft.parameters)]
         before = len(draft.faults.messages)
-        quantities.check_apart(table, self.columns)
+        quantities.check_apart(table, self.columns, [self.key])
         cells = [quantities.read(table, column, rows, missing) for column in self.columns]
         if len(draft.faults.messages) > before:
             return

@@ -33,6 +33,7 @@ class Table:
     columns: list[str]
     rows: list[Row]
     headings: dict[str, str]  # of each column, as it is written
+    titles: Sequence[Row] = ()  # above the header
 
     def place(self, row: int | None = None, column: str = "") -> str:
         """The file and line of the row at this position, or of the header."""
@@ -139,13 +140,13 @@ def read_table(
     if data.startswith(ZIP) or sheet:
         from weaklink.formats.workbook import sheet_rows
 
-        source, rows = sheet_rows(data, file, sheet, wanted)
-        return _table(source, "", rows[0], rows[1:])
-    separator, rows = csv_rows(text_of(data, file), file, wanted)
-    return _table(file, separator, rows[0], rows[1:])
+        source, titles, rows = sheet_rows(data, file, sheet, wanted)
+        return _table(source, "", titles, rows[0], rows[1:])
+    separator, titles, rows = csv_rows(text_of(data, file), file, wanted)
+    return _table(file, separator, titles, rows[0], rows[1:])
 
 
-def _table(source: str, separator: str, header: Row, rows: list[Row]) -> Table:
+def _table(source: str, separator: str, titles: list[Row], header: Row, rows: list[Row]) -> Table:
     columns = list(map(column_name, header.cells))
     while columns and not columns[-1]:
         columns.pop()
@@ -175,7 +176,7 @@ def _table(source: str, separator: str, header: Row, rows: list[Row]) -> Table:
     if width == 1:
         _check_gaps(source, columns[0], [header, *rows])
     headings = {name: str(cell) for name, cell in zip(columns, header.cells, strict=False)}
-    return Table(source, header.line, separator, columns, rows, headings)
+    return Table(source, header.line, separator, columns, rows, headings, titles)
 
 
 def _check_gaps(path: str, column: str, rows: list[Row]) -> None:

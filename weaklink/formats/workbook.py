@@ -31,8 +31,10 @@ _LONGEST_TEXT = 32_767  # as in Excel
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
 
 
-def sheet_rows(data: bytes, path: str, name: str, wanted: Wanted) -> tuple[str, list[Row]]:
-    """How messages call the sheet, and its rows that are not empty.
+def sheet_rows(
+    data: bytes, path: str, name: str, wanted: Wanted
+) -> tuple[str, list[Row], list[Row]]:
+    """How messages call the sheet, its titles, and from the header on its rows that are not empty.
 
     With no `name`, it is the one visible sheet that has the header.
     """
@@ -58,7 +60,7 @@ def sheet_rows(data: bytes, path: str, name: str, wanted: Wanted) -> tuple[str, 
     if hidden := [row.line for row in rows if row.line in sheet.layout.hidden]:
         more = f" So were {len(hidden) - 1:,} more." * (len(hidden) > 1)
         warn(f"{sheet.source}:{hidden[0]}: this row is hidden or filtered out, and was read.{more}")
-    return sheet.source, rows
+    return sheet.source, titles, rows
 
 
 @contextmanager

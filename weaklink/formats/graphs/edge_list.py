@@ -56,7 +56,7 @@ def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
         for name in filter(None, table.columns)
     }
     quantities = Quantities("", faults)
-    quantities.check_apart(table, numeric := _numeric_columns(table, graph))
+    quantities.check_apart(table, numeric := _numeric_columns(table, graph), pairs[0])
     for column in numeric:
         del columns[column.name]
         columns[column.field] = quantities.read(table, column, range(len(table.rows)), MISSING)

@@ -1,0 +1,81 @@
+"""Units that a table states away from its headings: in a title, a footnote or a note beside it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Iterator
+from typing import NamedTuple
+
+from weaklink.formats.table import Table
+from weaklink.formats.units import DURATIONS, PROBABILITIES, RATES, time_unit
+
+_LONGEST = 1_000
+_TIME = r"(?:(?:second|minute|hour|day|week|month|year|cycle|mile|hr|yr|min|sec)s?|h|km)\b"
+_TEN = (
+    r"(?:10 ?(?:\^|\*\*) ?\(?[-+−]?\d+\)?|10[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+|"
+    r"10[-−]\d\d?\b|(?:1e[-+−]?|e[-+−])\d\d?\b)"
+)
+_MANY = r"(?:thousand|[mb]illion)s?\b"
+_FACTOR = rf"(?:(?<!\w)[x×*]|\bin|\bunits of|\(|^) ?(?:{_TEN}|{_MANY}|1(?:,?000)+(?=[s)]|$))"
+_PER = r"(?:\bper |(?:\b1|\bfailures?|%|^|[ (\[])/ ?)"
+# FIT-101 is an instrument's tag, and 90 % is a level of confidence.
+_SCALES = {
+    RATES: rf"(?:(?-i:\bFITs?)|\bin fits?|^fits?$)\b(?![-_ ]?\d)|\bFPMH\b|\bfailures in time\b"
+    rf"|{_PER}(?:{_TEN}|(?:one |a )?{_MANY}|10[369] ?{_TIME}|1(?:[, ]?000)+)(?: ?{_TIME})?"
+    rf"|{_FACTOR}",
+    PROBABILITIES: rf"(?<!\d)(?<!\d\s)(?:%|\bper ?cent(?:ages?)?\b|\bppm\b)|{_FACTOR}",
+    DURATIONS: rf"{_FACTOR}|\bkh(?:rs?|ours)?\b",
+}
+_TIMES = {
+    RATES: rf"{_PER}(?P<time>{_TIME}|(?<=1/)[ady]\b)",
+    DURATIONS: rf"(?:\bin |[(\[]|^(?=\w+$))(?P<time>{_TIME})",
+}
+
+
+class Remark(NamedTuple):
+    line: int
+    text: str
+    is_prose: bool = True  # otherwise it is a cell of data, which counts only if it is all unit
+
+
+class Mention(NamedTuple):
+    line: int
+    words: str
+    time: str  # none if it scales the numbers
+
+
+def remarks(table: Table, read: Container[str]) -> list[Remark]:
+    """The text above the header, alone on a row, or in a column that is not `read`."""
+    found = [Remark(line, cell) for line, cells in table.titles for cell in cells if cell]
+    for line, cells in table.rows:
+        if len(own := set(cells) - {""}) == 1:
+            found.append(Remark(line, own.pop()))
+    for position, name in enumerate(table.columns):
+        if name not in read:
+            lines = {row.cells[position]: row.line for row in reversed(table.rows)}
+            lines.pop("", None)
+            found += [Remark(line, text, not name) for text, line in lines.items()]
+            if name and not lines:
+                found.append(Remark(table.header_line, table.headings[name]))
+    return sorted(found)
+
+
+def mentions(found: list[Remark], quantity: str) -> Iterator[Mention]:
+    """What could be the unit of this quantity."""
+    for patterns in (_SCALES, _TIMES):
+        for quantities, pattern in patterns.items():
+            if quantity in quantities:
+                yield from _matches(found, re.compile(pattern, re.IGNORECASE))
+
+
+def _matches(found: list[Remark], pattern: re.Pattern[str]) -> Iterator[Mention]:
+    for line, whole, is_prose in found:
+        text = " ".join(whole[:_LONGEST].split())
+        if is_prose:
+            matches = list(pattern.finditer(text))
+        else:  # where a number is just a number, and a unit of time may be another column's
+            match = None if text[:1].isdigit() else pattern.fullmatch(text)
+            matches = [match] if match and not match.groupdict() else []
+        for match in matches:
+            time = match.groupdict().get("time")
+            yield Mention(line, match[0].strip(" (["), time_unit(time) if time else "")
