@@ -157,3 +157,21 @@ def test_a_study_takes_percentages_and_counts_with_no_spaces(write):
     text = "model: m.yaml\nvary: {valve.copies: [1,2,3], valve.reliability: [50%, 90 %]}"
     weaklink.study_run(write("s.yaml", text))
     assert weaklink.study_show("s").rows[-1]["reliability"] == close(0.999)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("10-6", "1e-6"),
+        ("5*10-6", "5e-6"),
+        ("2.5 \u00d7 10\u22126", "2.5e-6"),
+        ("3 * 10 -7", "3e-7"),
+    ],
+)
+def test_a_power_of_ten_that_lost_its_raised_exponent(typed, meant):
+    def model(rate):
+        return {"components": {"a": {"life": "exponential", "rate": rate}}, "blocks": "a"}
+
+    assert f"looks like a power of ten; write {meant}," in refusal(model(typed))
+    for rate, value in (("5 * 10^-1", 0.5), ("5 * 10 - 48", 2)):
+        assert weaklink.analyze(model(rate), 1).hazard == close(value)
