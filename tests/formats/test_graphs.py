@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -277,3 +278,9 @@ def test_a_control_character_in_a_vertex_is_warned_of(write):
     write("n.csv", 'from,to,reliability\na,b,0.5\n"b\tx",a,0.5')
     with pytest.warns(weaklink.WeaklinkWarning, match="n.csv:3: .* control character"):
         weaklink.load("n.csv", terminals=["a", "b"])
+
+
+def test_a_repeated_header_is_no_link():
+    Path("e.csv").write_text("From,To\na,b\nFrom,To\nb,c\n")
+    said = refusal("e.csv", all_terminals=True, edge_reliability=0.9)
+    assert said == "e.csv:3: this is the header again, not a link. Remove the row."

@@ -260,3 +260,11 @@ def test_a_unit_in_the_title_of_a_workbook_or_an_edge_list():
     book.save("p.xlsx")
     assert "p.xlsx:1: '%' may be the unit" in refusal(FULL, with_files=["p.xlsx"])
     assert "p.xlsx:1: '%' may be the unit" in refusal("p.xlsx", all_terminals=True)
+
+
+@pytest.mark.parametrize("second", ["Name,Rate (FIT)", "Component,MTBF"])
+def test_a_second_table_under_the_first(second):
+    text = "Name,Rate\nvalve,1e-6\n\n{}\npump,2000"
+    assert "p.csv:4: this is a second header" in refusal(BARE, **parts(text.format(second)))
+    with pytest.warns(WeaklinkWarning):
+        assert fields(BARE, text.format("Name,Rate"))["rate"] == "2000"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Container
 
 from weaklink.errors import suggestion
-from weaklink.formats.cells import PLAIN, column_name, without_unit
+from weaklink.formats.cells import PLAIN, Wanted, column_name, without_unit
 from weaklink.formats.field_columns import Column, column_of
 from weaklink.formats.table import Table, read_table
 from weaklink.model.components import FIELDS
@@ -47,12 +47,21 @@ _HINTS = {
 
 
 def read_parts_table(path: str, content: bytes | None = None) -> Table:
-    def is_whole(names: list[str]) -> bool:
-        own = [name for name in names if without_unit(name) in _NAMES][:1]
-        found = (_column(name) for name in names if name not in own)
-        return any(column and (column.is_bracketed or column.is_understood()) for column in found)
+    return read_table(path, _NAMES, _is_whole, content)
 
-    return read_table(path, _NAMES, is_whole, content)
+
+def _is_whole(names: list[str]) -> bool:
+    own = [name for name in names if without_unit(name) in _NAMES][:1]
+    found = (_column(name) for name in names if name not in own)
+    return any(column and (column.is_bracketed or column.is_understood()) for column in found)
+
+
+def is_another_header(table: Table, row: int) -> bool:
+    """The same one again, as on each printed page, changes nothing."""
+    cells = table.rows[row].cells
+    if any(map(PLAIN.match, cells)) or list(map(column_name, cells)) == table.columns:
+        return False
+    return Wanted(_NAMES, _is_whole).rank(cells) == 2
 
 
 def name_column(table: Table, known: Container[str], draft: Draft) -> str:

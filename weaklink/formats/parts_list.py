@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from weaklink.errors import some, suggestion
 from weaklink.formats.field_columns import Column, Quantities
-from weaklink.formats.parts_columns import field_columns, name_column
+from weaklink.formats.parts_columns import field_columns, is_another_header, name_column
 from weaklink.formats.table import Table
 from weaklink.model.draft import Draft
 from weaklink.model.groups import NAME_FIELDS
@@ -146,7 +146,10 @@ class _List:
             if row in rows or not any(own[row] for own in values):  # as a subheading has none
                 continue
             near = unlisted.get(_spelling(name), "")
-            if not name:
+            if is_another_header(table, row):
+                cause = "this is a second header, and its rows would be read under the first."
+                draft.faults.add(table.place(row), f"{cause} Give each table a file or a sheet.")
+            elif not name:
                 draft.faults.add(table.place(row, self.key), "the row has values but no name.")
             elif near and _as_composed(near) == _as_composed(name):
                 rows[row] = known[near]

@@ -65,6 +65,8 @@ def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
     for row, kind in enumerate(kinds):
         cells = {name: column[row] for name, column in columns.items()}
         ends = tuple(cells.pop(name) for name in pairs[0])
+        if ends == tuple(table.headings[name] for name in pairs[0]):
+            faults.add(table.place(row), "this is the header again, not a link. Remove the row.")
         if not all(ends):
             faults.add(
                 table.place(row), f"the link needs both a {pairs[0][0]!r} and a {pairs[0][1]!r}."
