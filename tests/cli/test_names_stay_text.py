@@ -94,3 +94,11 @@ def test_csv(folder, line, lists_all):
     assert [cell for cell in words if cell.lstrip().startswith(("=", "+", "-", "@"))] == []
     if lists_all:
         assert [name for name in NAMES if not any(name in cell for cell in cells)] == []
+
+
+def test_csv_cannot_drive_a_terminal(folder, capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    cli.main(["cuts", str(folder / "=m.json"), "--csv"], standalone_mode=False)
+    shown = capsys.readouterr().out
+    assert shown.replace("\n", "").isprintable()
+    assert r'"e\x1b[31m\x07\rf"' in shown

@@ -23,8 +23,12 @@ _LINES_PER_WRITE = 500
 
 
 def show(lines: Iterable[str], *, styled: bool = False) -> None:
-    """Only a table is styled; other output is passed on untouched."""
+    """Only a table is styled; other output is passed on untouched, unless to a terminal."""
     remaining = iter(lines)
+    if not styled and sys.stdout.isatty():
+        from weaklink.views.layout import plain
+
+        remaining = ("\n".join(map(plain, line.split("\n"))) for line in lines)
     color = (False if os.environ.get("NO_COLOR") else None) if styled else True
     while chunk := list(islice(remaining, _LINES_PER_WRITE)):
         click.echo("\n".join(chunk), color=color)
