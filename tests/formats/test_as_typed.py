@@ -1,6 +1,7 @@
 """Files as people type them give the result of a clean one, or a message with the cause."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -175,3 +176,16 @@ def test_a_power_of_ten_that_lost_its_raised_exponent(typed, meant):
     assert f"looks like a power of ten; write {meant}," in refusal(model(typed))
     for rate, value in (("5 * 10^-1", 0.5), ("5 * 10 - 48", 2)):
         assert weaklink.analyze(model(rate), 1).hazard == close(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("name: x\n\u00a0blocks: a\n", 2),
+        ("name:\u00a0x:\u00a0y\n", 1),
+        ("components:\n  \u00a0a:\n    reliability: 1\n  b: {}\n", 2),
+    ],
+)
+def test_a_no_break_space_that_breaks_the_syntax_is_named(text, line):
+    Path("m.yaml").write_text(text, encoding="utf-8")
+    assert f"On line {line}, it has the character U+00A0, no-break space" in refusal("m.yaml")

@@ -28,12 +28,13 @@ _TEXT_OR_BLANKS = (
 
 
 def yaml_events(text: str, source: str) -> Iterator[Event]:
+    typed = text
     if not text.isascii() and any(letter in text for letter in SPACES + INVISIBLE):
         text = re.sub(_TEXT_OR_BLANKS, _plain_blanks, text)
     try:
         yield from _events(text, source)
     except yaml.MarkedYAMLError as error:
-        raise InputError(_describe(error, text, source)) from None
+        raise InputError(_describe(error, text, source) + _blank_hint(error, typed)) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, max(0, text.find(chr(error.character)))) + 1
         raise InputError(
@@ -97,6 +98,18 @@ def _describe(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     if error.context and error.context_mark:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
     return f"{cause}.{_hint(lines[index], error.problem or '')}"
+
+
+def _blank_hint(error: yaml.MarkedYAMLError, typed: str) -> str:
+    """An odd space that was read as a plain one can put its line, or those after it, out of step."""
+    lines = typed.split("\n")[: error.problem_mark.line + 1 if error.problem_mark else 0]
+    first = error.context_mark.line if error.context_mark else max(0, len(lines) - 2)
+    for index in reversed(range(first, len(lines))):
+        line = lines[index]
+        odd = odd_character("".join(x for x in line if x in SPACES))
+        if odd and re.sub(_TEXT_OR_BLANKS, _plain_blanks, line) != line:
+            return f" On line {index + 1}, {odd}, which counts as a space."
+    return ""
 
 
 def _hint(line: str, problem: str) -> str:
