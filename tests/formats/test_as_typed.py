@@ -189,3 +189,15 @@ def test_a_power_of_ten_that_lost_its_raised_exponent(typed, meant):
 def test_a_no_break_space_that_breaks_the_syntax_is_named(text, line):
     Path("m.yaml").write_text(text, encoding="utf-8")
     assert f"On line {line}, it has the character U+00A0, no-break space" in refusal("m.yaml")
+
+
+def test_names_that_differ_only_in_how_an_accent_is_composed():
+    one, other = "caf\u00e9", "cafe\u0301"
+    model = {"components": {one: {"reliability": 0.9}}, "blocks": one}
+    for said in (
+        refusal(model | {"blocks": other}),
+        refusal(model, set={f"{other}.reliability": 1}),
+        refusal({"network": {"edges": [[one, "b"]], "terminals": ["b", other]}}),
+    ):
+        assert r"It is typed 'cafe\u0301', and 'caf\xe9' only looks the same" in said
+        assert "Did you mean" not in said

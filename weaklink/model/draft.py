@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from weaklink.errors import FaultsError, suggestion
+from weaklink.errors import FaultsError
 from weaklink.model.design import Gate, Link, Model, Network, Origin
-from weaklink.model.slips import name_hint
+from weaklink.model.slips import name_hint, near_name
 
 MAX_FAULTS = 100_000
 _MAX_FAULTS_SHOWN = 30
@@ -45,7 +45,7 @@ class Faults:
     def suggestion(self, word: str, known: Iterable[str]) -> str:
         """Sentences on what may have been meant, or nothing."""
         names = list(known) if self.may_search(0) else []
-        return name_hint(word) + (suggestion(word, names) if self.may_search(len(names)) else "")
+        return name_hint(word) + (near_name(word, names) if self.may_search(len(names)) else "")
 
     def raise_any(self, warnings: Sequence[str] = ()) -> None:
         if self.messages:

@@ -7,11 +7,11 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 
-from weaklink.errors import some, suggestion
+from weaklink.errors import some
 from weaklink.model.design import Frozen, Link, Network, natural_key
 from weaklink.model.draft import Draft, Graph
 from weaklink.model.graph import reachable
-from weaklink.model.slips import CURLY_QUOTES, DASHES, INVISIBLE, name_hint
+from weaklink.model.slips import CURLY_QUOTES, DASHES, INVISIBLE, name_hint, near_name, twin_hint
 
 _MAX_COMPARISONS = 100_000
 _NEAR = 0.75
@@ -102,6 +102,8 @@ def _terminals(draft: Draft, graph: Graph, labels: Mapping[str, str]) -> list[st
 def _near_names(given: str, known: list[str]) -> str:
     from difflib import get_close_matches
 
+    if hint := twin_hint(given, known):
+        return hint
     by_lower_case = {name.lower(): name for name in known}
     near = get_close_matches(given.lower(), by_lower_case, n=3)
     if near:
@@ -152,7 +154,7 @@ def _warn_of_misspelling(draft: Draft, network: Network) -> None:
         known = [
             n for n in components if n not in network.vertices or re.sub(r"\d", "", n) != pattern
         ]
-        if hint := suggestion(vertex, known, _NEAR):
+        if hint := near_name(vertex, known, _NEAR):
             draft.warn(
                 ("vertex", vertex),
                 f"the vertex {vertex!r} is no component, so it never fails.{hint}",

@@ -12,6 +12,7 @@ from weaklink.model.components import FIELDS
 from weaklink.model.draft import Draft, Graph
 from weaklink.model.groups import GROUP_FIELDS
 from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
+from weaklink.model.slips import near_name
 from weaklink.model.structure import CONSTANTS
 
 # The parameters that hold a graph file's default reliabilities.
@@ -226,5 +227,5 @@ def _unknown(draft: Draft, name: str, events: list[str]) -> str:
             f"{field!r} is not a field of a common cause.{suggestion(field, common_cause.FIELDS)}"
         )
     if dot and field in FIELDS:
-        return f"there is no component {component!r}.{suggestion(component, draft.components)}"
-    return f"there is no parameter {name!r}.{suggestion(name, [*draft.parameters, *events])}"
+        return f"there is no component {component!r}.{near_name(component, draft.components)}"
+    return f"there is no parameter {name!r}.{near_name(name, [*draft.parameters, *events])}"

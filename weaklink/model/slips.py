@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Collection
+
+from weaklink.errors import suggestion
 
 # Spaces that look like the ordinary one, and characters that look like nothing.
 SPACES = (
@@ -35,6 +38,23 @@ def name_hint(name: str) -> str:
         return " If it is several items of a list, indent each '-' alike."
     clause = odd_character(name)
     return clause and f" {clause[0].upper()}{clause[1:]}."
+
+
+def twin_hint(name: str, known: Collection[str]) -> str:
+    """A sentence on a known name that differs only in how its accents are composed, or nothing."""
+    composed = unicodedata.normalize("NFC", name)
+    for other in () if name.isascii() else known:
+        if other != name and unicodedata.normalize("NFC", other) == composed:
+            return (
+                f" It is typed {name!a}, and {other!a} only looks the same: an accent is composed "
+                "in another way. Copy one over the other."
+            )
+    return ""
+
+
+def near_name(name: str, known: Collection[str], likeness: float = 0.6) -> str:
+    """A sentence on the name that may have been meant, or nothing."""
+    return twin_hint(name, known) or suggestion(name, known, likeness)
 
 
 def number_slip(text: str) -> str:
