@@ -172,3 +172,28 @@ def test_only_force_replaces_a_file(write, command):
 @pytest.mark.parametrize("name", ["init", "validate", "schema"])
 def test_help_has_an_example(command, name):
     assert f"  weaklink {name} " in command(f"{name} --help").out
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "lines"),
+    [
+        ("g.csv", "from,to,reliability\na,b,2\nb,c,\nc,d,x y\nd,e,\n", [2, 3, 4, 5]),
+        ("g.csv", "from,to\na,b\nb,c\n", [2]),
+        ("g.gml", "graph [\ndirected 2\nnode [ label 1 ]\nedge [ source 1 ]\n]", [2, 3, 4]),
+        (
+            "g.graphml",
+            '<graphml><graph>\n<node/>\n<hyperedge/>\n<edge source="a"/>\n</graph></graphml>',
+            [2, 3, 4],
+        ),
+    ],
+)
+def test_every_fault_of_a_graph_file(name, text, lines):
+    Path(name).write_text(text)
+    assert [fault.line for fault in weaklink.validate(name, all_terminals=True).faults] == lines
+
+
+def test_a_faulty_parts_list_keeps_its_warnings():
+    Path("p.csv").write_text("name,reliability,colour\na,0.5,red\na,0.6,red\n")
+    found = weaklink.validate({"blocks": "a"}, with_files=["p.csv"])
+    assert [fault.line for fault in found.faults] == [3]
+    assert ["'colour' is not a field" in one.message for one in found.warnings] == [True]

@@ -21,10 +21,10 @@ _MAX_COMPARISONS = 100_000
 
 def apply_parts(draft: Draft, tables: Sequence[Table]) -> None:
     """Each list in turn, so that a later one overrides an earlier one."""
-    draft.faults.raise_any()
+    draft.faults.raise_any(draft.warnings)
     known = _known_names(draft)
     lists = [_List(table, draft, known) for table in tables]
-    draft.faults.raise_any()
+    draft.faults.raise_any(draft.warnings)
     members: dict[str, list[str]] = {}
     for one in lists:
         for group, member in one.members():
@@ -42,7 +42,7 @@ def apply_parts(draft: Draft, tables: Sequence[Table]) -> None:
             f"{quantities.stated_at}: the model has no time_unit, so all its times, and the "
             f"mission time, are taken to be in {quantities.time!r} like this."
         )
-    draft.faults.raise_any()
+    draft.faults.raise_any(draft.warnings)
 
 
 def _known_names(draft: Draft) -> dict[str, str]:

@@ -84,7 +84,7 @@ def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
         ):
             faults.add(table.place(row), f"'directed' is {kind!r}; it must be true or false.")
         graph.links.append(Item(ends, cells, table.place(row), kind.lower() in is_arc))
-    faults.raise_any()
+    faults.raise_any(graph.warnings)
     return graph
 
 

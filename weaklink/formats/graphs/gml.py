@@ -9,6 +9,7 @@ from typing import NamedTuple
 from weaklink.errors import InputError
 from weaklink.formats.graphs.items import Item, PlainGraph
 from weaklink.formats.graphs.plain import CHANCES, FIELDS
+from weaklink.model.draft import Faults
 
 _TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")
@@ -25,41 +26,43 @@ def read_gml(text: str, source: str) -> PlainGraph:
     graphs = [entry.value for entry in _parse(text, source) if entry.key.lower() == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0], str):
         raise InputError(f"{source}: this is not GML with one 'graph [ ... ]' in it.")
-    graph, directed = PlainGraph(source), _is_directed(graphs[0], default=False)
+    faults = Faults()
+    graph, directed = PlainGraph(source), _is_directed(graphs[0], faults, default=False)
     for entry in graphs[0]:
         if entry.key.lower() == "node":
-            graph.vertices.append(_item(entry, ("id",), False))
+            graph.vertices.append(_item(entry, ("id",), False, faults))
         elif entry.key.lower() == "edge":
-            graph.links.append(_item(entry, ("source", "target"), directed))
+            graph.links.append(_item(entry, ("source", "target"), directed, faults))
         elif isinstance(entry.value, str):
             graph.attributes[entry.key] = entry.value
+    faults.raise_any()
     return graph
 
 
-def _is_directed(entries: list[_Entry], *, default: bool) -> bool:
+def _is_directed(entries: list[_Entry], faults: Faults, *, default: bool) -> bool:
     given = [entry for entry in entries if entry.key.lower() == "directed"]
     if given and given[-1].value not in ("0", "1"):
-        raise InputError(f"{given[-1].place}: 'directed' must be 0 or 1.")
+        faults.add(given[-1].place, "'directed' must be 0 or 1.")
     return given[-1].value == "1" if given else default
 
 
-def _item(entry: _Entry, ends: tuple[str, ...], directed: bool) -> Item:
+def _item(entry: _Entry, ends: tuple[str, ...], directed: bool, faults: Faults) -> Item:
     inner = entry.value if isinstance(entry.value, list) else []
     given: dict[str, str] = {}
     for key, value, place in inner:
         is_read = key in ends or key.lower() in FIELDS
         if isinstance(value, str) and given.setdefault(key, value) != value and is_read:
-            raise InputError(f"{place}: this {entry.key} has {key!r} twice.")
+            faults.add(place, f"this {entry.key} has {key!r} twice.")
         if not isinstance(value, str) and key.lower() in CHANCES:
-            raise InputError(f"{place}: the {key} must be a single value, not a list.")
+            faults.add(place, f"the {key} must be a single value, not a list.")
     for key in ends:
         if not given.get(key):
-            raise InputError(f"{entry.place}: this {entry.key} has no {key!r}.")
+            faults.add(entry.place, f"this {entry.key} has no {key!r}.")
     return Item(
-        tuple(given.pop(key) for key in ends),
+        tuple(given.pop(key, "") for key in ends),
         given,
         entry.place,
-        _is_directed(inner, default=directed),
+        _is_directed(inner, faults, default=directed),
     )
 
 

@@ -6,6 +6,7 @@ from weaklink.errors import InputError
 from weaklink.formats.graphs.items import Item, PlainGraph
 from weaklink.formats.graphs.plain import FIELDS, with_defaults
 from weaklink.formats.xml_syntax import Element, parse_xml
+from weaklink.model.draft import Faults
 
 _REFUSED = {"hyperedge": "hyperedges", "graph": "nested graphs", "locator": "links to other files"}
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
@@ -18,25 +19,31 @@ def read_graphml(text: str, source: str) -> PlainGraph:
         raise InputError(f"{root.place}: this is not GraphML with one <graph> in it.")
     keys = {key.attributes.get("id"): key for key in _children(root, "key")}
     default = graphs[0].attributes.get("edgedefault", "undirected")
+    faults = Faults()
     if default not in ("directed", "undirected"):
-        raise InputError(
-            f"{graphs[0].place}: the edgedefault {default!r} must be 'directed' or 'undirected'."
+        faults.add(
+            graphs[0].place, f"the edgedefault {default!r} must be 'directed' or 'undirected'."
         )
-    graph = PlainGraph(source, attributes=_data(graphs[0], keys))
+    graph = PlainGraph(source, attributes=_data(graphs[0], keys, faults))
     for element in graphs[0].children:
         for part in (element, *element.children):
             if _tag(part) in _REFUSED:
-                raise InputError(f"{part.place}: {_REFUSED[_tag(part)]} are not supported.")
+                faults.add(part.place, f"{_REFUSED[_tag(part)]} are not supported.")
         if _tag(element) == "node":
-            graph.vertices.append(Item(_ends(element, "id"), _data(element, keys), element.place))
+            graph.vertices.append(
+                Item(_ends(element, faults, "id"), _data(element, keys, faults), element.place)
+            )
         elif _tag(element) == "edge":
             directed = _TRUTH.get(
                 element.attributes.get("directed", str(default == "directed")).lower()
             )
             if directed is None:
-                raise InputError(f"{element.place}: an edge's 'directed' must be true or false.")
-            ends = _ends(element, "source", "target")
-            graph.links.append(Item(ends, _data(element, keys), element.place, directed))
+                faults.add(element.place, "an edge's 'directed' must be true or false.")
+            ends = _ends(element, faults, "source", "target")
+            graph.links.append(
+                Item(ends, _data(element, keys, faults), element.place, bool(directed))
+            )
+    faults.raise_any()
     return graph
 
 
@@ -48,14 +55,14 @@ def _children(element: Element, tag: str) -> list[Element]:
     return [child for child in element.children if _tag(child) == tag]
 
 
-def _ends(element: Element, *names: str) -> tuple[str, ...]:
+def _ends(element: Element, faults: Faults, *names: str) -> tuple[str, ...]:
     for name in names:
         if not element.attributes.get(name):
-            raise InputError(f"{element.place}: this <{_tag(element)}> has no {name!r}.")
-    return tuple(element.attributes[name] for name in names)
+            faults.add(element.place, f"this <{_tag(element)}> has no {name!r}.")
+    return tuple(element.attributes.get(name, "") for name in names)
 
 
-def _data(element: Element, keys: dict[str | None, Element]) -> dict[str, str]:
+def _data(element: Element, keys: dict[str | None, Element], faults: Faults) -> dict[str, str]:
     def named(key: str | None) -> str:
         return (keys[key].attributes.get("attr.name", key) if key in keys else key) or ""
 
@@ -77,7 +84,7 @@ def _data(element: Element, keys: dict[str | None, Element]) -> dict[str, str]:
         name = named(one.attributes.get("key"))
         if name.lower() in FIELDS and own.get(name) and one.text.strip() != own[name].strip():
             if one.text:
-                raise InputError(f"{one.place}: this <{_tag(element)}> has {name!r} twice.")
+                faults.add(one.place, f"this <{_tag(element)}> has {name!r} twice.")
         else:
             own[name] = one.text
     return with_defaults(dict(drawn[:1]) | own, defaults)

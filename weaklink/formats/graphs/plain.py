@@ -101,7 +101,7 @@ def draft_of(
         for end in link.ends:
             if end not in graph.vertices:
                 draft.faults.add(link.place, f"a link has the end {end!r}, which is not a vertex.")
-    draft.faults.raise_any()
+    draft.faults.raise_any(draft.warnings)
     names = _add_links(draft, graph, links, bare, is_exported)
     if complete:
         draft.components |= {name: dict(fields) for name, fields in bare.items()}
@@ -185,7 +185,7 @@ def _add_links(
     for link, given in zip(links, attributes, strict=True):
         own = _fields(draft, link, given, default)
         fields.append(own and {"description": given.get("label", "")} | own)
-    draft.faults.raise_any()
+    draft.faults.raise_any(draft.warnings)
     shared = [name for name, count in Counter(names).items() if name and count > 1]
     if shared and not is_exported:
         draft.warn((), f"links of one name fail together, as one component: {some(shared)}.")
@@ -205,14 +205,15 @@ def _join(draft: Draft, graph: Graph, links: list[Item], names: list[str]) -> No
         for link, name in zip(links, names, strict=True)
     ]
     unsaid = [x for x, can in zip(links, fails, strict=True) if not (can or _never_fails(x))]
-    if unsaid and (len(unsaid) < len(links) or not draft.components):
-        link = unsaid[0]
+    is_bare = len(unsaid) == len(links)  # which is one fault, however many the links
+    for link in unsaid[: not draft.components] if is_bare else unsaid:
         draft.faults.add(
             link.place,
             f"the link from {link.ends[0]!r} to {link.ends[1]!r} has no reliability. Give it a "
             "'reliability' or a 'life', or give --edge-reliability P for all such links.",
         )
-    draft.faults.raise_any()
+    if not draft.components:  # otherwise the model's own check adds its faults to these
+        draft.faults.raise_any(draft.warnings)
     for link, can_fail, name in zip(links, fails, names, strict=True):
         start, end = link.ends
         graph.links.append(Link(start, end, name if can_fail else None))
