@@ -312,3 +312,27 @@ def test_the_picture_says_what_the_command_changed():
 def test_refusals(command, options, words):
     done = command(f"draw {ROOT}/examples/bridge.yaml {options}")
     assert (done.status, words in done.err, list(Path().iterdir())) == (1, True, [])
+
+
+def test_a_network_that_is_no_longer_directed_keeps_its_links():
+    def model(directed, time):
+        edges = [["s", "m", "a"], ["m", "t", "b"], ["s", "t", "b"]]
+        return {
+            "mission_time": time,
+            "components": {name: {"reliability": 0.9} for name in "ab"},
+            "network": {"edges": edges, "terminals": ["s", "t"], "directed": directed},
+        }
+
+    drawing = Drawing(model(False, 20), against=model(True, 10))
+    assert drawing.says("a") == [["a", "R = 0.9"]]
+    assert "It was directed." in drawing.texts
+    assert "Its mission time changed: 10 → 20. Both are shown at one time." in drawing.prose
+    assert "Links of one name are one component, and fail together." in drawing.prose
+
+
+def test_a_box_names_first_the_change_that_moves_its_probability():
+    def model(value):
+        fields = {"cost": value, "description": f"Mark {value}", "reliability": value / 10}
+        return {"components": {"a": fields}, "blocks": "a"}
+
+    assert "reliability: 0.9 → 0.5" in Drawing(model(5), against=model(9)).prose

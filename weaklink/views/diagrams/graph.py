@@ -38,10 +38,17 @@ def graph_of(labels: Labels, network: Network) -> tuple[dict[str, Vertex], list[
         vertices[name] = Vertex(card, name in terminals, name in failing)
     for name, label in before.vertices.items():
         vertices.setdefault(name, Vertex(Card(label or name, mark=REMOVED), False, False))
-    spare, edges = Counter(before.links), []
+    # An undirected link's ends are in the order of their names, which says nothing.
+    is_ordered = network.directed and before.directed
+
+    def key(link: Link) -> Link:
+        start, end = link[:2] if is_ordered else sorted(link[:2])
+        return Link(start, end, link.component)
+
+    spare, edges = Counter(map(key, before.links)), []
     for link in network.links:
-        mark = "" if spare[link] > 0 else JOINED
-        spare[link] -= 1
+        mark = "" if spare[key(link)] > 0 else JOINED
+        spare[key(link)] -= 1
         edges.append(_edge(labels, link, mark))
     return vertices, edges + [_edge(labels, link, REMOVED) for link in spare.elements()]
 

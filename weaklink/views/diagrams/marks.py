@@ -11,6 +11,7 @@ from weaklink.model.digest import gate_digests
 
 ADDED, CHANGED, REMOVED, JOINED, WITHIN = "added", "changed", "removed", "new here", "change within"
 _MAX_PAIRINGS = 10_000
+_ASIDE = ("cost", "weight", "part", "description", "mttr", "min_copies", "max_copies")
 
 
 class Marks:
@@ -40,7 +41,8 @@ class Marks:
             more = f" and {len(gone) - 10:,} more" * (len(gone) > 10)
             self.notes.append(f"Components removed: {', '.join(gone[:10])}{more}.")
         changes = list(edits(before, after))
-        for kind, name, field, was, now in changes:
+        # A box has room for few details, so those that move no probability come last.
+        for kind, name, field, was, now in sorted(changes, key=lambda edit: edit.field in _ASIDE):
             if kind == "component" and field and name in old:
                 unset = "1" if field in ("copies", "need") else "none"
                 self._change(name, f"{field}: {_short(was or unset)} → {_short(now or unset)}")
@@ -48,8 +50,12 @@ class Marks:
                 causes = (m.common_causes[name] for m in (before, after) if name in m.common_causes)
                 for member in {c for cause in causes for c in cause.units.values()} & old.keys():
                     self._change(member, f"common cause {name} differs")
-            elif kind == "model" and name in ("terminals", "directed", "top"):
-                self.notes.append(f"Its {name} changed: {was or 'none'} → {now or 'none'}.")
+            elif kind == "model" and name == "directed":
+                self.notes.append(f"It was {'' if was == 'true' else 'not '}directed.")
+            elif kind == "model" and name in ("terminals", "top", "mission_time"):
+                both = " Both are shown at one time." * (name == "mission_time")
+                word = name.replace("_", " ")
+                self.notes.append(f"Its {word} changed: {was or 'none'} → {now or 'none'}.{both}")
         for name in reversed(new):  # members come after their groups
             for member in after.components[name].members:
                 if member in self.marks:

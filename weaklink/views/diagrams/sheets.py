@@ -114,13 +114,14 @@ def outline_notes(labels: Labels, structure: Structure, roots: list[Item]) -> It
     )
     if is_cut:
         more = "A triangle stands for a gate that is not opened there. " * labels.is_tree
-        more += "A number on a closed gate is that of a weak component within. " * bool(
+        more += "An orange number on a closed gate marks a weak component within. " * bool(
             labels.weakest
         )
         options = "weaklink draw shows more with --depth N" + ", or one part with --top GATE" * (
             structure.kind == "gates"
         )
-        yield f"This shows {len(shown):,} of the {count(total, 'component')}. {more}{options}."
+        part = f"This shows {len(shown):,} of the {count(total, 'component')}. "
+        yield f"{part * (len(shown) < total)}{more}{options}."
     if any(times > 1 for times in shown.values()):
         yield "A name that appears twice is one component."
 
@@ -134,6 +135,11 @@ def _network_notes(labels: Labels, network: Network, is_detailed: bool) -> Itera
             if not is_detailed
             else "The terminals have a black rim."
         )
+    if labels.marks:
+        yield "A green link is new, and a dashed one was removed."
+    named = Counter(link.component for link in network.links if link.component)
+    if any(times > 1 for times in named.values()):
+        yield "Links of one name are one component, and fail together."
     if is_detailed:
         if any(link.component is None for link in network.links):
             yield "A link with no box never fails."
