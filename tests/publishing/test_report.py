@@ -152,3 +152,15 @@ def test_there_is_no_report_without_a_verdict():
     with pytest.raises(weaklink.LimitError):
         report(hard_tree(30), memory_limit="2MB")
     assert not Path("r.html").exists()
+
+
+def test_a_common_causes_member_has_two_probabilities_and_says_why():
+    pair = {
+        "components": {name: {"failure_probability": 0.1} for name in "ab"},
+        "blocks": {"parallel": ["a", "b"]},
+    }
+    cause = {"both": {"members": ["a", "b"], "model": "beta", "beta": 0.2}}
+    ranking = report(pair | {"common_cause": cause})["importance"]
+    assert " a 0.08 " in ranking
+    assert "only its own failures" in ranking
+    assert "only its own failures" not in report(pair)["importance"]
