@@ -11,18 +11,20 @@ from weaklink.formats.units import DURATIONS, PROBABILITIES, RATES, time_unit
 
 _LONGEST = 1_000
 _TIME = r"(?:(?:second|minute|hour|day|week|month|year|cycle|mile|hr|yr|min|sec)s?|h|km)\b"
-_TEN = (
-    r"(?:10 ?(?:\^|\*\*) ?\(?[-+−]?\d+\)?|10[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+|"
-    r"10[-−]\d\d?\b|(?:1e[-+−]?|e[-+−])\d\d?\b)"
-)
+_RAISED = r"10(?: ?(?:\^|\*\*) ?\(?[-+−]?\d+\)?|[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+)"
+_TEN = rf"(?:{_RAISED}|1e[-+−]?\d\d?\b)"
 _MANY = r"(?:thousand|[mb]illion)s?\b"
-_FACTOR = rf"(?:(?<!\w)[x×*]|\bin|\bunits of|\(|^) ?(?:{_TEN}|{_MANY}|1(?:,?000)+(?=[s)]|$))"
+# By themselves, 1e-6 and 1000 are values, 10-6 may be a date, and E-6 is a tag.
+_FACTOR = (
+    rf"(?:(?<!\w)[x×*]|\bin|\bunits of|\() ?(?:{_TEN}|{_MANY}|1(?:,?000)+(?=[s)]|$))"
+    rf"|(?<!\w)[x×*] ?(?:10|e)[-−]\d\d?\b|^{_RAISED}"
+)
 _PER = r"(?:\bper |(?:\b1|\bfailures?|%|^|[ (\[])/ ?)"
 # FIT-101 is an instrument's tag, and 90 % is a level of confidence.
 _SCALES = {
     RATES: rf"(?:(?-i:\bFITs?)|\bin fits?|^fits?$)\b(?![-_ ]?\d)|\bFPMH\b|\bfailures in time\b"
     rf"|{_PER}(?:{_TEN}|(?:one |a )?{_MANY}|10[369] ?{_TIME}|1(?:[, ]?000)+)(?: ?{_TIME})?"
-    rf"|{_FACTOR}",
+    rf"|(?:{_TEN}|\b(?:10|e)[-−]\d\d?) ?(?:/|per ) ?{_TIME}|{_FACTOR}",
     PROBABILITIES: rf"(?<!\d)(?<!\d\s)(?:%|\bper ?cent(?:ages?)?\b|\bppm\b)|{_FACTOR}",
     DURATIONS: rf"{_FACTOR}|\bkh(?:rs?|ours)?\b",
 }
