@@ -101,4 +101,4 @@ def test_csv_cannot_drive_a_terminal(folder, capsys, monkeypatch):
     cli.main(["cuts", str(folder / "=m.json"), "--csv"], standalone_mode=False)
     shown = capsys.readouterr().out
     assert shown.replace("\n", "").isprintable()
-    assert r'"e\x1b[31m\x07\rf"' in shown
+    assert r'"e\x1b[31m\x07\rf#1"' in shown

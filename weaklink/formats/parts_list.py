@@ -97,17 +97,20 @@ class _List:
         if len(draft.faults.messages) > before:
             return
         seen: dict[str, tuple[int, list[str]]] = {}
+        twice = []
         for row, name in rows.items():
             texts = [own[row] for own in cells]
             first, same = seen.setdefault(name, (row, texts))
             if same != texts:
                 cause = f"{name!r} has a row already, on line {table.rows[first].line}"
                 draft.faults.add(table.place(row), f"{cause}, with other values. Keep one.")
-            elif first == row and any(texts):
+            elif first != row:
+                twice.append(row)
+            elif any(texts):
                 pairs = zip(self.columns, texts, strict=True)
                 self._apply_row(row, name, {column: text for column, text in pairs if text})
         self._warn_of_placeholders(rows, cells)
-        if twice := [row for row, name in rows.items() if seen[name][0] != row]:
+        if twice:
             names = some(dict.fromkeys(rows[row] for row in twice))
             draft.warnings.append(
                 f"{table.place(twice[0])}: a row that is repeated counts once: {names}. "

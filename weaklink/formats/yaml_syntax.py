@@ -101,7 +101,7 @@ def _describe(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
 
 
 def _blank_hint(error: yaml.MarkedYAMLError, typed: str) -> str:
-    """An odd space that was read as a plain one can put its line, or those after it, out of step."""
+    """An odd space, read as a plain one, can put its line or those after it out of step."""
     lines = typed.split("\n")[: error.problem_mark.line + 1 if error.problem_mark else 0]
     first = error.context_mark.line if error.context_mark else max(0, len(lines) - 2)
     for index in reversed(range(first, len(lines))):
