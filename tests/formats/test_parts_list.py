@@ -271,3 +271,7 @@ def test_a_second_table_under_the_first(second):
     assert "p.csv:4: this is a second header" in refusal(BARE, **parts(text.format(second)))
     with pytest.warns(WeaklinkWarning):
         assert fields(BARE, text.format("Name,Rate"))["rate"] == "2000"
+
+
+def test_a_row_of_units_is_named_once():
+    assert refusal(FULL, **parts("name,rate\n,FIT\npump,100")).count("'FIT'") == 1

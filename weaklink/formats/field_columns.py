@@ -97,6 +97,7 @@ class Quantities:
 
         The columns `names` name the rows.
         """
+        before = len(self.faults.messages)
         beside = [name for name in table.columns if _OF_UNITS.search(name)][:10]
         for column in columns:
             values = table.cells(column.name)
@@ -116,6 +117,8 @@ class Quantities:
                     )
                 else:
                     self._check_time(unit, table.place(row, name))
+        if not columns or len(self.faults.messages) > before:
+            return
         found = remarks(table, {*names, *beside, *(column.name for column in columns)})
         for column in columns if found else ():
             self._check_remarks(table, column, found)
