@@ -41,7 +41,7 @@ class Server:
         command = [WEAKLINK, "serve", "--db", store, "--port", "0", f"--time-limit={TREE_SECONDS}"]
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
         assert self.process.stderr
-        if not (address := re.search(r"127.0.0.1:(\d+)", line := self.process.stderr.readline())):
+        if not (address := re.search(r"at http:\S+:(\d+)", line := self.process.stderr.readline())):
             sys.exit(line)
         self.port = int(address[1])
 

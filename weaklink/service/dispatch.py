@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import asyncio
 import json
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from starlette.requests import ClientDisconnect, Request
 
@@ -24,6 +25,8 @@ from weaklink.service.settings import Settings
 from weaklink.storage.location import locate
 from weaklink.storage.lookup import Lookup
 
+Result = TypeVar("Result")
+
 _QUICK_WORKERS = 2
 _UPLOAD_SECONDS = 60
 _ENGINE = ("engine", "memory_limit", "time_limit")
@@ -36,16 +39,19 @@ class Dispatcher:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._quick, self._slow = Pool(_QUICK_WORKERS, settings), Pool(settings.workers, settings)
-        self._lookup = Lookup(locate(settings.db))
-        self._thread = ThreadPoolExecutor(1)  # the lookup's connection belongs to it
+        self._lookup = Lookup(store := locate(settings.db))
+        # A reader of SQLite waits for nobody, and takes less time than handing over to a thread.
+        self._thread = None if store.file else ThreadPoolExecutor(1)
 
     async def open(self) -> None:
         await asyncio.gather(self._quick.warm_up(), self._slow.warm_up())
 
     async def close(self) -> None:
         await asyncio.gather(self._quick.close(), self._slow.close())
-        await asyncio.wrap_future(self._thread.submit(self._lookup.close))
-        self._thread.shutdown()
+        await self._with_lookup(self._lookup.close)
+
+    async def _with_lookup(self, work: Callable[[], Result]) -> Result:
+        return await asyncio.wrap_future(self._thread.submit(work)) if self._thread else work()
 
     async def answer(self, route: Route, request: Request, query: dict[str, Any]) -> Reply:
         engine = self._settings.engine(query.get("engine", "auto"), *map(query.get, _ENGINE[1:]))
@@ -67,8 +73,7 @@ class Dispatcher:
             return await self._quick.queued(order)
         if "revision" not in call.names:
             return await self._slow.queued(order)
-        loop = asyncio.get_running_loop()
-        revision, kept = await loop.run_in_executor(self._thread, self._look, route.task, call)
+        revision, kept = await self._with_lookup(lambda: self._look(route.task, call))
         if kept:
             return kept
         if revision is None:
