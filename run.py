@@ -3,6 +3,7 @@
 python3 run.py demo     commit two revisions of the example; show its history and cut sets
 python3 run.py test     run the tests; further arguments go to pytest
 python3 run.py lint     run ruff, mypy and import-linter
+python3 run.py docs     write docs/reference.md and the README's pictures afresh
 python3 run.py install  only set up .venv
 """
 
@@ -67,6 +68,13 @@ def demo() -> None:
             call("weaklink", *command, WEAKLINK_DB=str(Path(folder) / "demo.db"))
 
 
+def docs() -> None:
+    install()
+    call("python", "docs/reference.py")
+    call("weaklink", "draw", "examples/cooling-2.yaml", "-o", "docs/cooling.svg")
+    call("weaklink", "curve", "examples/cooling-2.yaml", "--plot", "docs/cooling-curve.svg")
+
+
 def lint() -> None:
     install("lint")
     call("ruff", "check", ".")
@@ -82,8 +90,8 @@ def main(arguments: list[str]) -> None:
     if task == "test":
         install("test")
         call("pytest", *arguments[1:])
-    elif task in ("demo", "lint", "install"):
-        {"demo": demo, "lint": lint, "install": install}[task]()
+    elif task in (tasks := {"demo": demo, "lint": lint, "docs": docs, "install": install}):
+        tasks[task]()
     else:
         sys.exit(__doc__)
 

@@ -22,6 +22,7 @@ from xml.etree import ElementTree
 
 from measure import WEAKLINK, Run, run, verdict, warm_up
 
+_STARTS = 20
 ONE_PROCESS = """
 import sys, weaklink
 for path in sys.argv[1:]:
@@ -79,13 +80,14 @@ def run_weaklink(tree: Tree, repeats: int) -> Row:
     return Row(analyze, cuts)
 
 
-def compare(trees: list[Tree], rows: list[Row], scram: float, repeats: int) -> bool:
+def compare(trees: list[Tree], rows: list[Row], peer: list[Run], repeats: int) -> bool:
+    scram = sum(each.seconds for each in peer)
     together = run([sys.executable, "-c", ONE_PROCESS, *(tree.path for tree in trees)], repeats)
     for tree, line in zip(trees, together.output.split(), strict=True):
         check(tree, "weaklink in one process", float(line))
     totals = [
-        ("analyze commands", sum(row.analyze.seconds for row in rows), 1 / 2),
-        ("one process", together.seconds, 1 / 4),
+        ("analyze commands", sum(row.analyze.seconds for row in rows), 1 / 3),
+        ("one process", together.seconds, 1 / 8),
         ("cuts commands", sum(row.cuts.seconds for row in rows), 1),
     ]
     verdicts = [
@@ -93,7 +95,20 @@ def compare(trees: list[Tree], rows: list[Row], scram: float, repeats: int) -> b
         for label, seconds, target in totals
     ]
     peak = max(each.megabytes for row in rows for each in row)
+    lag, name = max(
+        (row.analyze.seconds - each.seconds, tree.path.stem)
+        for tree, row, each in zip(trees, rows, peer, strict=True)
+    )
+    verdicts.append(verdict(f"furthest behind SCRAM, on {name}, s", lag, 0.3))
     return all([*verdicts, verdict("most memory for one tree, GB", peak / 1000, 1.5)])
+
+
+def starts_quickly() -> bool:
+    ours, numpy = (
+        run(command, _STARTS).seconds
+        for command in ([WEAKLINK, "--help"], [sys.executable, "-c", "import numpy"])
+    )
+    return verdict(f"--help, {ours:.3f} s, over importing numpy, {numpy:.3f} s", ours / numpy, 1)
 
 
 def main() -> int:
@@ -131,18 +146,17 @@ def main() -> int:
                 *(f"{r.seconds:{w}.2f} {r.megabytes:6.0f}" for r, w in cells),
                 flush=True,
             )
-        scram = sum(each.seconds for each in peer)
         slower = sum(
             row.analyze.seconds > each.seconds for row, each in zip(rows, peer, strict=True)
         )
         print(f"\nAs published (analyze is the slower command on {slower} of {len(trees)} trees):")
-        met = compare(trees, rows, scram, options.repeats)
+        met = compare(trees, rows, peer, options.repeats)
         for seed in range(1, options.shuffles + 1):
             print(f"\nShuffled with seed {seed}, against SCRAM's time on the published files:")
             copies = [shuffled(tree, Path(scratch), seed) for tree in trees]
             rows = [run_weaklink(tree, options.repeats) for tree in copies]
-            met &= compare(copies, rows, scram, options.repeats)
-    return 0 if met else 1
+            met &= compare(copies, rows, peer, options.repeats)
+    return 0 if starts_quickly() and met else 1
 
 
 if __name__ == "__main__":

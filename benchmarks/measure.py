@@ -50,5 +50,5 @@ def _run_once(command: Sequence[str | Path]) -> Run:
 
 def verdict(label: str, value: float, target: float) -> bool:
     met = value <= target
-    print(f"{label:<58} {value:9.3f}   at most {target:<6g} {'met' if met else 'MISSED'}")
+    print(f"{label:<58} {value:9.3f}   at most {target:<6.4g} {'met' if met else 'MISSED'}")
     return met

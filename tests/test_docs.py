@@ -3,6 +3,7 @@
 import doctest
 import os
 import re
+import shlex
 import shutil
 import sqlite3
 import subprocess
@@ -13,7 +14,9 @@ from pathlib import Path
 import pytest
 
 import weaklink
+from docs import reference
 from tests.support import ROOT
+from weaklink.cli import cli
 from weaklink.storage.tables import metadata
 
 
@@ -42,34 +45,52 @@ def test_models(write, text):
     assert 0.5 < weaklink.analyze(write("m.yaml", text)).reliability < 1
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "README.md",
-        *(
-            f"docs/{name}.md"
-            for name in (
-                "model-file",
-                "tables",
-                "plots",
-                "diagrams",
-                "open-psa",
-                "dependence",
-                "lifetime",
-                "availability",
-                "networks",
-                "revisions",
-                "studies",
-                "solve",
-                "optimize",
-            )
-        ),
-    ],
-)
+def pages_with(language):
+    names = ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
+    return [name for name in names if blocks(name, language)]
+
+
+def command_lines(name):
+    return re.findall(r"^weaklink (.*)", "".join(blocks(name, "sh")), re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", list(filter(command_lines, pages_with("sh"))))
 def test_commands(write, command, name):
     write("feed.yaml", blocks("README.md", "yaml")[0])
-    lines = re.findall(r"^weaklink (.*)", "".join(blocks(name, "sh")), re.MULTILINE)
-    assert {(done.status, done.err) for done in map(command, lines)} == {(0, "")}
+    write("sump.yaml", blocks("docs/tutorial.md", "yaml")[0])
+    outcomes = list(map(command, command_lines(name)))
+    assert {(done.status, done.err) for done in outcomes} == {(0, "")}
+    if name == "docs/tutorial.md":
+        printed = {line for done in outcomes for line in done.out.splitlines()}
+        assert set("".join(blocks(name, "text")).splitlines()) <= printed
+
+
+def test_the_reference_is_what_the_help_says():
+    assert page("docs/reference.md") == reference.page(), "python3 run.py docs writes it"
+
+
+@pytest.mark.parametrize(("words", "own"), [("", cli), *reference.commands(cli)])
+def test_every_help_has_an_example_that_parses(words, own):
+    examples = re.findall(rf"^ *weaklink {words}(.*)", own.help, re.MULTILINE)
+    for example in examples:
+        own.make_context(words, shlex.split(example.partition(" > ")[0]))
+    assert examples
+
+
+def test_links_lead_somewhere():
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings}
+
+    broken = []
+    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for file, anchor in re.findall(
+            r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")
+        ):
+            target = path.parent / file if file else path
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append((path.name, file, anchor))
+    assert broken == []
 
 
 def test_the_readme_shows_the_history_of_the_example(command):
@@ -79,11 +100,9 @@ def test_the_readme_shows_the_history_of_the_example(command):
     assert all(re.split(r"\d{4}-", row)[0] in page("README.md") for row in rows)
 
 
-@pytest.mark.parametrize("name", ["python", "lifetime", "availability", "networks"])
+@pytest.mark.parametrize("name", pages_with("pycon"))
 def test_python(name):
-    outcome = doctest.testfile(
-        str(ROOT / f"docs/{name}.md"), module_relative=False, encoding="utf-8"
-    )
+    outcome = doctest.testfile(str(ROOT / name), module_relative=False, encoding="utf-8")
     assert outcome.attempted > 0
     assert outcome.failed == 0
 

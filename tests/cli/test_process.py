@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+import weaklink
 from tests.support import ROOT, hard_tree, tree
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and terminals")
@@ -80,3 +81,18 @@ def test_analysing_a_file_imports_no_heavy_library():
     assert imported.isdisjoint(
         {"numpy", "sqlalchemy", "alembic", "networkx", "pyeda", "yaml", "rich"}
     )
+
+
+def test_a_shell_is_offered_commands_files_and_designs(write):
+    def offered(line):
+        asked = {"COMP_WORDS": line, "COMP_CWORD": str(line.count(" "))}
+        variables = os.environ | asked | {"_WEAKLINK_COMPLETE": "bash_complete"}
+        done = subprocess.run(
+            [sys.executable, "-m", "weaklink"], env=variables, capture_output=True, text=True
+        )
+        return done.stdout.split()
+
+    weaklink.commit(write("pump.yaml", "{components: {a: {reliability: 1}}, blocks: a}"))
+    assert offered("weaklink imp") == ["plain,importance"]
+    assert offered("weaklink analyze pu") == ["plain,pump", "plain,pump.yaml"]
+    assert offered("weaklink analyze ex") == offered("weaklink draw pump -o ex") == ["file,ex"]

@@ -175,7 +175,7 @@ def _is_file(name: str, db: FilePath | None) -> bool:
         return True
     exists = os.path.exists(name) and not os.path.isdir(name)  # noqa: PTH110, PTH112  (any name)
     design, _, revision = name.partition("@")
-    if exists and design in _stored_names(db):
+    if exists and design in stored_names(db):
         stored = (
             f"{design}@0{revision}"
             if revision.isdigit()
@@ -188,7 +188,7 @@ def _is_file(name: str, db: FilePath | None) -> bool:
     return exists
 
 
-def _stored_names(db: FilePath | None) -> list[str]:
+def stored_names(db: FilePath | None) -> list[str]:
     with suppress(StoreError):
         if (store := locate(db)).may_exist:
             from weaklink.storage.revisions import latest_entries
@@ -232,6 +232,6 @@ def _read_revision(reference: str, store: Store) -> Model:
     try:
         return load_revision(store, *split_reference(reference))
     except StoreError as error:
-        if "@" in reference or reference in _stored_names(store.address):
+        if "@" in reference or reference in stored_names(store.address):
             raise
         raise StoreError(f"{error}\n{reference}: there is no such file either.") from None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import gc
 import io
+import os
 import sys
 import warnings
 from typing import Any
@@ -64,6 +65,11 @@ def cli() -> None:
 
     A MODEL is a YAML, JSON or Open-PSA file; a network in GraphML, GML or CSV; or a stored
     revision: NAME for the latest, NAME@3 for the third.
+
+    \b
+    Example:
+      weaklink init
+      weaklink analyze model.yaml
     """
 
 
@@ -93,4 +99,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if "_WEAKLINK_COMPLETE" in os.environ:
+        from weaklink.cli.completion import add_completions
+
+        add_completions(cli)
     cli(prog_name="weaklink")

@@ -75,12 +75,9 @@ def schema(output: str | None, as_json: bool) -> None:
     """Print the JSON Schema of the model file, for editors.
 
     \b
-    An editor finds it by this first line in a YAML model:
-      # yaml-language-server: $schema=weaklink.schema.json
-
-    \b
-    Example:
+    Example, and the first line by which an editor finds it in a YAML model:
       weaklink schema -o weaklink.schema.json
+      # yaml-language-server: $schema=weaklink.schema.json
     """
     from weaklink.api.saving import format_of, save
     from weaklink.api.validating import schema_text

@@ -38,7 +38,7 @@ from weaklink.cli.output import progress, show
 @engine_options
 @json_option
 def solve(**options: Any) -> None:
-    """Find the value, or the number of copies, that meets a target.
+    """Find the value or the count that meets a target.
 
     If no value does, the error says the best that can be reached.
 

@@ -23,7 +23,7 @@ _TABLE_ROWS = 40
 
 @click.group()
 def study() -> None:
-    """Run a question over many variants of a design, and keep the answer.
+    """Ask a question of many variants of a design.
 
     \b
     Example:
