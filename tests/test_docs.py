@@ -121,7 +121,8 @@ def test_the_worked_study(program, words):
     assert words in done.stdout
 
 
-def test_every_public_name_is_documented():
+def test_every_public_name_exists_and_is_documented():
+    assert all(getattr(weaklink, name).__name__ == name for name in weaklink.__all__)
     assert [name for name in weaklink.__all__ if f"`{name}" not in page("docs/python.md")] == []
 
 

@@ -14,54 +14,31 @@ __version__ = _VERSION
 
 # `list` is public too, but `from weaklink import *` must not hide the built-in.
 __all__ = [
-    "Allocation",
     "Analysis",
     "Availability",
     "Backup",
-    "BeforeAfter",
     "Bounds",
-    "Change",
     "Commit",
-    "Compared",
     "Comparison",
-    "ComponentImportance",
-    "ConfidenceInterval",
     "Curve",
-    "Design",
     "Designs",
     "Diff",
     "Explanation",
-    "Fault",
     "Fit",
-    "FittedLife",
     "History",
     "Importance",
     "InputError",
-    "Interval",
     "Lifetime",
     "LimitError",
-    "Match",
     "Matches",
-    "MeanLifeBound",
-    "MeasureChange",
-    "MinimalSet",
     "MinimalSets",
     "Model",
     "Optimum",
-    "Outages",
-    "PartialSums",
-    "Period",
-    "Pivot",
     "Report",
-    "Revision",
     "Solution",
-    "State",
-    "Statistics",
     "StoreCheck",
     "StoreError",
-    "StoredResult",
     "StoredResults",
-    "StoredRun",
     "StoredRuns",
     "StudyComparison",
     "StudyRows",
@@ -112,40 +89,38 @@ _HOMES = {
     "api.loading": "load",
     "api.analysis": "analyze importance",
     "api.sets": "cuts paths",
-    "api.results": "Analysis ComponentImportance Importance MinimalSet MinimalSets",
-    "api.lifetime": "life curve Lifetime Period Curve",
-    "api.repair": "availability Availability Outages",
-    "api.explaining": "explain Explanation Pivot State",
-    "api.bounding": "bounds Bounds Interval PartialSums MeanLifeBound",
-    "api.fitting": "fit Fit FittedLife ConfidenceInterval",
-    "api.designs": "commit tag results Commit Design Designs Tag StoredResult StoredResults",
-    "api.comparing": "history compare History Revision Comparison Compared",
-    "api.differences": "diff Diff Change BeforeAfter",
-    "api.finding": "find Matches Match",
+    "api.results": "Analysis Importance MinimalSets",
+    "api.lifetime": "life curve Lifetime Curve",
+    "api.repair": "availability Availability",
+    "api.explaining": "explain Explanation",
+    "api.bounding": "bounds Bounds",
+    "api.fitting": "fit Fit",
+    "api.designs": "commit tag results Commit Designs Tag StoredResults",
+    "api.comparing": "history compare History Comparison",
+    "api.differences": "diff Diff",
+    "api.finding": "find Matches",
     "api.exporting": "export",
     "api.saving": "Written",
     "service.serving": "serve",
     "publishing.drawing": "draw",
     "publishing.plotting": "plot",
     "publishing.reporting": "report Report",
-    "api.validating": "validate init schema Validation Fault",
-    "api.study_running": "study_run StudyRun Statistics",
-    "api.study_showing": "study_list study_show StoredRun StoredRuns StudyRows",
-    "api.study_comparing": "study_compare StudyComparison MeasureChange",
+    "api.validating": "validate init schema Validation",
+    "api.study_running": "study_run StudyRun",
+    "api.study_showing": "study_list study_show StoredRuns StudyRows",
+    "api.study_comparing": "study_compare StudyComparison",
     "api.solving": "solve Solution",
-    "api.optimizing": "optimize Optimum Allocation",
+    "api.optimizing": "optimize Optimum",
     "api.upkeep": "db_check db_backup StoreCheck Backup",
 }
 
 if TYPE_CHECKING:
     from weaklink.api.analysis import analyze, importance
-    from weaklink.api.bounding import Bounds, Interval, MeanLifeBound, PartialSums, bounds
-    from weaklink.api.comparing import Compared, Comparison, History, Revision, compare, history
+    from weaklink.api.bounding import Bounds, bounds
+    from weaklink.api.comparing import Comparison, History, compare, history
     from weaklink.api.designs import (
         Commit,
-        Design,
         Designs,
-        StoredResult,
         StoredResults,
         Tag,
         commit,
@@ -153,30 +128,24 @@ if TYPE_CHECKING:
         results,
         tag,
     )
-    from weaklink.api.differences import BeforeAfter, Change, Diff, diff
-    from weaklink.api.explaining import Explanation, Pivot, State, explain
+    from weaklink.api.differences import Diff, diff
+    from weaklink.api.explaining import Explanation, explain
     from weaklink.api.exporting import export
-    from weaklink.api.finding import Match, Matches, find
-    from weaklink.api.fitting import ConfidenceInterval, Fit, FittedLife, fit
-    from weaklink.api.lifetime import Curve, Lifetime, Period, curve, life
+    from weaklink.api.finding import Matches, find
+    from weaklink.api.fitting import Fit, fit
+    from weaklink.api.lifetime import Curve, Lifetime, curve, life
     from weaklink.api.loading import load
-    from weaklink.api.optimizing import Allocation, Optimum, optimize
-    from weaklink.api.repair import Availability, Outages, availability
-    from weaklink.api.results import (
-        Analysis,
-        ComponentImportance,
-        Importance,
-        MinimalSet,
-        MinimalSets,
-    )
+    from weaklink.api.optimizing import Optimum, optimize
+    from weaklink.api.repair import Availability, availability
+    from weaklink.api.results import Analysis, Importance, MinimalSets
     from weaklink.api.saving import Written
     from weaklink.api.sets import cuts, paths
     from weaklink.api.solving import Solution, solve
-    from weaklink.api.study_comparing import MeasureChange, StudyComparison, study_compare
-    from weaklink.api.study_running import Statistics, StudyRun, study_run
-    from weaklink.api.study_showing import StoredRun, StoredRuns, StudyRows, study_list, study_show
+    from weaklink.api.study_comparing import StudyComparison, study_compare
+    from weaklink.api.study_running import StudyRun, study_run
+    from weaklink.api.study_showing import StoredRuns, StudyRows, study_list, study_show
     from weaklink.api.upkeep import Backup, StoreCheck, db_backup, db_check
-    from weaklink.api.validating import Fault, Validation, init, schema, validate
+    from weaklink.api.validating import Validation, init, schema, validate
     from weaklink.model.design import Model
     from weaklink.publishing.drawing import draw
     from weaklink.publishing.plotting import plot

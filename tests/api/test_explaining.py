@@ -243,7 +243,7 @@ def test_only_the_probabilities_need_a_time():
 def test_a_system_with_no_components():
     result = weaklink.explain({"gates": {"top": {"constant": True}}}, states=True)
     assert (result.expression, result.dual, result.polynomial) == ("0", "1", [0])
-    assert result.states == [weaklink.State(failed=[], works=False, probability=1.0)]
+    assert [(s.failed, s.works, s.probability) for s in result.states] == [([], False, 1.0)]
 
 
 def test_a_large_model_gives_what_is_cheap():

@@ -11,6 +11,7 @@ import matplotlib
 import pytest
 
 import weaklink
+from weaklink.api.comparing import Revision
 from weaklink.api.smooth_curve import smooth_curve
 from weaklink.views import plots
 from weaklink.views.plots import lettering, style
@@ -58,7 +59,7 @@ def svg_texts(content):
 
 def history(chances, **more):
     rows = [
-        weaklink.Revision(
+        Revision(
             revision=n,
             message="",
             author="",

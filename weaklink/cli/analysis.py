@@ -17,7 +17,7 @@ from weaklink.cli.options import (
     table_options,
     take_model,
 )
-from weaklink.cli.output import complain, end_if_unmet, progress, show
+from weaklink.cli.output import end_if_unmet, progress, show_result
 from weaklink.cli.plotting import model_title, plot_option, write_plot
 
 _TABLE_ROWS = 20
@@ -54,10 +54,11 @@ def analyze(require: tuple[str, ...], **options: Any) -> None:
         model = take_model(options)
         result = weaklink.analyze(model, **options)
     verdicts = {requirement.text: requirement.is_met(result) for requirement in requirements}
-    if form == "json":
-        show(data.json_lines(data.analysis_record(result, verdicts)))
-    else:
-        show(analysis.analysis_table(model, result, verdicts), styled=True)
+    show_result(
+        form,
+        data.analysis_record(result, verdicts),
+        analysis.analysis_table(model, result, verdicts),
+    )
     end_if_unmet(verdicts)
 
 
@@ -111,28 +112,13 @@ def paths(**options: Any) -> None:
 
 
 def _show_sets(kind: str, options: dict[str, Any]) -> None:
-    from weaklink.views import analysis, data
+    from weaklink.views import analysis
 
     form = output_format(options)
     with progress():
         model = take_model(options)
         result = (weaklink.cuts if kind == "cut" else weaklink.paths)(model, **options)
-    if form == "table":
-        show(analysis.sets_table(model, result, kind), styled=True)
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        rows = (
-            (found.probability, len(found.components), "; ".join(found.components))
-            for found in result.sets
-        )
-        show(data.csv_lines(("probability", "order", "components"), rows))
-        if not result.complete:
-            complain(
-                "warning",
-                f"these are {len(result.sets):,} of {result.count:,} sets; --limit all lists "
-                "every one.",
-            )
+    show_result(form, result, analysis.sets_table(model, result, kind), analysis.sets_csv(result))
 
 
 @click.command()
@@ -168,17 +154,10 @@ def importance(limit: int | str | None, plot: str | None, **options: Any) -> Non
     if limit is None and form == "table":
         limit = _TABLE_ROWS
     size = limit if isinstance(limit, int) else None
-    if form == "table":
-        show(analysis.importance_table(model, result, options["fussell_vesely"], size), styled=True)
-        return
-    content = data.importance_record(result, options["fussell_vesely"], slice(size))
-    if form == "json":
-        show(data.json_lines(content))
-    else:
-        without = () if options["fussell_vesely"] else ("fussell_vesely",)
-        header = ("component", *data.columns(weaklink.ComponentImportance, without))
-        rows = ((name, *row.values()) for name, row in content["components"].items())
-        show(data.csv_lines(header, rows))
+    has_unions = options["fussell_vesely"]
+    content = data.importance_record(result, has_unions, slice(size))
+    table = analysis.importance_table(model, result, has_unions, size)
+    show_result(form, content, table, analysis.importance_csv(content["components"], has_unions))
 
 
 COMMANDS = (analyze, cuts, paths, importance)

@@ -14,7 +14,7 @@ from weaklink.cli.options import (
     store_option,
     table_options,
 )
-from weaklink.cli.output import show, show_written
+from weaklink.cli.output import show_result, show_written
 
 
 @click.command()
@@ -32,11 +32,11 @@ def commit(**options: Any) -> None:
     Example:
       weaklink commit cooling.yaml -m "Add a second pump"
     """
-    from weaklink.views import data, designs
+    from weaklink.views import designs
 
     form = output_format(options)
     result = weaklink.commit(**options)
-    show(data.json_lines(data.record(result)) if form == "json" else designs.commit_line(result))
+    show_result(form, result, designs.commit_line(result))
 
 
 @click.command("list")
@@ -54,12 +54,8 @@ def list_designs(**options: Any) -> None:
 
     form = output_format(options)
     result = weaklink.list(**options)
-    if form == "table":
-        show(designs.designs_table(result, str(locate(options["db"]))), styled=True)
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(data.csv_records(weaklink.Design, result.designs))
+    table = designs.designs_table(result, str(locate(options["db"])))
+    show_result(form, result, table, data.csv_records(result, "designs"))
 
 
 @click.command()
@@ -76,13 +72,12 @@ def tag(**options: Any) -> None:
     Example:
       weaklink tag cooling@3 baseline
     """
-    from weaklink.views import data
     from weaklink.views.layout import plain
 
     form, result = output_format(options), weaklink.tag(**options)
     verb = "no longer means" if options["delete"] else "means"
     line = f"{result.design}@{result.tag} {verb} revision {result.revision}."
-    show(data.json_lines(data.record(result)) if form == "json" else [plain(line)])
+    show_result(form, result, [plain(line)])
 
 
 @click.command()
@@ -119,13 +114,10 @@ def results(**options: Any) -> None:
     Example:
       weaklink results cooling@3 --json
     """
-    from weaklink.views import data, revisions
+    from weaklink.views import revisions
 
     form, result = output_format(options), weaklink.results(**options)
-    if form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(revisions.results_table(result), styled=True)
+    show_result(form, result, revisions.results_table(result))
 
 
 COMMANDS = (commit, list_designs, tag, export, results)

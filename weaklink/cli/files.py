@@ -9,7 +9,7 @@ import click
 
 import weaklink
 from weaklink.cli.options import json_option, output_format, timeless_options
-from weaklink.cli.output import show
+from weaklink.cli.output import show, show_result, show_written
 
 
 @click.command()
@@ -30,7 +30,6 @@ def init(kind: str, output: str | None, force: bool, as_json: bool) -> None:
       weaklink init gates -o plant.yaml
     """
     from weaklink.api.validating import starter
-    from weaklink.views import data
     from weaklink.views.layout import plain
 
     if output == "-":
@@ -41,7 +40,7 @@ def init(kind: str, output: str | None, force: bool, as_json: bool) -> None:
     result = weaklink.init(kind, output, force=force)
     step = f"{'study run' if kind.lower() == 'study' else 'analyze'} {shlex.quote(result.file)}"
     line = plain(f"Wrote {result.file}. Edit it, then run: weaklink {step}")
-    show(data.json_lines(data.record(result)) if as_json else [line])
+    show_result("json" if as_json else "table", result, [line])
 
 
 @click.command()
@@ -56,14 +55,11 @@ def validate(**options: Any) -> None:
     Example:
       weaklink validate cooling.yaml
     """
-    from weaklink.views import data
     from weaklink.views.validation import validation_lines
 
     form, model = output_format(options), options["model"]
     result = weaklink.validate(**options)
-    show(
-        data.json_lines(data.record(result)) if form == "json" else validation_lines(result, model)
-    )
+    show_result(form, result, validation_lines(result, model))
     if not result.valid:
         raise click.exceptions.Exit(1)
 
@@ -81,15 +77,13 @@ def schema(output: str | None, as_json: bool) -> None:
     """
     from weaklink.api.saving import format_of, save
     from weaklink.api.validating import schema_text
-    from weaklink.views import data
-    from weaklink.views.layout import plain
 
     if output is None or output == "-":
         show(schema_text().splitlines())
         return
     format_of(output, ("json",))
     result = save(output, schema_text().encode())
-    show(data.json_lines(data.record(result)) if as_json else [plain(f"Wrote {result.file}.")])
+    show_written(result, "json" if as_json else "table")
 
 
 COMMANDS = (init, validate, schema)

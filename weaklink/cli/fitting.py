@@ -8,7 +8,7 @@ import click
 
 import weaklink
 from weaklink.cli.options import output_format, table_options
-from weaklink.cli.output import complain, show
+from weaklink.cli.output import show_result
 from weaklink.engine.fitting import LIVES
 
 
@@ -41,18 +41,13 @@ def fit(path: str, life: str | None, confidence: float, **options: Any) -> None:
     Example:
       weaklink fit bearing-test.csv --life weibull --confidence 0.9
     """
-    from weaklink.views import data, fitting
+    from weaklink.views import fitting
 
     form = output_format(options)
     result = weaklink.fit(path, life, confidence=confidence)
-    if form == "table":
-        show(fitting.fit_table(path, result), styled=True)
-    elif form == "json":
-        show(data.json_lines(fitting.fit_record(result)))
-    else:
-        show(data.csv_records(weaklink.FittedLife, result.ranking))
-        for name, reason in result.left_out.items():
-            complain("warning", f"the {name} life is left out: {reason}.")
+    show_result(
+        form, fitting.fit_record(result), fitting.fit_table(path, result), fitting.fit_csv(result)
+    )
 
 
 COMMANDS = (fit,)

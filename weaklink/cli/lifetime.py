@@ -17,7 +17,7 @@ from weaklink.cli.options import (
     take_model,
     timeless_options,
 )
-from weaklink.cli.output import complain, progress, show
+from weaklink.cli.output import progress, show_result
 from weaklink.cli.plotting import model_title, plot_option, write_plot
 from weaklink.errors import listening
 
@@ -47,16 +47,13 @@ def life(**options: Any) -> None:
     Example:
       weaklink life cooling.yaml --target 0.99 --between 1000 2000 --units 50
     """
-    from weaklink.views import data, lifetime
+    from weaklink.views import lifetime
 
     form = output_format(options)
     with progress():
         model = take_model(options)
         result = weaklink.life(model, **options)
-    if form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(lifetime.life_table(model, result), styled=True)
+    show_result(form, result, lifetime.life_table(model, result))
 
 
 @click.command()
@@ -86,7 +83,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
     Example:
       weaklink curve cooling.yaml --to 20000 --points 201 --csv > curve.csv
     """
-    from weaklink.views import data, lifetime
+    from weaklink.views import lifetime
 
     form = output_format(options)
     points = points or (_TABLE_POINTS if form == "table" else _POINTS)
@@ -100,15 +97,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
             with listening(quietly=True):  # the table's curve has given the warnings
                 smooth = smooth_curve(model, mission_time=mission, **options)
             write_plot(smooth, plot, model_title(model), mission_time=mission)
-    if form == "table":
-        show(lifetime.curve_table(model, result), styled=True)
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        columns = (getattr(result, key) for key in lifetime.CURVE_COLUMNS)
-        show(data.csv_lines(list(lifetime.CURVE_COLUMNS), zip(*columns, strict=True)))
-        for reason in dict.fromkeys(result.left_out.values()):
-            complain("warning", f"some cells are empty: {reason}.")
+    show_result(form, result, lifetime.curve_table(model, result), lifetime.curve_csv(result))
 
 
 @click.command()
@@ -135,22 +124,14 @@ def availability(limit: int | str, **options: Any) -> None:
     Example:
       weaklink availability cooling.yaml -t 48 --set pump-a.mttr=12
     """
-    from weaklink.views import data, lifetime
+    from weaklink.views import lifetime
 
     form = output_format(options)
     with progress():
         model = take_model(options)
         result = weaklink.availability(model, **options)
-    if form == "table":
-        size = limit if isinstance(limit, int) else None
-        show(lifetime.availability_table(model, result, size), styled=True)
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        rows = ((name, *data.record(row).values()) for name, row in result.components.items())
-        show(data.csv_lines(("component", *data.columns(weaklink.Outages)), rows))
-        if reason := result.left_out.get("components"):
-            complain("warning", f"there are no rows: {reason}.")
+    table = lifetime.availability_table(model, result, limit if isinstance(limit, int) else None)
+    show_result(form, result, table, lifetime.availability_csv(result))
 
 
 COMMANDS = (life, curve, availability)

@@ -15,7 +15,7 @@ from weaklink.cli.options import (
     table_options,
     take_model,
 )
-from weaklink.cli.output import progress, show
+from weaklink.cli.output import progress, show_result
 from weaklink.cli.plotting import model_title, plot_option, write_plot
 
 
@@ -52,7 +52,7 @@ def optimize(plot: str | None, **options: Any) -> None:
     Example:
       weaklink optimize buoy.yaml --budget cost=9000 --budget weight=40 --pareto
     """
-    from weaklink.views import data, optimizing
+    from weaklink.views import optimizing
 
     form, store = output_format(options), options["db"]
     if plot is not None and not options["pareto"]:
@@ -60,12 +60,7 @@ def optimize(plot: str | None, **options: Any) -> None:
     with progress():
         model = take_model(options)
         result = weaklink.optimize(model, db=store, **options)
-    if form == "table":
-        show(optimizing.optimum_table(model, result), styled=True)
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(optimizing.csv_lines(result))
+    show_result(form, result, optimizing.optimum_table(model, result), optimizing.csv_lines(result))
     if plot is not None:  # last, so that a failure here cannot hide a commit
         write_plot(result, plot, model_title(model))
 

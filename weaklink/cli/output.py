@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -34,12 +34,20 @@ def show(lines: Iterable[str], *, styled: bool = False) -> None:
         click.echo("\n".join(chunk), color=color)
 
 
-def show_written(result: Written, form: str) -> None:
+def show_result(form: str, result: Any, table: Iterable[str], csv: Iterable[str] = ()) -> None:
+    """`result` is the API's, or a mapping for its JSON. Only the lines asked for are made."""
     from weaklink.views import data
+
+    if form == "json":
+        show(data.json_lines(result if isinstance(result, Mapping) else data.record(result)))
+    else:
+        show(table if form == "table" else csv, styled=form == "table")
+
+
+def show_written(result: Written, form: str) -> None:
     from weaklink.views.layout import plain
 
-    line = plain(f"Wrote {result.file}.")
-    show(data.json_lines(data.record(result)) if form == "json" else [line])
+    show_result(form, result, [plain(f"Wrote {result.file}.")])
 
 
 def end_if_unmet(verdicts: Mapping[str, bool]) -> None:

@@ -18,7 +18,7 @@ from weaklink.cli.options import (
     time_option,
     variant_options,
 )
-from weaklink.cli.output import progress, show
+from weaklink.cli.output import progress, show_result
 from weaklink.cli.plotting import design_title, plot_option, write_plot
 
 
@@ -48,12 +48,7 @@ def history(plot: str | None, **options: Any) -> None:
         result = weaklink.history(**options)
     if plot is not None:
         write_plot(result, plot, design_title(result.design))
-    if form == "table":
-        show(designs.history_table(result), styled=True)
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(data.csv_records(weaklink.Revision, result.revisions))
+    show_result(form, result, designs.history_table(result), data.csv_records(result, "revisions"))
 
 
 @click.command()
@@ -80,15 +75,14 @@ def diff(**options: Any) -> None:
     Example:
       weaklink diff cooling@1 cooling.yaml
     """
-    from weaklink.views import data, revisions
+    from weaklink.views import revisions
 
     form, limit = output_format(options), options["limit"]
     with progress():
         result = weaklink.diff(**options)
-    if form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(revisions.diff_table(result, limit if isinstance(limit, int) else None), styled=True)
+    show_result(
+        form, result, revisions.diff_table(result, limit if isinstance(limit, int) else None)
+    )
 
 
 @click.command()
@@ -114,12 +108,8 @@ def compare(models: tuple[str, ...], plot: str | None, **options: Any) -> None:
         result = weaklink.compare(*models, **options)
     if plot is not None:
         write_plot(result, plot, design_title("Comparison"))
-    if form == "table":
-        show(revisions.comparison_table(result), styled=True)
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(data.csv_records(weaklink.Compared, result.models, first="model"))
+    rows = data.csv_records(result, "models", first="model")
+    show_result(form, result, revisions.comparison_table(result), rows)
 
 
 @click.command()
@@ -155,12 +145,7 @@ def find(**options: Any) -> None:
     form = output_format(options)
     with progress():
         result = weaklink.find(**options)
-    if form == "table":
-        show(revisions.matches_table(result), styled=True)
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(data.csv_records(weaklink.Match, result.matches))
+    show_result(form, result, revisions.matches_table(result), data.csv_records(result, "matches"))
 
 
 COMMANDS = (history, diff, compare, find)

@@ -14,7 +14,7 @@ from weaklink.cli.options import (
     output_format,
     take_model,
 )
-from weaklink.cli.output import progress, show
+from weaklink.cli.output import progress, show_result
 
 
 @click.command()
@@ -46,7 +46,7 @@ def solve(**options: Any) -> None:
     Example:
       weaklink solve cooling.yaml --for pump-a.copies --reliability 99.9%
     """
-    from weaklink.views import data, solving
+    from weaklink.views import solving
 
     if sum(options[key] is not None for key in ("reliability", "failure_probability", "mttf")) != 1:
         raise click.UsageError("Give one of --reliability, --failure-probability and --mttf.")
@@ -54,10 +54,7 @@ def solve(**options: Any) -> None:
     with progress():
         model = take_model(options)
         result = weaklink.solve(model, **options)
-    if form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(solving.solution_table(model, result), styled=True)
+    show_result(form, result, solving.solution_table(model, result))
 
 
 COMMANDS = (solve,)

@@ -15,7 +15,7 @@ from weaklink.cli.options import (
     store_option,
     table_options,
 )
-from weaklink.cli.output import progress, show
+from weaklink.cli.output import progress, show_result
 from weaklink.cli.plotting import plot_option, write_plot
 
 _TABLE_ROWS = 40
@@ -50,13 +50,12 @@ def run(file: str, models: tuple[str, ...], **options: Any) -> None:
     Example:
       weaklink study run sizing.yaml --model cooling@4
     """
-    from weaklink.views import data, studies
+    from weaklink.views import studies
 
     form = output_format(options)
     with progress():
         result = weaklink.study_run(file, *models, **options)
-    lines = data.json_lines(data.record(result)) if form == "json" else studies.run_table(result)
-    show(lines, styled=form == "table")
+    show_result(form, result, studies.run_table(result))
 
 
 @study.command("list")
@@ -73,13 +72,7 @@ def list_runs(**options: Any) -> None:
 
     form = output_format(options)
     result = weaklink.study_list(**options)
-    if form == "csv":
-        show(data.csv_records(weaklink.StoredRun, result.runs))
-    else:
-        lines = (
-            data.json_lines(data.record(result)) if form == "json" else studies.list_table(result)
-        )
-        show(lines, styled=form == "table")
+    show_result(form, result, studies.list_table(result), data.csv_records(result, "runs"))
 
 
 @study.command("show")
@@ -116,13 +109,8 @@ def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
         where = " and ".join(options["where"])
         title = f"{result.study}@{result.run}" + f", where {where}" * bool(where)
         write_plot(weaklink.study_show(limit=MAX_ROWS, **options), plot, title)
-    if form == "csv":
-        show(data.csv_lines(result.columns, (row.values() for row in result.rows)))
-    else:
-        lines = (
-            data.json_lines(data.record(result)) if form == "json" else studies.show_table(result)
-        )
-        show(lines, styled=form == "table")
+    rows = data.csv_lines(result.columns, (row.values() for row in result.rows))
+    show_result(form, result, studies.show_table(result), rows)
 
 
 @study.command()
@@ -148,13 +136,8 @@ def compare(**options: Any) -> None:
 
     form = output_format(options)
     result = weaklink.study_compare(**options)
-    if form == "csv":
-        rows = ((name, *data.record(one).values()) for name, one in result.change.items())
-        show(data.csv_lines(["measure", *data.columns(weaklink.MeasureChange)], rows))
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(studies.comparison_table(result), styled=True)
+    rows = data.csv_records(result, "change", first="measure")
+    show_result(form, result, studies.comparison_table(result), rows)
 
 
 COMMANDS = (study,)

@@ -8,7 +8,7 @@ import click
 
 import weaklink
 from weaklink.cli.options import json_option, output_format, store_option
-from weaklink.cli.output import complain, progress, show
+from weaklink.cli.output import complain, progress, show_result
 
 
 @click.group()
@@ -34,17 +34,14 @@ def check(**options: Any) -> None:
       weaklink db check --db plant.db
     """
     from weaklink.storage.location import locate
-    from weaklink.views import data
     from weaklink.views.layout import plain
     from weaklink.views.numbers import count
 
     form, store = output_format(options), locate(options["db"])
     with progress():
         result = weaklink.db_check(**options)
-    if form == "json":
-        show(data.json_lines(data.record(result)))
-    elif result.ok:
-        show([plain(f"{store} is sound: {count(result.revisions, 'revision')} checked.")])
+    line = plain(f"{store} is sound: {count(result.revisions, 'revision')} checked.")
+    show_result(form, result, [line] if result.ok else [])
     if not result.ok:
         complain("error", "\n".join(f"{store}: {fault}" for fault in result.faults))
         raise click.exceptions.Exit(1)
@@ -63,14 +60,13 @@ def backup(**options: Any) -> None:
     Example:
       weaklink db backup plant-2025.db
     """
-    from weaklink.views import data
     from weaklink.views.layout import plain
     from weaklink.views.numbers import count
 
     form = output_format(options)
     result = weaklink.db_backup(**options)
     line = plain(f"Copied {count(result.revisions, 'revision')} to {result.file}.")
-    show(data.json_lines(data.record(result)) if form == "json" else [line])
+    show_result(form, result, [line])
 
 
 COMMANDS = (db,)

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
+from typing import Any
 
-from weaklink.api.results import Analysis, Importance, MinimalSets
+from weaklink.api.results import Analysis, ComponentImportance, Importance, MinimalSets
 from weaklink.engine.defaults import RECURSION
+from weaklink.errors import warn
 from weaklink.model.design import Model, natural_key
+from weaklink.views import data
 from weaklink.views.frame import ages, at_time, heading, method, precision
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, rate
@@ -103,6 +106,24 @@ def importance_table(
         yield f"  ... and {count(hidden, 'less critical component')} (--limit all lists them)"
     yield from _legend(model, shown)
     yield from precision(result.tolerance)
+
+
+def sets_csv(result: MinimalSets) -> Iterator[str]:
+    rows = (
+        (one.probability, len(one.components), "; ".join(one.components)) for one in result.sets
+    )
+    yield from data.csv_lines(("probability", "order", "components"), rows)
+    if not result.complete:
+        warn(
+            f"these are {len(result.sets):,} of {result.count:,} sets; --limit all lists every one."
+        )
+
+
+def importance_csv(rows: Mapping[str, Mapping[str, Any]], fussell_vesely: bool) -> Iterator[str]:
+    header = data.columns(ComponentImportance, () if fussell_vesely else ("fussell_vesely",))
+    return data.csv_lines(
+        ("component", *header), ((name, *row.values()) for name, row in rows.items())
+    )
 
 
 def _probabilities(result: Analysis | Importance) -> list[tuple[str, str]]:

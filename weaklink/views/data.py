@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from itertools import chain
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 from weaklink.api.plain_data import to_plain
 from weaklink.api.results import Analysis, Importance, MinimalSet
@@ -78,11 +78,18 @@ def csv_lines(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[
         buffer.truncate()
 
 
-def csv_records(kind: type, results: Iterable[Any], first: str = "") -> Iterator[str]:
-    """A list or a mapping in a cell is joined by semicolons."""
+def csv_records(result: Any, field: str, first: str = "") -> Iterator[str]:
+    """The rows in a result's field, with the column `first`, or their keys under that name, first.
+
+    A list or a mapping in a cell is joined by semicolons.
+    """
+    rows, kind = getattr(result, field), get_args(get_type_hints(type(result))[field])[-1]
     names = sorted(columns(kind), key=lambda name: name != first)
-    return csv_lines(
-        names, ([_cell(getattr(result, name)) for name in names] for result in results)
+    is_keyed = isinstance(rows, Mapping)
+    keyed = rows.items() if is_keyed else enumerate(rows)
+    yield from csv_lines(
+        [first] * is_keyed + names,
+        ([key] * is_keyed + [_cell(getattr(row, name)) for name in names] for key, row in keyed),
     )
 
 

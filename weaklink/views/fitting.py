@@ -8,7 +8,8 @@ from typing import Any
 
 from weaklink.api.fitting import Fit, FittedLife
 from weaklink.engine.fitting import LIVES
-from weaklink.views.data import record
+from weaklink.errors import warn
+from weaklink.views.data import csv_records, record
 from weaklink.views.frame import omissions
 from weaklink.views.layout import bold, table
 from weaklink.views.numbers import count, number
@@ -98,3 +99,9 @@ def _digits(fitted: FittedLife) -> dict[str, int]:
         name: min(17, 6 + int(math.log10(max(1, sharpness.get(name, 1)))))
         for name in (*LIVES[fitted.life], "mttf")
     }
+
+
+def fit_csv(result: Fit) -> Iterator[str]:
+    yield from csv_records(result, "ranking")
+    for name, reason in result.left_out.items():
+        warn(f"the {name} life is left out: {reason}.")

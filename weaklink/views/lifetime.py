@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from weaklink.errors import warn
 from weaklink.model.design import Model
+from weaklink.views.data import csv_lines, csv_records
 from weaklink.views.frame import at_time, heading, method, omissions, precision
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, rate, span
@@ -132,3 +134,16 @@ def availability_table(model: Model, result: Availability, limit: int | None) ->
         if hidden := len(causes) - len(shown):
             yield f"  ... and {count(hidden, 'rarer cause')} (--limit all lists them)"
     yield from omissions(result.left_out)
+
+
+def curve_csv(result: Curve) -> Iterator[str]:
+    columns = (getattr(result, key) for key in CURVE_COLUMNS)
+    yield from csv_lines(list(CURVE_COLUMNS), zip(*columns, strict=True))
+    for reason in dict.fromkeys(result.left_out.values()):
+        warn(f"some cells are empty: {reason}.")
+
+
+def availability_csv(result: Availability) -> Iterator[str]:
+    yield from csv_records(result, "components", first="component")
+    if reason := result.left_out.get("components"):
+        warn(f"there are no rows: {reason}.")
