@@ -275,3 +275,17 @@ def test_a_bad_model_gets_the_command_lines_message_and_is_not_stored(filled, co
         400
     ] * 3
     assert filled.get("/api/designs/bad/history").status == 404
+
+
+def test_an_escaped_slash_is_part_of_a_name(filled):
+    name = "cooling%2Frevisions%2F1"
+    assert filled.commit(name).json["design"] == "cooling/revisions/1"
+    assert "<h1>cooling/revisions/1 at 100 h" in filled.get(f"/designs/{name}").text
+    filled.send("POST", f"/api/designs/{name}/revisions/1/tag", tag="a/revisions/%2F")
+    tagged = filled.get(f"/api/designs/{name}/revisions/a%2Frevisions%2F%252F/analyze")
+    assert tagged.json["time"] == 100
+
+
+def test_head_is_get_without_the_body(filled):
+    answer = filled.send("HEAD", "/api/health")
+    assert (answer.status, answer.body) == (200, b"")

@@ -6,9 +6,11 @@ import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
+from urllib.parse import unquote
 
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from weaklink._version import VERSION
 from weaklink.errors import WeaklinkError
@@ -68,8 +70,23 @@ def application(settings: Settings) -> FastAPI:
         _add(app, route, dispatcher)
     for kind in (WeaklinkError, HTTPException):
         app.add_exception_handler(kind, _failed)
+    app.add_middleware(_for_routing)
     app.add_middleware(Guards, settings=settings)
     return app
+
+
+def _for_routing(app: ASGIApp) -> ASGIApp:
+    """An escaped slash stays so, as part of a name. HEAD is GET, whose body uvicorn leaves out."""
+
+    async def routed(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            parts = map(unquote, scope["raw_path"].split(b"/"))
+            path = "/".join(part.replace("%", "%25").replace("/", "%2F") for part in parts)
+            method = "GET" if scope["method"] == "HEAD" else scope["method"]
+            scope = {**scope, "path": path, "method": method}
+        await app(scope, receive, send)
+
+    return routed
 
 
 def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
@@ -77,7 +94,8 @@ def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
 
     async def endpoint(request: Request) -> Response:
         query = parse(request.scope["query_string"], route.query, is_form=is_page)
-        return respond(await dispatcher.answer(route, request, query))
+        names = {key: unquote(name) for key, name in request.path_params.items()}
+        return respond(await dispatcher.answer(route, request, names, query))
 
     success: dict[str, Any] = {"model": route.gives}
     if isinstance(route.gives, tuple):

@@ -53,10 +53,12 @@ class Dispatcher:
     async def _with_lookup(self, work: Callable[[], Result]) -> Result:
         return await asyncio.wrap_future(self._thread.submit(work)) if self._thread else work()
 
-    async def answer(self, route: Route, request: Request, query: dict[str, Any]) -> Reply:
+    async def answer(
+        self, route: Route, request: Request, names: dict[str, str], query: dict[str, Any]
+    ) -> Reply:
         engine = self._settings.engine(query.get("engine", "auto"), *map(query.get, _ENGINE[1:]))
         query = {key: value for key, value in query.items() if key not in _ENGINE}
-        call = Call(request.path_params, query, engine)
+        call = Call(names, query, engine)
         order = {"task": route.task, "path": request.scope["path"]}
         order |= {"names": call.names, "query": query, "engine": engine}
         if route.method == "POST":
