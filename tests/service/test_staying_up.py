@@ -3,17 +3,21 @@ import os
 import signal
 import sqlite3
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
+from starlette.requests import Request
 
 import weaklink
 from tests.service.server import serving
 from tests.support import ROOT, hard_tree
 from weaklink.engine.limits import Limits
+from weaklink.service.dispatch import Dispatcher
 from weaklink.service.pool import Pool
+from weaklink.service.routes import API
 from weaklink.service.settings import Settings
 
 HARD = "/api/designs/hard/revisions/1/analyze"
@@ -86,24 +90,47 @@ def test_past_the_queue_it_answers_503_and_still_commits(designs):
         assert sorted(future.result().status for future in (first, *later)) == [200, 422, 503]
 
 
+SETTINGS = Settings(
+    db="weaklink.db",
+    host="",
+    names=frozenset(),
+    token="",
+    read_only=False,
+    workers=1,
+    queue=0,
+    max_body=0,
+    limits=Limits(2**30, 1),
+)
+
+
+def test_requests_share_no_order_whose_meaning_can_move(designs, monkeypatch):
+    orders = []
+
+    async def queued(pool, order):
+        orders.append((order["names"]["revision"], order["query"]["against"]))
+        await asyncio.sleep(0.01)
+
+    async def overlapping():
+        dispatcher = Dispatcher(SETTINGS)
+        route = next(route for route in API if route.task == "report")
+        request = Request({"type": "http", "path": "/api/"})
+        names = {"name": "bridge", "revision": "latest"}
+        queries = [{"against": other} for other in (None, None, "hard", "hard")]
+        await asyncio.gather(*(dispatcher.answer(route, request, names, q) for q in queries))
+        await dispatcher.close()
+
+    monkeypatch.setattr(Pool, "queued", queued)
+    asyncio.run(overlapping())
+    assert Counter(orders) == {("1", None): 1, ("latest", "hard"): 2}
+
+
 def test_a_worker_that_overruns_is_stopped(designs, monkeypatch):
     monkeypatch.setattr(Settings, "deadline", 0.5)
-    settings = Settings(
-        db="weaklink.db",
-        host="",
-        names=frozenset(),
-        token="",
-        read_only=False,
-        workers=1,
-        queue=0,
-        max_body=0,
-        limits=Limits(2**30, 1),
-    )
     names = {"name": "hard", "revision": "1"}
     order = {"task": "bounds", "path": "/api/", "names": names, "query": {"set": []}, "engine": {}}
 
     async def overrun():
-        pool = Pool(1, settings)
+        pool = Pool(1, SETTINGS)
         await pool.warm_up()
         (worker,) = pool._idle
         with pytest.raises(weaklink.LimitError, match=r"stopped after 0\.5 s"):

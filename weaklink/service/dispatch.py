@@ -15,6 +15,7 @@ import weaklink
 from weaklink.api.loading import split_reference
 from weaklink.api.recording import kept_result
 from weaklink.errors import StoreError, listening
+from weaklink.model.design import Origin
 from weaklink.service import operations
 from weaklink.service.guards import too_large
 from weaklink.service.operations import Call
@@ -75,25 +76,26 @@ class Dispatcher:
             return await self._quick.queued(order)
         if "revision" not in call.names:
             return await self._slow.queued(order)
-        revision, kept = await self._with_lookup(lambda: self._look(route.task, call))
+        origin, kept = await self._with_lookup(lambda: self._look(route.task, call))
         if kept:
             return kept
-        if revision is None:
+        # "latest" or a tag can move while an order waits, so a shared one names a number.
+        if origin is None or query.get("against") is not None:
             return await self._slow.queued(order)
-        # By the revision's id, since "latest" can mean another by the time of the next request.
-        return await self._slow.shared(order, json.dumps([revision, order]))
+        order["names"] = names | {"revision": str(origin.number)}
+        return await self._slow.shared(order, json.dumps([repr(origin), order]))
 
-    def _look(self, task: str, call: Call) -> tuple[int | None, Reply | None]:
-        """The revision's id, and the answer if the store holds it."""
+    def _look(self, task: str, call: Call) -> tuple[Origin | None, Reply | None]:
+        """The revision, and the answer if the store holds it."""
         with suppress(StoreError):  # a worker will meet it too, and say what it is
             found = self._lookup.revision(*split_reference(call.reference))
             if found is None or task not in operations.MEASURES or call.is_variant:
-                return found and found.origin.id, None
+                return found and found.origin, None
             operation, own = getattr(weaklink, task), operations.arguments(task, call)
             with listening(quietly=True) as heard:
                 result = kept_result(operation, self._lookup, found, own, call.engine)
                 reply = result and operations.shown(task, call._replace(warnings=heard), result)
-            return found.origin.id, reply
+            return found.origin, reply
         return None, None
 
     async def _body(self, request: Request) -> bytes:
