@@ -176,3 +176,15 @@ def test_a_damaged_store_is_an_error_and_not_a_number(designs):
     with serving() as server:
         answer = server.get(EASY)
         assert (answer.status, "is damaged" in answer.json["error"]) == (503, True)
+
+
+@needs_proc
+def test_a_server_that_is_stopped_says_so_to_those_who_wait(designs):
+    paths = (HARD, "/api/designs/hard/history", EASY)  # shared, not shared, and in the queue
+    with ThreadPoolExecutor(3) as threads, serving("--workers", "2") as server:
+        waiting = [threads.submit(server.get, path) for path in paths[:2]]
+        until(lambda: len(server.workers()) == 3 and busy_worker(server))
+        waiting.append(threads.submit(server.get, paths[2]))
+        time.sleep(0.2)
+    for answer in (future.result() for future in waiting):
+        assert (answer.status, "is stopping" in answer.json["error"]) == (503, True)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import asyncio
 import re
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import Any
 from urllib.parse import unquote
 
@@ -48,7 +49,8 @@ def application(settings: Settings) -> FastAPI:
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         await dispatcher.open()
         try:
-            yield
+            with suppress(asyncio.CancelledError):  # by a second Ctrl-C
+                yield
         finally:
             await dispatcher.close()
 
@@ -95,7 +97,10 @@ def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
     async def endpoint(request: Request) -> Response:
         query = parse(request.scope["query_string"], route.query, is_form=is_page)
         names = {key: unquote(name) for key, name in request.path_params.items()}
-        return respond(await dispatcher.answer(route, request, names, query))
+        try:
+            return respond(await dispatcher.answer(route, request, names, query))
+        except asyncio.CancelledError:  # which only the server's end does
+            raise Refusal(503, "the server is stopping. Try again when it is back.") from None
 
     success: dict[str, Any] = {"model": route.gives}
     if isinstance(route.gives, tuple):

@@ -24,7 +24,8 @@ _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MALLOC_AREN
 
 class Pool:
     def __init__(self, size: int, settings: Settings) -> None:
-        self._settings, self._room = settings, size + settings.queue
+        self._settings = settings
+        self._room = self._places = size + settings.queue
         self._turns = asyncio.Semaphore(size)
         self._idle: list[Process] = []
         self._all: set[Process] = set()
@@ -36,6 +37,11 @@ class Pool:
     async def close(self) -> None:
         for task in self._shared.values():
             task.cancel()
+        for worker in self._all:
+            with suppress(ProcessLookupError):
+                worker.kill()
+        while self._room < self._places:  # a busy worker is read only by its own request
+            await asyncio.sleep(0.01)
         await asyncio.gather(*map(self._stop, list(self._all)))
 
     @asynccontextmanager
