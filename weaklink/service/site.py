@@ -9,6 +9,8 @@ import weaklink
 from weaklink.errors import InputError
 from weaklink.service.operations import Call, history, review
 from weaklink.service.replies import HTML, Reply
+from weaklink.storage.location import locate
+from weaklink.storage.revisions import Entry, read_log
 from weaklink.views import pages
 
 _CONDITIONS = ("component", "part", "depends_on", "single_point", "where")
@@ -29,17 +31,31 @@ def _history(call: Call) -> Reply:
     from weaklink.publishing.reporting import plot
     from weaklink.views.frame import changes_made
 
-    window = call.window
+    window, query = call.window, call.query
+    alike, earlier = _by_time_unit(call)
+    if earlier:
+        call = call._replace(query=query | {"last": alike})
     newest = slice(-window.stop, -window.start or None) if call.query["limit"] else slice(0, 0)
     result, total = history(call, newest)
     return _page(
         "history",
         call,
+        query=query,
         history=result,
+        earlier=earlier,
         plot=plot(result) if result.revisions else "there are no revisions on this page",
         changes_made=changes_made(call.loading),
         page=call.page(total),
     )
+
+
+def _by_time_unit(call: Call) -> tuple[int, list[Entry]]:
+    """How many of the latest revisions one time suits, and those before them, newest first."""
+    entries = read_log(locate(None), call.design, call.query["last"]).entries[::-1]
+    unit = next((entry.time_unit for entry in entries if entry.time_unit), "")
+    others = (n for n, entry in enumerate(entries) if entry.time_unit not in ("", unit))
+    alike = next(others, len(entries))
+    return alike, entries[alike:]
 
 
 def _revision(call: Call) -> Reply:
