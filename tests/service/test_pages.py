@@ -152,3 +152,12 @@ def test_a_history_whose_time_unit_changed_leads_to_every_revision(page, filled)
     assert "units at 100 d" in later and "Revision 2 0.814354" in later
     assert "Revision 1 h" in earlier
     assert "units@1 at 100 h" in follow(page, "Revision 1")
+
+
+def test_a_search_shows_all_that_it_asked_and_its_links_keep_the_time(page, filled):
+    filled.commit("sought")
+    page.goto(f"{filled.url}/find?where=reliability<0.5&where=cost>1&design=sought&time=5000")
+    fields = page.locator("input:visible").evaluate_all("all => all.map(one => one.value)")
+    assert {"reliability<0.5", "cost>1", "sought", "5000"} <= set(fields)
+    assert "judged at time 5000" in follow(page, "Search", "button")
+    assert "0.00606415" in follow(page, "Revision 1")

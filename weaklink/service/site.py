@@ -81,8 +81,11 @@ def _diff(call: Call) -> Reply:
 def _find(call: Call) -> Reply:
     if not any(call.query[key] for key in _CONDITIONS):
         return _page("find", call, matches=None)
-    found = weaklink.find(**call.own("offset", "limit"), **call.engine).matches
-    return _page("find", call, matches=found[call.window], page=call.page(len(found)))
+    found = weaklink.Matches(matches=[], left_out={})
+    if locate(None).may_exist:
+        found = weaklink.find(**call.own("offset", "limit"), **call.engine)
+    rows, page = found.matches[call.window], call.page(len(found.matches))
+    return _page("find", call, matches=rows, page=page, left_out=found.left_out)
 
 
 def _studies(call: Call) -> Reply:
