@@ -289,3 +289,21 @@ def test_an_escaped_slash_is_part_of_a_name(filled):
 def test_head_is_get_without_the_body(filled):
     answer = filled.send("HEAD", "/api/health")
     assert (answer.status, answer.body) == (200, b"")
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        (PUMP.replace(b"\n", b""), "--data-binary"),
+        (b"--x\r\nContent-Disposition: form-data; name=f\r\n\r\n" + PUMP, "--data-binary"),
+        (b"from,to\na,b\n", "needs its format"),
+    ],
+)
+def test_an_upload_that_was_sent_wrongly_is_told_how(filled, body, words):
+    answer = filled.commit("sent-wrongly", body)
+    assert (answer.status, words in answer.json["error"]) == (400, True)
+
+
+def test_a_curve_cannot_have_two_ends(filled):
+    answer = filled.get("/api/designs/cooling/revisions/1/curve", to=5, time=6)
+    assert (answer.status, "Give one of them" in answer.json["error"]) == (400, True)

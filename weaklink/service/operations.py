@@ -127,11 +127,27 @@ def _measure(command: str, call: Call) -> Reply:
 def _commit(call: Call) -> Reply:
     name, query = call.names["name"], call.query
     file = f"upload.{query['format']}" if query["format"] else "upload"
-    model = weaklink.load(Upload(file, call.body), **call.loading)
+    try:
+        model = weaklink.load(Upload(file, call.body), **call.loading)
+    except InputError as error:
+        raise InputError(f"{error}{_upload_advice(call)}") from None
     result = weaklink.commit(
         model, name, query["message"], author=query["author"], time=query["time"]
     )
     return call.reply(data.record(result), 201 if result.created else 200)
+
+
+def _upload_advice(call: Call) -> str:
+    """For a body that could not be read because of how it was sent."""
+    text = call.body.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if not text or text.startswith((b"<", b"{")):
+        return ""
+    is_form = text.startswith(b"--") and b"form-data" in text[:200]
+    if is_form or not (b"\n" in text or b"\r" in text):
+        return " The body must be the file as it is: curl --data-binary @FILE, not -d or -F."
+    if not call.query["format"] and b"components" not in text:
+        return " A file that is not YAML, JSON or XML needs its format, as in format=gml."
+    return ""
 
 
 def _tag(call: Call) -> Reply:

@@ -62,5 +62,6 @@ def _fault(fault: Any) -> str:
     name = fault["loc"][0]
     if fault["type"] == "missing":
         return f"the query parameter {name!r} is needed."
-    cause = fault["msg"].replace("Input should", "it must").replace("List should", "it must")
+    cause = fault["msg"].replace("Input should", "it must").replace("Value should", "it must")
+    cause = cause.replace("List should", "it must").replace(" after validation", "")
     return f"the query parameter {name!r} is {fault['input']!r}; {cause}."

@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
+from weaklink.errors import InputError
+
 MAX_ROWS = 10_000
 _PAGE = 100
 
@@ -84,6 +86,8 @@ class Curve(Timeless):
 
     @model_validator(mode="after")
     def _one_end(self) -> Curve:
+        if None not in (self.to, self.time) and self.to != self.time:
+            raise InputError("'to' and 'time' both give the curve's end. Give one of them.")
         self.to = self.time if self.to is None else self.to
         return self
 
