@@ -161,3 +161,18 @@ def test_a_search_shows_all_that_it_asked_and_its_links_keep_the_time(page, fill
     assert {"reliability<0.5", "cost>1", "sought", "5000"} <= set(fields)
     assert "judged at time 5000" in follow(page, "Search", "button")
     assert "0.00606415" in follow(page, "Revision 1")
+
+
+def test_a_narrow_window_does_not_split_a_number_that_was_found(page, filled):
+    filled.commit("narrow")
+    page.set_viewport_size({"width": 320, "height": 800})
+    page.goto(f"{filled.url}/find?where=reliability<0.5&design=narrow&time=5000")
+    lines = page.get_by_text("0.00606415").evaluate("one => one.getClientRects().length")
+    assert 1 <= lines <= 2  # the measure's name, and its value
+    assert page.get_by_text("0.00606415").bounding_box()["width"] > 70
+
+
+def test_a_search_before_the_first_commit_finds_nothing(empty_folder):
+    with serving() as server:
+        answer = server.get("/find", component="pump")
+    assert (answer.status, "Nothing matches." in answer.text) == (200, True)
