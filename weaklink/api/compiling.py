@@ -18,7 +18,7 @@ from weaklink.engine.limits import Job, Limits, Progress
 from weaklink.engine.network.connectivity import AnyLogic
 from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.engine.system import UnitChances, as_random_graph, system_of
-from weaklink.errors import InputError
+from weaklink.errors import InputError, LimitError
 from weaklink.lives.base import Fixed, Life
 from weaklink.lives.partial import PartlyKnown
 from weaklink.model.design import Model
@@ -196,3 +196,23 @@ class Analyser:
             diagram = compile_logic(logic, self.engine, self.job)
             save_diagram(*where, diagram)
         return diagram
+
+
+class Attempts:
+    """For work on many models: a logic that has reached a limit is not tried again."""
+
+    def __init__(self) -> None:
+        self._too_hard: dict[AnyLogic, str] = {}
+
+    @contextmanager
+    def on(self, analyser: Analyser) -> Iterator[Job]:
+        """The analyser's job, for work whose cost depends on the logic alone."""
+        logic, source = analyser.system.logic, analyser.model.source
+        if logic in self._too_hard:
+            raise LimitError(source + self._too_hard[logic])
+        try:
+            with analyser.job as job:
+                yield job
+        except LimitError as error:
+            self._too_hard[logic] = str(error).removeprefix(source)
+            raise

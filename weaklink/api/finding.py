@@ -6,12 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Unpack
 
-from weaklink.api.compiling import Analyser, report
+from weaklink.api.compiling import Analyser, Attempts, report
 from weaklink.api.options import EngineOptions, FilePath, duration, refuse_other_keywords
 from weaklink.api.requirements import SUMMARY_MEASURES, Requirement
 from weaklink.api.summaries import Summariser
 from weaklink.engine.coherence import single_points
-from weaklink.engine.network.connectivity import AnyLogic
 from weaklink.engine.system import System
 from weaklink.errors import InputError, LimitError, StoreError, suggestion, warn
 from weaklink.model.design import Model, natural_key
@@ -131,7 +130,7 @@ class _Search:
     def __init__(self, store: Store, options: EngineOptions) -> None:
         self.store, self.options = store, options
         self.left_out: dict[str, str] = {}
-        self._too_hard: dict[AnyLogic, str] = {}
+        self._attempts = Attempts()
 
     def _leave_out(self, entry: Entry, reason: str) -> None:
         source = f"{entry.design}@{entry.number}"
@@ -163,19 +162,12 @@ class _Search:
         report(f"{entry.design}@{entry.number}")
         try:
             analyser = Analyser(log.rebuilder.model(entry.number), self.options)
-        except StoreError as error:
+            with self._attempts.on(analyser) as job:
+                units = single_points(analyser.diagram(), job)
+        except (StoreError, LimitError) as error:
             self._leave_out(entry, str(error))
             return {}
-        system = analyser.system
-        if system.logic not in self._too_hard:
-            try:
-                with analyser.job as job:
-                    units = single_points(analyser.diagram(), job)
-                return _with_components(analyser.model, system, units)
-            except LimitError as error:
-                self._too_hard[system.logic] = str(error).removeprefix(f"{analyser.model.source}: ")
-        self._leave_out(entry, self._too_hard[system.logic])
-        return {}
+        return _with_components(analyser.model, analyser.system, units)
 
 
 def _with_components(model: Model, system: System, units: list[int]) -> dict[str, set[str]]:

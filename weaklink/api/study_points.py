@@ -16,12 +16,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from weaklink.api.analysis import analysis_of, total
-from weaklink.api.compiling import Analyser
+from weaklink.api.compiling import Analyser, Attempts
 from weaklink.api.loading import revise
 from weaklink.api.options import EngineOptions
 from weaklink.api.plain_data import from_plain
 from weaklink.engine import kernel
-from weaklink.errors import InputError, LimitError, WeaklinkError, listening
+from weaklink.errors import InputError, WeaklinkError, listening
 from weaklink.formats import read_model_text
 from weaklink.model.build import build
 from weaklink.model.design import Model
@@ -87,7 +87,7 @@ class Sweep:
         self.study, self.grid, subject = study, Grid(study), study.subjects[task.position]
         self.engine: EngineOptions = json.loads(task.engine)
         self.inputs, self.deviates = study.inputs(subject), subject.deviates
-        self.too_hard: dict[object, str] = {}
+        self.attempts = Attempts()
         with listening(quietly=True):
             draft = read_model_text(task.snapshot, subject.label, False)
             model = replace(build(replace(draft, store=task.store)), warnings=())
@@ -228,16 +228,8 @@ class _Work:
         return rows[:0]
 
     def compile(self, analyser: Analyser) -> kernel.Diagram:
-        """A logic that has reached a limit is not tried again."""
-        logic, too_hard = analyser.system.logic, self.sweep.too_hard
-        with _ONE_AT_A_TIME:
-            try:
-                if logic not in too_hard:
-                    with (fresh := analyser.afresh()).job:
-                        return fresh.diagram()
-            except LimitError as error:
-                too_hard[logic] = str(error)
-        raise LimitError(too_hard[logic])
+        with _ONE_AT_A_TIME, self.sweep.attempts.on(fresh := analyser.afresh()):
+            return fresh.diagram()
 
     @quiet
     def evaluate(self, rows: Numbers, batch: Batch) -> Numbers:

@@ -7,12 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from weaklink.api.analysis import analysis_of, total
-from weaklink.api.compiling import Analyser, report
+from weaklink.api.compiling import Analyser, Attempts, report
 from weaklink.api.loading import changed_origin, revise
 from weaklink.api.options import EngineOptions
 from weaklink.api.recording import answer_of, recall, request_for
 from weaklink.engine.effort import LeftOut, or_left_out
-from weaklink.engine.network.connectivity import AnyLogic
 from weaklink.engine.probability import probabilities
 from weaklink.errors import InputError, LimitError, WeaklinkError, listening, warn
 from weaklink.lives.base import Fixed
@@ -59,7 +58,7 @@ class Summariser:
 
     def __init__(self, options: EngineOptions, *, with_life: bool = True) -> None:
         self._options, self._with_life = options, with_life
-        self._too_hard: dict[AnyLogic, str] = {}
+        self._attempts = Attempts()
         self.is_final = True  # whether the last summary would be the same under other limits
 
     def of(self, model: Model, time: float | None) -> Summary:
@@ -72,7 +71,8 @@ class Summariser:
         )
         self.is_final, left_out = True, dict[str, str]()
         try:
-            self._compile(analyser)
+            with self._attempts.on(analyser):
+                analyser.diagram()
             if self._with_life:
                 summary = replace(
                     summary, mttf=or_left_out(left_out, lambda: self._mean(analyser), "mttf")
@@ -89,17 +89,6 @@ class Summariser:
             tolerance=found.tolerance,
             left_out=left_out | dict(found.left_out),
         )
-
-    def _compile(self, analyser: Analyser) -> None:
-        logic, source = analyser.system.logic, analyser.model.source
-        if logic in self._too_hard:
-            raise LimitError(source + self._too_hard[logic])
-        try:
-            with analyser.job:
-                analyser.diagram()
-        except LimitError as error:
-            self._too_hard[logic] = str(error).removeprefix(source)
-            raise
 
     def _mean(self, analyser: Analyser) -> float:
         """Under limits of its own, so that it cannot cost the probabilities theirs."""
