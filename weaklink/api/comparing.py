@@ -21,14 +21,12 @@ from weaklink.api.options import (
     refuse_other_keywords,
     split_options,
 )
-from weaklink.api.recording import answer_of, recall, request_for
 from weaklink.api.summaries import Summariser, Summary, common_unit
-from weaklink.errors import InputError, StoreError, listening, some, suggestion, warn
+from weaklink.errors import InputError, StoreError, some, suggestion, warn
 from weaklink.model.changes import Spelling
 from weaklink.model.design import Model
 from weaklink.storage import revisions
 from weaklink.storage.location import locate
-from weaklink.storage.results import find_answers, save_answers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -200,26 +198,10 @@ def compare(*models: Source, time: float | None = None, **options: Unpack[Option
     time, summariser = mission_time(time, loaded[-1].mission_time), Summariser(engine)
     rows = [
         Compared(
-            **vars(_summary(summariser, model, time, engine)),
+            **vars(summariser.of(model, time)),
             model=fspath(given) if isinstance(given, str | PathLike) else model.source,
             time_unit=unit,
         )
         for given, model in zip(models, loaded, strict=True)
     ]
     return Comparison(time=time, time_unit=unit, models=rows)
-
-
-def _summary(
-    summariser: Summariser, model: Model, time: float | None, engine: EngineOptions
-) -> Summary:
-    request = request_for(model.origin, "summary", {"time": time, "mttf": True}, engine)
-    if request is None:
-        return summariser.of(model, time)
-    if kept := find_answers(store := locate(model.store), [request])[0]:
-        summary: Summary = recall(kept, Summary)
-        return summary
-    with listening() as warnings:
-        summary = summariser.of(model, time)
-    if summariser.is_final and (answer := answer_of(summary, warnings)):
-        save_answers(store, [(request, answer)])
-    return summary

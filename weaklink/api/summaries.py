@@ -15,8 +15,8 @@ from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.probability import probabilities
 from weaklink.errors import InputError, LimitError, WeaklinkError, listening, warn
 from weaklink.lives.base import Fixed
-from weaklink.model.design import Model
-from weaklink.storage.location import Store
+from weaklink.model.design import Model, Origin
+from weaklink.storage.location import Store, locate
 from weaklink.storage.results import Answer, Request, find_answers, save_answers
 from weaklink.storage.revisions import Entry, Log
 
@@ -59,9 +59,26 @@ class Summariser:
     def __init__(self, options: EngineOptions, *, with_life: bool = True) -> None:
         self._options, self._with_life = options, with_life
         self._attempts = Attempts()
-        self.is_final = True  # whether the last summary would be the same under other limits
+        self._is_final = True  # whether the last summary would be the same under other limits
 
     def of(self, model: Model, time: float | None) -> Summary:
+        """For a revision, what is kept if that applies, or else a new summary, which is kept."""
+        if (request := self._request(model.origin, time)) is None:
+            return self._compute(model, time)
+        if kept := find_answers(store := locate(model.store), [request])[0]:
+            summary: Summary = recall(kept, Summary)
+            return summary
+        with listening() as warnings:
+            summary = self._compute(model, time)
+        if self._is_final and (answer := answer_of(summary, warnings)):
+            save_answers(store, [(request, answer)])
+        return summary
+
+    def _request(self, origin: Origin | None, time: float | str | None) -> Request | None:
+        settings = {"time": time, "mttf": self._with_life}
+        return request_for(origin, "summary", settings, self._options)
+
+    def _compute(self, model: Model, time: float | None) -> Summary:
         analyser = Analyser(model, self._options, as_a_whole=True)
         summary = Summary(
             time=time,
@@ -69,7 +86,7 @@ class Summariser:
             weight=total(model, "weight"),
             engine=analyser.engine,
         )
-        self.is_final, left_out = True, dict[str, str]()
+        self._is_final, left_out = True, dict[str, str]()
         try:
             with self._attempts.on(analyser):
                 analyser.diagram()
@@ -79,7 +96,7 @@ class Summariser:
                 )
             found = analysis_of(analyser, time, None)
         except WeaklinkError as error:
-            self.is_final &= not isinstance(error, LimitError)
+            self._is_final &= not isinstance(error, LimitError)
             return replace(summary, error=str(error), left_out=left_out)
         return replace(
             summary,
@@ -97,7 +114,7 @@ class Summariser:
             with analyser.job:
                 return _mean_life(analyser)
         except LimitError as error:
-            self.is_final = False
+            self._is_final = False
             raise LeftOut(
                 str(error).removeprefix(f"{analyser.model.source}: ").rstrip(".")
             ) from None
@@ -113,15 +130,13 @@ class Summariser:
         *,
         own_times: bool = False,
     ) -> list[Summary]:
-        """For each revision: what is kept if that applies, or else a new summary, which is kept."""
-        settings = {"time": "own" if own_times and time is None else time, "mttf": self._with_life}
+        """The same as `of` for each revision, rebuilding only those that have nothing kept."""
+        when = "own" if own_times and time is None else time
         found: list[Summary] = []
         for start in range(0, len(entries), _BATCH):
             batch = entries[start : start + _BATCH]
             origins = (changed_origin(entry.origin, set=overrides, top=top) for entry in batch)
-            requests = [
-                request_for(origin, "summary", settings, self._options) for origin in origins
-            ]
+            requests = [self._request(origin, when) for origin in origins]
             known = [request for request in requests if request]
             kept = dict(zip(known, find_answers(store, known), strict=True))
             fresh: list[tuple[Request, Answer]] = []
@@ -133,12 +148,12 @@ class Summariser:
                 with listening() as warnings:
                     try:
                         model = revise(log.rebuilder.model(entry.number), overrides, top)
-                        summary = self.of(
+                        summary = self._compute(
                             model, model.mission_time if own_times and time is None else time
                         )
                     except WeaklinkError as error:
-                        summary, self.is_final = Summary(time=time, error=str(error)), False
-                if request and self.is_final and (answer := answer_of(summary, warnings)):
+                        summary, self._is_final = Summary(time=time, error=str(error)), False
+                if request and self._is_final and (answer := answer_of(summary, warnings)):
                     fresh.append((request, answer))
                 found.append(summary)
             save_answers(store, fresh)
