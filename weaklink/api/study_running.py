@@ -17,9 +17,9 @@ from weaklink.api.compiling import report
 from weaklink.api.designs import default_author
 from weaklink.api.options import EngineOptions, FilePath, Source, refuse_other_keywords
 from weaklink.api.plain_data import to_plain
-from weaklink.api.study_points import Task, sweep_of
 from weaklink.api.study_results import Cases, Results, defined, records
 from weaklink.api.study_setup import prepare_study
+from weaklink.api.study_sweep import Task, sweep_of
 from weaklink.engine.backends import check_engine
 from weaklink.engine.limits import Limits
 from weaklink.errors import InputError, warn

@@ -9,7 +9,8 @@ from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecuto
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from weaklink.api.study_points import Task, compute
+from weaklink.api.study_points import compute
+from weaklink.api.study_sweep import Task
 from weaklink.errors import InputError, LimitError
 from weaklink.storage.studies import Chunk
 
