@@ -11,7 +11,7 @@ from scipy import stats
 
 import weaklink
 from tests.support import ROOT, close, exponential, sql
-from weaklink.api import study_points, study_results
+from weaklink.api import study_points, study_results, study_sweep
 from weaklink.studies import statistics
 
 UNIT = {
@@ -412,3 +412,13 @@ def test_a_graph_file_needs_no_default_that_varies(write):
 def test_a_measure_that_nothing_has():
     with pytest.raises(weaklink.InputError, match="no component has a weight"):
         rows({"measures": "weight"})
+
+
+@pytest.mark.usefixtures("store")
+def test_the_model_is_not_built_again_for_each_chunk(monkeypatch):
+    built, real = [], study_sweep.Batch
+    monkeypatch.setattr(study_sweep, "Batch", lambda *given: built.append(1) or real(*given))
+    monkeypatch.setattr(study_sweep, "_CELLS", 1)
+    found = rows(DRAWN | {"name": "in-20-chunks"})
+    assert len(built) == 1
+    assert [row["reliability"] for row in found] == [close(reliability(1, r["lam"])) for r in found]

@@ -56,6 +56,7 @@ class Sweep:
         self.engine: EngineOptions = json.loads(task.engine)
         self.inputs, self.deviates = study.inputs(subject), subject.deviates
         self.attempts = Attempts()
+        self._last: tuple[object, Batch] | None = None  # chunk after chunk asks for the same
         with listening(quietly=True):
             draft = read_model_text(task.snapshot, subject.label, False)
             model = replace(build(replace(draft, store=task.store)), warnings=())
@@ -106,11 +107,15 @@ class Sweep:
 
     def batch(self, slow: Mapping[str, str], fast: Mapping[str, str]) -> Batch:
         """The model in which each fast name is a parameter of its own, for an array to replace."""
+        if (last := self._last) and last[0] == (slow, fast):
+            return last[1]
         draft, names = Draft.of(self.model), [name for name in fast if name != TIME]
         draft.parameters |= {self.alias(name): fast[name] for name in names}
         given = {**slow, **{name: spell_name(self.alias(name)) for name in names}}
         apply_overrides(draft, self.overrides({n: given[n] for n in self.order if n in given}))
-        return Batch(build(draft), list(map(self.alias, names)))
+        batch = Batch(build(draft), list(map(self.alias, names)))
+        self._last = (slow, fast), batch
+        return batch
 
     @property
     def order(self) -> list[str]:
