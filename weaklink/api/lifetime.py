@@ -21,13 +21,12 @@ from weaklink.errors import InputError, warn
 from weaklink.lives.ageing import judge
 from weaklink.lives.base import Life, cumulative_hazard
 from weaklink.lives.derived import Remaining
-from weaklink.lives.moments import moments, time_to
+from weaklink.lives.moments import HEAVY_TAIL, moments, time_to
 from weaklink.numerics.control import TOLERANCE, Array, quiet
 
 _MAX_POINTS = 1_000_000
 _SHOWN = 0.01  # the default horizon leaves this share of the failures to come
 _FINEST = 1e-10  # of an age: a shorter time is lost when it is added
-_HEAVY_TAIL = "the tail is too heavy to integrate, but does not clearly diverge"
 _RATES = ("density", "hazard", "cumulative_hazard")
 
 
@@ -117,7 +116,7 @@ def life(
         job.begin("judging the hazard")
         ageing = judge(rough, _FINEST * (age or 0))
         period = ends and _period(precise, *ends, 1.0 if units is None else float(units))
-    left_out |= {key: _HEAVY_TAIL for key, x in (("mttf", mean), ("std", std)) if x is None}
+    left_out |= {key: HEAVY_TAIL for key, x in (("mttf", mean), ("std", std)) if x is None}
     if ageing is None:
         left_out["ageing"] = "the system has failed from time 0"
     if period and period.failure_rate is None:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from weaklink.errors import InputError, suggestion, warn
 from weaklink.model.formula import ARITHMETIC, parse
 from weaklink.model.functions import FormulaError
+from weaklink.numerics.control import ROUNDING
 
 _COMPLEMENTS = {"reliability": "failure_probability", "failure_probability": "reliability"}
 _MEASURES = (*_COMPLEMENTS, "hazard", "cost", "weight")
 SUMMARY_MEASURES = (*_MEASURES, "mttf")
 _FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)(.*)")
-_ROUNDING = 1e-13  # values this close are equal: two 0.9 in parallel do reach 0.99
 
 
 class Requirement(NamedTuple):
@@ -52,6 +52,6 @@ class Requirement(NamedTuple):
         if self.measure in _COMPLEMENTS and bound > 0.5:  # near 1, the complement has the digits
             value = -getattr(analysis, _COMPLEMENTS[self.measure])
             bound = -float(ARITHMETIC.subtract(1, self.bound))
-        if math.isclose(value, bound, rel_tol=_ROUNDING):
+        if math.isclose(value, bound, rel_tol=ROUNDING):  # two 0.9 in parallel do reach 0.99
             return "=" in self.relation
         return bool(value > bound) == (">" in self.relation)

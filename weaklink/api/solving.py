@@ -19,11 +19,9 @@ from weaklink.lives.base import Fixed
 from weaklink.model.design import Model
 from weaklink.model.formula import ARITHMETIC
 from weaklink.model.study import takes_names
-from weaklink.numerics.control import TOLERANCE, AccuracyError
+from weaklink.numerics.control import ROUNDING, TOLERANCE, AccuracyError
 from weaklink.studies.threshold import SURE, Boundary, Findings, GapError, Search
 from weaklink.studies.unknown import Unknown
-
-_ROUNDING = 1e-13  # the relative error of a probability that is exact but for rounding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,7 +122,7 @@ def solve(
         axis = unknown.axis(within, base.system.logic.is_monotone())
         tolerance = TOLERANCE if mttf is not None else base.tolerance
         try:
-            found = Search(trials.margin, trials.accepts, axis, tolerance or _ROUNDING).run()
+            found = Search(trials.margin, trials.accepts, axis, tolerance or ROUNDING).run()
         except GapError as gap:
             raise InputError(
                 f"{source}: the target is crossed near {name} = {gap.args[0]:.10g}, where there "
@@ -147,7 +145,7 @@ def solve(
     for message in final.model.warnings:
         if not any(old.endswith(message.rpartition(": ")[2]) for old in base.model.warnings):
             warn(message)
-    if reached.margin_over(target) < (-_ROUNDING if unknown.is_count else 0):
+    if reached.margin_over(target) < (-ROUNDING if unknown.is_count else 0):
         warn(f"{source}: the target is met only to within the error of the computation.")
     side = boundary and ("at_least" if boundary.failing < value else "at_most")
     return Solution(
@@ -283,10 +281,10 @@ class _Trials:
     def _measure(self, analyser: Analyser, time: float | None) -> _Level:
         is_mean = self._target.mttf is not None
         if is_mean and not all(isinstance(life, Fixed) for life in analyser.system.lives):
-            from weaklink.lives.moments import mean_of
+            from weaklink.lives.moments import HEAVY_TAIL, mean_of
 
             if (mean := mean_of(analyser.life(None))) is None or math.isnan(mean):
-                raise AccuracyError("the tail is too heavy to integrate")
+                raise AccuracyError(HEAVY_TAIL)
             return _Level(mttf=mean)
         if (units := analyser.system.at(time)) is None:
             raise analyser.no_time()

@@ -13,10 +13,9 @@ from weaklink.api.options import FilePath, check_limit
 from weaklink.api.study_results import Points, Results, defined, open_run, records
 from weaklink.errors import InputError, some, warn
 from weaklink.model.study import MEASURES
-from weaklink.numerics.control import Array, quiet
+from weaklink.numerics.control import ROUNDING, Array, quiet
 from weaklink.studies.points import Numbers
 
-_ROUNDING = 1e-13  # values this close are the same
 _SETTINGS = ("age", "target", "between", "units", "suspended", "sample")
 
 
@@ -140,7 +139,7 @@ def _batches(
 class _Tally:
     def __init__(self, measure: str, old: Results, new: Results, limit: int) -> None:
         self.direction, self.limit = MEASURES[measure].direction, limit
-        self.noise = max(side.notes.tolerance or _ROUNDING for side in (old, new))
+        self.noise = max(side.notes.tolerance or ROUNDING for side in (old, new))
         self.low, self.high, self.total, self.known = math.inf, -math.inf, 0.0, 0
         self.counts = [0, 0]
         self.extremes = [np.empty((4, 0))] * 2  # point, before, after and change

@@ -166,9 +166,9 @@ def _mean_life(analyser: Analyser) -> float:
         return math.inf if working else 0.0
     if cause := analyser.why_unknown() or analyser.why_no_life() or analyser.why_no_whole_life():
         raise LeftOut(cause)
-    from weaklink.lives.moments import mean_of
+    from weaklink.lives.moments import HEAVY_TAIL, mean_of
 
     analyser.job.begin("integrating the reliability")
     if (mean := mean_of(analyser.over_time())) is None:
-        raise LeftOut("the tail is too heavy to integrate, but does not clearly diverge")
+        raise LeftOut(HEAVY_TAIL)
     return mean

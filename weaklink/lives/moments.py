@@ -11,6 +11,8 @@ from weaklink.numerics.control import LAST, Array, quiet
 from weaklink.numerics.quadrature import integrate
 from weaklink.numerics.roots import narrow
 
+HEAVY_TAIL = "the tail is too heavy to integrate, but does not clearly diverge"
+
 _FAINTEST = 1e-250  # the reliability down to which the tail is integrated
 _FAINTEST_TABULATED = 1e-90  # a table's heavy tail is sampled to here, and extrapolated further on
 _STEADY = 1e-8  # a change in the tail's exponent that is only rounding
@@ -43,7 +45,7 @@ def mean_of(life: Life) -> float | None:
 
 @quiet
 def moments(life: Life, median: float | None = None) -> tuple[float | None, float | None]:
-    """The mean and the standard deviation; None for one whose tail cannot be judged.
+    """The mean and the standard deviation; None for one whose tail cannot be judged (HEAVY_TAIL).
 
     They are taken about the median, so that a narrow peak far from 0 keeps its width.
     """

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 Array: TypeAlias = "NDArray[Any]"
 
 TOLERANCE = 1e-7  # the relative error that a numerical result may have; it is usually far less
+ROUNDING = 1e-13  # the same for one that is exact but for rounding; values this close are equal
 FIRST, LAST = 1e-100, 1e250  # the times between which functions are looked at
 
 # Long loops call this, so that a time limit reaches them.
