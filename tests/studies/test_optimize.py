@@ -206,6 +206,11 @@ def test_a_target_that_is_met_exactly():
     assert weaklink.optimize(series(a=part()), reliability="0." + "9" * 20).cost == 20
 
 
+def test_a_target_may_be_a_percentage():
+    best = weaklink.optimize(series(a=part()), reliability="99.9%")
+    assert (best.target, best.design) == (0.999, {"a.copies": 3})
+
+
 def test_what_is_never_varied():
     model = series(
         a=part(),

@@ -14,6 +14,7 @@ from weaklink.api.analysis import analysis_of
 from weaklink.api.compiling import Analyser
 from weaklink.api.loading import load, revise
 from weaklink.api.options import EngineOptions, Options, Source, mission_time, split_options
+from weaklink.api.requirements import target_chance
 from weaklink.api.results import Analysis
 from weaklink.engine.coherence import non_monotone_units
 from weaklink.engine.limits import Limits
@@ -99,8 +100,9 @@ def optimize(
 ) -> Optimum:
     """The copies and choices that are most reliable within a `budget` of cost, weight or both.
 
-    With a `reliability`, the cheapest design that has it. `pareto` adds the front of cost against
-    reliability. `commit` stores the design, with `name`, `message` and `author` as for `commit`.
+    With a `reliability`, such as 0.999 or "99.9%", the cheapest design that has it. `pareto` adds
+    the front of cost against reliability.
+    `commit` stores the design, with `name`, `message` and `author` as for `commit`.
     At the time limit the result is the best design found, and is not `optimal`.
 
     >>> pump = {"reliability": 0.5, "cost": 2, "copies": 1}
@@ -110,7 +112,8 @@ def optimize(
     """
     from weaklink.studies.optimum import search
 
-    budgets, target = _check_budgets(budget), _check_target(reliability)
+    budgets = _check_budgets(budget)
+    target = None if reliability is None else target_chance(reliability, "reliability")
     if max_copies is not None and not (
         isinstance(max_copies, Integral) and 1 <= max_copies <= MAX_COPIES
     ):
@@ -132,7 +135,8 @@ def optimize(
     with analyser.job as job:
         is_cheapest = target is not None and not pareto
         problem = _problem(analyser, when, space, resources, budgets, is_cheapest)
-        outcome = search(problem, target, pareto, job)
+        most_loss = None if target is None else -float(ARITHMETIC.ln(target))
+        outcome = search(problem, most_loss, pareto, job)
         if outcome.best is None:
             raise _out_of_reach(analyser, space, problem, outcome, str(reliability))
     chosen = _allocation(space, problem, outcome.best, loaded)
@@ -154,7 +158,7 @@ def optimize(
         engine=analyser.engine,
         tolerance=TOLERANCE if any(life.is_numerical for life in lives) else analysis.tolerance,
         budget={resource: float(amount) for resource, amount in budgets.items()},
-        target=None if reliability is None else float(reliability),
+        target=None if target is None else float(target),
         reliability=analysis.reliability,
         failure_probability=analysis.failure_probability,
         cost=analysis.cost,
@@ -201,15 +205,6 @@ def _check_budgets(budget: Mapping[str, float | str] | None) -> dict[str, Fracti
             raise InputError(f"the {resource} budget is {given!r}; it must be a number, 0 or more.")
         budgets[resource] = Fraction(amount)
     return budgets
-
-
-def _check_target(reliability: float | str | None) -> float | None:
-    """As a loss, -ln R."""
-    if reliability is None:
-        return None
-    if (target := _exact(reliability)) is None or not 0 < target < 1:
-        raise InputError(f"the reliability is {reliability!r}; it must be above 0 and below 1.")
-    return -float(ARITHMETIC.ln(target))
 
 
 def _is_given(model: Model, resource: str) -> bool:

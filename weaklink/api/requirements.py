@@ -1,12 +1,13 @@
-"""`--require`: a bound on one number of an analysis, such as `reliability>=0.99`."""
+"""What a design must reach: a `--require` such as `reliability>=0.99`, or a target probability."""
 
 from __future__ import annotations
 
 import math
 import re
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
+from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.errors import InputError, suggestion, warn
 from weaklink.model.formula import ARITHMETIC, parse
 from weaklink.model.functions import FormulaError
@@ -55,3 +56,23 @@ class Requirement(NamedTuple):
         if math.isclose(value, bound, rel_tol=ROUNDING):  # two 0.9 in parallel do reach 0.99
             return "=" in self.relation
         return bool(value > bound) == (">" in self.relation)
+
+
+def target_chance(given: object, label: str) -> Decimal:
+    """A probability or a percentage as it is written, so that 1 minus it has all its digits."""
+    text = str(given).strip()
+    try:
+        chance = Decimal(text.removesuffix("%"))
+        is_sound = 0 < chance < (100 if text.endswith("%") else 1)
+    except InvalidOperation:
+        is_sound = False
+    if not is_sound:
+        raise InputError(
+            f"the target {label} is {text!r}; it must be above 0 and below 1, "
+            "or a percentage such as 99.9%."
+        )
+    if text.endswith("%"):
+        chance = ARITHMETIC.divide(chance, 100)
+    if float(min(chance, ARITHMETIC.subtract(1, chance))) < SMALLEST_EXACT:
+        raise InputError(f"the target {text} is within {SMALLEST_EXACT:g} of 0 or 1: too close.")
+    return chance

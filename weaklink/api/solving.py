@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal, InvalidOperation
 from numbers import Real
 from typing import NamedTuple, Unpack
 
 from weaklink.api.analysis import prepare
 from weaklink.api.compiling import Analyser
 from weaklink.api.options import EngineOptions, Options, Source, split_options
+from weaklink.api.requirements import target_chance
 from weaklink.engine import kernel
-from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.errors import InputError, LimitError, warn
 from weaklink.lives.base import Fixed
 from weaklink.model.design import Model
@@ -179,22 +178,8 @@ def _check_target(reliability: object, failure: object, mttf: object) -> tuple[s
             raise InputError(f"the target mean life is {mttf!r}; it must be finite and above 0.")
         return "mttf", float(mttf), _Level(mttf=float(mttf))
     measure = "reliability" if failure is None else "failure_probability"
-    text = str(reliability if failure is None else failure).strip()
-    try:
-        chance = Decimal(text.removesuffix("%"))
-        is_sound = 0 < chance < (100 if text.endswith("%") else 1)
-    except InvalidOperation:
-        is_sound = False
-    if not is_sound:
-        raise InputError(
-            f"the target {measure.replace('_', ' ')} is {text!r}; it must be above 0 and below 1, "
-            "or a percentage such as 99.9%."
-        )
-    if text.endswith("%"):
-        chance = ARITHMETIC.divide(chance, 100)
+    chance = target_chance(reliability if failure is None else failure, measure.replace("_", " "))
     given, other = float(chance), float(ARITHMETIC.subtract(1, chance))
-    if min(given, other) < SMALLEST_EXACT:
-        raise InputError(f"the target {text} is within {SMALLEST_EXACT:g} of 0 or 1: too close.")
     return measure, given, _Level(other, given) if failure is None else _Level(given, other)
 
 
