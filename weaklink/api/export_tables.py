@@ -23,6 +23,7 @@ from weaklink.model.design import Model, Network
 from weaklink.model.digest import model_digest
 from weaklink.model.draft import Draft, Faults
 from weaklink.model.formula import ARITHMETIC, parse
+from weaklink.model.lives import KIND_FIELDS
 from weaklink.model.overrides import choose_terminals
 from weaklink.model.parameters import Parameters
 
@@ -135,7 +136,7 @@ def _evaluated(model: Model, name: str, values: Mapping[str, Decimal]) -> dict[s
     for path, text in fields.items():
         if is_text(path) or (path, text) == ("need", "all"):
             continue
-        in_time = is_timed and path in ("survival", "density", "hazard", "unavailability")
+        in_time = is_timed and path in KIND_FIELDS["formula"]
         formula = parse(text, values, timed=in_time)
         if formula.parameters and in_time:
             raise InputError(

@@ -13,14 +13,13 @@ from weaklink.api.summaries import Summariser
 from weaklink.engine.coherence import single_points
 from weaklink.engine.system import System
 from weaklink.errors import InputError, LimitError, StoreError, suggestion, warn
-from weaklink.model.design import Model, natural_key
+from weaklink.model.design import RESOURCES, Model, natural_key
 from weaklink.storage import queries, revisions
 from weaklink.storage.database import NoStoreError
 from weaklink.storage.location import Store, locate
 from weaklink.storage.revisions import Entry, Log
 
 _IN_TIME = ("mttf", "hazard")
-_TIMELESS = ("cost", "weight")
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -97,7 +96,7 @@ def find(
                 for own in sorted(names, key=lambda own: natural_key(own or ""))
             ]
     if len(time_units) > 1 and any(
-        bound.measure in _IN_TIME or (time is not None and bound.measure not in _TIMELESS)
+        bound.measure in _IN_TIME or (time is not None and bound.measure not in RESOURCES)
         for bound in bounds
     ):
         warn(
@@ -150,7 +149,7 @@ class _Search:
             if not all(values[b.measure] is None or b.is_met(summary) for b in bounds):
                 continue
             if missing := [measure for measure, value in values.items() if value is None]:
-                is_plain = missing[0] in _TIMELESS and summary.engine
+                is_plain = missing[0] in RESOURCES and summary.engine
                 reason = summary.left_out.get(missing[0]) or (not is_plain and summary.error)
                 self._leave_out(entry, reason or f"it has no {missing[0]}.")
             else:

@@ -21,13 +21,12 @@ from weaklink.engine.limits import Limits
 from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.errors import InputError, LimitError, some, warn
 from weaklink.lives.partial import PartlyKnown
-from weaklink.model.design import Frozen, Model
+from weaklink.model.design import RESOURCES, Frozen, Model
 from weaklink.model.fields import MAX_COPIES
 from weaklink.model.formula import ARITHMETIC
 from weaklink.numerics.control import TOLERANCE
 from weaklink.studies.allocation import (
     MOST_COPIES,
-    RESOURCES,
     Amounts,
     Option,
     Space,

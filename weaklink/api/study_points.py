@@ -17,7 +17,7 @@ from weaklink.api.loading import revise
 from weaklink.api.study_sweep import Sweep, Task, sweep_of
 from weaklink.engine import kernel
 from weaklink.errors import InputError, WeaklinkError, listening
-from weaklink.model.design import Model
+from weaklink.model.design import RESOURCES, Model
 from weaklink.model.formula import number_in
 from weaklink.model.study import MEASURES, TIME
 from weaklink.numerics.control import Array, quiet
@@ -197,7 +197,7 @@ class _Work:
     def answer(self, operation: str, model: Model, time: float | None) -> dict[str, Any]:
         study, engine = self.study, self.sweep.engine
         if operation == "total":
-            return {field: total(model, field) for field in ("cost", "weight")}
+            return {field: total(model, field) for field in RESOURCES}
         analyser = Analyser(model, engine, as_a_whole=operation != "availability")
         self.compile(analyser)
         if operation == "analyze":

@@ -11,8 +11,9 @@ from weaklink.errors import some, warn
 from weaklink.formats.cells import PLAIN, Exact, column_name
 from weaklink.formats.remarks import Remark, mentions, remarks
 from weaklink.formats.table import Table
-from weaklink.formats.units import LABELLED, PROBABILITIES, RATES, Unit, time_unit, unit_of
+from weaklink.formats.units import PROBABILITIES, RATES, Unit, time_unit, unit_of
 from weaklink.model.components import is_text
+from weaklink.model.design import RESOURCES
 from weaklink.model.draft import Faults
 from weaklink.model.formula import ARITHMETIC
 
@@ -36,7 +37,7 @@ class Column(NamedTuple):
         return self.field.rpartition(".")[2]
 
     def is_understood(self, model_unit: str = "") -> bool:
-        if is_text(self.field) or self.quantity in LABELLED:
+        if is_text(self.field) or self.quantity in RESOURCES:
             return self.is_bracketed or not self.unit
         return unit_of(self.quantity, self.unit, model_unit) is not None
 
@@ -175,7 +176,7 @@ class Quantities:
             elif isinstance(number, Exact):
                 cause = f"the cell's format shows {text!r}, which is not known as its unit."
                 self.faults.add(table.place(row, column.name), cause)
-        if column.quantity in LABELLED and len(labels) > 1:
+        if column.quantity in RESOURCES and len(labels) > 1:
             self.faults.add(table.place(None, column.name), f"it mixes {some(sorted(labels))}.")
         return units
 

@@ -12,7 +12,7 @@ from weaklink.model import common_cause
 from weaklink.model.choices import choice_path, split_choice
 from weaklink.model.components import FIELDS
 from weaklink.model.draft import Draft
-from weaklink.model.fields import LISTS, RECORDS, TABLES
+from weaklink.model.fields import LISTS, NESTING, RECORDS, TABLES
 from weaklink.model.slips import name_hint
 
 _MAX_FIELDS = 10_000
@@ -170,7 +170,7 @@ class _ModelReader(Reader):
                 )
             elif isinstance(inner, str):
                 fields[path] = inner
-            elif field in (*LISTS, *TABLES, *RECORDS, "choices") or not (field in known or outer):
+            elif field in (*NESTING, "choices") or not (field in known or outer):
                 fields[path] = ""  # which its check reports
             else:
                 self.text(value, f"the {path} of {title}")

@@ -11,7 +11,7 @@ from weaklink.formats.field_columns import Column, column_of
 from weaklink.formats.table import Table, read_table
 from weaklink.model.components import FIELDS
 from weaklink.model.draft import Draft
-from weaklink.model.fields import LISTS, RECORDS, TABLES
+from weaklink.model.fields import NESTING
 
 _SURE_NAMES = ("name", "component", "component_name")
 _NAMES = (
@@ -19,7 +19,6 @@ _NAMES = (
     *("component_id", "basic_event", "event", "event_name", "id", "tag", "item", "item_name"),
     *("designator", "reference_designator", "ref_des", "refdes", "part_name", "part"),
 )
-_NESTING = (*LISTS, *TABLES, *RECORDS, "choices")
 _OTHER_WORDS = {
     "rate": "failure_rate failurerate lambda λ fit fits fpmh",
     "mean": "mttf mtbf mean_life mean_time_to_failure",
@@ -112,7 +111,7 @@ def field_columns(table: Table, names: str, draft: Draft) -> list[Column]:
 
 
 def _column(heading: str) -> Column | None:
-    if heading.partition(".")[0].lower() in _NESTING and "." in heading:
+    if heading.partition(".")[0].lower() in (*NESTING, "choices") and "." in heading:
         path, unit = heading, ""
         if match := re.fullmatch(r"(.*\S) ?\(([^()]*)\)", heading):
             path, unit = match[1].strip(), match[2]

@@ -10,10 +10,11 @@ from weaklink.errors import some, suggestion
 from weaklink.formats.field_columns import Column, Quantities
 from weaklink.formats.parts_columns import field_columns, is_another_header, name_column
 from weaklink.formats.table import Table
+from weaklink.model.choices import in_force
 from weaklink.model.draft import Draft
 from weaklink.model.groups import NAME_FIELDS
 from weaklink.model.lives import KIND_FIELDS
-from weaklink.model.overrides import life_in_force, set_fields
+from weaklink.model.overrides import set_fields
 
 _MISSING = ("nan", "na", "n/a", "null", "none", "-", "–", "—")
 _MAX_COMPARISONS = 100_000
@@ -190,7 +191,9 @@ class _List:
 
     def _settle_life(self, row: int, name: str, column: Column, fields: dict[str, str]) -> bool:
         """A failure rate or a mean life alone makes an exponential life, where there was none."""
-        life = fields.get("life") or life_in_force(self.draft.components.get(name, {}), fields)
+        choice = {"choice": fields["choice"]} if "choice" in fields else {}
+        before = in_force(self.draft.components.get(name, {}) | choice)
+        life = fields.get("life") or before.get("life", "")
         life, is_own_word = life.lower(), column.word == column.field
         if life == "gamma" and column.field == "rate" and not is_own_word:
             cause = "has a gamma life, whose 'rate' is not a failure rate"

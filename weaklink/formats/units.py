@@ -9,6 +9,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from weaklink.model.design import RESOURCES
+
 _SPELLINGS = {
     "s": "s sec secs second seconds",
     "min": "min mins minute minutes",
@@ -25,7 +27,6 @@ _TIMES = {word: unit for unit, words in _SPELLINGS.items() for word in words.spl
 RATES = ("rate", "repair_rate", "dormant_rate")
 DURATIONS = ("mttr", "mean", "std", "scale", "location", "low", "high", "time")
 PROBABILITIES = ("reliability", "failure_probability", "on_demand", "share", "survival", "switch")
-LABELLED = ("cost", "weight")  # in whatever unit the user likes
 
 _NONE = ("", "-", "–", "1")
 _OF_A_PROBABILITY = {"%": -2, "percent": -2, "pct": -2, "ppm": -6} | dict.fromkeys(
@@ -53,7 +54,7 @@ def time_unit(label: str) -> str:
 
 def unit_of(field: str, text: str, model_unit: str = "") -> Unit | None:
     """None if the text is not known as a unit of this field."""
-    if field in LABELLED or (plain := _plain(text)) in _NONE:
+    if field in RESOURCES or (plain := _plain(text)) in _NONE:
         return Unit()
     if field in PROBABILITIES:
         return Unit(_OF_A_PROBABILITY[plain]) if plain in _OF_A_PROBABILITY else None

@@ -8,11 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 
-from weaklink.model.fields import LISTS, RECORDS, TABLES
+from weaklink.model.fields import NESTING
 from weaklink.model.lives import KIND_FIELDS, KINDS, LIFE_FIELDS
 
 _PREFIX = "choices."
-_NESTING = LISTS + TABLES + RECORDS
 _DORMANT = ("dormant_rate", "dormant_factor")
 
 
@@ -28,7 +27,7 @@ def split_choice(path: str) -> tuple[str | None, str]:
     if not path.startswith(_PREFIX) or path.count(".") < 2:
         return None, path
     keys = path.split(".")[1:]
-    end = next((i for i, key in enumerate(keys) if i and key in _NESTING), len(keys) - 1)
+    end = next((i for i, key in enumerate(keys) if i and key in NESTING), len(keys) - 1)
     return ".".join(keys[:end]), ".".join(keys[end:])
 
 
@@ -59,3 +58,10 @@ def inherited(own: Mapping[str, str], choice: Mapping[str, str]) -> dict[str, st
     given = {path.partition(".")[0] for path in choice}
     replaced = given.union(*(other_ways(field, kind) for field in given))
     return {path: text for path, text in own.items() if path.partition(".")[0] not in replaced}
+
+
+def in_force(fields: Mapping[str, str]) -> dict[str, str]:
+    """With those of the choice in use, and no other choices."""
+    own, choices = separate(fields)
+    chosen = choices.get(own.pop("choice", next(iter(choices), "")), {})
+    return inherited(own, chosen) | chosen if chosen else own

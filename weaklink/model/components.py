@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from weaklink.errors import some
 from weaklink.model.choices import choice_path, inherited, separate, split_choice
-from weaklink.model.design import Component, Frozen, natural_key
+from weaklink.model.design import RESOURCES, Component, Frozen, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.fields import COUNT, NOT_NEGATIVE, Fields
 from weaklink.model.formula import is_number
@@ -23,10 +23,12 @@ from weaklink.model.lives import LIFE_FIELDS, check_life
 from weaklink.model.parameters import Parameters
 
 TEXT_FIELDS = ("life", "part", "description")
+COPY_FIELDS = ("copies", "need", "min_copies", "max_copies")
 FIELDS = (
     *TEXT_FIELDS,
     *LIFE_FIELDS,
-    *("copies", "need", "min_copies", "max_copies", "mttr", "cost", "weight"),
+    *COPY_FIELDS,
+    *("mttr", *RESOURCES),
     *GROUP_FIELDS,
     *DUTY_FIELDS,
     *("choice", "choices"),

@@ -15,6 +15,8 @@ from weaklink.model.graph import dependency_order
 
 Value = TypeVar("Value")
 
+RESOURCES = ("cost", "weight")  # the fields that add up over a system, in any unit
+
 _MAX_NAMED_MEMBERS = 6
 
 

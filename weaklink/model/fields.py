@@ -23,6 +23,7 @@ _MAX_COMPARED = 20
 LISTS = ("standby", "load_sharing", "factors", "members")
 TABLES = ("of",)
 RECORDS = ("loaded",)
+NESTING = LISTS + TABLES + RECORDS
 
 
 class Range(NamedTuple):

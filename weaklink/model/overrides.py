@@ -137,13 +137,6 @@ def set_fields(
         draft.places["component", name, path] = at
 
 
-def life_in_force(fields: Mapping[str, str], given: Mapping[str, str]) -> str:
-    """The kind of a component's life, in the choice that is in use once `given` is set."""
-    own, choices = separate(fields)
-    chosen = choices.get(given.get("choice", own.get("choice", next(iter(choices), ""))), {})
-    return (inherited(own, chosen) | chosen).get("life", "")
-
-
 class _Field(NamedTuple):
     kind: str
     owner: str

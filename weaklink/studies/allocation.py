@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.errors import InputError
-from weaklink.model.design import Component, Model, natural_key
+from weaklink.model.design import RESOURCES, Component, Model, natural_key
 
-RESOURCES = ("cost", "weight")
 MOST_COPIES = 1_000  # that are tried where the model and the options set no limit
 
 Amounts = Mapping[str, Fraction]  # by resource

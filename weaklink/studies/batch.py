@@ -12,7 +12,7 @@ from weaklink.engine.system import System
 from weaklink.lives import families
 from weaklink.lives.base import Exponential, Fixed, Life, cumulative_hazard
 from weaklink.model.components import is_text
-from weaklink.model.design import Model
+from weaklink.model.design import RESOURCES, Model
 from weaklink.model.draft import Draft
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Range
 from weaklink.model.formula import Formula, parse
@@ -164,7 +164,7 @@ class Batch:
                 own = _split(own, *shares[unit], found)
             for table, values in zip(found.tables, own, strict=True):
                 table[row] = values
-        for field in ("cost", "weight"):
+        for field in RESOURCES:
             each = [
                 (amounts.get(name, {}).get(field, getattr(model.components[name], field)), count)
                 for name, count in model.parts.items()

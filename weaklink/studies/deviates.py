@@ -11,7 +11,7 @@ from statistics import NormalDist
 from weaklink.errors import InputError
 from weaklink.model.build import build
 from weaklink.model.components import is_text
-from weaklink.model.design import Model
+from weaklink.model.design import RESOURCES, Model
 from weaklink.model.draft import Draft
 from weaklink.model.formula import Call, parse, spell_name
 from weaklink.model.parameters import Parameters
@@ -54,7 +54,7 @@ def lift_deviates(model: Model) -> tuple[Model, list[str]]:
             cause = causes.get(name) if owners is draft.components else None
             for path, text in sorted(fields.items()):
                 if not is_text(path):
-                    common = (cause, path) if cause and path not in ("cost", "weight") else None
+                    common = (cause, path) if cause and path not in RESOURCES else None
                     fields[path] = lift(text, f"{name}.{path}".replace("`", "'"), common)
     return build(draft) if draft.parameters != dict(model.parameters) else model, lifted
 

@@ -5,33 +5,21 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
-from decimal import Decimal
 from pathlib import Path
 
 from weaklink.errors import some, suggestion
 from weaklink.formats.graphs.items import Item, PlainGraph
 from weaklink.formats.graphs.kept import KEPT_FIELDS, restore_items, restore_model
 from weaklink.formats.graphs.link_names import as_number, invent_names
-from weaklink.model.design import Link
+from weaklink.model.components import COPY_FIELDS
+from weaklink.model.design import RESOURCES, Link
 from weaklink.model.draft import Draft, Graph
-from weaklink.model.formula import plain_number
-from weaklink.model.functions import FormulaError
+from weaklink.model.formula import number_in
 from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
 from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
 
 _FIXED = KIND_FIELDS[""]
-_OTHERS = (
-    "copies",
-    "need",
-    "min_copies",
-    "max_copies",
-    "mttr",
-    "cost",
-    "weight",
-    "part",
-    "description",
-)
+_OTHERS = (*COPY_FIELDS, "mttr", *RESOURCES, "part", "description")
 FIELDS = ("life", *LIFE_FIELDS, *_OTHERS)
 NEVER_FAILS = "never_fails"
 _NAMES = ("component", "name")
@@ -69,7 +57,7 @@ def draft_of(
     draft.parameters |= defaults
     draft.warnings += plain.warnings
     for name, text in defaults.items():
-        if not ((number := _number(text)) is not None and 0 <= number <= 1):
+        if not ((number := number_in(text)) is not None and 0 <= number <= 1):
             draft.fault(
                 (),
                 f"--{name.replace('_', '-')} is {text!r}; it must be a probability, from 0 to 1.",
@@ -111,12 +99,6 @@ def draft_of(
     _join(draft, graph, links, names)
     _warn_of_unread(draft, [*vertices, *links])
     return draft
-
-
-def _number(text: str) -> Decimal | None:
-    with suppress(FormulaError):
-        return Decimal(number.text) if (number := plain_number(text)) else None
-    return None
 
 
 def _tidied(item: Item, draft: Draft) -> Item:

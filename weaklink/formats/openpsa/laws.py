@@ -22,22 +22,14 @@ from weaklink.formats.openpsa.terms import (
     quotient,
     term,
 )
-from weaklink.model.choices import inherited, separate
+from weaklink.model.components import COPY_FIELDS
 from weaklink.model.formula import ARITHMETIC
 from weaklink.model.lives import LIFE_FIELDS
 
 UNIT_FIELDS = ("part", "mttr", "cost", "weight")  # which no probability depends on
-COPY_FIELDS = ("copies", "need", "min_copies", "max_copies")
 
 _MAX_ERLANG, _SERIES_TERMS = 10, 25
 _MAX_MIXTURES = 20
-
-
-def in_force(fields: Mapping[str, str]) -> dict[str, str]:
-    """With those of the choice in use, and no other choices."""
-    own, choices = separate(fields)
-    chosen = choices.get(own.pop("choice", next(iter(choices), "")), {})
-    return inherited(own, chosen) | chosen if chosen else own
 
 
 def life_fields(fields: Mapping[str, str]) -> dict[str, str]:

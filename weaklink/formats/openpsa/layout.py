@@ -10,8 +10,9 @@ from typing import NamedTuple
 from weaklink.formats.openpsa import causes
 from weaklink.formats.openpsa.connectives import plain_tree, vote
 from weaklink.formats.openpsa.formulas import Formulas
-from weaklink.formats.openpsa.laws import in_force, law, life_fields, plain_fields
+from weaklink.formats.openpsa.laws import law, life_fields, plain_fields
 from weaklink.formats.openpsa.terms import Term, UnwritableError
+from weaklink.model.choices import in_force
 from weaklink.model.design import CommonCause, Gate, Model, Structure
 from weaklink.model.draft import Faults
 

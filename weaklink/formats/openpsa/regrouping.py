@@ -14,9 +14,10 @@ from weaklink.errors import some
 from weaklink.formats.openpsa import causes
 from weaklink.formats.openpsa.connectives import vote
 from weaklink.formats.openpsa.definitions import Definition
-from weaklink.formats.openpsa.laws import COPY_FIELDS, in_force
 from weaklink.formats.openpsa.restoring import Notes, described
 from weaklink.formats.openpsa.terms import UnwritableError
+from weaklink.model.choices import in_force
+from weaklink.model.components import COPY_FIELDS
 from weaklink.model.design import Gate, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.parameters import Parameters

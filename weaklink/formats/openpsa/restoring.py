@@ -11,10 +11,11 @@ from contextlib import suppress
 
 from weaklink.formats.openpsa.definitions import MISSION_TIME, Definition, Definitions, label_of
 from weaklink.formats.openpsa.formulas import Formulas
-from weaklink.formats.openpsa.laws import UNIT_FIELDS, in_force, law
+from weaklink.formats.openpsa.laws import UNIT_FIELDS, law
 from weaklink.formats.openpsa.notes import MARK, label, notes_in, notes_of, stands_for
 from weaklink.formats.openpsa.terms import Term, UnwritableError
 from weaklink.formats.xml_syntax import Element
+from weaklink.model.choices import in_force
 from weaklink.model.draft import Draft
 from weaklink.model.formula import plain_number
 
