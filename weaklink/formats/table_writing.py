@@ -9,10 +9,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from weaklink.formats.cells import PLAIN, guarded
 from weaklink.formats.graphs.plain import NEVER_FAILS
 from weaklink.formats.units import heading_with_unit
-from weaklink.model.components import FIELDS, is_text
+from weaklink.model.components import WRITING_ORDER, is_text
 from weaklink.model.design import Network, natural_key
 
-_ORDER = {field: rank for rank, field in enumerate(("life", *FIELDS[3:], "part", "description"))}
+_ORDER = {field: rank for rank, field in enumerate(WRITING_ORDER)}
 
 
 def as_parts_list(components: Mapping[str, Mapping[str, str]], time_unit: str) -> str:

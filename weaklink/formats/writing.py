@@ -12,7 +12,7 @@ import yaml
 
 from weaklink.errors import InputError
 from weaklink.model.choices import separate
-from weaklink.model.components import FIELDS, TEXT_FIELDS, is_text
+from weaklink.model.components import FIELDS, WRITING_ORDER, is_text
 from weaklink.model.design import Gate, Model, Network, Structure, natural_key
 from weaklink.model.formula import plain_number
 from weaklink.model.structure import CONSTANTS
@@ -22,17 +22,9 @@ Data: TypeAlias = str | list["Data"] | dict[str, "Data"]
 _MAX_JSON_VALUES = 20_000_000
 _LINE = 100
 _JSON_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?|true|false")
+_FIRST_FIELDS = ("members", "model", "share", "standby", "load_sharing")
 _FIELD_ORDER = {
-    field: place
-    for place, field in enumerate(
-        dict.fromkeys(
-            (
-                *("members", "model", "share", "standby", "load_sharing", "life"),
-                *FIELDS[len(TEXT_FIELDS) :],
-                *("part", "description"),
-            )
-        )
-    )
+    field: place for place, field in enumerate(dict.fromkeys((*_FIRST_FIELDS, *WRITING_ORDER)))
 }
 _RESOLVER = yaml.resolver.Resolver()
 

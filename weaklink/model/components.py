@@ -33,6 +33,7 @@ FIELDS = (
     *DUTY_FIELDS,
     *("choice", "choices"),
 )
+WRITING_ORDER = ("life", *FIELDS[len(TEXT_FIELDS) :], "part", "description")
 # A choice cannot change which components a group holds, nor have choices itself.
 _NEVER_IN_A_CHOICE = ("standby", "load_sharing", "switch", "choice", "choices")
 

@@ -6,22 +6,20 @@ They hold what a graph has no place for, and the originals of texts that XML wou
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from weaklink.errors import InputError
 from weaklink.formats.graphs.items import Item
+from weaklink.formats.text import SURROGATE
 from weaklink.model.draft import Draft, Graph
 
 PREFIX = "weaklink_"
 KEPT_FIELDS = f"{PREFIX}fields"
 
-_SURROGATE = re.compile("[\ud800-\udfff]")
-
 
 def _is_text(value: object) -> bool:
-    return isinstance(value, str) and not _SURROGATE.search(value)
+    return isinstance(value, str) and not SURROGATE.search(value)
 
 
 def _is_name(value: object) -> bool:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from weaklink.formats.openpsa.definitions import CCF_MODELS, first_level
 from weaklink.formats.openpsa.formulas import Formulas
 from weaklink.formats.openpsa.terms import (
     ZERO,
@@ -21,7 +22,6 @@ from weaklink.formats.openpsa.terms import (
 from weaklink.lives.base import Fixed
 from weaklink.model.design import CommonCause
 
-_MODELS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
 _SUM_TOLERANCE = {"alpha": 3e-3, "phi": 5e-5}  # within what the reader, and SCRAM, leave alone
 _MAX_ORDER = 20
 
@@ -57,8 +57,7 @@ def as_group(fields: Mapping[str, str], split: str, size: int, formulas: Formula
     is_random_alpha = model == "alpha" and ends[0] != ends[1]
     if not is_random_alpha and max(abs(end - 1) for end in ends) > _SUM_TOLERANCE.get(model, size):
         return None
-    first = {"beta": size, "mgl": 2}.get(model, 1)
-    return Group(_MODELS[model], dict(enumerate(factors, first)))
+    return Group(CCF_MODELS[model], dict(enumerate(factors, first_level(model, size))))
 
 
 def expand(
@@ -91,7 +90,7 @@ def _factors(fields: Mapping[str, str], size: int, formulas: Formulas) -> tuple[
     while model != "beta" and (text := fields.get(f"factors.{len(texts) + 1}")):
         texts.append(text)
     order = len(texts) + (model in ("beta", "mgl"))
-    if model not in _MODELS or not 2 <= order <= min(size, _MAX_ORDER):
+    if model not in CCF_MODELS or not 2 <= order <= min(size, _MAX_ORDER):
         raise UnwritableError("has no model with a factor for each size")
     if fields.get("testing", "staggered") not in ("staggered", "non-staggered"):
         raise UnwritableError("has an unknown 'testing'")

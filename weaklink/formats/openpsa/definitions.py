@@ -13,6 +13,7 @@ from weaklink.model.draft import Draft
 EVENTS = ("gate", "basic-event", "house-event")
 MISSION_TIME = ("system-mission-time", "mission-time")
 ROOTS = ("opsa-mef", "open-psa")
+CCF_MODELS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
 
 _NOTES = ("label", "attributes")
 _KINDS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
@@ -54,6 +55,11 @@ def label_of(element: Element) -> str:
     return " ".join(
         word for child in element.children if child.tag == "label" for word in child.text.split()
     )
+
+
+def first_level(model: str, members: int) -> int:
+    """Of the factors of a CCF group."""
+    return {"beta": members, "mgl": 2}.get(model, 1)
 
 
 def stray_content(element: Element, attributes: Collection[str]) -> str | None:

@@ -5,9 +5,11 @@ from __future__ import annotations
 from contextlib import suppress
 
 from weaklink.formats.openpsa.definitions import (
+    CCF_MODELS,
     MISSION_TIME,
     Definition,
     Definitions,
+    first_level,
     label_of,
     stray_content,
 )
@@ -23,7 +25,7 @@ _LIVES = {
     "Weibull": ("scale", "shape", "location"),
     "GLM": ("on_demand", "rate", "repair_rate"),
 }
-_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
+_MODELS = {written: model for model, written in CCF_MODELS.items()}
 
 
 def read_probabilities(definitions: Definitions, draft: Draft) -> None:
@@ -45,7 +47,7 @@ def read_probabilities(definitions: Definitions, draft: Draft) -> None:
 class _Reader(Expressions):
     def __init__(self, definitions: Definitions, draft: Draft) -> None:
         super().__init__(definitions, draft)
-        self.used = {source for gate in draft.gates for source in gate.inputs}
+        self.used = draft.used_names()
 
     def parameter(self, owner: Definition) -> None:
         text = self.text(self.of(owner), owner)
@@ -87,7 +89,7 @@ class _Reader(Expressions):
             cause = f"has the model {given!r}; it must be one of {', '.join(_MODELS)}"
             raise self.refuse(owner.element, owner, cause)
         members = self.definitions.members[owner.name]
-        first = {"beta": len(members), "mgl": 2}.get(model, 1)
+        first = first_level(model, len(members))
         factors = self.factors(owner, first, len(members))
         fields = {"model": model, "split": "probability", "description": label_of(owner.element)}
         fields |= {f"members.{number}": name for number, name in enumerate(members, 1)}
