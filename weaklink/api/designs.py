@@ -13,6 +13,7 @@ from typing import Any, Unpack
 from weaklink.api.loading import load, looks_like_a_file, split_reference, with_mission_time
 from weaklink.api.options import FilePath, ModelOptions, Source
 from weaklink.errors import InputError, warn
+from weaklink.model.design import can_refer_by
 from weaklink.model.formula import is_number
 from weaklink.storage import revisions
 from weaklink.storage.location import locate
@@ -84,13 +85,7 @@ def commit(
     loaded = load(model, **options)
     loaded = with_mission_time(loaded, time)
     name = loaded.name if name is None else name
-    if (
-        name != name.strip()
-        or not name
-        or "@" in name
-        or not name.isprintable()
-        or looks_like_a_file(name)
-    ):
+    if not (name and can_refer_by(name)) or looks_like_a_file(name):
         raise InputError(
             f"{loaded.source}: {name!r} cannot be a design's name. It must be printable, have no "
             "'@' or outer spaces, and not look like a file. Give another with --name."
@@ -137,11 +132,8 @@ def tag(
     """Name a revision, so that `design@tag` means it. `force` moves a tag that names another."""
     design, revision = split_reference(model)
     if (
-        not tag
+        not (tag and can_refer_by(tag))
         or tag == "latest"
-        or "@" in tag
-        or tag != tag.strip()
-        or not tag.isprintable()
         or is_number(tag)
         or looks_like_a_file(f"{design}@{tag}")
     ):

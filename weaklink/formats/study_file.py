@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from weaklink.errors import InputError, warn
 from weaklink.formats.commas import doubtful_comma
 from weaklink.formats.document import Document, Node, place
+from weaklink.model.design import can_refer_by
 from weaklink.model.draft import Faults
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, Range
 from weaklink.model.formula import is_number, number_in
@@ -173,7 +174,7 @@ class _Reader:
 
     def name(self, node: Node) -> str:
         name = self.text(node, "'name'")
-        if "@" in name or name != name.strip() or not name.isprintable():
+        if not can_refer_by(name):
             self.fault(node, f"the name {name!r} must be printable, with no '@' or outer spaces.")
         return name
 

@@ -203,6 +203,11 @@ class Model:
         return f"<Model {self.name!r} from {self.source}>"
 
 
+def can_refer_by(name: str) -> bool:
+    """Can it stand on one side of the '@' in `design@tag` or `study@run`?"""
+    return name.isprintable() and name == name.strip() and "@" not in name
+
+
 def natural_key(name: str) -> tuple[str, str]:
     """Sorts pump#2 before pump#10."""
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name
