@@ -14,12 +14,13 @@ from sqlalchemy.exc import SQLAlchemyError
 from weaklink import migrations
 from weaklink.errors import MissingError, StoreError
 from weaklink.storage.location import Store
-from weaklink.storage.sqlite import SQLite, is_private_copy
+from weaklink.storage.sqlite import PATIENCE, SQLite, is_private_copy
 
 if TYPE_CHECKING:
     from weaklink.storage.postgresql import PostgreSQL
 
-_PATIENCE = 60.0  # seconds to wait for another writer
+CACHE_PATIENCE = 2.0  # seconds to wait to keep what can be computed again
+
 _MIGRATING = threading.Lock()  # Alembic keeps its context in a global
 _forbidden = threading.Event()
 
@@ -50,13 +51,13 @@ def reading(store: Store) -> Iterator[Connection]:
 
 @contextmanager
 def writing(
-    store: Store, *, create: bool = False, patience: float = _PATIENCE
+    store: Store, *, create: bool = False, patience: float = PATIENCE
 ) -> Iterator[Connection]:
     """One transaction, which holds the write lock from its start and commits on success."""
     if _forbidden.is_set():
         raise StoreError(f"{store}: the store was opened as read-only.")
-    if create and store.file and not store.file.parent.is_dir():
-        raise StoreError(f"{store}: the folder {store.file.parent} does not exist.")
+    if create:
+        _require_folder(store)
     if not (create or store.may_exist):
         raise NoStoreError(store)
     with _connect(store, create=create) as (dialect, connection):
@@ -84,8 +85,7 @@ def check_store(store: Store, *, may_write: bool) -> None:
         if not version:
             raise NoStoreError(store)
         return
-    if store.file and not store.file.parent.is_dir():
-        raise StoreError(f"{store}: the folder {store.file.parent} does not exist.")
+    _require_folder(store)
     with suppress(NoStoreError), reading(store):
         pass
 
@@ -97,6 +97,11 @@ def lasting_connection(store: Store) -> Connection:
         raise StoreError(f"{store}: the store, or its folder, is read-only.")
     connection = dialect.connect()
     return connection if store.file else connection.execution_options(isolation_level="AUTOCOMMIT")
+
+
+def _require_folder(store: Store) -> None:
+    if store.file and not store.file.parent.is_dir():
+        raise StoreError(f"{store}: the folder {store.file.parent} does not exist.")
 
 
 def _dialect(store: Store, *, create: bool) -> SQLite | PostgreSQL:
@@ -145,7 +150,7 @@ def _migrate(
     if version == migrations.VERSIONS[-1]:
         return
     with _MIGRATING:
-        dialect.begin_migrating(connection, _PATIENCE)
+        dialect.begin_migrating(connection, PATIENCE)
         # Another process may have done it while this one waited.
         version = _schema_version(dialect, connection, store)
         copy = None

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, delete, insert, select
 
 from weaklink.engine.kernel import Diagram
 from weaklink.errors import StoreError
-from weaklink.storage.database import reading, writing
+from weaklink.storage.database import CACHE_PATIENCE, reading, writing
 from weaklink.storage.location import Store
 from weaklink.storage.tables import diagrams
 
@@ -19,7 +19,6 @@ from weaklink.storage.tables import diagrams
 # 32-bit integers: components, root, then the variable, low and high arrays.
 FORMAT_VERSION = 1
 
-_PATIENCE = 2.0
 _MAX_NODES = 80_000_000  # SQLite holds up to 1e9 bytes in a row
 
 
@@ -45,7 +44,7 @@ def save_diagram(store: Store, logic_hash: str, engine: str, diagram: Diagram) -
         words.extend(column)
     data = _little_endian(words).tobytes()
     key = _key(logic_hash, engine)
-    with suppress(StoreError), writing(store, patience=_PATIENCE) as connection:
+    with suppress(StoreError), writing(store, patience=CACHE_PATIENCE) as connection:
         connection.execute(delete(diagrams).filter_by(**key))
         connection.execute(
             insert(diagrams).values(**key, checksum=_checksum(logic_hash, data), data=data)

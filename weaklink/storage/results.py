@@ -16,12 +16,11 @@ from sqlalchemy import Connection, Row, insert, select
 from weaklink._version import VERSION
 from weaklink.errors import StoreError
 from weaklink.model.design import Origin
-from weaklink.storage.database import reading, writing
+from weaklink.storage.database import CACHE_PATIENCE, reading, writing
 from weaklink.storage.location import Store
 from weaklink.storage.revisions import now
 from weaklink.storage.tables import results, revisions
 
-_PATIENCE = 2.0
 _BATCH = 500
 _CHECKED = ("command", "settings", "program_version", "build", "result", "warnings", "request_hash")
 
@@ -86,7 +85,7 @@ def save_answers(store: Store, answers: Sequence[tuple[Request, Answer]]) -> Non
     """Does nothing if the store is read-only, full or busy."""
     if not answers:
         return
-    with suppress(StoreError), writing(store, patience=_PATIENCE) as connection:
+    with suppress(StoreError), writing(store, patience=CACHE_PATIENCE) as connection:
         # A model can outlive its store, and another store take its place.
         held = select(revisions.c.id, revisions.c.content_hash)
         held = held.where(revisions.c.id.in_([request.origin.id for request, _ in answers]))

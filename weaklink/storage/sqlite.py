@@ -18,8 +18,9 @@ from sqlalchemy.exc import SQLAlchemyError
 from weaklink.errors import StoreError
 from weaklink.storage.location import Store
 
+PATIENCE = 60.0  # seconds to wait for another writer
+
 _LOCK_WAIT = 0.1  # SQLite's own wait, during which Ctrl-C is not heard
-_PATIENCE = 60.0
 _PRIVATE_COPY = ".private-copy"
 _NOT_A_STORE = "this file is not a weaklink store"
 
@@ -49,7 +50,7 @@ class SQLite:
         return f"the store cannot be used: {cause}"
 
     def column(
-        self, connection: Connection, statement: str, patience: float = _PATIENCE
+        self, connection: Connection, statement: str, patience: float = PATIENCE
     ) -> list[str]:
         """Run a statement once no other process is in the way, and give its first column."""
         deadline = time.monotonic() + patience
@@ -88,7 +89,7 @@ class SQLite:
         """A consistent copy, though others may be writing."""
         with (
             new_file(destination) as partial,
-            closing(sqlite3.connect(self._uri, uri=True, timeout=_PATIENCE)) as source,
+            closing(sqlite3.connect(self._uri, uri=True, timeout=PATIENCE)) as source,
             closing(sqlite3.connect(partial)) as target,
         ):
             source.backup(target)
