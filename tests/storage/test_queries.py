@@ -157,7 +157,7 @@ def test_a_result_is_reused_only_while_it_applies(analyses, monkeypatch):
     assert weaklink.analyze("loop", set={"pump.rate": 1e-3}) == weaklink.analyze(changed)
     weaklink.analyze("loop", 5)
     assert analyses == [1000, 1000, 5]
-    monkeypatch.setattr("weaklink.storage.results.build", lambda: "corrected")
+    monkeypatch.setattr("weaklink.storage.results.build_hash", lambda: "corrected")
     weaklink.analyze("loop")
     kept = weaklink.results("loop").results
     assert [(one.current, one.settings["time"]) for one in kept] == [

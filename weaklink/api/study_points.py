@@ -21,7 +21,7 @@ from weaklink.model.design import RESOURCES, Model
 from weaklink.model.formula import number_in
 from weaklink.model.study import MEASURES, TIME
 from weaklink.numerics.control import Array, quiet
-from weaklink.storage.results import build as program
+from weaklink.storage.results import build_hash
 from weaklink.storage.studies import Chunk
 from weaklink.studies.array_formula import Rounded
 from weaklink.studies.batch import Batch, UnsuitedError
@@ -34,7 +34,7 @@ _ONE_AT_A_TIME = threading.Lock()  # so that threads do not compile the same log
 
 
 def compute(task: Task, first: int, size: int) -> Chunk:
-    if task.program != program():
+    if task.program != build_hash():
         raise InputError("a worker has another build of weaklink. Install the same one on all.")
     with listening(quietly=True) as heard:
         with _ONE_AT_A_TIME:

@@ -26,7 +26,7 @@ from weaklink.errors import InputError, warn
 from weaklink.model.study import MEASURES, Study
 from weaklink.storage import studies
 from weaklink.storage.location import Store, locate
-from weaklink.storage.results import build
+from weaklink.storage.results import build_hash
 from weaklink.studies.statistics import centred_ranks
 
 _SAVE_SECONDS = 0.5
@@ -91,7 +91,7 @@ def study_run(
     store, definition = locate(db), json.dumps(to_plain(checked))
     engine = {"engine": back_end, "memory_limit": limits.memory, "time_limit": limits.seconds}
     tasks = [
-        Task(definition, position, one.yaml, json.dumps(engine), build(), store.address)
+        Task(definition, position, one.yaml, json.dumps(engine), build_hash(), store.address)
         for position, one in enumerate(snapshots)
     ]
     paces = [(sweep.chunk_size, sweep.points_per_build) for sweep in map(sweep_of, tasks)]

@@ -13,7 +13,7 @@ from weaklink.errors import StoreError
 from weaklink.model.design import Origin
 from weaklink.storage.database import lasting_connection
 from weaklink.storage.location import Store
-from weaklink.storage.results import Answer, Request, build, is_sound
+from weaklink.storage.results import Answer, Request, build_hash, is_sound
 from weaklink.storage.tables import designs, results, revisions, tags
 
 _OF_DESIGN = (
@@ -56,7 +56,9 @@ class Lookup:
         return next(found, None)
 
     def answer(self, request: Request) -> Answer | None:
-        rows = self._rows(_ANSWER, {"id": request.origin.id, "hash": request.hash, "code": build()})
+        rows = self._rows(
+            _ANSWER, {"id": request.origin.id, "hash": request.hash, "code": build_hash()}
+        )
         return next((Answer(row.result, row.warnings) for row in rows if is_sound(row)), None)
 
     def close(self) -> None:

@@ -26,7 +26,7 @@ _CHECKED = ("command", "settings", "program_version", "build", "result", "warnin
 
 
 @cache
-def build() -> str:
+def build_hash() -> str:
     """A hash of the code that computes. A result is reused only by the code that gave it."""
     root, digest = Path(__file__).parent.parent, hashlib.sha256()
     for folder in ("api", "engine", "lives", "model", "numerics", "studies"):
@@ -62,7 +62,7 @@ class Kept(NamedTuple):
 
     @property
     def is_current(self) -> bool:
-        return (self.version, self.build) == (VERSION, build())
+        return (self.version, self.build) == (VERSION, build_hash())
 
 
 def find_answers(store: Store, requests: Sequence[Request]) -> list[Answer | None]:
@@ -71,7 +71,7 @@ def find_answers(store: Store, requests: Sequence[Request]) -> list[Answer | Non
     with suppress(StoreError), reading(store) as connection:
         for start in range(0, len(requests), _BATCH):
             batch = requests[start : start + _BATCH]
-            query = select(results).filter_by(program_version=VERSION, build=build())
+            query = select(results).filter_by(program_version=VERSION, build=build_hash())
             query = query.where(results.c.revision_id.in_([one.origin.id for one in batch]))
             query = query.where(results.c.command == batch[0].command)
             if len(batch) == 1:
@@ -121,7 +121,7 @@ def count_damaged(connection: Connection) -> int:
 
 
 def _row(request: Request, answer: Answer) -> dict[str, object]:
-    texts = (request.command, request.settings, VERSION, build(), *answer, request.hash)
+    texts = (request.command, request.settings, VERSION, build_hash(), *answer, request.hash)
     own = {"revision_id": request.origin.id, "created_at": now(), "checksum": _digest(*texts)}
     return dict(zip(_CHECKED, texts, strict=True)) | own
 

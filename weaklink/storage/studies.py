@@ -14,7 +14,7 @@ from weaklink.errors import MissingError, StoreError, suggestion
 from weaklink.model.design import Origin
 from weaklink.storage.database import NoStoreError, reading, writing
 from weaklink.storage.location import Store
-from weaklink.storage.results import build
+from weaklink.storage.results import build_hash
 from weaklink.storage.revisions import now
 from weaklink.storage.tables import snapshots, study_chunks, study_models, study_runs
 
@@ -72,7 +72,7 @@ def start_run(
         own = _RUNS.where(study_runs.c.study == name)
         same = own.where(study_runs.c.checksum == _digest(definition))
         for run in map(Run._make, connection.execute(same).all()):
-            if run.done < points and (run.program_version, run.build) == (VERSION, build()):
+            if run.done < points and (run.program_version, run.build) == (VERSION, build_hash()):
                 return run
         last = connection.scalar(select(func.max(study_runs.c.number)).filter_by(study=name))
         row = insert(study_runs).values(
@@ -84,7 +84,7 @@ def start_run(
             author=author,
             created_at=now(),
             program_version=VERSION,
-            build=build(),
+            build=build_hash(),
         )
         key = connection.scalar(row.returning(study_runs.c.id))
         for position, (digest, text, origin) in enumerate(models):
