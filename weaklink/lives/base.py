@@ -80,6 +80,14 @@ def cumulative_hazard(failed: Array, working: Array) -> Array:
     return 0.0 - np.where(failed < 0.5, np.log1p(-failed), np.log(working))
 
 
+def by_the_smaller(failed: Array, working: Array) -> tuple[Array, Array]:
+    """Two chances that add up to 1, from estimates of which the smaller has the more digits."""
+    import numpy as np
+
+    early = failed < working
+    return np.where(early, failed, 1 - working), np.where(early, 1 - failed, working)
+
+
 class HazardLife(Life):
     """A life that is given by its hazard."""
 

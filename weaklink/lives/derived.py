@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from weaklink.lives.base import HazardLife, Life, cumulative_hazard
+from weaklink.lives.base import HazardLife, Life, by_the_smaller, cumulative_hazard
 from weaklink.numerics.control import Array, quiet
 from weaklink.numerics.marks import Marks
 from weaklink.numerics.quadrature import integrate
@@ -162,8 +162,7 @@ class Remaining(Derived):
             # The sum misses what a pole at this very age puts within one rounding of it.
             noise = 1e-11 * min(had_failed, worked) + 1e-15 * self.age * summed / spans
             lost[blurred] = np.where(rough - summed > noise, rough, summed)
-        lost, left = np.maximum(lost / worked, 0), working / worked
-        return np.where(lost < left, lost, 1 - left), np.where(lost < left, 1 - lost, left)
+        return by_the_smaller(np.maximum(lost / worked, 0), working / worked)
 
     def density(self, times: Array) -> Array:
         return self.life.density(self.age + times) / self.start[1]

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from weaklink.lives.base import Exponential, Life
+from weaklink.lives.base import Exponential, Life, by_the_smaller
 from weaklink.lives.tabulated import Solved
 from weaklink.numerics.control import LAST, TOLERANCE, AccuracyError, Array, quiet
 from weaklink.numerics.markov import Chain
@@ -87,8 +87,7 @@ class Absorption(Life):
 
     def chances(self, times: Array) -> tuple[Array, Array]:
         failed, working, _ = self._sums(times)
-        early = failed < working
-        return np.where(early, failed, 1 - working), np.where(early, 1 - failed, working)
+        return by_the_smaller(failed, working)
 
     @quiet
     def density(self, times: Array) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weaklink.lives.base import by_the_smaller
 from weaklink.lives.derived import Derived
 from weaklink.numerics.control import Array, heartbeat, quiet
 
@@ -57,6 +58,6 @@ class RandomGraph(Derived):
         down, up = np.exp(parts).sum(axis=0), np.exp(connected[n])
         # A link decides when the rest of the graph is in two parts, one at each of its ends.
         slope = n * (n - 1) / 2 * np.exp(splits + (k - 1)[:, None] * log_q).sum(axis=0)
-        found = np.where(down < up, down, 1 - up), np.where(down < up, 1 - down, up), slope
+        found = *by_the_smaller(down, up), slope
         down, up, slope = (value.reshape(failed.shape) for value in found)
         return down, up, slope

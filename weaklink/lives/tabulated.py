@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
-from weaklink.lives.base import HazardLife, Life
+from weaklink.lives.base import HazardLife, Life, by_the_smaller
 from weaklink.numerics.control import TOLERANCE, AccuracyError, Array
 from weaklink.numerics.marks import Marks
 from weaklink.numerics.table import Table
@@ -54,8 +52,7 @@ class ByDensity(_Tabulated):
     def chances(self, times: Array) -> tuple[Array, Array]:
         before, after = self.table.integrals(times)
         failed, working = (self._at_once + before) / self.total, (self._never + after) / self.total
-        early = failed < working
-        return np.where(early, failed, 1 - working), np.where(early, 1 - failed, working)
+        return by_the_smaller(failed, working)
 
     def density(self, times: Array) -> Array:
         return self.table(times) / self.total
