@@ -84,7 +84,7 @@ def _edge_list(model: Model, network: Network) -> str:
     linked = {end for link in network.links for end in link[:2]}
     _check_names(model, [*sorted(linked), *network.components_under_top])
     _check_network(model, network, linked)
-    values = Parameters(Draft.of(model)).values
+    values = Parameters.of(model).values
     components = {name: _evaluated(model, name, values) for name in network.components_under_top}
     text = as_edge_list(network, components, model.time_unit)
     with _reading_back(model, "CSV"):

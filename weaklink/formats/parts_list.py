@@ -12,7 +12,7 @@ from weaklink.formats.parts_columns import field_columns, is_another_header, nam
 from weaklink.formats.table import Table
 from weaklink.model.choices import in_force
 from weaklink.model.draft import Draft
-from weaklink.model.groups import NAME_FIELDS
+from weaklink.model.groups import may_name_a_member
 from weaklink.model.lives import KIND_FIELDS
 from weaklink.model.overrides import set_fields
 
@@ -53,17 +53,13 @@ def _known_names(draft: Draft) -> dict[str, str]:
         s for gate in draft.gates for s in gate.inputs if isinstance(s, str) and s not in gates
     ]
     for fields in (*draft.components.values(), *draft.common_causes.values()):
-        names += [text for path, text in fields.items() if _holds_a_name(path)]
+        names += [text for path, text in fields.items() if may_name_a_member(path)]
     labelled = {}
     if graph := draft.graph:
         names += [*graph.vertices, *(name for link in graph.links for name in link if name)]
         counts = Counter(graph.vertices.values())
         labelled = {text: key for key, text in graph.vertices.items() if text and counts[text] == 1}
     return labelled | {name: name for name in (*names, *draft.components)}
-
-
-def _holds_a_name(path: str) -> bool:
-    return path.startswith(NAME_FIELDS) or path == "switch"
 
 
 def _spelling(name: str) -> str:
@@ -83,7 +79,7 @@ class _List:
         return [
             (group, member)
             for column in self.columns
-            if _holds_a_name(column.field)
+            if may_name_a_member(column.field)
             for group, member in zip(self.names, self.table.cells(column.name), strict=True)
             if member
         ]

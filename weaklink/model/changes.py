@@ -11,7 +11,6 @@ from typing import NamedTuple
 from weaklink.model.components import is_text
 from weaklink.model.design import Gate, Model, Network, Structure, natural_key
 from weaklink.model.digest import gate_digests
-from weaklink.model.draft import Draft
 from weaklink.model.formula import parse
 from weaklink.model.functions import FormulaError
 from weaklink.model.parameters import Parameters
@@ -90,10 +89,7 @@ class _Values:
 
     def __init__(self, *models: Model) -> None:
         self._known = [model.parameters for model in models]
-        self._values = [
-            Parameters(Draft(m.source, m.name, parameters=dict(m.parameters))).values
-            for m in models
-        ]
+        self._values = [Parameters.of(model).values for model in models]
         self.moved = {n for n, value in self._values[0].items() if self._values[1].get(n) != value}
 
     def differing(

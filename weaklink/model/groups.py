@@ -13,22 +13,21 @@ from weaklink.model.lives import LIFE_FIELDS, check_life, fixed, why_not_a_life
 
 GROUP_FIELDS = ("standby", "switch", "load_sharing", "factors")
 DUTY_FIELDS = ("dormant_rate", "dormant_factor", "loaded")
-NAME_FIELDS = (
-    "standby.",
-    "load_sharing.",
-    "members.",
-)  # hold names, even if they look like numbers
+NAME_FIELDS = ("standby.", "load_sharing.", "members.")  # never numbers, whatever they look like
 
 _MAX_MEMBERS = 1_000
 _MAX_NESTING = 20
 
 
+def may_name_a_member(path: str) -> bool:
+    """A switch is a component or a number."""
+    return path.startswith(NAME_FIELDS) or path == "switch"
+
+
 def group_members(given: Mapping[str, str], draft: Draft) -> list[str]:
     """The components that a group holds, its switch included."""
     return [
-        text
-        for path, text in given.items()
-        if (path.startswith(NAME_FIELDS) or path == "switch") and text in draft.components
+        text for path, text in given.items() if may_name_a_member(path) and text in draft.components
     ]
 
 

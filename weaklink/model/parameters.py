@@ -5,6 +5,7 @@ from __future__ import annotations
 from decimal import Decimal
 from typing import NamedTuple
 
+from weaklink.model.design import Model
 from weaklink.model.draft import Draft, Subject
 from weaklink.model.formula import Formula, number_in, parse, plain_number
 from weaklink.model.functions import FormulaError
@@ -50,6 +51,10 @@ class Parameters:
         for name in order_despite_cycles(formulas, needs) if order is None else order:
             if number := self._evaluate(formulas[name], ("parameter", name), f"parameter {name!r}"):
                 self.texts[name], self.values[name] = number
+
+    @staticmethod
+    def of(model: Model) -> Parameters:
+        return Parameters(Draft(model.source, model.name, parameters=dict(model.parameters)))
 
     def number(self, text: str, subject: Subject, label: str) -> Number | None:
         return self._evaluate(self._parse(text, subject, label), subject, label)

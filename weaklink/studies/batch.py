@@ -13,7 +13,6 @@ from weaklink.lives import families
 from weaklink.lives.base import Exponential, Fixed, Life, cumulative_hazard
 from weaklink.model.components import is_text
 from weaklink.model.design import RESOURCES, Model
-from weaklink.model.draft import Draft
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Range
 from weaklink.model.formula import Formula, parse
 from weaklink.model.functions import FormulaError
@@ -73,8 +72,7 @@ class Batch:
 
     def __init__(self, model: Model, inputs: Collection[str]) -> None:
         self.model, self._moving = model, moving_parameters(model, inputs)
-        bare = Draft(model.source, model.name, parameters=dict(model.parameters))
-        self._fixed = Parameters(bare).values
+        self._fixed = Parameters.of(model).values
         self._time = formula_over(model.mission_formula or "", model, self._moving)
         self._parts = dict(self._moving_parts())
         for cause in model.common_causes.values():

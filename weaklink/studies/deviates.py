@@ -81,7 +81,7 @@ def distributions(
     model: Model, deviates: Collection[str], varied: Collection[str]
 ) -> dict[str, Distribution]:
     """Of a lifted model's deviates. `varied` are the other parameters that do not stay fixed."""
-    values = Parameters(Draft(model.source, model.name, parameters=dict(model.parameters))).values
+    values = Parameters.of(model).values
     moving = moving_parameters(model, [*deviates, *varied]) if deviates else {}
     found = {}
     for name in deviates:

@@ -107,7 +107,7 @@ class Unknown:
             self.present = int(self.present)
 
     def _value(self, text: str | None) -> float | None:
-        number = Parameters(Draft.of(self._model)).number(text, (), "") if text else None
+        number = Parameters.of(self._model).number(text, (), "") if text else None
         return float(number.value) if number else None
 
     def _find_uses(self, parameter: str) -> None:
