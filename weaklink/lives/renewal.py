@@ -18,7 +18,7 @@ _MAX_DROP = 4.0  # in log R, over one piece of the life
 _GRADES = 3.0 ** -np.arange(27)
 
 # Radau's nodes end at the right, which keeps a step stable however quick the repairs are.
-_NODES = np.append(legendre.legroots([0] * (_ORDER - 1) + [-1, 1])[:-1], 1)
+_NODES = np.append(legendre.legroots([0] * (_ORDER - 1) + [-1, 1]).real[:-1], 1)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
 _GAUSS, _WEIGHTS = legendre.leggauss(12)
 

@@ -19,7 +19,8 @@ _DEGREE = 16
 
 # Lobatto's nodes include both ends, so that a sharp step cannot hide beside one.
 _BASIS = legendre.Legendre.basis(_DEGREE)
-NODES = np.array([-1, *legendre.legroots(_BASIS.deriv().coef), 1])
+# Newer numpy gives roots as complex numbers, even real ones.
+NODES = np.array([-1, *legendre.legroots(_BASIS.deriv().coef).real, 1])
 WEIGHTS = 2 / (_DEGREE * (_DEGREE + 1) * _BASIS(NODES) ** 2)
 TO_SERIES = np.linalg.inv(chebyshev.chebvander(NODES, _DEGREE)).T
 
