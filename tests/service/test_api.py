@@ -271,9 +271,10 @@ def test_a_bad_model_gets_the_command_lines_message_and_is_not_stored(filled, co
         400,
         command("commit upload.yaml").err,
     )
-    assert [filled.commit(*given).status for given in (("bad", b""), ("bad.yaml",), ("a@b",))] == [
-        400
-    ] * 3
+    assert [
+        filled.commit(*given).status
+        for given in (("bad", b""), ("bad.yaml",), ("a@b",), ("%2E%2E",))
+    ] == [400] * 4
     assert filled.get("/api/designs/bad/history").status == 404
 
 

@@ -54,6 +54,7 @@ def test_the_token_is_needed_everywhere():
         assert server.commit("p", headers=basic("Jo", TOKEN)).status == 201
         bearer = {"Authorization": f"Bearer {TOKEN}"}
         assert server.get("/api/designs/p/history", bearer).json["revisions"][0]["author"] == "Jo"
+        assert server.get("/openapi.json", bearer).json["security"] == [{"token": []}]
         hosts = ("plant.example:80", "other.example")
         assert [server.get("/", bearer | {"Host": host}).status for host in hosts] == [200, 403]
 

@@ -85,7 +85,7 @@ def commit(
     loaded = load(model, **options)
     loaded = with_mission_time(loaded, time)
     name = loaded.name if name is None else name
-    if not (name and can_refer_by(name)) or looks_like_a_file(name):
+    if name in ("", ".", "..") or not can_refer_by(name) or looks_like_a_file(name):
         raise InputError(
             f"{loaded.source}: {name!r} cannot be a design's name. It must be printable, have no "
             "'@' or outer spaces, and not look like a file. Give another with --name."

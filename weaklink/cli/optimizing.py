@@ -28,7 +28,11 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
     callback=pairs_like("cost=130 or weight=170", once=True),
     help="The most that the design may cost or weigh. Repeatable.",
 )
-@click.option("--reliability", metavar="R", help="Find the cheapest design that has this much.")
+@click.option(
+    "--reliability",
+    metavar="R",
+    help="Find the cheapest design that has this much, as 0.999 or 99.9%.",
+)
 @click.option(
     "--max-copies",
     type=click.IntRange(min=1),

@@ -21,7 +21,7 @@ from weaklink.service.guards import Guards, respond
 from weaklink.service.parsing import described, parse
 from weaklink.service.replies import Refusal, as_json, failure
 from weaklink.service.routes import Route
-from weaklink.service.schema import Error
+from weaklink.service.schema import Error, Health
 from weaklink.service.settings import Settings
 
 _ERRORS: dict[int | str, dict[str, Any]] = {
@@ -64,12 +64,21 @@ def application(settings: Settings) -> FastAPI:
         redirect_slashes=False,
     )
 
-    @app.get("/api/health", operation_id="health", summary="Does nothing but answer")
+    @app.get(
+        "/api/health",
+        operation_id="health",
+        summary="Does nothing but answer",
+        response_model=Health,
+    )
     async def health() -> Response:
         return respond(as_json({"version": VERSION}))
 
     for route in (*routes.API, *routes.PAGES):
         _add(app, route, dispatcher)
+    if settings.token:
+        schema = app.openapi()  # which is kept, and served
+        schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        schema["security"] = [{"token": []}]
     for kind in (WeaklinkError, HTTPException):
         app.add_exception_handler(kind, _failed)
     app.add_middleware(_for_routing)

@@ -27,6 +27,10 @@ class Error(BaseModel):
     error: str = Field(description="The message that the command line gives.")
 
 
+class Health(BaseModel):
+    version: str
+
+
 class Page(BaseModel):
     offset: int
     limit: int
