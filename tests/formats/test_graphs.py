@@ -1,3 +1,4 @@
+import math
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -284,3 +285,26 @@ def test_a_repeated_header_is_no_link():
     Path("e.csv").write_text("From,To\na,b\nFrom,To\nb,c\n")
     said = refusal("e.csv", all_terminals=True, edge_reliability=0.9)
     assert said == "e.csv:3: this is the header again, not a link. Remove the row."
+
+
+@pytest.mark.parametrize(
+    "heading", ["MTBF (h)", "MTTF_h", "FIT", "λ (1/h)", "lambda (FIT)", "Availability (%)", "PFD"]
+)
+def test_a_column_of_failure_data_is_never_dropped_in_silence(write, heading):
+    file = write("e.csv", f"from,to,{heading}\na,b,99\n")
+    with pytest.warns(weaklink.WeaklinkWarning, match="was not read"):
+        weaklink.load(file, all_terminals=True, edge_reliability=0.9)
+    assert "needs life = exponential too" in refusal(file, all_terminals=True)
+
+
+def test_the_electrical_data_of_a_line_is_no_failure_data(write):
+    file = write("e.csv", "from,to,R (ohm),P (MW),fittings\na,b,1,2,3\n")
+    assert weaklink.load(file, all_terminals=True, edge_reliability=0.9).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("heading", "value"), [("MTBF (h)", 1000), ("FIT", 10**6), ("Failure rate (FPMH)", 1000)]
+)
+def test_an_edge_list_takes_the_headings_of_a_parts_list(write, heading, value):
+    file = write("e.csv", f"from,to,life,{heading}\na,b,exponential,{value}\n")
+    assert weaklink.analyze(file, 1000, all_terminals=True).reliability == close(math.exp(-1))

@@ -51,7 +51,7 @@ def read_parts_table(path: str, content: bytes | None = None) -> Table:
 
 def _is_whole(names: list[str]) -> bool:
     own = [name for name in names if without_unit(name) in _NAMES][:1]
-    found = (_column(name) for name in names if name not in own)
+    found = (field_column(name) for name in names if name not in own)
     return any(column and (column.is_bracketed or column.is_understood()) for column in found)
 
 
@@ -85,7 +85,7 @@ def field_columns(table: Table, names: str, draft: Draft) -> list[Column]:
     for position, name in enumerate(table.columns):
         if name == names or not any(row.cells[position] for row in table.rows):
             continue
-        column = _column(table.headings[name]) if name else None
+        column = field_column(table.headings[name]) if name else None
         if column is None or _only_describes(column, table.cells(name), draft):
             unread.append(position)
         elif column.is_understood(draft.time_unit):
@@ -110,7 +110,7 @@ def field_columns(table: Table, names: str, draft: Draft) -> list[Column]:
     return list(found.values())
 
 
-def _column(heading: str) -> Column | None:
+def field_column(heading: str) -> Column | None:
     if heading.partition(".")[0].lower() in (*NESTING, "choices") and "." in heading:
         path, unit = heading, ""
         if match := re.fullmatch(r"(.*\S) ?\(([^()]*)\)", heading):

@@ -9,12 +9,14 @@ from weaklink.formats import split_sheet
 from weaklink.formats.field_columns import Column, Quantities, column_of
 from weaklink.formats.graphs.items import Item, PlainGraph
 from weaklink.formats.graphs.plain import CHANCES, FIELDS, MISSING, NEVER_FAILS
+from weaklink.formats.parts_columns import field_column
 from weaklink.formats.table import Table, read_table
 from weaklink.model.components import TEXT_FIELDS
 from weaklink.model.draft import Faults
 from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
 
 _CONTROL = re.compile("[\x00-\x1f]")
+_OF_EXPONENTIAL = ("rate", "mean")
 _ENDS = {
     "from": "to",
     "source": "target",
@@ -106,4 +108,16 @@ def _numeric_columns(table: Table, graph: PlainGraph) -> list[Column]:
             cause = "is given already" if column.field in found else "has no such unit"
             place = table.place(None, name)
             graph.warnings.append(f"{place}: it was not read, since the {column.field} {cause}.")
+    if "exponential" in lives and found.keys().isdisjoint(_OF_EXPONENTIAL) and "gamma" not in lives:
+        found |= _in_other_words(table)
     return list(found.values())
+
+
+def _in_other_words(table: Table) -> dict[str, Column]:
+    """A rate or a mean life under a heading that a parts list takes, such as 'MTBF (h)'."""
+    found: dict[str, Column] = {}
+    for name in filter(None, table.columns):
+        column = field_column(table.headings[name])
+        if column and column.field in _OF_EXPONENTIAL and column.is_understood():
+            found.setdefault(column.field, column)
+    return found

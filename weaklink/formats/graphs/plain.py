@@ -30,7 +30,8 @@ _MAY_BE_MISSING = set(FIELDS) - {"part", "description"}
 MISSING = ("nan", "na", "n/a", "#n/a", "null", "none")
 _LIKE_A_DIRECTION = re.compile(r"direction|is_directed|(bi|uni)_?directional")
 _LIKE_A_CHANCE = re.compile(
-    r"p|q|r|prob|probability|(un)?availability|mttf|mtbf|lambda|.*(fail|reliab|outage|hazard).*"
+    r"p|q|r|(prob|probability|(un)?availability|fits?|fpmh)([\W_].*)?"
+    r"|(mttf|mtbf|mean_life|lambda|λ|pfd).*|.*(fail|reliab|outage|hazard).*"
 )
 
 
@@ -189,10 +190,13 @@ def _join(draft: Draft, graph: Graph, links: list[Item], names: list[str]) -> No
     unsaid = [x for x, can in zip(links, fails, strict=True) if not (can or _never_fails(x))]
     is_bare = len(unsaid) == len(links)  # which is one fault, however many the links
     for link in unsaid[: not draft.components] if is_bare else unsaid:
+        unread = [key for key in link.attributes if _may_give_chances(key)]
         draft.faults.add(
             link.place,
             f"the link from {link.ends[0]!r} to {link.ends[1]!r} has no reliability. Give it a "
-            "'reliability' or a 'life', or give --edge-reliability P for all such links.",
+            "'reliability' or a 'life', or give --edge-reliability P for all such links."
+            + f" Not read: {some(unread)}. A rate or a mean life needs life = exponential too."
+            * bool(unread),
         )
     if not draft.components:  # otherwise the model's own check adds its faults to these
         draft.faults.raise_any(draft.warnings)
@@ -201,6 +205,10 @@ def _join(draft: Draft, graph: Graph, links: list[Item], names: list[str]) -> No
         graph.links.append(Link(start, end, name if can_fail else None))
         if graph.directed and not link.directed:
             graph.links.append(Link(end, start, name if can_fail else None))
+
+
+def _may_give_chances(key: str) -> bool:
+    return bool(_LIKE_A_CHANCE.fullmatch(key) or re.fullmatch(r"(rate|mean)([\W_].*)?", key))
 
 
 def _merged(draft: Draft, links: list[Item], names: list[str]) -> dict[str, dict[str, str]]:
