@@ -202,3 +202,25 @@ def test_a_component_that_gains_copies_goes_on_as_the_first():
     found = weaklink.diff(part(), part(copies=2, reliability=0.5))
     assert found.single_points_removed == ["a"]
     assert (found.contributions, found.structure_contribution) == ({"a": close(0.3)}, close(-0.15))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "diff m@1 m.yaml",
+        "compare m@1 m.yaml",
+        "draw m@1 m.yaml -o d.svg",
+        "report m.yaml --against m@1 -o r.html",
+        "report m@2 -o r.html",
+    ],
+)
+def test_a_parts_list_that_changes_a_compared_revision_warns(write, command, line):
+    write("m.yaml", "blocks: {series: [pump, valve]}")
+    for name, value in (("old", 0.8), ("new", 0.9)):
+        write(f"{name}.csv", f"name,reliability\npump,{value}\nvalve,0.99\n")
+        command(f"commit m.yaml --with {name}.csv")
+    done = command(f"{line} --with new.csv")
+    assert done.status == 0
+    assert "m@1: --with applies to every model compared" in done.err
+    assert "the parts list changes 'pump'." in done.err
+    assert command("diff m@2 m.yaml --with new.csv").err == ""

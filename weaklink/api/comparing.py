@@ -11,7 +11,7 @@ from typing import Unpack
 
 from weaklink.api.compiling import Analyser
 from weaklink.api.designs import stamp
-from weaklink.api.loading import load, revise
+from weaklink.api.loading import load_to_compare, revise
 from weaklink.api.options import (
     EngineOptions,
     FilePath,
@@ -183,6 +183,7 @@ def _follow(
 def compare(*models: Source, time: float | None = None, **options: Unpack[Options]) -> Comparison:
     """Reliability, mean life and cost of each model, all at one time: by default the last's.
 
+    >>> from weaklink import load
     >>> one = {"components": {"pump": {"reliability": 0.5, "cost": 3}}, "blocks": "pump"}
     >>> two = load(one, set={"pump.copies": 2})
     >>> [(row.reliability, row.cost) for row in compare(one, two).models]
@@ -191,7 +192,7 @@ def compare(*models: Source, time: float | None = None, **options: Unpack[Option
     if not models:
         raise InputError("there are no models to compare.")
     loading, engine = split_options(options)
-    loaded = [load(model, **loading) for model in models]
+    loaded = [load_to_compare(model, loading) for model in models]
     unit = common_unit(
         [model.time_unit for model in loaded], "the models", "Analyse each by itself."
     )

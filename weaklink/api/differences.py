@@ -9,7 +9,7 @@ from typing import NamedTuple, Unpack
 
 from weaklink.api.compiling import Analyser
 from weaklink.api.listing import SetList
-from weaklink.api.loading import load
+from weaklink.api.loading import load_to_compare
 from weaklink.api.options import EngineOptions, Options, Source, mission_time, split_options
 from weaklink.api.results import MinimalSet
 from weaklink.api.sets import Limit, listed_count
@@ -93,6 +93,7 @@ def diff(
     Both are taken at one time, by default the second's.
     `limit` is how many of the cut sets gained, and of those lost, are listed.
 
+    >>> from weaklink import load
     >>> one = {"components": {"pump": {"reliability": 0.5}}, "blocks": "pump"}
     >>> found = diff(one, load(one, set={"pump.reliability": 0.75}))
     >>> found.changed, found.equivalent, found.contributions
@@ -100,7 +101,7 @@ def diff(
     """
     size = listed_count(limit)
     loading, engine = split_options(options)
-    models = [load(source, **loading) for source in (before, after)]
+    models = [load_to_compare(source, loading) for source in (before, after)]
     unit = common_unit(
         [model.time_unit for model in models], "the models", "Analyse each by itself."
     )

@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from weaklink.api.options import FilePath, Source, Upload, mission_time
-from weaklink.errors import InputError, StoreError, suggestion, warn
+from weaklink.api.options import FilePath, ModelOptions, Source, Upload, mission_time
+from weaklink.errors import InputError, StoreError, listening, some, suggestion, warn
 from weaklink.formats import GRAPH_SUFFIXES, SUFFIXES, is_table, not_joined, read_files, split_sheet
 from weaklink.model.build import build
 from weaklink.model.design import Model, Origin
@@ -76,6 +76,33 @@ def load(
         found.origin = changed_origin(found.origin, terminals=names, all_terminals=all_terminals)
     model = revise(found, set, top)
     return model if model is source else _announced(model)
+
+
+def load_to_compare(source: Source, options: ModelOptions) -> Model:
+    warn_if_relisted(model := load(source, **options), source, options)
+    return model
+
+
+def warn_if_relisted(model: Model, source: Source, options: ModelOptions) -> None:
+    """A parts list that was meant for the other model would hide how a revision differs from it."""
+    if not (model.origin and options.get("with_files")):
+        return
+    without: ModelOptions = {**options, "with_files": ()}
+    try:
+        with listening(quietly=True):
+            own = load(source, **without).components
+    except InputError:  # a `set` needs what the list gives
+        with listening(quietly=True):
+            own = load(source, db=options.get("db")).components
+    changed = [
+        n for n in own if n in model.components and own[n].fields != model.components[n].fields
+    ]
+    if changed:
+        warn(
+            f"{model.source}: --with applies to every model compared, so this revision is not "
+            f"shown as it was committed: the parts list changes {some(changed)}. To keep the list "
+            "to one model, commit that model with it first."
+        )
 
 
 def revise(found: Model | Draft, overrides: Mapping[str, object] | None, top: str | None) -> Model:

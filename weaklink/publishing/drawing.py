@@ -6,7 +6,7 @@ import math
 from numbers import Integral
 from typing import Literal, Unpack
 
-from weaklink.api.loading import load
+from weaklink.api.loading import load, load_to_compare
 from weaklink.api.options import (
     EngineOptions,
     FilePath,
@@ -62,7 +62,7 @@ def drawn(
     loaded = load(model, **loading)
     if levels is not None and isinstance(loaded.structure, Network):
         raise InputError(f"{loaded.source}: --depth is for trees and block diagrams, not networks.")
-    before = None if against is None else load(against, **loading)
+    before = None if against is None else load_to_compare(against, loading)
     time = mission_time(time, loaded.mission_time)
     labels = labels_of(loaded, before, time, engine if numbers else None)
     roots = sheets.outlines(labels, levels, sheets.SCREEN)

@@ -11,7 +11,7 @@ from platform import python_version
 from typing import Any, Unpack
 
 from weaklink._version import VERSION
-from weaklink.api.loading import load, load_stored
+from weaklink.api.loading import load, load_stored, load_to_compare, warn_if_relisted
 from weaklink.api.options import (
     EngineOptions,
     FilePath,
@@ -140,7 +140,7 @@ def _earlier(review: Review, against: Source | None, loading: ModelOptions) -> M
     """It gets the same options as the model, as in `diff`."""
     model = review.model
     if against is not None:
-        return load(against, **loading)
+        return load_to_compare(against, loading)
     if model.origin is None or model.origin.number == 1:
         first = "this is the first revision" if model.origin else "this is not a stored revision"
         review.left_out["change"] = f"{first}, and no model was named to compare it with"
@@ -148,7 +148,9 @@ def _earlier(review: Review, against: Source | None, loading: ModelOptions) -> M
     name = f"{model.name}@{model.origin.number - 1}"
     try:
         with listening(quietly=True):
-            return load(load_stored(name, model.store), **loading)
+            before = load(stored := load_stored(name, model.store), **loading)
     except (InputError, StoreError) as error:
         review.left_out["change"] = f"{name} cannot be read in the same way: {error}".rstrip(".")
         return None
+    warn_if_relisted(before, stored, loading)
+    return before
