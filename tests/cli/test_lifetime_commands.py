@@ -51,3 +51,27 @@ def test_a_numerical_result_says_so(command):
     for name in ("analyze", "cuts", "importance", "curve", "explain", "bounds"):
         assert "numerical, to a relative 1.0e-7" in command(f"{name} m.yaml {changes}").out
         assert command(f"{name} m.yaml {changes} --json").json["tolerance"] == 1e-7
+
+
+@pytest.mark.parametrize("line", ["availability m.yaml", "report m.yaml -o r.html"])
+def test_a_requirement_on_a_system_under_repair(write, command, line):
+    pair = "components: {a: {life: exponential, mean: 9, mttr: 1, copies: 20}}\nblocks: a"
+    write("m.yaml", pair)
+    bounds = {  # it is down for 1e-20 of the time, which a float near 1 cannot show
+        f"steady_state >= 0.{'9' * 20}": True,
+        f"steady_state >= 0.{'9' * 21}": False,
+        "mean_down_time < 0.06": True,
+    }
+    done = command(f"{line} --json " + " ".join(f"--require '{text}'" for text in bounds))
+    assert (done.status, done.json["requirements"]) == (3, bounds)
+    timeless = command(f"{line} --require 'availability>0.5'")
+    assert timeless.status == 3
+    assert "a time is needed" in timeless.err
+
+
+def test_a_requirement_is_sent_to_the_command_that_has_its_measure(write, command):
+    write("m.yaml", "components: {a: {reliability: 0.9}}\nblocks: a")
+    assert "`availability` and `report`" in command("analyze m.yaml --require availability>0").err
+    assert "mean 'availability'?" in command("analyze m.yaml --require availabilty>0").err
+    assert "`analyze` and `report`" in command("availability m.yaml --require reliability>0").err
+    assert "has an 'mttr'" in command("report m.yaml -o r.html --require steady_state>0").err

@@ -46,6 +46,12 @@ def check_schema(server, route, answer, method="get"):
         ("bridge@1", "life", "", ""),
         ("cooling@2", "curve", "time=50&points=3", "--to 50 --points 3"),
         ("pumping-station@1", "availability", "", ""),
+        (
+            "pumping-station@1",
+            "availability",
+            "require=steady_state>0.9",
+            "--require steady_state>0.9",
+        ),
         ("bridge@1", "explain", "given=c%3Dfailed&states=true", "--given c=failed --states"),
         ("bridge@1", "bounds", "", ""),
         ("cooling@2", "solve", "for=time&reliability=99%25", "--for time --reliability 99%"),

@@ -13,9 +13,16 @@ from weaklink.model.formula import ARITHMETIC, parse
 from weaklink.model.functions import FormulaError
 from weaklink.numerics.control import ROUNDING
 
-_COMPLEMENTS = {"reliability": "failure_probability", "failure_probability": "reliability"}
-_MEASURES = (*_COMPLEMENTS, "hazard", "cost", "weight")
+_PAIRS = (
+    ("reliability", "failure_probability"),
+    ("availability", "unavailability"),
+    ("steady_state", "steady_state_unavailability"),
+)
+_COMPLEMENTS = dict(_PAIRS) | {down: up for up, down in _PAIRS}
+_MEASURES = (*_PAIRS[0], "hazard", "cost", "weight")
 SUMMARY_MEASURES = (*_MEASURES, "mttf")
+REPAIR_MEASURES = (*_PAIRS[1], *_PAIRS[2], "failure_frequency", "mean_up_time", "mean_down_time")
+REPORT_MEASURES = (*_MEASURES, *REPAIR_MEASURES)
 _FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)(.*)")
 
 
@@ -33,8 +40,14 @@ class Requirement(NamedTuple):
                 f"the requirement {text!r} must look like 'reliability>=0.99', in quotes."
             )
         measure, relation, bound = match.groups()
+        if measure not in measures and measure in REPORT_MEASURES:
+            owner = "availability" if measure in REPAIR_MEASURES else "analyze"
+            raise InputError(
+                f"the requirement {text!r} is not for this command. `{owner}` and `report` take it."
+            )
         if measure not in measures:
-            hint = suggestion(measure, measures) or f" Use one of {', '.join(measures)}."
+            near = suggestion(measure, (*measures, *REPORT_MEASURES))  # availability is no slip
+            hint = near or f" Use one of {', '.join(measures)}."
             raise InputError(f"the requirement {text!r} names no measure.{hint}")
         try:
             value = parse(bound.strip(), ()).value({})
@@ -48,7 +61,9 @@ class Requirement(NamedTuple):
         """A measure that has no value meets nothing."""
         value, bound = getattr(analysis, self.measure), float(self.bound)
         if value is None:
-            warn(f"the model has no {self.measure}, so it cannot meet {self.text!r}.")
+            why = getattr(analysis, "left_out", {}).get(self.measure)
+            why = f": {why}" if why and self.measure in REPAIR_MEASURES else ""
+            warn(f"the model has no {self.measure}, so it cannot meet {self.text!r}{why}.")
             return False
         if self.measure in _COMPLEMENTS and bound > 0.5:  # near 1, the complement has the digits
             value = -getattr(analysis, _COMPLEMENTS[self.measure])

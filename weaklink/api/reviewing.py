@@ -12,7 +12,7 @@ from weaklink.api.differences import Diff, diff
 from weaklink.api.lifetime import Curve, Lifetime, life
 from weaklink.api.options import EngineOptions
 from weaklink.api.repair import Availability, availability
-from weaklink.api.requirements import Requirement
+from weaklink.api.requirements import REPAIR_MEASURES, Requirement
 from weaklink.api.results import Analysis, Importance, MinimalSets
 from weaklink.api.sets import cuts
 from weaklink.api.smooth_curve import smooth_curve
@@ -51,12 +51,15 @@ class Review:
             self.analysis = analyze(model, time, **engine)
 
     def verdicts(self, requirements: Sequence[Requirement]) -> dict[str, bool]:
-        if requirements and self.analysis is None:
-            raise InputError(
-                f"{self.model.source}: a requirement cannot be checked: "
-                f"{self.left_out['analysis']}."
-            )
-        return {one.text: one.is_met(self.analysis) for one in requirements}
+        return {one.text: one.is_met(self._result_with(one.measure)) for one in requirements}
+
+    def _result_with(self, measure: str) -> Analysis | Availability:
+        key = "availability" if measure in REPAIR_MEASURES else "analysis"
+        result = self.availability if measure in REPAIR_MEASURES else self.analysis
+        if result is None:
+            reason = self.left_out.get(key, "no component has an 'mttr'")
+            raise InputError(f"{self.model.source}: a requirement cannot be checked: {reason}.")
+        return result
 
     @cached_property
     def cuts(self) -> MinimalSets | None:

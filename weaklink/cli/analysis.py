@@ -56,7 +56,7 @@ def analyze(require: tuple[str, ...], **options: Any) -> None:
     verdicts = {requirement.text: requirement.is_met(result) for requirement in requirements}
     show_result(
         form,
-        data.analysis_record(result, verdicts),
+        data.judged_record(result, verdicts),
         analysis.analysis_table(model, result, verdicts),
     )
     end_if_unmet(verdicts)

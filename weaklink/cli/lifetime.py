@@ -17,7 +17,7 @@ from weaklink.cli.options import (
     take_model,
     timeless_options,
 )
-from weaklink.cli.output import progress, show_result
+from weaklink.cli.output import end_if_unmet, progress, show_result
 from weaklink.cli.plotting import model_title, plot_option, write_plot
 from weaklink.errors import listening
 
@@ -106,6 +106,12 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
     "--suspended", is_flag=True, help="In a series system, the others rest during a repair."
 )
 @click.option(
+    "--require",
+    multiple=True,
+    metavar="BOUND",
+    help="Exit with status 3 unless this holds, as in 'steady_state>=0.999'. Repeatable.",
+)
+@click.option(
     "--limit",
     default=str(_TABLE_ROWS),
     metavar="N|all",
@@ -115,7 +121,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
 )
 @engine_options
 @table_options
-def availability(limit: int | str, **options: Any) -> None:
+def availability(limit: int | str, require: tuple[str, ...], **options: Any) -> None:
     """Give the availability, and the causes of outages.
 
     Each component with an mttr is repaired by itself, and is then as good as new.
@@ -124,14 +130,24 @@ def availability(limit: int | str, **options: Any) -> None:
     Example:
       weaklink availability cooling.yaml -t 48 --set pump-a.mttr=12
     """
-    from weaklink.views import lifetime
+    from weaklink.api.requirements import REPAIR_MEASURES, Requirement
+    from weaklink.views import data, lifetime
 
     form = output_format(options)
+    requirements = [Requirement.parse(text, REPAIR_MEASURES) for text in require]
     with progress():
         model = take_model(options)
         result = weaklink.availability(model, **options)
-    table = lifetime.availability_table(model, result, limit if isinstance(limit, int) else None)
-    show_result(form, result, table, lifetime.availability_csv(result))
+    verdicts = {requirement.text: requirement.is_met(result) for requirement in requirements}
+    show_result(
+        form,
+        data.judged_record(result, verdicts),
+        lifetime.availability_table(
+            model, result, limit if isinstance(limit, int) else None, verdicts
+        ),
+        lifetime.availability_csv(result),
+    )
+    end_if_unmet(verdicts)
 
 
 COMMANDS = (life, curve, availability)

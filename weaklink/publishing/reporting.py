@@ -21,7 +21,7 @@ from weaklink.api.options import (
     mission_time,
     split_options,
 )
-from weaklink.api.requirements import Requirement
+from weaklink.api.requirements import REPORT_MEASURES, Requirement
 from weaklink.api.reviewing import Review
 from weaklink.api.saving import Written, format_of, save
 from weaklink.errors import InputError, StoreError, listening, warn
@@ -74,7 +74,7 @@ def review_content(
     if not (isinstance(limit, Integral) and limit > 0):
         raise InputError(f"the limit is {limit!r}; it must be a whole number, 1 or more.")
     bounds = [require] if isinstance(require, str) else require
-    requirements = [Requirement.parse(text) for text in bounds]
+    requirements = [Requirement.parse(text, REPORT_MEASURES) for text in bounds]
     loading, engine = split_options(options)
     with listening(quietly=True) as heard:
         model = load(source, **loading)

@@ -11,7 +11,7 @@ from weaklink.api.comparing import History, history_window
 from weaklink.api.exporting import exported
 from weaklink.api.loading import load_stored
 from weaklink.api.options import ModelOptions, Upload, pairs
-from weaklink.api.requirements import Requirement
+from weaklink.api.requirements import REPAIR_MEASURES, Requirement
 from weaklink.errors import InputError, MissingError
 from weaklink.model.design import Model
 from weaklink.service.replies import HTML, Reply, as_json
@@ -33,7 +33,11 @@ MEDIA_TYPES = {
     "dot": "text/vnd.graphviz; charset=utf-8",
 }
 _LOADING = ("set", "top", "terminal", "all_terminals", "edge_reliability", "node_reliability")
-_FOR_SHOWING = {"analyze": ("require",), "importance": ("offset", "limit")}
+_FOR_SHOWING = {
+    "analyze": ("require",),
+    "availability": ("require",),
+    "importance": ("offset", "limit"),
+}
 
 
 class Call(NamedTuple):
@@ -110,9 +114,14 @@ def arguments(command: str, call: Call) -> dict[str, Any]:
 
 def shown(command: str, call: Call, result: Any) -> Reply:
     """A measure's result, with the keys that the command line gives it."""
-    if command == "analyze":
-        bounds = map(Requirement.parse, call.query["require"])
-        return call.reply(data.analysis_record(result, {b.text: b.is_met(result) for b in bounds}))
+    if command in ("analyze", "availability"):
+        bounds = [
+            Requirement.parse(text)
+            if command == "analyze"
+            else Requirement.parse(text, REPAIR_MEASURES)
+            for text in call.query["require"]
+        ]
+        return call.reply(data.judged_record(result, {b.text: b.is_met(result) for b in bounds}))
     if command == "importance":
         content = data.importance_record(result, call.query["fussell_vesely"], call.window)
         return call.reply(content | {"page": call.page(len(result.components))})

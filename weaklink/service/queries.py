@@ -94,6 +94,7 @@ class Curve(Timeless):
 
 class Availability(Timed):
     suspended: Flag = False
+    require: list[str] = Field([], description="A bound, as steady_state>=0.999.")
 
 
 class Explain(Timed):

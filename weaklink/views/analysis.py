@@ -11,7 +11,7 @@ from weaklink.engine.defaults import RECURSION
 from weaklink.errors import warn
 from weaklink.model.design import Model, natural_key
 from weaklink.views import data
-from weaklink.views.frame import ages, at_time, heading, method, precision
+from weaklink.views.frame import ages, at_time, heading, method, precision, verdict_rows
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, rate
 
@@ -48,9 +48,7 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
     if result.engine == RECURSION:
         where = "by the random graph's recursion on the size of one vertex's connected part"
     rows.append(("Method", f"{method(result.tolerance)}, {where}"))
-    rows += [
-        ("Requirement", f"{text}: {'met' if met else 'NOT MET'}") for text, met in verdicts.items()
-    ]
+    rows += verdict_rows(verdicts)
     yield from heading(model, result.time)
     yield from table((), rows)
 

@@ -8,11 +8,14 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from itertools import chain
-from typing import Any, get_args, get_type_hints
+from typing import TYPE_CHECKING, Any, get_args, get_type_hints
 
 from weaklink.api.plain_data import to_plain
 from weaklink.api.results import Analysis, Importance, MinimalSet
 from weaklink.formats.cells import guarded
+
+if TYPE_CHECKING:
+    from weaklink.api.repair import Availability
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 
@@ -26,7 +29,7 @@ def record(result: Any, without: Sequence[str] = ()) -> dict[str, Any]:
     return {name: getattr(result, name) for name in columns(result, without)}
 
 
-def analysis_record(result: Analysis, verdicts: Mapping[str, bool]) -> dict[str, Any]:
+def judged_record(result: Analysis | Availability, verdicts: Mapping[str, bool]) -> dict[str, Any]:
     return record(result) | ({"requirements": verdicts} if verdicts else {})
 
 

@@ -70,6 +70,12 @@ def method(tolerance: float | None) -> str:
     return "exact" if tolerance is None else f"numerical, to a relative {number(tolerance)}"
 
 
+def verdict_rows(verdicts: Mapping[str, bool]) -> list[tuple[str, str]]:
+    return [
+        ("Requirement", f"{text}: {'met' if met else 'NOT MET'}") for text, met in verdicts.items()
+    ]
+
+
 def precision(tolerance: float | None) -> Iterator[str]:
     """For a table with no row for its method."""
     if tolerance is not None:

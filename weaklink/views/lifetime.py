@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from weaklink.errors import warn
 from weaklink.model.design import Model
 from weaklink.views.data import csv_lines, csv_records
-from weaklink.views.frame import at_time, heading, method, omissions, precision
+from weaklink.views.frame import at_time, heading, method, omissions, precision, verdict_rows
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, rate, span
 
@@ -104,7 +104,9 @@ def curve_table(model: Model, result: Curve) -> Iterator[str]:
     yield from omissions(result.left_out)
 
 
-def availability_table(model: Model, result: Availability, limit: int | None) -> Iterator[str]:
+def availability_table(
+    model: Model, result: Availability, limit: int | None, verdicts: Mapping[str, bool]
+) -> Iterator[str]:
     unit, rows = result.time_unit, []
     pairs = {
         at_time(result.time, unit): (result.availability, result.unavailability),
@@ -120,6 +122,7 @@ def availability_table(model: Model, result: Availability, limit: int | None) ->
         rows.append(("Mean down time", span(result.mean_down_time, unit)))
     repairs = "the others rest during a repair" if result.suspended else "repairs are independent"
     rows.append(("Method", f"{method(result.tolerance)}; {repairs} ({result.engine} engine)"))
+    rows += verdict_rows(verdicts)
     yield from heading(model, None)
     yield from table((), rows)
     causes = {name: row for name, row in result.components.items() if row.failure_frequency}
