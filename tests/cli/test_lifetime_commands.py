@@ -1,5 +1,6 @@
 import csv
 import math
+from pathlib import Path
 
 import pytest
 
@@ -75,3 +76,18 @@ def test_a_requirement_is_sent_to_the_command_that_has_its_measure(write, comman
     assert "mean 'availability'?" in command("analyze m.yaml --require availabilty>0").err
     assert "`analyze` and `report`" in command("availability m.yaml --require reliability>0").err
     assert "has an 'mttr'" in command("report m.yaml -o r.html --require steady_state>0").err
+
+
+def test_what_leaves_repair_out_says_so(write, command):
+    part = "life: exponential, mean: 90, copies: 2, cost: 1"
+    for name, more in (("repaired", ", mttr: 1"), ("plain", "")):
+        write(f"{name}.yaml", f"mission_time: 9\ncomponents: {{a: {{{part}{more}}}}}\nblocks: a")
+    for line in ("analyze", "life", "optimize --budget cost=3"):
+        assert "not counted" in command(f"{line} repaired.yaml").out
+        assert "not counted" not in command(f"{line} plain.yaml").out
+    assert "allows for repair" in command("solve repaired.yaml --for a.mttr --mttf 500").err
+    command("report repaired.yaml -o r.html")
+    assert "Mean life, no repair" in Path("r.html").read_text(encoding="utf-8")
+    study = "model: repaired.yaml\nvary: {a.mttr: [1, 2]}\n"
+    assert "s.yaml:2: none of the study's" in command(f"study run {write('s.yaml', study)}").err
+    assert command(f"study run {write('s.yaml', study + 'measures: [steady_state]')}").err == ""

@@ -296,6 +296,8 @@ class _Trials:
             raise InputError(
                 f"{source}: {name} has no effect: every value tried {span} gives {best}, which "
                 f"{'meets' if found.intervals else 'misses'} the target."
+                + " Only `availability` allows for repair, and a study can vary an mttr for it."
+                * name.endswith(".mttr")
             )
         if not found.intervals:
             beyond = (x for x in self.causes if (x > found.best) == (found.best == found.high))

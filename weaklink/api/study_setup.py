@@ -12,7 +12,7 @@ from typing import Any
 from weaklink.api.exporting import model_text
 from weaklink.api.loading import load, looks_like_a_file
 from weaklink.api.options import FilePath, Source
-from weaklink.errors import InputError, WeaklinkError, warn
+from weaklink.errors import InputError, WeaklinkError, some, warn
 from weaklink.formats import read_document
 from weaklink.formats.document import compose, data_events
 from weaklink.formats.study_file import StudyFile, read_study
@@ -67,6 +67,13 @@ def prepare_study(
             f"{study.points * len(study.measures):,} values; the most is {MAX_VALUES:,}.",
         )
     faults.raise_any()
+    repairs = [name for name in (*study.vary, *study.sample) if name.endswith(".mttr")]
+    if repairs and all(MEASURES[name].operation != "availability" for name in study.measures):
+        warn(
+            f"{file.places[repairs[0]]}: none of the study's measures allows for repair, so "
+            f"{some(repairs)} cannot change them. Add one such as 'steady_state_unavailability' "
+            "to 'measures'."
+        )
     if _has_no_time(study) and len({one.time for one in subjects}) > 1:
         if any(one.time_can_move for one in subjects):
             warn(f"{source}: its models' mission times differ, and each keeps its own.")

@@ -11,7 +11,15 @@ from weaklink.engine.defaults import RECURSION
 from weaklink.errors import warn
 from weaklink.model.design import Model, natural_key
 from weaklink.views import data
-from weaklink.views.frame import ages, at_time, heading, method, precision, verdict_rows
+from weaklink.views.frame import (
+    ages,
+    at_time,
+    heading,
+    method,
+    precision,
+    repair_rows,
+    verdict_rows,
+)
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, rate
 
@@ -47,6 +55,7 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
     where = f"on a BDD of {count(units, 'component')} ({result.engine} engine)"
     if result.engine == RECURSION:
         where = "by the random graph's recursion on the size of one vertex's connected part"
+    rows += repair_rows(model)
     rows.append(("Method", f"{method(result.tolerance)}, {where}"))
     rows += verdict_rows(verdicts)
     yield from heading(model, result.time)

@@ -70,6 +70,13 @@ def method(tolerance: float | None) -> str:
     return "exact" if tolerance is None else f"numerical, to a relative {number(tolerance)}"
 
 
+def repair_rows(model: Model) -> list[tuple[str, str]]:
+    """Whoever gave an mttr may well take a reliability or a mean life to allow for it."""
+    if all(model.components[name].mttr is None for name in model.parts):
+        return []
+    return [("Repair", "not counted: only `availability` uses an mttr")]
+
+
 def verdict_rows(verdicts: Mapping[str, bool]) -> list[tuple[str, str]]:
     return [
         ("Requirement", f"{text}: {'met' if met else 'NOT MET'}") for text, met in verdicts.items()

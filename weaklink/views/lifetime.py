@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING
 from weaklink.errors import warn
 from weaklink.model.design import Model
 from weaklink.views.data import csv_lines, csv_records
-from weaklink.views.frame import at_time, heading, method, omissions, precision, verdict_rows
+from weaklink.views.frame import (
+    at_time,
+    heading,
+    method,
+    omissions,
+    precision,
+    repair_rows,
+    verdict_rows,
+)
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, rate, span
 
@@ -62,6 +70,7 @@ def life_table(model: Model, result: Lifetime) -> Iterator[str]:
     if turns := result.hazard_turns:
         shown = ", ".join(span(time, unit) for time in turns[:_MAX_TURNS])
         rows.append(("Hazard turns at", shown + ", ..." * (len(turns) > _MAX_TURNS)))
+    rows += repair_rows(model)
     rows.append(("Method", f"{method(result.tolerance)} ({result.engine} engine)"))
     yield from heading(model, None)
     yield from table((), rows)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from weaklink.model.design import Model
 from weaklink.views import data
-from weaklink.views.frame import heading, method
+from weaklink.views.frame import heading, method, repair_rows
 from weaklink.views.layout import table
 from weaklink.views.numbers import UNDEFINED, amount, number, probability
 
@@ -29,6 +29,7 @@ def optimum_table(model: Model, result: Optimum) -> Iterator[str]:
             of = "" if limit is None else f" of {amount(limit)}"
             rows.append((resource.capitalize(), amount(used) + of))
     rows.append(("Optimal", _verdict(result)))
+    rows += repair_rows(model)
     rows.append(("Method", f"{method(result.tolerance)} ({result.engine} engine)"))
     if result.revision:
         rows.append(("Committed", result.revision + ", which is unchanged" * (not result.created)))

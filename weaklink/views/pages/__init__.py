@@ -23,6 +23,7 @@ _FUNCTIONS = (
     format_size,
     frame.at_time,
     frame.method,
+    frame.repair_rows,
     frame.title,
     inputs.cause_rows,
     inputs.component_rows,
