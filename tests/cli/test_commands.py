@@ -134,3 +134,21 @@ def test_failures_go_to_standard_error(command, line, status, words):
 @pytest.mark.parametrize("name", cli.commands)
 def test_help_has_an_example(command, name):
     assert f"  weaklink {name} " in command(f"{name} --help").out
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("analyze tree.yaml", "give a parts list as --with FILE"),
+        ("analyze net.yaml", "give a parts list as --with FILE"),
+        ("analyze parts.csv", "If this is a parts list"),
+        ("analyze tree.yaml --with parts.csv --set a.reliability=0.5", "set each one"),
+        ("log tree", "Did you mean 'history'?"),
+    ],
+)
+def test_a_first_mistake_is_told_the_way_on(write, command, line, advice):
+    cause = "common_cause: {c: {members: [a, b], model: beta, beta: 0.1}}"
+    write("tree.yaml", f"gates: {{top: {{and: [a, b]}}}}\n{cause}")
+    write("net.yaml", "network: {terminals: [s, t], edges: [[s, t, a], [s, t, b]]}")
+    write("parts.csv", "name,reliability\na,0.9\nb,0.9\n")
+    assert command(line).err.count(advice) == 1

@@ -32,11 +32,31 @@ from weaklink.cli.output import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
 _INTERRUPTED = 130
+_KNOWN_AS = {
+    "log": "history",
+    "show": "export",
+    "checkout": "export",
+    "status": "diff",
+    "ls": "list",
+    "check": "validate",
+    "import": "commit",
+    "reliability": "analyze",
+    "mttf": "life",
+    "mtbf": "availability",
+    "sweep": "study",
+}
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] in _KNOWN_AS and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {args[0]!r}. Did you mean {_KNOWN_AS[args[0]]!r}?")
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():

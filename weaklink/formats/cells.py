@@ -96,4 +96,6 @@ def no_header(source: str, seen: Iterable[Row], keys: Collection[str], advice: s
     return (
         f"{source}:{line}: no column is headed {wanted}; this row has {shown}. "
         f"Rename the column{advice}."
+        + " If this is a parts list, name a model and give the list as --with FILE."
+        * ("from" in keys)
     )

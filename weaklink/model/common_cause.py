@@ -123,7 +123,8 @@ def _check_alike(
             fields.refuse("needs a list of at least two 'members'")
     elif len(lives) > 1:
         fields.refuse(
-            f"needs members that are alike, but the lives of {some(lives.values())} differ"
+            f"needs members that are alike, but the lives of {some(lives.values())} differ. "
+            "To change them together, set each one, or give them one parameter"
         )
     elif isinstance(next(iter(lives)), PartlyKnown):
         fields.refuse("has members with no known distribution")

@@ -122,6 +122,12 @@ class Draft:
             return {source for gate in self.gates for source in gate.inputs}
         return {*self.graph.vertices, *(name for link in self.graph.links for name in link)}
 
+    def parts_advice(self) -> str:
+        """For the first undefined name of a model with no components at all."""
+        if self.components or self.faults.messages:
+            return ""
+        return " Define it under 'components', or give a parts list as --with FILE."
+
     def is_lost(self, kind: str, name: str = "") -> bool:
         return bool(self.lost and self.faults.messages and {(kind,), (kind, name)} & self.lost)
 

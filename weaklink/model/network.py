@@ -26,7 +26,7 @@ def check_network(draft: Draft, graph: Graph) -> Network | None:
         if name not in draft.components:
             if draft.is_lost("component", name):
                 continue
-            hint = draft.faults.suggestion(name, draft.components)
+            hint = draft.faults.suggestion(name, draft.components) or draft.parts_advice()
             draft.fault(
                 ("use", name), f"a link has the component {name!r}, which is not defined.{hint}"
             )

@@ -58,6 +58,7 @@ def _link(draft: Draft, named: dict[str, int]) -> list[Gate]:
             ):
                 reported.add(source)
                 hint = draft.faults.suggestion(source, chain(draft.components, named))
+                hint = hint or draft.parts_advice()
                 cause = f"{owners.label(index)} uses {source!r}, which is not defined.{hint}"
                 draft.fault(("use", source), cause)
         if gate.operator in ("at_least", "xor") and len(set(inputs)) < len(inputs):
