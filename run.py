@@ -55,6 +55,7 @@ def install(extra: str = "") -> None:
     # GCC 14 rejects pyeda's C sources without this flag.
     flags = f"{os.environ.get('CFLAGS', '-O2')} -Wno-error=incompatible-pointer-types"
     pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip += ["--config-settings", "editable_mode=compat"]  # a path, which type checkers can follow
     call("python", *pip, "--editable", f".[{extra}]" if extra else ".", CFLAGS=flags)
     call("python", "-m", "compileall", "-q", "weaklink")
     stamp.write_text("\n".join([state, "", extra, *extras]))
