@@ -137,3 +137,18 @@ def test_every_public_name_exists():
     assert all(getattr(weaklink, name).__name__ == name for name in weaklink.__all__)
     assert "list" not in weaklink.__all__
     assert weaklink.list().designs == []
+
+
+def test_a_python_argument_of_the_wrong_kind_is_told_the_right_one():
+    model = weaklink.load({"components": {"a": {"reliability": 0.9}}, "blocks": "a"})
+    commit = weaklink.commit(model)
+    run = weaklink.study_run({"vary": {"a.copies": [1, 2]}}, model)
+    for call, example in (
+        (lambda: weaklink.history(model), "'cooling', not by a Model"),
+        (lambda: weaklink.tag(commit, "first"), "'cooling@2', not by a Commit"),
+        (lambda: weaklink.study_show(run), "'sizing@2', not by a StudyRun"),
+        (lambda: weaklink.study_compare(run, run), "'sizing@2', not by a StudyRun"),
+        (lambda: weaklink.analyze(model, set=["a.copies=2"]), "must be a mapping"),
+    ):
+        with pytest.raises(weaklink.InputError, match=example):
+            call()

@@ -17,6 +17,7 @@ from weaklink.api.options import (
     FilePath,
     Options,
     Source,
+    check_reference,
     mission_time,
     refuse_other_keywords,
     split_options,
@@ -105,6 +106,7 @@ def history_window(
     """Some rows of the history, for which alone there is work, and how many it has."""
     if last is not None and not (isinstance(last, Integral) and last > 0):
         raise InputError(f"the number of revisions is {last!r}; it must be 1 or more.")
+    check_reference(design, "design", "cooling")
     if "@" in design:
         raise InputError(
             f"{design}: history takes a design, such as {design.partition('@')[0]!r}, not one "

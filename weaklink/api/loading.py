@@ -10,7 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from weaklink.api.options import FilePath, ModelOptions, Source, Upload, mission_time
+from weaklink.api.options import (
+    FilePath,
+    ModelOptions,
+    Source,
+    Upload,
+    check_reference,
+    mission_time,
+)
 from weaklink.errors import InputError, StoreError, listening, some, suggestion, warn
 from weaklink.formats import GRAPH_SUFFIXES, SUFFIXES, is_table, not_joined, read_files, split_sheet
 from weaklink.model.build import build
@@ -111,6 +118,8 @@ def revise(found: Model | Draft, overrides: Mapping[str, object] | None, top: st
     draft = _as_draft(found)
     if top is not None:
         choose_top(draft, top)
+    if overrides and not hasattr(overrides, "items"):
+        raise InputError(f"set is {overrides!r}; it must be a mapping, as {{'pump.copies': 3}}.")
     if overrides:
         apply_overrides(draft, {name: str(value) for name, value in overrides.items()})
     draft.origin = changed_origin(draft.origin, set=overrides, top=top)
@@ -226,6 +235,7 @@ def stored_names(db: FilePath | None) -> list[str]:
 
 def split_reference(reference: str) -> tuple[str, int | str | None]:
     """A design's name, and its revision's number or tag; None for the latest."""
+    check_reference(reference, "revision", "cooling@2")
     name, at, revision = reference.partition("@")
     if at and not revision:
         raise InputError(f"{reference}: after '@' comes a number, a tag or 'latest'.")

@@ -81,6 +81,13 @@ def pairs(texts: Iterable[str], example: str, *, once: bool = False) -> dict[str
     return found
 
 
+def check_reference(given: object, what: str, example: str) -> None:
+    if not isinstance(given, str):
+        raise InputError(
+            f"a {what} is named by text such as {example!r}, not by a {type(given).__name__}."
+        )
+
+
 def check_limit(limit: int) -> None:
     if not (isinstance(limit, Integral) and limit >= 0):
         raise InputError(f"the limit is {limit!r}; it must be a whole number, 0 or more.")

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.api.options import FilePath
+from weaklink.api.options import FilePath, check_reference
 from weaklink.api.plain_data import from_plain
 from weaklink.errors import ConflictError, InputError
 from weaklink.model.study import Study
@@ -35,6 +35,7 @@ class Notes(NamedTuple):
 
 
 def open_run(reference: str, db: FilePath | None) -> Results:
+    check_reference(reference, "run", "sizing@2")
     name, at, number = reference.partition("@")
     if at and number != "latest" and not (number.isascii() and number.isdigit()):
         raise InputError(f"{reference}: after '@' comes a run's number, or 'latest'.")
