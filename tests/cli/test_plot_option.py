@@ -79,3 +79,12 @@ def test_matplotlib_is_imported_only_for_a_plot():
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(("measure", "is_timed"), [("availability", True), ("steady_state", False)])
+def test_a_study_plot_names_a_time_only_if_its_measure_has_one(command, measure, is_timed):
+    part = {"life": "exponential", "mean": 90, "mttr": 1}
+    study = {"name": "s", "time": 77, "vary": {"a.mttr": [1, 2]}, "measures": [measure]}
+    weaklink.study_run(study, {"components": {"a": part}, "blocks": "a"}, jobs=1)
+    command("study show s --plot s.svg")
+    assert ("at time 77" in Path("s.svg").read_text(encoding="utf-8")) == is_timed

@@ -164,3 +164,9 @@ def test_a_common_causes_member_has_two_probabilities_and_says_why():
     assert " a 0.08 " in ranking
     assert "only its own failures" in ranking
     assert "only its own failures" not in report(pair)["importance"]
+
+
+def test_members_are_listed_as_they_are_written():
+    model = tree({"top": {"and": ["a", "b"]}})
+    model["common_cause"] = {"both": {"members": ["a", "b"], "model": "beta", "beta": 0.1}}
+    assert "model: beta, beta: 0.1, members: [a, b]" in " ".join(report(model).values())

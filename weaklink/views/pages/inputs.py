@@ -45,5 +45,13 @@ def cause_rows(model: Model) -> list[tuple[str, str, str]]:
 def _listed(fields: Mapping[str, str]) -> str:
     """The kind first, then the rest in one order however they were given."""
     keys = sorted(fields, key=lambda key: (_PLACES.get(key, 0), natural_key(key)))
-    shown = (key for key in keys if key not in _OWN_COLUMNS)
-    return ", ".join(f"{key.replace('_', ' ')}: {fields[key]}" for key in shown)
+    shown: dict[str, str] = {}
+    lists: dict[str, list[str]] = defaultdict(list)
+    for key in (key for key in keys if key not in _OWN_COLUMNS):
+        name, _, position = key.partition(".")
+        if position.isdigit():
+            lists[name].append(fields[key])
+        else:
+            shown[key] = fields[key]
+    shown |= {name: f"[{', '.join(items)}]" for name, items in lists.items()}
+    return ", ".join(f"{key.replace('_', ' ')}: {text}" for key, text in shown.items())

@@ -23,6 +23,7 @@ from weaklink.views.plots.traces import trace
 if TYPE_CHECKING:
     from weaklink.api.study_showing import StudyRows
 
+_TIMED = ("reliability", "failure_probability", "hazard", "availability", "unavailability")
 MAX_ROWS = 100_000
 
 _TIMES = (TIME, "mttf", "std", "median", "design_life", "mean_up_time", "mean_down_time")
@@ -67,7 +68,7 @@ def draw(sheet: Sheet, result: StudyRows, title: str) -> None:
         sheet.note(f"The plot leaves out {count(lacking, 'row')} with no {name}.", warn=True)
     measure = _measure(sheet, result, rows)
     sheet.title = title or f"{result.study}@{result.run}"
-    sheet.subject = measure.label + at_time(result.time, result.time_unit)
+    sheet.subject = measure.label + at_time(result.time, result.time_unit) * (name in _TIMED)
     names = ["model", *result.varied]
     varying = [name for name in names if len({row[name] for row in rows}) > 1]
     if fixed := [_setting(name, rows[0][name]) for name in names if name not in varying]:
