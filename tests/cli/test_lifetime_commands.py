@@ -91,3 +91,10 @@ def test_what_leaves_repair_out_says_so(write, command):
     study = "model: repaired.yaml\nvary: {a.mttr: [1, 2]}\n"
     assert "s.yaml:2: none of the study's" in command(f"study run {write('s.yaml', study)}").err
     assert command(f"study run {write('s.yaml', study + 'measures: [steady_state]')}").err == ""
+
+
+def test_a_unit_that_comes_back_is_not_called_unrepaired(write, command):
+    parts = "a: {life: exponential, mean: 90, mttr: 1}, b: {life: glm, rate: 1, repair_rate: 9}"
+    write("m.yaml", f"components: {{{parts}}}\nblocks: {{series: [a, b]}}")
+    done = command("analyze m.yaml -t 1")
+    assert (done.status, "not counted" in done.out) == (0, False)

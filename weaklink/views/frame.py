@@ -72,8 +72,9 @@ def method(tolerance: float | None) -> str:
 
 def repair_rows(model: Model) -> list[tuple[str, str]]:
     """Whoever gave an mttr may well take a reliability or a mean life to allow for it."""
-    if all(model.components[name].mttr is None for name in model.parts):
-        return []
+    parts = [model.components[name] for name in model.parts]
+    if all(part.mttr is None for part in parts) or not all(p.life.stays_failed for p in parts):
+        return []  # a unit that comes back has a repair of its own, which does count
     return [("Repair", "not counted: only `availability` uses an mttr")]
 
 
