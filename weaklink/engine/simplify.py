@@ -50,7 +50,7 @@ def _merge_nested(logic: Logic) -> Logic:
                 pending += logic.gate(literal >> 1).inputs
             else:
                 inputs.append(moved[literal])
-        _place(moved, signal, builder.like(gate, inputs))
+        place(moved, signal, builder.like(gate, inputs))
     return builder.finish(moved[logic.root])
 
 
@@ -62,8 +62,8 @@ def _absorb_and_factor(logic: Logic) -> Logic:
         inputs = [moved[literal] for literal in gate.inputs]
         if gate.operator == AND:
             own = {moved[i] for i in gate.inputs if len(readers[i >> 1]) == 1}
-            inputs = _factor(builder, _absorb(builder, inputs, own), own)
-        _place(moved, signal, builder.like(gate, inputs))
+            inputs = factor(builder, _absorb(builder, inputs, own), own)
+        place(moved, signal, builder.like(gate, inputs))
     return builder.finish(moved[logic.root])
 
 
@@ -82,7 +82,7 @@ def _absorb(builder: LogicBuilder, inputs: list[int], own: set[int]) -> list[int
     return kept
 
 
-def _factor(builder: LogicBuilder, inputs: list[int], own: set[int]) -> list[int]:
+def factor(builder: LogicBuilder, inputs: list[int], own: set[int]) -> list[int]:
     """(a + b)·(a + c) = a + b·c, most widely shared input first."""
     clauses = {i: builder.conjuncts(i) for i in inputs if i & 1 and i in own}
     holders = defaultdict(list)
@@ -122,7 +122,7 @@ def _group_companions(logic: Logic) -> Logic:
                 inputs.append(moved[literal])
             elif literal == group[0]:
                 inputs.append(_in_tiers(builder, [moved[member] for member in group]))
-        _place(moved, signal, builder.like(gate, inputs))
+        place(moved, signal, builder.like(gate, inputs))
     return builder.finish(moved[logic.root])
 
 
@@ -133,5 +133,6 @@ def _in_tiers(builder: LogicBuilder, inputs: list[int]) -> int:
     return builder.all_of(inputs)
 
 
-def _place(moved: list[int], signal: int, literal: int) -> None:
+def place(moved: list[int], signal: int, literal: int) -> None:
+    """Note the literal that stands for a signal in the rewritten expression."""
     moved[2 * signal], moved[2 * signal + 1] = literal, literal ^ 1

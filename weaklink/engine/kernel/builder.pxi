@@ -232,3 +232,7 @@ cdef class Builder:
         if literal & 1:
             if_false, if_true = if_true, if_false
         return bdd_node(self.table, self.table.nodes[literal >> 1].level, if_false, if_true)
+
+
+include "anneal.pxi"
+include "factor.pxi"
