@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from heapq import heapify, heappop, heappush
 from itertools import count
 from random import Random
@@ -20,6 +21,8 @@ from weaklink.engine.logic import AT_LEAST, Logic, Operation
 _MAX_SCOPE = 63  # the kernel's
 _COST_PER_BYTE = 1024  # tables are sparse, and so may need far less than their cost suggests
 _MAX_GAIN = 1024  # the most that annealing can be hoped to save
+_ATTEMPTS = 3  # now and then annealing settles on a tree that is several times too dear
+_CHEAP = 2**30
 _MAX_SWEEPS = 400  # at each coldness
 _MAX_TRIALS = 2_000_000  # likewise
 _COST_PER_TRIAL = 10_000
@@ -39,10 +42,19 @@ class Plan(NamedTuple):
 
 
 def plan_joins(logic: Logic, seed: int, job: Job) -> Plan:
-    """Raises LeftOut if no order is found that is worth trying. Votes must have few inputs.
+    """Raises LeftOut if no order is found that is worth trying. Votes must have few inputs."""
+    best = _plan(logic, _ATTEMPTS * seed, job)
+    for attempt in range(1, _ATTEMPTS):
+        if _cost(best.scopes, best.pairs) > _CHEAP:
+            with suppress(LeftOut):
+                other = _plan(logic, _ATTEMPTS * seed + attempt, job)
+                best = min(best, other, key=lambda plan: _cost(plan.scopes, plan.pairs))
+    _require(best.scopes, best.pairs, _COST_PER_BYTE * job.limit)
+    return best
 
-    The first tree is over single inputs, and so shows how best to pair off those of each gate.
-    """
+
+def _plan(logic: Logic, seed: int, job: Job) -> Plan:
+    """The first tree is over single inputs, and so shows how best to pair off a gate's own."""
     gates = list(logic.numbered())
     top, affordable = gates[-1][0], _COST_PER_BYTE * job.limit
     pieces = []
@@ -57,9 +69,7 @@ def plan_joins(logic: Logic, seed: int, job: Job) -> Plan:
     gates, pairs = _pair_off(pieces, pairs, top)
     scopes = [scope_of(*gate) for gate in gates]
     pairs = _anneal(scopes, pairs, top, seed, job)
-    scopes = _shared_scopes(scopes, pairs, top)
-    _require(scopes, pairs, affordable)
-    return Plan(gates, pairs, scopes)
+    return Plan(gates, pairs, _shared_scopes(scopes, pairs, top))
 
 
 def scope_of(signal: int, gate: Operation) -> _Scope:
