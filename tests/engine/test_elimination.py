@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import weaklink
 from tests.support import ANY, TruthTable, close, exponential, hard_tree, random_tree, tree, trees
-from weaklink.api import analysis
+from weaklink.api import eliminating
 from weaklink.engine import elimination, join_order, kernel
 from weaklink.engine.effort import LeftOut
 from weaklink.engine.limits import Job, Limits
@@ -30,7 +30,7 @@ def by_tables(model, seed=0, budget=None):
 @pytest.fixture
 def impatient(monkeypatch):
     """`analyze` gives up on diagrams at once."""
-    monkeypatch.setattr(analysis, "_compiles", lambda analyser, steps: False)
+    monkeypatch.setattr(eliminating, "_compiles", lambda analyser, steps: False)
     monkeypatch.setattr(elimination, "_by_diagram", elimination_only)
 
 

@@ -3,34 +3,21 @@
 from __future__ import annotations
 
 import math
-import sys
-from array import array
-from contextlib import suppress
-from dataclasses import replace
 from functools import reduce
 from typing import Any, Unpack
 
 from weaklink.api.compiling import Analyser
+from weaklink.api.eliminating import SURELY_FAILED, Outcome, without_diagram
 from weaklink.api.loading import load
 from weaklink.api.options import Options, Source, duration, mission_time, split_options
 from weaklink.api.recording import recorded
 from weaklink.api.results import Analysis, ComponentImportance, Importance
-from weaklink.engine.effort import LeftOut, within
-from weaklink.engine.logic import Logic
-from weaklink.engine.probability import SMALLEST_EXACT, density, probabilities
+from weaklink.engine.probability import density, probabilities
 from weaklink.engine.system import UnitChances
-from weaklink.errors import warn
-from weaklink.lives.base import Chances, Fixed, Life
+from weaklink.lives.base import Chances, Life
 from weaklink.model.design import Model, natural_key
 from weaklink.model.formula import ARITHMETIC
 from weaklink.numerics.control import TOLERANCE
-
-ELIMINATION = "elimination"  # what a result names as its engine if it needed no diagram
-
-_STEPS_BEFORE_ELIMINATION = 150_000_000
-_BYTES_PER_STEP = 4  # of the memory limit: more memory buys elimination more steps too
-_SURELY_FAILED = "the system has surely failed"
-_NEEDS_DIAGRAM = "it needs the system's diagram, which is beyond the memory limit"
 
 
 def prepare(
@@ -60,96 +47,18 @@ def analyze(
     0.75
     """
     age = duration(age, "age")
-    analyser, time = prepare(model, time, options, as_a_whole=True)
-    if age is None and options.get("engine", "auto") == "auto":
-        return _by_any_method(analyser, time)
-    return analysis_of(analyser, time, age)
+    any_method = options.get("engine", "auto") == "auto"
+    return analysis_of(*prepare(model, time, options, as_a_whole=True), age, any_method)
 
 
-def _by_any_method(analyser: Analyser, time: float | None) -> Analysis:
-    """By the diagram, which other measures can reuse; or by elimination if that proves hard."""
-    logic, units = analyser.system.logic, analyser.chances(time)
-    if analyser.engine != "native" or not isinstance(logic, Logic):
-        return _by_diagram(analyser, units, time, None)
-    found = None
-    with analyser.job as job:
-        if not _compiles(analyser, _STEPS_BEFORE_ELIMINATION):
-            steps = max(_STEPS_BEFORE_ELIMINATION, job.limit // _BYTES_PER_STEP)
-            with suppress(LeftOut), within(steps, "elimination", job):
-                found = _by_elimination(analyser, logic, units, time)
-        if found and _NEEDS_DIAGRAM in found.left_out.values() and _compiles(analyser, job.limit):
-            found = None
-    return found or _by_diagram(analyser, units, time, None)
-
-
-def _compiles(analyser: Analyser, steps: int) -> bool:
-    with suppress(LeftOut), within(steps, "the diagram", analyser.job):
-        analyser.diagram()
-        return True
-    return False
-
-
-def _by_elimination(
-    analyser: Analyser, logic: Logic, units: UnitChances, time: float | None
+def analysis_of(
+    analyser: Analyser, time: float | None, age: float | None, any_method: bool = False
 ) -> Analysis:
-    from weaklink.engine.elimination import eliminate
-
-    lives = analyser.system.lives
-    if all(isinstance(life, Fixed) for life in lives) or not all(i.stays_failed for i in lives):
-        cause = analyser.why_no_life()  # which asks for no diagram in these cases
-    else:
-        cause = None if logic.is_monotone() and math.inf not in units.density else _NEEDS_DIAGRAM
-    if cause:
-        units = units._replace(density=array("d", [0.0] * len(lives)))
-    top = eliminate(logic, units, analyser.job)
-    if top.true < SMALLEST_EXACT:
-        warn(
-            f"{analyser.job.subject}: the failure probability is 0 or below {SMALLEST_EXACT:g}, "
-            f"too small to compute exactly. It is given as {top.true:g}."
-        )
-    working = top.false * (top.false >= sys.float_info.min)
-    if not cause and working < analyser.faintest:
-        cause = _SURELY_FAILED
-    if not cause and not top.has_precise_slope:
-        cause = _NEEDS_DIAGRAM
-    rate = None if cause else top.slope / working + 0.0  # no -0
-    result = _analysis(analyser, time, None, (top.true, working), rate, cause)
-    return replace(result, engine=ELIMINATION)
-
-
-def analysis_of(analyser: Analyser, time: float | None, age: float | None) -> Analysis:
-    return _by_diagram(analyser, analyser.chances(time), time, age)
-
-
-def _by_diagram(
-    analyser: Analyser, units: UnitChances, time: float | None, age: float | None
-) -> Analysis:
-    with analyser.job as job:
-        diagram, cause = analyser.diagram(), analyser.why_no_life()
-        if age is None:
-            failed, working = probabilities(diagram, units, job)
-        else:
-            failed, working, _ = _at(analyser.life(age, precise=True), time)
-        if not cause and working < analyser.faintest:
-            cause = _SURELY_FAILED
-        if cause:
-            rate = None
-        elif age is not None or math.inf in units.density:
-            rate = _at(analyser.life(age), time).density / working
-        else:
-            rate = density(diagram, units, job) / working
-    return _analysis(analyser, time, age, (failed, working), rate, cause)
-
-
-def _analysis(
-    analyser: Analyser,
-    time: float | None,
-    age: float | None,
-    chances: tuple[float, float],
-    rate: float | None,
-    cause: str | None,
-) -> Analysis:
-    design, (failed, working) = analyser.model, chances
+    units = analyser.chances(time)
+    with analyser.job:
+        found = without_diagram(analyser, units) if any_method and age is None else None
+        failed, working, rate, cause, engine = found or _by_diagram(analyser, units, time, age)
+    design = analyser.model
     return Analysis(
         time=time,
         time_unit=design.time_unit or None,
@@ -158,11 +67,30 @@ def _analysis(
         hazard=rate,
         cost=total(design, "cost"),
         weight=total(design, "weight"),
-        engine=analyser.engine,
+        engine=engine,
         age=age,
         tolerance=TOLERANCE if age else analyser.tolerance,
         left_out={"hazard": cause} if cause else {},
     )
+
+
+def _by_diagram(
+    analyser: Analyser, units: UnitChances, time: float | None, age: float | None
+) -> Outcome:
+    diagram, cause = analyser.diagram(), analyser.why_no_life()
+    if age is None:
+        failed, working = probabilities(diagram, units, analyser.job)
+    else:
+        failed, working, _ = _at(analyser.life(age, precise=True), time)
+    if not cause and working < analyser.faintest:
+        cause = SURELY_FAILED
+    if cause:
+        rate = None
+    elif age is not None or math.inf in units.density:
+        rate = _at(analyser.life(age), time).density / working
+    else:
+        rate = density(diagram, units, analyser.job) / working
+    return Outcome(failed, working, rate, cause, analyser.engine)
 
 
 def _at(life: Life, time: float | None) -> Chances:
