@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from weaklink.api.compiling import Analyser
+from weaklink.engine.defaults import ELIMINATION
 from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.logic import Logic
 from weaklink.engine.probability import SMALLEST_EXACT
@@ -16,7 +17,6 @@ from weaklink.engine.system import UnitChances
 from weaklink.errors import warn
 from weaklink.lives.base import Fixed
 
-ELIMINATION = "elimination"  # what a result names as its engine if it needed no diagram
 SURELY_FAILED = "the system has surely failed"
 
 _STEPS_BEFORE_ELIMINATION = 150_000_000

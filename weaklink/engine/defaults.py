@@ -4,6 +4,7 @@ ENGINES = ("auto", "pyeda", "native")
 DEFAULT_MEMORY = "4GB"
 DEFAULT_SECONDS = 120.0
 RECURSION = "recursion"  # what a result names as its engine if it is for a random graph
+ELIMINATION = "elimination"  # what a result names as its engine if it needed no diagram
 
 SERVICE_PORT = 8000
 SERVICE_QUEUE = 64

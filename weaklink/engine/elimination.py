@@ -16,7 +16,7 @@ from typing import NamedTuple
 from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.join_order import Plan, plan_joins, scope_of
-from weaklink.engine.kernel._native import Factor
+from weaklink.engine.kernel import Factor
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AND, AT_LEAST, FALSE, TRUE, XOR, Logic, LogicBuilder, Operation
 from weaklink.engine.modules import Module, split

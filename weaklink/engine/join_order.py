@@ -14,7 +14,7 @@ from random import Random
 from typing import NamedTuple
 
 from weaklink.engine.effort import LeftOut
-from weaklink.engine.kernel._native import Annealer
+from weaklink.engine.kernel import Annealer
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AT_LEAST, Logic, Operation
 

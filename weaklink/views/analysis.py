@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from weaklink.api.results import Analysis, ComponentImportance, Importance, MinimalSets
-from weaklink.engine.defaults import RECURSION
+from weaklink.engine.defaults import ELIMINATION, RECURSION
 from weaklink.errors import warn
 from weaklink.model.design import Model, natural_key
 from weaklink.views import data
@@ -53,6 +53,8 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
     rows += [(label, amount(total)) for label, total in totals if total is not None]
     units = sum(model.components[name].units for name in model.structure.components_under_top)
     where = f"on a BDD of {count(units, 'component')} ({result.engine} engine)"
+    if result.engine == ELIMINATION:
+        where = f"by summing out {count(units, 'component')} over a tree decomposition"
     if result.engine == RECURSION:
         where = "by the random graph's recursion on the size of one vertex's connected part"
     rows += repair_rows(model)

@@ -1,10 +1,12 @@
 """The compiled kernel: decision diagrams and the passes over them."""
 
 from weaklink.engine.kernel._native import (
+    Annealer,
     Beam,
     Budget,
     Builder,
     Diagram,
+    Factor,
     Family,
     Frontier,
     Lister,
@@ -31,10 +33,12 @@ from weaklink.engine.kernel._native import (
 )
 
 __all__ = [
+    "Annealer",
     "Beam",
     "Budget",
     "Builder",
     "Diagram",
+    "Factor",
     "Family",
     "Frontier",
     "Lister",

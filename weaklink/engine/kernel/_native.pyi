@@ -63,6 +63,30 @@ class Frontier:
     ) -> None: ...
     def write(self, writer: Writer) -> int: ...
 
+class Annealer:
+    def __init__(
+        self,
+        pairs: Sequence[tuple[int, int]],
+        scopes: Sequence[Sequence[int]],
+        signals: int,
+        seed: int,
+        budget: Budget,
+    ) -> None: ...
+    def run(self, sweeps: int, coldness: int) -> None: ...
+    def pairs(self) -> list[tuple[int, int]]: ...
+
+class Factor:
+    scope: tuple[int, ...]
+    def __init__(
+        self,
+        scope: Sequence[int],
+        rows: Sequence[tuple[int, float, float, float]],
+        slopes: bool,
+        budget: Budget,
+    ) -> None: ...
+    def rows(self) -> list[tuple[int, float, float, float]]: ...
+    def join(self, other: Factor, scope: Sequence[int]) -> Factor: ...
+
 class Beam:
     def __init__(
         self,
