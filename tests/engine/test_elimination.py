@@ -2,6 +2,7 @@ import math
 import random
 from array import array
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 
 import weaklink
 from tests.support import ANY, TruthTable, close, exponential, hard_tree, random_tree, tree, trees
-from weaklink.api import eliminating
+from weaklink.api import compiling, eliminating
 from weaklink.engine import elimination, join_order, kernel
 from weaklink.engine.effort import LeftOut
 from weaklink.engine.limits import Job, Limits
@@ -163,3 +164,38 @@ def test_a_join_uses_every_bit_of_a_key():
     wide = factor(range(63), [(0, 0.25), (2**63 - 1, 0.5), (2**62, 0.125)], False, budget)
     joined = wide.join(factor([62, 99], [(1, 2), (3, 4)], False, budget), range(62, -1, -1))
     assert sorted(row[:2] for row in joined.rows()) == [(1, 0.75), (2**63 - 1, 3.0)]
+
+
+@pytest.fixture
+def no_diagrams(monkeypatch):
+    """The whole model's diagram is beyond the memory limit. Gives the attempts at it."""
+    attempts = []
+
+    def refuse(logic, engine, job):
+        attempts.append(logic)
+        job.refused = True
+        raise MemoryError
+
+    monkeypatch.setattr(compiling, "compile_logic", refuse)
+    return attempts
+
+
+def test_the_commands_that_set_models_side_by_side_agree_with_analyze(no_diagrams):
+    either = tree({"top": {"or": [f"e{i}" for i in range(20)]}})
+    weaklink.commit(either, "d")
+    weaklink.commit(either, "d", set={"e0.failure_probability": 0.5})
+    expected = [close(0.9**20), close(0.5 * 0.9**19)]
+    rows = weaklink.history("d").revisions
+    assert ([row.reliability for row in rows], len(no_diagrams)) == (expected, 1)
+    assert "diagram" in rows[0].left_out["mttf"]
+    assert [row.reliability for row in weaklink.compare("d@1", "d@2").models] == expected
+    assert list(vars(weaklink.diff("d@1", "d@2").reliability).values()) == expected
+    assert "memory limit" in weaklink.history("d", engine="native").revisions[0].error
+
+
+def test_a_report_gives_the_verdict_and_does_not_keep_trying_for_the_rest(no_diagrams):
+    weaklink.report(tree({"top": {"or": [f"e{i}" for i in range(20)]}}), "r.html")
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("0.121577", "Q = 0.8784", "tree decomposition"))
+    assert "No cut sets: it needs the system" in page
+    assert len(no_diagrams) == 2

@@ -47,8 +47,7 @@ def analyze(
     0.75
     """
     age = duration(age, "age")
-    any_method = options.get("engine", "auto") == "auto"
-    return analysis_of(*prepare(model, time, options, as_a_whole=True), age, any_method)
+    return analysis_of(*prepare(model, time, options, as_a_whole=True), age, True)
 
 
 def analysis_of(

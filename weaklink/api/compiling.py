@@ -65,6 +65,7 @@ class Analyser:
         self.system = system_of(model)
         engine = options.get("engine", "auto")
         self.engine = choose_engine(engine, self.system.logic)
+        self.is_engine_named = engine != "auto"
         if as_a_whole and engine == "auto" and (whole := as_random_graph(self.system)):
             self.system, self.engine = whole, RECURSION
 

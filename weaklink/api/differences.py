@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Unpack
 
 from weaklink.api.compiling import Analyser
+from weaklink.api.eliminating import after_limit
 from weaklink.api.listing import SetList
 from weaklink.api.loading import load_to_compare
 from weaklink.api.options import EngineOptions, Options, Source, mission_time, split_options
@@ -166,6 +167,8 @@ def _measure(
         with whole.job as job:
             return *probabilities(whole.diagram(), whole.chances(time), job), units
     except (InputError, LimitError) as error:
+        if isinstance(error, LimitError) and (found := after_limit(side, time)):
+            return found.failed, found.working, side.afresh().chances(time)
         left_out[f"reliability/{name}"] = str(error)
         return None, None, None
 

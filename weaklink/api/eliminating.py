@@ -1,4 +1,4 @@
-"""When `analyze` does without a diagram, and what it can then say."""
+"""When the probabilities are found without a diagram, and what can then be said."""
 
 from __future__ import annotations
 
@@ -14,14 +14,14 @@ from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.logic import Logic
 from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.engine.system import UnitChances
-from weaklink.errors import warn
+from weaklink.errors import LimitError, warn
 from weaklink.lives.base import Fixed
 
 SURELY_FAILED = "the system has surely failed"
 
 _STEPS_BEFORE_ELIMINATION = 150_000_000
 _BYTES_PER_STEP = 4  # of the memory limit: more memory buys elimination more steps too
-_NEEDS_DIAGRAM = "it needs the system's diagram, which is beyond the memory limit"
+NEEDS_DIAGRAM = "it needs the system's diagram, which is beyond the limits"
 
 
 class Outcome(NamedTuple):
@@ -37,17 +37,35 @@ def without_diagram(analyser: Analyser, units: UnitChances) -> Outcome | None:
 
     The diagram comes first, because it is kept and every other measure can use it.
     """
-    logic, job, found = analyser.system.logic, analyser.job, None
-    if analyser.engine != "native" or not isinstance(logic, Logic):
+    if not _applies(analyser) or _compiles(analyser, _STEPS_BEFORE_ELIMINATION):
         return None
-    if _compiles(analyser, _STEPS_BEFORE_ELIMINATION):
+    found = _attempt(analyser, units)
+    if found and found.why_no_hazard == NEEDS_DIAGRAM and _compiles(analyser, analyser.job.limit):
         return None
+    return found
+
+
+def after_limit(analyser: Analyser, time: float | None) -> Outcome | None:
+    """The outcome for a model whose diagram has reached a limit, under limits of its own."""
+    analyser = analyser.afresh()
+    with suppress(LimitError):
+        if _applies(analyser) and (units := analyser.known_chances(time)):
+            with analyser.job:
+                return _attempt(analyser, units)
+    return None
+
+
+def _applies(analyser: Analyser) -> bool:
+    is_tree = isinstance(analyser.system.logic, Logic)
+    return is_tree and analyser.engine == "native" and not analyser.is_engine_named
+
+
+def _attempt(analyser: Analyser, units: UnitChances) -> Outcome | None:
+    job, found = analyser.job, None
     steps = max(_STEPS_BEFORE_ELIMINATION, job.limit // _BYTES_PER_STEP)
     with suppress(LeftOut), within(steps, "elimination", job):
-        found = _eliminate(analyser, logic, units)
-    if found is None or (found.why_no_hazard == _NEEDS_DIAGRAM and _compiles(analyser, job.limit)):
-        return None
-    if found.failed < SMALLEST_EXACT:
+        found = _eliminate(analyser, analyser.system.logic.as_logic(), units)
+    if found and found.failed < SMALLEST_EXACT:
         warn(
             f"{job.subject}: the failure probability is 0 or below {SMALLEST_EXACT:g}, "
             f"too small to compute exactly. It is given as {found.failed:g}."
@@ -69,7 +87,7 @@ def _eliminate(analyser: Analyser, logic: Logic, units: UnitChances) -> Outcome:
     if all(isinstance(life, Fixed) for life in lives) or not all(i.stays_failed for i in lives):
         cause = analyser.why_no_life()  # which asks for no diagram in these cases
     else:
-        cause = None if logic.is_monotone() and math.inf not in units.density else _NEEDS_DIAGRAM
+        cause = None if logic.is_monotone() and math.inf not in units.density else NEEDS_DIAGRAM
     if cause:
         units = units._replace(density=array("d", [0.0] * len(lives)))
     top = eliminate(logic, units, analyser.job)
@@ -77,6 +95,6 @@ def _eliminate(analyser: Analyser, logic: Logic, units: UnitChances) -> Outcome:
     if not cause and working < analyser.faintest:
         cause = SURELY_FAILED
     if not cause and not top.has_precise_slope:
-        cause = _NEEDS_DIAGRAM
+        cause = NEEDS_DIAGRAM
     hazard = None if cause else top.slope / working + 0.0  # no -0
     return Outcome(top.true, working, hazard, cause, ELIMINATION)

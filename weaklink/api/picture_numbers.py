@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from weaklink.api.analysis import analyze, importance
 from weaklink.api.compiling import Analyser
@@ -19,9 +19,12 @@ from weaklink.engine.system import system_of
 from weaklink.errors import LimitError, warn
 from weaklink.model.design import Gate, Model, Structure
 
+if TYPE_CHECKING:
+    from weaklink.api.reviewing import Review
+
 _WEAKEST = 3
 _MAX_TIED = 6
-_SECONDS_WITHOUT_THE_TOP = 10.0
+_SECONDS_IF_TOO_HARD = 10.0
 
 
 class Chance(NamedTuple):
@@ -39,9 +42,14 @@ class Weakness(NamedTuple):
 
 
 class PictureNumbers:
-    """`chances` is by component name or gate position. `missing` says why some are absent."""
+    """`chances` is by component name or gate position. `missing` says why some are absent.
 
-    def __init__(self, model: Model, time: float | None, engine: EngineOptions) -> None:
+    What a `review` of the model has found out is not worked out again.
+    """
+
+    def __init__(
+        self, model: Model, time: float | None, engine: EngineOptions, review: Review | None = None
+    ) -> None:
         self._analyser, self._model, self.time = Analyser(model, engine), model, time
         self._engine = "pyeda" if engine.get("engine") == "pyeda" else "native"
         self.whole: Chance | None = None
@@ -64,12 +72,12 @@ class PictureNumbers:
             for unit in units:
                 self._causes[unit].append(event)
         self._options = engine
-        self._is_too_hard = False
+        self._is_too_hard = bool(review and not review.has_diagram)
         if len(self._events) < len(own):
             self.missing = self._analyser.why_unknown() or "no mission time is known"
             return
         try:
-            found = analyze(model, time, **engine)
+            found = (review and review.analysis) or analyze(model, time, **engine)
             self.whole = Chance(found.failure_probability, found.reliability)
         except LimitError as error:
             self._is_too_hard = True
@@ -77,11 +85,12 @@ class PictureNumbers:
 
     def weakest(self) -> list[Weakness]:
         """The first three by criticality. Equals are all named, or if there are many, none."""
-        if self.whole is None:
+        if self.whole is None or self._is_too_hard:
             return []
         try:
             rows = importance(self._model, self.time, **self._options).components
         except LimitError as error:
+            self._is_too_hard = True
             self._note_limit(error)
             return []
         system, best = self._analyser.system, dict[str, float]()
@@ -115,9 +124,11 @@ class PictureNumbers:
     def compute(self, sources: Iterable[str | int]) -> None:
         """Add these to `chances`, the smallest first, until a limit is reached."""
         wanted = set(sources) - self.chances.keys()
-        limits = self._analyser.job.limits
+        limits, structure = self._analyser.job.limits, self._model.structure
+        if isinstance(structure, Structure) and structure.top in wanted and self.whole:
+            self.chances[structure.top] = self.whole  # which must not wait for the others
         if self._is_too_hard:
-            limits = replace(limits, seconds=min(limits.seconds, _SECONDS_WITHOUT_THE_TOP))
+            limits = replace(limits, seconds=min(limits.seconds, _SECONDS_IF_TOO_HARD))
         try:
             with Job(self._model.source, limits) as job:
                 for source in sorted(wanted, key=lambda s: s if isinstance(s, int) else -1):

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from weaklink.api.analysis import analyze, importance
 from weaklink.api.compiling import Analyser
 from weaklink.api.differences import Diff, diff
+from weaklink.api.eliminating import NEEDS_DIAGRAM
 from weaklink.api.lifetime import Curve, Lifetime, life
 from weaklink.api.options import EngineOptions
 from weaklink.api.repair import Availability, availability
@@ -16,6 +17,7 @@ from weaklink.api.requirements import REPAIR_MEASURES, Requirement
 from weaklink.api.results import Analysis, Importance, MinimalSets
 from weaklink.api.sets import cuts
 from weaklink.api.smooth_curve import smooth_curve
+from weaklink.engine.defaults import ELIMINATION
 from weaklink.errors import InputError, LimitError
 from weaklink.lives.base import Fixed
 from weaklink.model.design import Model
@@ -49,6 +51,14 @@ class Review:
             self.left_out |= dict.fromkeys(("analysis", "importance"), reason)
         else:  # with no verdict there is no review, so a limit here is an error
             self.analysis = analyze(model, time, **engine)
+        self.has_diagram = True
+        if self.analysis and self.analysis.engine == ELIMINATION:  # so that it is tried only once
+            analyser = analyser.afresh()
+            try:
+                with analyser.job:
+                    analyser.diagram()
+            except LimitError:
+                self.has_diagram = False
 
     def verdicts(self, requirements: Sequence[Requirement]) -> dict[str, bool]:
         return {one.text: one.is_met(self._result_with(one.measure)) for one in requirements}
@@ -123,6 +133,9 @@ class Review:
         )
 
     def _attempt(self, key: str, operation: Callable[[], Result]) -> Result | None:
+        if not self.has_diagram:
+            self.left_out[key] = NEEDS_DIAGRAM
+            return None
         try:
             return operation()
         except (InputError, LimitError) as error:

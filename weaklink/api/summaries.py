@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from weaklink.api.analysis import analysis_of, total
 from weaklink.api.compiling import Analyser, Attempts, report
+from weaklink.api.eliminating import NEEDS_DIAGRAM, after_limit
 from weaklink.api.loading import changed_origin, revise
 from weaklink.api.options import EngineOptions
 from weaklink.api.recording import answer_of, recall, request_for
@@ -58,7 +59,7 @@ class Summariser:
 
     def __init__(self, options: EngineOptions, *, with_life: bool = True) -> None:
         self._options, self._with_life = options, with_life
-        self._attempts = Attempts()
+        self._attempts, self._hopeless = Attempts(), set[object]()
         self._is_final = True  # whether the last summary would be the same under other limits
 
     def of(self, model: Model, time: float | None) -> Summary:
@@ -97,6 +98,10 @@ class Summariser:
             found = analysis_of(analyser, time, None)
         except WeaklinkError as error:
             self._is_final &= not isinstance(error, LimitError)
+            if isinstance(error, LimitError) and (
+                eliminated := self._eliminated(analyser, summary)
+            ):
+                return eliminated
             return replace(summary, error=str(error), left_out=left_out)
         return replace(
             summary,
@@ -105,6 +110,23 @@ class Summariser:
             hazard=found.hazard,
             tolerance=found.tolerance,
             left_out=left_out | dict(found.left_out),
+        )
+
+    def _eliminated(self, analyser: Analyser, summary: Summary) -> Summary | None:
+        logic = analyser.system.logic
+        found = None if logic in self._hopeless else after_limit(analyser, summary.time)
+        if found is None:
+            self._hopeless.add(logic)
+            return None
+        reasons = {"hazard": found.why_no_hazard, "mttf": self._with_life and NEEDS_DIAGRAM}
+        return replace(
+            summary,
+            reliability=found.working,
+            failure_probability=found.failed,
+            hazard=found.hazard,
+            engine=found.engine,
+            tolerance=analyser.tolerance,
+            left_out={key: reason for key, reason in reasons.items() if reason},
         )
 
     def _mean(self, analyser: Analyser) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from numbers import Integral
-from typing import Literal, Unpack
+from typing import TYPE_CHECKING, Literal, Unpack
 
 from weaklink.api.loading import load, load_to_compare
 from weaklink.api.options import (
@@ -25,6 +25,9 @@ from weaklink.views.diagrams.captions import heading, number_notes
 from weaklink.views.diagrams.labels import Labels
 from weaklink.views.diagrams.marks import Marks
 from weaklink.views.frame import changes_made
+
+if TYPE_CHECKING:
+    from weaklink.api.reviewing import Review
 
 _FORMATS = ("svg", "png", "pdf", "dot", "gv")
 
@@ -87,10 +90,14 @@ def drawn(
 
 
 def labels_of(
-    model: Model, before: Model | None, time: float | None, engine: EngineOptions | None
+    model: Model,
+    before: Model | None,
+    time: float | None,
+    engine: EngineOptions | None,
+    review: Review | None = None,
 ) -> Labels:
     """With no `engine`, there are no numbers."""
-    numbers = None if engine is None else PictureNumbers(model, time, engine)
+    numbers = None if engine is None else PictureNumbers(model, time, engine, review)
     if before is None:
         return Labels(model, numbers, numbers.weakest() if numbers else ())
     common_unit([before.time_unit, model.time_unit], "the models", "Draw each by itself.")

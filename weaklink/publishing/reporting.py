@@ -96,7 +96,7 @@ def review_content(
             "change_diagram": diagram(model, before, time, engine)
             if change and change.changes
             else [],
-            "diagram": diagram(model, None, time, engine),
+            "diagram": diagram(model, None, time, engine, review),
             "curve_plot": review.curve and plot(review.curve, mission_time=time),
             "importance_plot": ranking and plot(ranking, limit=limit),
             "life": review.life,
@@ -115,10 +115,14 @@ def review_content(
 
 
 def diagram(
-    model: Model, before: Model | None, time: float | None, engine: EngineOptions
+    model: Model,
+    before: Model | None,
+    time: float | None,
+    engine: EngineOptions,
+    review: Review | None = None,
 ) -> list[pages.Markup] | str:
     """The sheets for a page, or the reason that there are none."""
-    labels = labels_of(model, before, time, engine)
+    labels = labels_of(model, before, time, engine, review)
     page = sheets.PRINT if before is None else sheets.PRINT._replace(sheets=1)
     try:
         pictures = sheets.pictures(labels, sheets.outlines(labels, None, page), page, ())
