@@ -40,7 +40,6 @@ cdef class Index:
         return code >> (32 - self.bits)
 
 
-@cython.final
 cdef class Frontier:
     """`levels` has (leaf, width, moves) for each variable, from the top.
 
