@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Unpack
 
@@ -18,11 +18,13 @@ from weaklink.engine.bounds import Chance, Events
 from weaklink.engine.coherence import MAX_COHERENCE_STEPS, non_monotone_units, sole_units
 from weaklink.engine.effort import LeftOut, or_left_out, within
 from weaklink.engine.kernel import Diagram
+from weaklink.engine.limits import OutOfReach
 from weaklink.engine.probability import probabilities
 from weaklink.engine.system import UnitChances
 from weaklink.lives.base import Fixed
 from weaklink.numerics.control import TOLERANCE
 
+_BRACKET_SHARE = 0.2  # of the time limit, kept in case the diagram cannot be built
 _MAX_SET_STEPS = 30_000_000
 _STRUCTURAL = ("product", "min_max", "second_moment", "inclusion_exclusion")
 
@@ -55,28 +57,34 @@ class MeanLifeBound:
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds:
-    """`left_out` gives the reason for each value that is None although it applies."""
+    """`left_out` gives the reason for each value that is None although it applies.
+
+    It `is_final` unless more time or memory could make it say more.
+    """
 
     time: float | None
     time_unit: str | None
     engine: str
     tolerance: float | None
-    reliability: float | None
-    failure_probability: float | None
-    product: Interval | None
-    min_max: Interval | None
-    second_moment: Interval | None
-    inclusion_exclusion: PartialSums | None
-    ageing: Interval | None
-    mean_life: MeanLifeBound | None
+    reliability: float | None = None
+    failure_probability: float | None = None
+    guaranteed: Interval | None = None
+    product: Interval | None = None
+    min_max: Interval | None = None
+    second_moment: Interval | None = None
+    inclusion_exclusion: PartialSums | None = None
+    ageing: Interval | None = None
+    mean_life: MeanLifeBound | None = None
     left_out: Mapping[str, str]
+    is_final: bool = True
 
 
 @recorded
 def bounds(model: Source, time: float | None = None, **options: Unpack[Options]) -> Bounds:
-    """The classical bounds on the reliability of a coherent system, beside its exact value.
+    """Guaranteed bounds on the reliability, and the classical ones beside its exact value.
 
-    Each comes from all the minimal sets, or is left out with the reason.
+    Each classical bound comes from all the minimal sets, or is left out with the reason. If the
+    exact value is beyond the limits, `guaranteed` is the narrowest interval found within them.
 
     >>> vote = {"components": {"a": {"reliability": 0.5, "copies": 4, "need": 3}}, "blocks": "a"}
     >>> found = bounds(vote)
@@ -84,41 +92,81 @@ def bounds(model: Source, time: float | None = None, **options: Unpack[Options])
     (0.178, 0.3125, 0.4138)
     """
     analyser, time = prepare(model, time, options)
-    units, unknown = analyser.known_chances(time), analyser.why_unknown()
-    if units is None and time is None:
-        raise analyser.no_time()
-    failed = working = None
-    with analyser.job as job:
-        diagram = analyser.diagram()
-        if units is None:
-            found = _Structural(dict.fromkeys(("reliability", *_STRUCTURAL), str(unknown)))
-        else:
-            failed, working = probabilities(diagram, units, job)
-            found = _structural(analyser, diagram, units, Chance(working, failed))
-        ageing = or_left_out(
-            found.left_out, lambda: _ageing(analyser, diagram, time or 0), "ageing"
-        )
-        mean_life = or_left_out(found.left_out, lambda: _mean_life(analyser, diagram), "mean_life")
-    return Bounds(
+    result = Bounds(
         time=time,
         time_unit=analyser.model.time_unit or None,
         engine=analyser.engine,
-        tolerance=TOLERANCE if mean_life else analyser.tolerance,
-        reliability=working,
-        failure_probability=failed,
-        product=found.product,
-        min_max=found.min_max,
-        second_moment=found.second_moment,
-        inclusion_exclusion=found.inclusion_exclusion,
-        ageing=ageing,
-        mean_life=mean_life,
-        left_out=found.left_out,
+        tolerance=analyser.tolerance,
+        left_out={},
     )
+    try:
+        for fuller in _from_diagram(analyser, result):
+            result = fuller
+    except OutOfReach as error:
+        left_out = dict.fromkeys(_unanswered(analyser, result), error.cause) | dict(result.left_out)
+        result = replace(result, left_out=left_out, is_final=False)
+    return result if result.guaranteed else _bracketed(analyser, result)
 
 
-def _ageing(analyser: Analyser, diagram: Diagram, time: float) -> Interval | None:
-    if not analyser.why_unknown():
-        return None
+def _from_diagram(analyser: Analyser, result: Bounds) -> Iterator[Bounds]:
+    """The result after each stage, so that a limit costs only the stages after it."""
+    time, job, left_out = result.time, analyser.job, dict[str, str]()
+    if time is None and not all(isinstance(life, Fixed) for life in analyser.system.lives):
+        raise analyser.no_time()
+    units = analyser.known_chances(time)
+    with job, job.sparing(_BRACKET_SHARE):
+        diagram = analyser.diagram()
+    if units is None:
+        left_out |= dict.fromkeys(("reliability", *_STRUCTURAL), str(analyser.why_unknown()))
+        yield (result := replace(result, left_out=left_out))
+        with job:
+            ageing = or_left_out(left_out, lambda: _ageing(analyser, diagram, time or 0), "ageing")
+        yield (result := replace(result, ageing=ageing, guaranteed=ageing))
+    else:
+        with job:
+            failed, working = probabilities(diagram, units, job)
+        exact = Chance(working, failed)
+        point = _interval(exact, exact, exact)
+        result = replace(result, reliability=working, failure_probability=failed, guaranteed=point)
+        yield result
+        with job:
+            found = _structural(analyser, diagram, units, exact)
+        left_out = found.left_out
+        yield (result := replace(result, **vars(found)))
+    with job:
+        mean_life = or_left_out(left_out, lambda: _mean_life(analyser, diagram), "mean_life")
+    if mean_life:
+        yield replace(result, mean_life=mean_life, tolerance=TOLERANCE)
+
+
+def _unanswered(analyser: Analyser, result: Bounds) -> list[str]:
+    """The keys that have no value, and might have had one."""
+    keys = ["reliability", *_STRUCTURAL]
+    keys += ["ageing"] if analyser.why_unknown() else []
+    keys += [] if all(isinstance(life, Fixed) for life in analyser.system.lives) else ["mean_life"]
+    return [key for key in keys if getattr(result, key) is None]
+
+
+def _bracketed(analyser: Analyser, result: Bounds) -> Bounds:
+    """With the narrowest interval that the time left allows."""
+    from weaklink.engine.bracket.narrowing import best_range
+
+    system = analyser.system
+    failure = best_range(system.logic, system.lives, result.time, analyser.job)
+    guaranteed = Interval(
+        lower=failure.least_not,
+        upper=failure.most_not,
+        failure_lower=failure.least,
+        failure_upper=failure.most,
+    )
+    result = replace(result, guaranteed=guaranteed, is_final=False)
+    if analyser.why_unknown() and system.logic.is_monotone():
+        left_out = {key: why for key, why in result.left_out.items() if key != "ageing"}
+        return replace(result, ageing=guaranteed, left_out=left_out)
+    return result
+
+
+def _ageing(analyser: Analyser, diagram: Diagram, time: float) -> Interval:
     _require_coherence(analyser, diagram)
     least, most = reliability_range(diagram, analyser.system.lives, time, analyser.job)
     return Interval(

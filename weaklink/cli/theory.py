@@ -79,11 +79,15 @@ def explain(**options: Any) -> None:
 @engine_options
 @json_option
 def bounds(**options: Any) -> None:
-    """Give the classical bounds on the reliability.
+    """Give guaranteed and classical bounds on the reliability.
 
-    They are the path and cut products, min-max, second moment and inclusion-exclusion, each from
-    all the minimal sets. One that costs too much is left out, with the reason. There are also
-    bounds for IFR and IFRA lives, and on the mean life of a parallel system.
+    For a model that is too large for `analyze`, it gives a lower and an upper bound that are
+    certain, and tighten with --time-limit.
+
+    The classical bounds are the path and cut products, min-max, second moment and
+    inclusion-exclusion, each from all the minimal sets. One that costs too much is left out, with
+    the reason. There are also bounds for IFR and IFRA lives, and on the mean life of a parallel
+    system.
 
     \b
     Example:

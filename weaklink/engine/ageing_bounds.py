@@ -18,14 +18,15 @@ def reliability_range(
 ) -> tuple[Chance, Chance]:
     """The least and the greatest reliability of a coherent system, with each unit at its worst
     and at its best."""
-    ends = {life: _ends(life, time) for life in dict.fromkeys(lives)}
+    ends = {life: extremes(life, time) for life in dict.fromkeys(lives)}
     chances = [chance for life in lives for chance in ends[life]]
     up, down = (array("d", column) for column in zip(*chances, strict=True))
     failed, working = kernel.evaluate(diagram, down, up, 2, job)
     return Chance(working[0], failed[0]), Chance(working[1], failed[1])
 
 
-def _ends(life: Life, time: float) -> list[Chance]:
+def extremes(life: Life, time: float) -> list[Chance]:
+    """The least and the greatest reliability of one unit."""
     if isinstance(life, PartlyKnown):
         least, most = life.hazard_range(time)
         return [Chance(math.exp(-hazard), 0.0 - math.expm1(-hazard)) for hazard in (most, least)]

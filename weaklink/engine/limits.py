@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from types import TracebackType
 
@@ -17,7 +18,23 @@ from weaklink.numerics.control import AccuracyError, heartbeat
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _SIZE = re.compile(r"(\d+\.?\d*) *(?:([kmgt])(?:i?b)?|b)", re.IGNORECASE)
 
+# How the stages of building a diagram begin. `bounds` can do without one.
+_BUILDING = (
+    "simplifying",
+    "building the diagram",
+    "reducing the network",
+    "ordering the links",
+    "searching a network",
+)
+_WAY_OUT = "`weaklink bounds` gives guaranteed lower and upper bounds within the limits."
+
 Progress = Callable[[str], None]
+
+
+class OutOfReach(LimitError):
+    """The work needs more time, memory or width than there is. `cause` says which, and no more."""
+
+    cause = ""
 
 
 @dataclass(frozen=True)
@@ -67,11 +84,28 @@ class Job(Budget):
         """For output that is paced by its reader."""
         self._deadline = math.inf
 
+    @contextmanager
+    def sparing(self, share: float) -> Iterator[None]:
+        """Reach the time limit early, with this share of it left for other work."""
+        deadline = self._deadline
+        if math.isfinite(deadline):
+            self._deadline -= share * self.limits.seconds
+        try:
+            yield
+        finally:
+            self._deadline = deadline
+
+    def out_of_reach(self, cause: str, advice: str = "") -> OutOfReach:
+        way_out = _WAY_OUT if self.stage.startswith(_BUILDING) else ""
+        error = OutOfReach(" ".join(filter(None, (f"{self.subject}: {cause}.", advice, way_out))))
+        error.cause = cause
+        return error
+
     def beat(self) -> None:
         if time.monotonic() > self._deadline:
-            raise LimitError(
-                f"{self.subject}: reached the time limit of {self.limits.seconds:g} s while "
-                f"{self.stage}. Raise it with --time-limit SECONDS."
+            raise self.out_of_reach(
+                f"reached the time limit of {self.limits.seconds:g} s while {self.stage}",
+                "Raise it with --time-limit SECONDS.",
             )
         if self._progress:
             parts = (self.stage, self.detail, format_size(self.used))
@@ -95,13 +129,13 @@ class Job(Budget):
             return
         limit = format_size(self.limit)
         if self.refused:
-            raise LimitError(
-                f"{self.subject}: reached the memory limit of {limit} while {self.stage}. "
-                f"Raise it with, for example, --memory-limit {format_size(2 * self.limit, '')}."
+            raise self.out_of_reach(
+                f"reached the memory limit of {limit} while {self.stage}",
+                f"Raise it with, for example, --memory-limit {format_size(2 * self.limit, '')}.",
             ) from None
-        raise LimitError(
-            f"{self.subject}: the system had no more memory while {self.stage}, below the "
-            f"memory limit of {limit} (--memory-limit)."
+        raise self.out_of_reach(
+            f"the system had no more memory while {self.stage}, below the memory limit of {limit} "
+            "(--memory-limit)"
         ) from None
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from weaklink.api.bounding import Bounds, Interval, PartialSums
 from weaklink.model.design import Model
@@ -10,6 +12,8 @@ from weaklink.views.frame import heading, omissions, precision
 from weaklink.views.layout import table
 from weaklink.views.numbers import number, probability, span
 
+_MAX_DIGITS = 10
+_NEAR_ONE = 1e-3
 _SUMS = (("S1", "above"), ("S1 - S2", "below"), ("S1 - S2 + S3", "above"))
 _SHORT = {
     f"inclusion_exclusion/{kind}/{index}": f"S{index + 1} by {kind}"
@@ -31,11 +35,15 @@ def bounds_table(model: Model, result: Bounds) -> Iterator[str]:
             ("Mean life", f"at most {longest}, however the components depend on each other")
         )
     yield from table((), summary)
+    is_bracketed = working is None and not result.is_final
+    if is_bracketed and result.guaranteed:
+        yield ""
+        yield from _guaranteed(result.guaranteed)
     intervals = {
         "Path and cut products": result.product,
         "Min-max": result.min_max,
         "Second moment": result.second_moment,
-        "Ageing class": result.ageing,
+        "Ageing class": None if is_bracketed else result.ageing,
     }
     if rows := [(label, *_ends(found)) for label, found in intervals.items() if found]:
         yield ""
@@ -45,6 +53,38 @@ def bounds_table(model: Model, result: Bounds) -> Iterator[str]:
         yield from _partial_sums(result.inclusion_exclusion)
     yield from precision(result.tolerance)
     yield from omissions({_SHORT.get(key, key): why for key, why in result.left_out.items()})
+
+
+def _guaranteed(interval: Interval) -> Iterator[str]:
+    q_ends = interval.failure_lower or 0.0, interval.failure_upper or 0.0
+    r_ends = interval.lower or 0.0, interval.upper or 0.0
+    rows = [("R", *_outwards(r_ends, q_ends)), ("Q", *_outwards(q_ends, r_ends))]
+    yield from table(("Guaranteed", "At least", "At most"), rows)
+    yield ""
+    yield "These are bounds, not the value, which is certain to lie between them."
+    if min(q_ends, r_ends)[0] < min(q_ends, r_ends)[1] * (1 - 10**-_MAX_DIGITS):
+        yield "More time or memory can tighten them (--time-limit, --memory-limit)."
+
+
+def _outwards(ends: tuple[float, float], complements: tuple[float, float]) -> tuple[str, str]:
+    """Rounded away from each other, so that what is printed holds too."""
+    if not 0 < complements[1] < _NEAR_ONE:
+        least, most = _rounded(*ends)
+        return number(float(least), _MAX_DIGITS), number(float(most), _MAX_DIGITS)
+    near, far = (
+        f"1 - {number(float(end), _MAX_DIGITS)}" if end else "1" for end in _rounded(*complements)
+    )
+    return far, near
+
+
+def _rounded(least: float, most: float) -> tuple[Decimal, Decimal]:
+    """To six digits, or more if it takes more to tell them apart."""
+    shared = -math.log10((most - least) / most) if least < most else _MAX_DIGITS
+    digits = min(max(6, int(shared) + 2), _MAX_DIGITS)
+    return (
+        Context(digits, ROUND_FLOOR).create_decimal_from_float(least),
+        Context(digits, ROUND_CEILING).create_decimal_from_float(most),
+    )
 
 
 def _ends(interval: Interval) -> tuple[str, ...]:

@@ -27,10 +27,11 @@ class _Found(NamedTuple):
     arcs: list[Arc]
 
 
-def link_order(piece: Piece, job: Job) -> list[Arc] | None:
+def link_order(piece: Piece, job: Job, *, hasty: bool = False) -> list[Arc] | None:
     """The best order found, with wider beams while they cost little beside the search itself.
 
-    None if every order is too wide. Steps decide, not the clock, so results repeat.
+    None if every order is too wide. Steps decide, not the clock, so results repeat. If
+    `hasty`, it is the first order found.
     """
     core = _Core(piece)
     marked = {core.numbers[v] for v in piece.terminals if v in core.numbers}
@@ -53,7 +54,7 @@ def link_order(piece: Piece, job: Job) -> list[Arc] | None:
                     )
             found.sort(key=lambda one: one.states)
             spent = job.steps - first_step + 20 * len(found) * len(piece.arcs)
-            if found and (spent * _STATES_PER_STEP > found[0].states or spent > _MAX_STEPS):
+            if found and (hasty or spent > min(found[0].states / _STATES_PER_STEP, _MAX_STEPS)):
                 return found[0].arcs
         if not found:
             return None

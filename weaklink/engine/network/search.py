@@ -10,7 +10,6 @@ from weaklink.engine.network.leaves import Leaves, causes_of
 from weaklink.engine.network.link_order import link_order
 from weaklink.engine.network.program import Program
 from weaklink.engine.network.reduction import Piece, reduce_network
-from weaklink.errors import LimitError
 
 _MAX_VERTICES = {False: 63, True: 32}  # on the frontier, by whether it is directed
 _MAX_FLAGS = 64
@@ -29,26 +28,37 @@ def compile_network(network: Connectivity, job: Job) -> Diagram:
     return leaves.writer.diagram(leaves.edge(leaves.any_of(fatal)))
 
 
+def program_for(
+    piece: Piece, directed: bool, leaves: Leaves, job: Job, *, hasty: bool = False
+) -> Program | None:
+    """None if the piece is too wide for a state of the search."""
+    arcs = link_order(piece, job, hasty=hasty)
+    if not arcs:
+        return None
+    program = Program(arcs, piece.terminals, directed, leaves.never)
+    fits = program.vertices.most <= _MAX_VERTICES[directed] and program.flags.most <= _MAX_FLAGS
+    return program if fits else None
+
+
+def first_needs(piece: Piece, directed: bool) -> int:
+    """The waiting terminals that a state has room for, until that proves too few."""
+    return min(_FIRST_NEEDS, len(piece.terminals) - 1) if directed else 0
+
+
 def _search(piece: Piece, directed: bool, leaves: Leaves, job: Job) -> int:
     job.begin("ordering the links")
-    arcs = link_order(piece, job)
-    program = arcs and Program(arcs, piece.terminals, directed, leaves.never)
-    if (
-        not program
-        or program.vertices.most > _MAX_VERTICES[directed]
-        or program.flags.most > _MAX_FLAGS
-    ):
-        raise LimitError(
-            f"{job.subject}: the network is too wide for any memory limit. In the best order "
-            "found, "
-            f"over {_MAX_VERTICES[directed]} vertices or {_MAX_FLAGS} shared causes are open "
-            "at once."
+    program = program_for(piece, directed, leaves, job)
+    if program is None:
+        raise job.out_of_reach(
+            "the network is too wide for any memory limit",
+            f"In the best order found, over {_MAX_VERTICES[directed]} vertices or {_MAX_FLAGS} "
+            "shared causes are open at once.",
         )
     if not program.levels:
         return leaves.never
     width = max(level.width for level in program.levels)
     job.begin(f"searching a network that is {width} wide")
-    needs = min(_FIRST_NEEDS, len(piece.terminals) - 1) if directed else 0
+    needs = first_needs(piece, directed)
     while True:
         search = Frontier(program.levels, program.vertices.most, needs, program.flags.most > 0, job)
         try:

@@ -1,0 +1,127 @@
+"""Raises the floor of one event: a falling threshold, in whichever variable order does best."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from weaklink.engine.bracket.joins import Joins
+from weaklink.engine.bracket.ranges import Range, table
+from weaklink.engine.effort import LeftOut, within
+from weaklink.engine.kernel import Truncation
+from weaklink.engine.limits import Job
+
+_LAG = 5  # the orders that are not ahead run this many doublings behind
+_OVERRUN = 4  # a pass that takes this many times its share of steps is given up
+_FIRST_STRIDE, _LEAST_STRIDE = 2.0, 0.25
+_MEMORY_STRIKES = 2
+
+
+class _Task(NamedTuple):
+    joins: Joins
+    ranges: array[float]
+    job: Job
+
+
+class Floor:
+    """`steps` is the work of the first round, and each round doubles it."""
+
+    def __init__(self, joins: Joins, orders: Sequence[list[int]], steps: int, job: Job) -> None:
+        self._joins, self._job = joins, job
+        self._runners = [_Runner(order, steps + 4 * len(joins.program)) for order in orders]
+        self._leaves: Sequence[Range] = ()
+        self._round = -1
+
+    @property
+    def is_spent(self) -> bool:
+        """Can no more effort help?"""
+        return all(r.is_spent for r in self._runners) or any(r.is_whole for r in self._runners)
+
+    def refine(self, leaves: Sequence[Range]) -> Range:
+        """One more round."""
+        is_new = leaves != self._leaves
+        if is_new:
+            self._leaves = leaves
+            self._task = _Task(self._joins, table(leaves), self._job)
+        if self.is_spent:
+            if is_new:
+                max(self._runners, key=lambda r: (r.is_whole, r.score)).repeat(self._task)
+        else:
+            self._advance()
+        known = Range()
+        for runner in self._runners:
+            known = known.meet(runner.known)
+        return known
+
+    def _advance(self) -> None:
+        self._round += 1
+        running = [runner for runner in self._runners if not runner.is_spent]
+        behind = self._round - _LAG
+        for runner in running if behind >= 0 else ():
+            runner.reach(behind, self._task)
+            if runner.is_whole:
+                return
+        leader = max(running, key=lambda runner: runner.scores[behind] if behind >= 0 else 0)
+        leader.reach(self._round, self._task)
+
+
+class _Runner:
+    """One order. Its threshold falls by a stride that should double the steps of a pass."""
+
+    def __init__(self, order: list[int], steps: int) -> None:
+        self._order, self._first_steps = order, steps
+        self._depth = -math.inf  # the last threshold is exp(-depth)
+        self._stride, self._steps, self._strikes = _FIRST_STRIDE, 0, 0
+        self.known, self.is_whole = Range(), False
+        self._floors: array[float] | None = None  # of every join, in the last pass
+        self.scores: list[float] = []  # after each round
+
+    @property
+    def score(self) -> float:
+        return self.known.least / max(self.known.most_not, 1e-300)
+
+    @property
+    def is_spent(self) -> bool:
+        return self.is_whole or self._strikes >= _MEMORY_STRIKES
+
+    def reach(self, last_round: int, task: _Task) -> None:
+        while len(self.scores) <= last_round:
+            share = self._first_steps << len(self.scores)
+            while not self.is_spent and 3 * self._steps < 2 * share and self._deepen(share, task):
+                pass
+            self.scores.append(self.score)
+
+    def repeat(self, task: _Task) -> None:
+        """For leaves that have become better known."""
+        self._run(math.inf if self.is_whole else self._depth, 2 * _OVERRUN * self._steps, task)
+
+    def _deepen(self, share: int, task: _Task) -> bool:
+        depth = self._depth + self._stride if self._steps else -math.inf
+        if self._steps and self._depth == -math.inf:
+            depth = self._stride
+        steps = self._run(depth, _OVERRUN * share, task)
+        if steps is None:
+            # New weights can put even the last threshold out of reach, so this steps back too.
+            self._stride /= 2
+            self._depth -= 1 if self._stride < _LEAST_STRIDE else 0
+            self._stride = max(self._stride, _LEAST_STRIDE)
+            return False
+        if self._steps:
+            self._stride /= min(2.0, max(0.6, math.log2(steps / self._steps)))
+        self._depth, self._steps = depth, steps
+        return True
+
+    def _run(self, depth: float, most_steps: int, task: _Task) -> int | None:
+        job, start = task.job, task.job.steps
+        try:
+            with within(most_steps, "", job):
+                search = Truncation(task.joins.program, self._order, task.ranges, job)
+                self._floors = search.run(math.exp(-depth), task.joins.weights(self._floors))
+        except LeftOut:
+            self._strikes += job.steps - start <= most_steps
+            return None
+        self.known = self.known.meet(Range(least=self._floors[-2], most_not=self._floors[-1]))
+        self.is_whole |= search.is_whole
+        return job.steps - start

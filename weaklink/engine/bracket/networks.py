@@ -1,0 +1,155 @@
+"""Bounds on a network: reduced as for the exact search, and each piece searched with few states."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Sequence
+from itertools import count, islice
+
+from weaklink.engine.bracket.corridors import Corridors
+from weaklink.engine.bracket.ranges import NEVER, Range, table
+from weaklink.engine.bracket.sketch import by_cuts, by_paths
+from weaklink.engine.bracket.trees import tree_ranges
+from weaklink.engine.kernel import NarrowFrontier, Writer, edge_ranges
+from weaklink.engine.limits import Job
+from weaklink.engine.network.connectivity import Connectivity
+from weaklink.engine.network.leaves import Leaves, causes_of
+from weaklink.engine.network.program import Program
+from weaklink.engine.network.reduction import Piece, reduce_network
+from weaklink.engine.network.search import first_needs, program_for
+
+_STEPS_PER_STATE = 2_000  # of a first round
+_SKETCH_ROUNDS = 16
+_CORRIDORS_PER_TURN = 100
+_CAREFUL_STEPS = 10_000_000  # of a search, beside which the best order of links costs little
+_CORRIDOR_GROWTH = 3  # in states, for each step outwards
+
+
+def network_ranges(
+    network: Connectivity, units: Sequence[Range], steps: int, job: Job
+) -> Iterator[Range]:
+    """Ranges of its failure, for as long as more effort can help."""
+    leaves = Leaves(Writer(network.variables, job))
+    causes = causes_of(network, leaves, job)
+    cuts = by_cuts(network, units, steps, job)
+    if causes is None:
+        yield from islice(_in_turns(cuts, by_paths(network, units, steps, job)), _SKETCH_ROUNDS)
+        yield from tree_ranges(network.as_logic(job.beat), units, steps, job)
+        return
+    searcher = _Searcher(leaves, units, network.directed, max(1, steps // _STEPS_PER_STATE), job)
+    fatal, pieces = reduce_network(network, causes, leaves, job)
+    known = [Range()] * len(pieces) + searcher.of_leaves(fatal)
+    running = {number: searcher.piece_ranges(piece) for number, piece in enumerate(pieces)}
+
+    def together() -> Iterator[Range]:
+        while running:
+            for number, ranges in list(running.items()):
+                if found := next(ranges, None):
+                    known[number] = known[number].meet(found)
+                else:
+                    del running[number]
+            yield _any_of(known, job)
+
+    yield _any_of(known, job)
+    for found in together():
+        yield found
+        if searcher.met_too_wide:
+            yield from _in_turns(together(), cuts)
+            return
+
+
+class _Searcher:
+    def __init__(
+        self, leaves: Leaves, units: Sequence[Range], directed: bool, width: int, job: Job
+    ) -> None:
+        self._leaves, self._units, self._directed = leaves, table(units), directed
+        self._first_width, self._job = width, job
+        self.met_too_wide = False
+
+    def of_leaves(self, leaves: list[int]) -> list[Range]:
+        edges = [self._leaves.edge(leaf) for leaf in leaves]
+        found = edge_ranges(self._leaves.writer, self._units, edges, self._job)
+        return [Range(*ends) for ends in found]
+
+    def piece_ranges(self, piece: Piece) -> Iterator[Range]:
+        """The whole piece gives the better floor of failure, and its corridors often the better
+        ceiling."""
+        is_whole = False
+
+        def whole() -> Iterator[Range]:
+            nonlocal is_whole
+            program = self._program(piece, hasty=True) or self._program(piece, hasty=False)
+            self.met_too_wide |= program is None
+            width, is_hasty = self._first_width, True
+            while program and not is_whole:
+                if is_hasty and width * len(program.levels) > _CAREFUL_STEPS:
+                    program, is_hasty = self._program(piece, hasty=False) or program, False
+                found, is_whole = self._search(piece, program, width)
+                yield found
+                width *= 2
+
+        for found in _in_turns(whole(), self._corridor_ranges(piece)):
+            yield found
+            if is_whole:
+                return
+
+    def _corridor_ranges(self, piece: Piece) -> Iterator[Range]:
+        """Corridors that share links work together at least as often as if they did not."""
+        corridors, causes = Corridors(piece, self._directed), [arc.cause for arc in piece.arcs]
+        links_before = 0
+        for radius in count(1):
+            width = self._first_width * _CORRIDOR_GROWTH**radius
+            failures, links = [], 0
+            for number, corridor in enumerate(corridors.within(radius), 1):
+                links += len(corridor.links)
+                fatal, parts = reduce_network(corridor, causes, self._leaves, self._job)
+                failures += self.of_leaves(fatal)
+                for part in parts:
+                    if (program := self._program(part, hasty=True)) is None:
+                        return
+                    failures.append(self._search(part, program, width)[0])
+                if number % _CORRIDORS_PER_TURN == 0:
+                    yield Range()
+            union = _any_of(failures, self._job)
+            yield Range(most=union.most, least_not=union.least_not)
+            if links == links_before:
+                return
+            links_before = links
+
+    def _program(self, piece: Piece, *, hasty: bool) -> Program | None:
+        return program_for(piece, self._directed, self._leaves, self._job, hasty=hasty)
+
+    def _search(self, piece: Piece, program: Program, width: int) -> tuple[Range, bool]:
+        """And whether every state was kept."""
+        if not program.levels:
+            return NEVER, True
+        ranges = table(self.of_leaves([level.leaf for level in program.levels]))
+        needs, has_flags = first_needs(piece, self._directed), program.flags.most > 0
+        while True:
+            search = NarrowFrontier(
+                program.levels, program.vertices.most, needs, has_flags, self._job
+            )
+            try:
+                return Range(*search.run(ranges, width)), search.is_whole
+            except OverflowError:
+                needs *= 2
+
+
+def _in_turns(*sources: Iterator[Range]) -> Iterator[Range]:
+    """What any of them says, with equal time for each. One that runs out of memory drops out."""
+    spent = dict.fromkeys(sources, 0.0)
+    while spent:
+        source, start = min(spent, key=spent.__getitem__), time.monotonic()
+        try:
+            found = next(source)
+        except (StopIteration, MemoryError):
+            del spent[source]
+        else:
+            spent[source] += time.monotonic() - start
+            yield found
+
+
+def _any_of(independent: list[Range], job: Job) -> Range:
+    leaves = Leaves(Writer(len(independent), job))
+    edge = leaves.edge(leaves.any_of(range(0, 2 * len(independent), 2)))
+    return Range(*edge_ranges(leaves.writer, table(independent), [edge], job)[0])
