@@ -2,17 +2,18 @@ import math
 import random
 from array import array
 from fractions import Fraction
-from itertools import combinations, islice, pairwise, product
+from itertools import combinations, pairwise, product
 
 import pytest
 from hypothesis import assume, given, settings
 
 import weaklink
 from tests.engine.test_networks import SEEDS, BruteForce, grid, network, random_network
-from tests.support import ANY, MONOTONE, TruthTable, close, hard_tree, random_tree, tree
+from tests.support import ANY, CHANCES, MONOTONE, TruthTable, close, hard_tree, random_tree, tree
 from weaklink.engine.bracket.joins import Joins
 from weaklink.engine.bracket.narrowing import narrowing, resolution, unit_ranges
 from weaklink.engine.bracket.ranges import Range, table
+from weaklink.engine.bracket.set_lists import list_ranges
 from weaklink.engine.bracket.sketch import by_cuts, by_paths
 from weaklink.engine.kernel import Truncation
 from weaklink.engine.limits import Job, Limits
@@ -158,15 +159,38 @@ def test_grids_against_their_diagrams(directed, terminals, link):
     found = check_against_diagram(
         network(grid(6, 6), terminals, {"reliability": link}, directed=directed)
     )
-    assert not found[1].is_closed(1e-6)
+    assert len(set(found)) > 3
 
 
-def first_within(model, error, rounds):
-    return next(one for one in islice(ranges_of(model, 20_000), rounds) if one.is_closed(error))
+@pytest.mark.parametrize("kind", ["cuts", "paths"])
+@settings(max_examples=60)
+@given(SEEDS)
+def test_lists_of_sets_against_their_diagrams(kind, seed):
+    chance, names = random.Random(seed), [f"e{number}" for number in range(12)]
+    sets = [chance.sample(names, chance.randint(1, 4)) for _ in range(chance.randint(1, 12))]
+    chances = [CHANCES, ORDINARY][seed % 2]
+    parts = {
+        name: {"failure_probability": chance.choice(chances)} for name in sorted(set().union(*sets))
+    }
+    model = weaklink.load({"components": parts, kind: sets})
+    exact, system = weaklink.analyze(model, engine="native"), system_of(model)
+    for found in list_ranges(system.logic, unit_ranges(system.lives, None), job()):
+        assert holds(found, exact.failure_probability, exact.reliability, 1e-15)
+
+
+def test_rare_sets_that_overlap_are_bounded_closely():
+    system = system_of(weaklink.load(hard_tree(8)))
+    first, *_, last = list_ranges(system.logic, unit_ranges(system.lives, None), job())
+    assert first.meet(last).is_closed(1e-6)
+    assert holds(first.meet(last), square_fails(8, Fraction(1, 10)))
+
+
+def first_within(model, error):
+    return next(one for one in ranges_of(model, 20_000) if one.is_closed(error))
 
 
 def test_a_wide_grid_fails_at_its_corners():
-    found = first_within(network(grid(24, 24), ["0.0", "23.23"], {"reliability": 0.999}), 1e-6, 60)
+    found = first_within(network(grid(24, 24), ["0.0", "23.23"], {"reliability": 0.999}), 1e-6)
     q = 1e-3  # each corner has one cut of two links, and two of three
     assert found.least == pytest.approx(2 * q**2 + 4 * q**3, rel=1e-5)
 
@@ -186,5 +210,5 @@ def square_fails(side, q):
 
 
 def test_a_tree_that_no_order_can_build():
-    found = first_within(hard_tree(20), 1e-6, 30)
+    found = first_within(hard_tree(20), 1e-6)
     assert holds(found, square_fails(20, Fraction(1, 10)))

@@ -1,21 +1,27 @@
 """Small parts of a network which, if they all work, keep it connected.
 
 With the terminals in any order, all are reached from the source if each is reached from an earlier
-one. A corridor is the neighbourhood of a shortest way from those earlier ones.
+one. A corridor is the neighbourhood of a shortest way from those earlier ones, which suits a mesh;
+or, `spread`, several ways that avoid each other, which suits a network with few short cycles.
 """
 
 from __future__ import annotations
 
+import heapq
 from collections import defaultdict
 from collections.abc import Iterator
 
+from weaklink.engine.limits import Job
 from weaklink.engine.network.connectivity import Connectivity, Link
 from weaklink.engine.network.reduction import Piece
 
+_DEARER = 2.0
+_MORE_WAYS = 1.5  # for each size
+
 
 class Corridors:
-    def __init__(self, piece: Piece, directed: bool) -> None:
-        self._directed = directed
+    def __init__(self, piece: Piece, directed: bool, spread: bool, job: Job) -> None:
+        self._directed, self._spread, self._job = directed, spread, job
         self._into: dict[int, list[tuple[int, int]]] = defaultdict(list)  # a tail, and the arc
         out = defaultdict(list)
         for number, (start, end, _) in enumerate(piece.arcs):
@@ -29,10 +35,11 @@ class Corridors:
         self._out, self._ranks = out, {v: n for n, v in enumerate(reached) if v in terminals}
         assert len(self._ranks) == len(terminals), "the reduction leaves every terminal a way"
 
-    def within(self, radius: int) -> Iterator[Connectivity]:
+    def of_size(self, size: int) -> Iterator[Connectivity]:
         """One for each terminal but the source. The part of a link is the number of its arc."""
         for terminal, rank in list(self._ranks.items())[1:]:
-            inside = self._around(self._way_to(terminal, rank), rank, radius)
+            inside = self._along(terminal, rank, round(2 * _MORE_WAYS**size) if self._spread else 1)
+            inside = inside if self._spread else self._around(inside, rank, size)
             numbers = {vertex: number for number, vertex in enumerate(inside, 1)}
             links = {
                 arc: Link(numbers.get(tail, 0), numbers[head], arc)
@@ -46,20 +53,34 @@ class Corridors:
     def _is_earlier(self, vertex: int, rank: int) -> bool:
         return self._ranks.get(vertex, rank) < rank
 
-    def _way_to(self, terminal: int, rank: int) -> list[int]:
-        """From the terminal back to the last vertex before an earlier one."""
-        reached, onward = [terminal], {terminal: terminal}
-        for vertex in reached:  # grows outwards
-            if any(self._is_earlier(tail, rank) for tail, _ in self._into[vertex]):
+    def _along(self, terminal: int, rank: int, ways: int) -> list[int]:
+        """The terminal and the vertices of some shortest ways, each making its links dearer."""
+        inside, costs = {terminal: None}, dict[int, float]()
+        for _ in range(ways):
+            self._job.beat()
+            for vertex, arc in self._shortest(terminal, rank, costs):
+                inside[vertex] = None
+                costs[arc] = min(costs.get(arc, 1.0) * _DEARER, 1e100)
+        return list(inside)
+
+    def _shortest(
+        self, terminal: int, rank: int, costs: dict[int, float]
+    ) -> Iterator[tuple[int, int]]:
+        """The head and the number of each arc, from an earlier terminal to this one."""
+        queue, onward = [(0.0, terminal, terminal, -1)], {}
+        while True:
+            cost, vertex, head, arc = heapq.heappop(queue)
+            if vertex in onward:
+                continue
+            onward[vertex] = head, arc
+            if self._is_earlier(vertex, rank):
                 break
-            for tail, _ in self._into[vertex]:
+            for tail, arc in self._into[vertex]:
                 if tail not in onward:
-                    onward[tail] = vertex
-                    reached.append(tail)
-        way = [vertex]
-        while way[-1] != terminal:
-            way.append(onward[way[-1]])
-        return way[::-1]
+                    heapq.heappush(queue, (cost + costs.get(arc, 1.0), tail, vertex, arc))
+        while vertex != terminal:
+            yield onward[vertex]
+            vertex = onward[vertex][0]
 
     def _around(self, way: list[int], rank: int, radius: int) -> list[int]:
         """In a dense network a radius would take in everything, so the number is bounded too."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from weaklink.engine.bracket.joins import Joins
@@ -28,9 +28,10 @@ class _Task(NamedTuple):
 class Floor:
     """`steps` is the work of the first round, and each round doubles it."""
 
-    def __init__(self, joins: Joins, orders: Sequence[list[int]], steps: int, job: Job) -> None:
-        self._joins, self._job = joins, job
-        self._runners = [_Runner(order, steps + 4 * len(joins.program)) for order in orders]
+    def __init__(self, joins: Joins, orders: Iterator[list[int]], steps: int, job: Job) -> None:
+        self._joins, self._job, self._orders = joins, job, orders
+        self._steps = steps + 4 * len(joins.program)
+        self._runners = [_Runner(next(orders), self._steps)]
         self._leaves: Sequence[Range] = ()
         self._round = -1
 
@@ -57,14 +58,24 @@ class Floor:
 
     def _advance(self) -> None:
         self._round += 1
-        running = [runner for runner in self._runners if not runner.is_spent]
         behind = self._round - _LAG
+        if behind == 0:
+            self._enter_the_rest()
+        running = [runner for runner in self._runners if not runner.is_spent]
         for runner in running if behind >= 0 else ():
             runner.reach(behind, self._task)
             if runner.is_whole:
                 return
         leader = max(running, key=lambda runner: runner.scores[behind] if behind >= 0 else 0)
         leader.reach(self._round, self._task)
+        if leader.is_spent and not leader.is_whole:
+            self._enter_the_rest()
+
+    def _enter_the_rest(self) -> None:
+        """Finding the other orders costs more than the first rounds do."""
+        for order in self._orders:
+            self._job.beat()
+            self._runners.append(_Runner(order, self._steps))
 
 
 class _Runner:

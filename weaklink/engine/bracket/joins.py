@@ -33,7 +33,6 @@ class Joins:
         ]
         made = {literal + 2: literal for literal in range(2 * leaves)}
         for literal, gate in _needed(module, negated):
-            job.beat()
             made[literal] = self._gate(gate, literal & 1, made)
         del self._supports
 
@@ -85,7 +84,6 @@ class Joins:
     def _vote(self, need: int, inputs: list[int]) -> int:
         counts: dict[int, int] = {}  # at least so many of the inputs so far
         for seen, one in enumerate(sorted(inputs, key=self._size), 1):
-            self._job.beat()
             for count in range(min(need, seen), max(0, need - len(inputs) + seen - 1), -1):
                 more = self._join(0, one, counts[count - 1]) if count > 1 else one
                 counts[count] = self._join(_IS_OR, more, counts[count]) if count < seen else more
@@ -98,6 +96,8 @@ class Joins:
     def _join(self, kind: int, a: int, b: int) -> int:
         if len(self.program) > 3 * self._room:
             raise MemoryError
+        if len(self.program) % 1024 == 0:
+            self._job.beat()
         (plain_a, negated_a), (plain_b, negated_b) = self._supports[a], self._supports[b]
         # Events that rise with the same leaves are positively correlated (Harris, 1960).
         clash = plain_a & negated_b or negated_a & plain_b

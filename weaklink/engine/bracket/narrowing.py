@@ -8,7 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from weaklink.engine.ageing_bounds import extremes
+from weaklink.engine.bracket.combining import in_turns
 from weaklink.engine.bracket.ranges import Range
+from weaklink.engine.bracket.set_lists import list_ranges
 from weaklink.engine.bracket.trees import tree_ranges
 from weaklink.engine.limits import Job, OutOfReach
 from weaklink.engine.logic import Logic
@@ -72,7 +74,7 @@ def narrowing(
     It may end in MemoryError or at the job's time limit; what it has given by then stands.
     """
     if isinstance(logic, Logic):
-        ranges = tree_ranges(logic, units, steps, job)
+        ranges = in_turns(list_ranges(logic, units, job), tree_ranges(logic, units, steps, job))
     else:
         from weaklink.engine.bracket.networks import network_ranges
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator, Sequence
 from itertools import count, islice
 
+from weaklink.engine.bracket.combining import any_of, in_turns
 from weaklink.engine.bracket.corridors import Corridors
 from weaklink.engine.bracket.ranges import NEVER, Range, table
 from weaklink.engine.bracket.sketch import by_cuts, by_paths
@@ -22,7 +22,7 @@ _STEPS_PER_STATE = 2_000  # of a first round
 _SKETCH_ROUNDS = 16
 _CORRIDORS_PER_TURN = 100
 _CAREFUL_STEPS = 10_000_000  # of a search, beside which the best order of links costs little
-_CORRIDOR_GROWTH = 3  # in states, for each step outwards
+_CORRIDOR_GROWTH = 3  # in states, for each size
 
 
 def network_ranges(
@@ -33,7 +33,7 @@ def network_ranges(
     causes = causes_of(network, leaves, job)
     cuts = by_cuts(network, units, steps, job)
     if causes is None:
-        yield from islice(_in_turns(cuts, by_paths(network, units, steps, job)), _SKETCH_ROUNDS)
+        yield from islice(in_turns(cuts, by_paths(network, units, steps, job)), _SKETCH_ROUNDS)
         yield from tree_ranges(network.as_logic(job.beat), units, steps, job)
         return
     searcher = _Searcher(leaves, units, network.directed, max(1, steps // _STEPS_PER_STATE), job)
@@ -48,13 +48,13 @@ def network_ranges(
                     known[number] = known[number].meet(found)
                 else:
                     del running[number]
-            yield _any_of(known, job)
+            yield any_of(known, job)
 
-    yield _any_of(known, job)
+    yield any_of(known, job)
     for found in together():
         yield found
         if searcher.met_too_wide:
-            yield from _in_turns(together(), cuts)
+            yield from in_turns(together(), cuts)
             return
 
 
@@ -88,19 +88,24 @@ class _Searcher:
                 yield found
                 width *= 2
 
-        for found in _in_turns(whole(), self._corridor_ranges(piece)):
+        for found in in_turns(
+            whole(), self._corridor_ranges(piece, False), self._corridor_ranges(piece, True)
+        ):
             yield found
             if is_whole:
                 return
 
-    def _corridor_ranges(self, piece: Piece) -> Iterator[Range]:
+    def _corridor_ranges(self, piece: Piece, spread: bool) -> Iterator[Range]:
         """Corridors that share links work together at least as often as if they did not."""
-        corridors, causes = Corridors(piece, self._directed), [arc.cause for arc in piece.arcs]
+        corridors, causes = (
+            Corridors(piece, self._directed, spread, self._job),
+            [arc.cause for arc in piece.arcs],
+        )
         links_before = 0
-        for radius in count(1):
-            width = self._first_width * _CORRIDOR_GROWTH**radius
+        for size in count(2):
+            width = self._first_width * _CORRIDOR_GROWTH ** (size + 2)
             failures, links = [], 0
-            for number, corridor in enumerate(corridors.within(radius), 1):
+            for number, corridor in enumerate(corridors.of_size(size), 1):
                 links += len(corridor.links)
                 fatal, parts = reduce_network(corridor, causes, self._leaves, self._job)
                 failures += self.of_leaves(fatal)
@@ -110,7 +115,7 @@ class _Searcher:
                     failures.append(self._search(part, program, width)[0])
                 if number % _CORRIDORS_PER_TURN == 0:
                     yield Range()
-            union = _any_of(failures, self._job)
+            union = any_of(failures, self._job)
             yield Range(most=union.most, least_not=union.least_not)
             if links == links_before:
                 return
@@ -133,23 +138,3 @@ class _Searcher:
                 return Range(*search.run(ranges, width)), search.is_whole
             except OverflowError:
                 needs *= 2
-
-
-def _in_turns(*sources: Iterator[Range]) -> Iterator[Range]:
-    """What any of them says, with equal time for each. One that runs out of memory drops out."""
-    spent = dict.fromkeys(sources, 0.0)
-    while spent:
-        source, start = min(spent, key=spent.__getitem__), time.monotonic()
-        try:
-            found = next(source)
-        except (StopIteration, MemoryError):
-            del spent[source]
-        else:
-            spent[source] += time.monotonic() - start
-            yield found
-
-
-def _any_of(independent: list[Range], job: Job) -> Range:
-    leaves = Leaves(Writer(len(independent), job))
-    edge = leaves.edge(leaves.any_of(range(0, 2 * len(independent), 2)))
-    return Range(*edge_ranges(leaves.writer, table(independent), [edge], job)[0])

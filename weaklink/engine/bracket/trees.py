@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, tee
 
 from weaklink.engine.bracket.floors import Floor
 from weaklink.engine.bracket.joins import Joins
@@ -45,10 +46,10 @@ class _Part:
         self._floors: list[Floor] = []
         self._exact = _built(module, first, steps, job)
         if self._exact is None:
-            every = [first, *orders]
+            sides = enumerate(tee(chain([first], orders)))
             with suppress(MemoryError):
                 self._floors = [
-                    Floor(Joins(module, s, job), every, steps, job) for s in (False, True)
+                    Floor(Joins(module, bool(n), job), own, steps, job) for n, own in sides
                 ]
 
     @property
