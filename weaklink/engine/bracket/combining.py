@@ -10,7 +10,7 @@ from weaklink.engine.kernel import Writer, edge_ranges
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import FALSE, TRUE
 
-_IDLE_COST = 4  # of the time of a method whose last range was no news
+_IDLE_COST = 2  # of the time of a method whose last range was no news
 
 
 def in_turns(*methods: Iterator[Range]) -> Iterator[Range]:

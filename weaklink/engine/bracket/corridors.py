@@ -35,20 +35,22 @@ class Corridors:
         self._out, self._ranks = out, {v: n for n, v in enumerate(reached) if v in terminals}
         assert len(self._ranks) == len(terminals), "the reduction leaves every terminal a way"
 
-    def of_size(self, size: int) -> Iterator[Connectivity]:
-        """One for each terminal but the source. The part of a link is the number of its arc."""
-        for terminal, rank in list(self._ranks.items())[1:]:
-            inside = self._along(terminal, rank, round(2 * _MORE_WAYS**size) if self._spread else 1)
-            inside = inside if self._spread else self._around(inside, rank, size)
-            numbers = {vertex: number for number, vertex in enumerate(inside, 1)}
-            links = {
-                arc: Link(numbers.get(tail, 0), numbers[head], arc)
-                for head in inside
-                for tail, arc in self._into[head]
-                if tail in numbers or self._is_earlier(tail, rank)
-            }
-            vertices = (None,) * (len(inside) + 1)
-            yield Connectivity(0, (), vertices, tuple(links.values()), (0, 1), self._directed)
+    def to(self, terminal: int, size: int) -> Connectivity:
+        """For any terminal but the source. The part of a link is the number of its arc."""
+        rank = self._ranks[terminal]
+        if self._spread:
+            inside = self._along(terminal, rank, round(2 * _MORE_WAYS**size))
+        else:
+            inside = self._around(self._along(terminal, rank, 1), rank, size)
+        numbers = {vertex: number for number, vertex in enumerate(inside, 1)}
+        links = {
+            arc: Link(numbers.get(tail, 0), numbers[head], arc)
+            for head in inside
+            for tail, arc in self._into[head]
+            if tail in numbers or self._is_earlier(tail, rank)
+        }
+        vertices = (None,) * (len(inside) + 1)
+        return Connectivity(0, (), vertices, tuple(links.values()), (0, 1), self._directed)
 
     def _is_earlier(self, vertex: int, rank: int) -> bool:
         return self._ranks.get(vertex, rank) < rank

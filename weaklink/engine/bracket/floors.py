@@ -33,7 +33,7 @@ class Floor:
         self._steps = steps + 4 * len(joins.program)
         self._runners = [_Runner(next(orders), self._steps)]
         self._leaves: Sequence[Range] = ()
-        self._round = -1
+        self.round = -1
 
     @property
     def is_spent(self) -> bool:
@@ -57,8 +57,8 @@ class Floor:
         return known
 
     def _advance(self) -> None:
-        self._round += 1
-        behind = self._round - _LAG
+        self.round += 1
+        behind = self.round - _LAG
         if behind == 0:
             self._enter_the_rest()
         running = [runner for runner in self._runners if not runner.is_spent]
@@ -67,7 +67,7 @@ class Floor:
             if runner.is_whole:
                 return
         leader = max(running, key=lambda runner: runner.scores[behind] if behind >= 0 else 0)
-        leader.reach(self._round, self._task)
+        leader.reach(self.round, self._task)
         if leader.is_spent and not leader.is_whole:
             self._enter_the_rest()
 

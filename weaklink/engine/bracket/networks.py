@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import heapq
+import math
 from collections.abc import Iterator, Sequence
 from itertools import count, islice
 
@@ -13,16 +15,18 @@ from weaklink.engine.bracket.trees import tree_ranges
 from weaklink.engine.kernel import NarrowFrontier, Writer, edge_ranges
 from weaklink.engine.limits import Job
 from weaklink.engine.network.connectivity import Connectivity
-from weaklink.engine.network.leaves import Leaves, causes_of
+from weaklink.engine.network.leaves import Cause, Leaves, causes_of
 from weaklink.engine.network.program import Program
 from weaklink.engine.network.reduction import Piece, reduce_network
 from weaklink.engine.network.search import first_needs, program_for
 
 _STEPS_PER_STATE = 2_000  # of a first round
 _SKETCH_ROUNDS = 16
-_CORRIDORS_PER_TURN = 100
 _CAREFUL_STEPS = 10_000_000  # of a search, beside which the best order of links costs little
-_CORRIDOR_GROWTH = 3  # in states, for each size
+_FIRST_SIZE = 2  # of a corridor
+_SHORT_CORRIDOR = 20_000  # links times widths that cost no more than planning a search does
+_LEAST_GAIN = 1e-3  # that is hoped for from a wider corridor
+_REPORTS = 16  # for each pass over the terminals
 
 
 def network_ranges(
@@ -89,37 +93,53 @@ class _Searcher:
                 width *= 2
 
         for found in in_turns(
-            whole(), self._corridor_ranges(piece, False), self._corridor_ranges(piece, True)
+            whole(),
+            self._corridor_ranges(piece, spread=False),
+            self._corridor_ranges(piece, spread=True),
         ):
             yield found
             if is_whole:
                 return
 
-    def _corridor_ranges(self, piece: Piece, spread: bool) -> Iterator[Range]:
-        """Corridors that share links work together at least as often as if they did not."""
-        corridors, causes = (
-            Corridors(piece, self._directed, spread, self._job),
-            [arc.cause for arc in piece.arcs],
-        )
-        links_before = 0
-        for size in count(2):
-            width = self._first_width * _CORRIDOR_GROWTH ** (size + 2)
-            failures, links = [], 0
-            for number, corridor in enumerate(corridors.of_size(size), 1):
-                links += len(corridor.links)
-                fatal, parts = reduce_network(corridor, causes, self._leaves, self._job)
-                failures += self.of_leaves(fatal)
-                for part in parts:
-                    if (program := self._program(part, hasty=True)) is None:
-                        return
-                    failures.append(self._search(part, program, width)[0])
-                if number % _CORRIDORS_PER_TURN == 0:
-                    yield Range()
-            union = any_of(failures, self._job)
-            yield Range(most=union.most, least_not=union.least_not)
-            if links == links_before:
+    def _corridor_ranges(self, piece: Piece, *, spread: bool) -> Iterator[Range]:
+        """Widens the corridor that gained most last time, for as long as any can grow.
+
+        Corridors that share links work together at least as often as if they did not (Harris).
+        """
+        corridors = Corridors(piece, self._directed, spread, self._job)
+        causes = [arc.cause for arc in piece.arcs]
+        known = dict.fromkeys(piece.terminals[1:], Range())
+        queue = sorted((-math.inf, terminal, _FIRST_SIZE, 0) for terminal in known)
+        for turn in count(1):
+            _, terminal, size, links = heapq.heappop(queue)
+            corridor, before = corridors.to(terminal, size), known[terminal]
+            found = self._corridor_range(corridor, causes, size)
+            if found:
+                now = known[terminal] = before.meet(
+                    Range(most=found.most, least_not=found.least_not)
+                )
+                gain = min(now.most, max(before.most - now.most, now.most * _LEAST_GAIN))
+                if len(corridor.links) > links:
+                    heapq.heappush(
+                        queue, (-gain / 2**size, terminal, size + 1, len(corridor.links))
+                    )
+            if not queue or turn % (1 + len(known) // _REPORTS) == 0:
+                yield any_of(list(known.values()), self._job)
+            if not queue:
                 return
-            links_before = links
+
+    def _corridor_range(
+        self, corridor: Connectivity, causes: list[Cause], size: int
+    ) -> Range | None:
+        """None if it is too wide."""
+        fatal, parts = reduce_network(corridor, causes, self._leaves, self._job)
+        width = self._first_width * max(3**size, _SHORT_CORRIDOR // len(corridor.links))
+        failures = self.of_leaves(fatal)
+        for part in parts:
+            if (program := self._program(part, hasty=True)) is None:
+                return None
+            failures.append(self._search(part, program, width)[0])
+        return any_of(failures, self._job)
 
     def _program(self, piece: Piece, *, hasty: bool) -> Program | None:
         return program_for(piece, self._directed, self._leaves, self._job, hasty=hasty)

@@ -23,6 +23,13 @@ class Range(NamedTuple):
     least_not: float = 0.0
     most_not: float = 1.0
 
+    @property
+    def width(self) -> float:
+        """From the lesser chance, which has the digits."""
+        return (
+            self.most - self.least if self.most <= self.most_not else self.most_not - self.least_not
+        )
+
     def opposite(self) -> Range:
         return Range(self.least_not, self.most_not, self.least, self.most)
 

@@ -17,6 +17,8 @@ from weaklink.engine.modules import Module, split
 from weaklink.engine.ordering import candidate_orders
 from weaklink.engine.simplify import simplify
 
+_WAITING_RATIO, _MOST_WAIT = 4, 3
+
 
 def tree_ranges(logic: Logic, units: Sequence[Range], steps: int, job: Job) -> Iterator[Range]:
     """Ranges of the root, for as long as more effort can help. A module starts with `steps`."""
@@ -43,6 +45,7 @@ class _Part:
         self._seen: list[Sequence[Range]] = [(), ()]  # the leaves of each side's last round
         orders = candidate_orders(module)
         first = next(orders)
+        self._gains = [0.0, 0.0]  # in width, by each side in its last round
         self._floors: list[Floor] = []
         self._exact = _built(module, first, steps, job)
         if self._exact is None:
@@ -58,14 +61,23 @@ class _Part:
 
     def refine(self, leaves: Sequence[Range], negated: bool) -> Range:
         if self._floors:
-            found = self._floors[negated].refine(leaves)
-            self._known = self._known.meet(found.opposite() if negated else found)
+            if leaves != self._seen[negated] or not self._can_wait(negated):
+                found, before = self._floors[negated].refine(leaves), self._known
+                self._known = before.meet(found.opposite() if negated else found)
+                gain = before.width - self._known.width
+                self._gains[negated] = gain or self._gains[negated] / 2
         elif self._exact and leaves != self._seen[not negated]:
             writer, edge = self._exact
             (ends,) = edge_ranges(writer, table(leaves), [edge], self._job)
             self._known = self._known.meet(Range(*ends))
         self._seen[negated] = leaves
         return self._known
+
+    def _can_wait(self, negated: bool) -> bool:
+        """The side that gains less runs some rounds behind."""
+        own, other = self._floors[negated], self._floors[not negated]
+        is_slower = self._gains[negated] * _WAITING_RATIO < self._gains[not negated]
+        return is_slower and not other.is_spent and other.round - own.round < _MOST_WAIT
 
 
 def _built(module: Module, order: list[int], steps: int, job: Job) -> tuple[Writer, int] | None:
