@@ -108,7 +108,7 @@ def test_any_threshold_weights_and_order_give_a_floor(operators, seed):
         value = exact.failure_probability if fails else exact.reliability
         for threshold in (math.inf, 0.1, 1e-2, 1e-3, 1e-4, 1e-6, 0):
             weights = array("d", [10 ** chance.uniform(-2, 2) for _ in program[::3]])
-            *_, least, most_not = search.run(threshold, weights)
+            least, most_not = search.run(threshold, weights)
             assert least <= value and most_not >= 1 - value - 1e-15
             assert not (search.is_whole and threshold == math.inf)
         assert search.is_whole and least == close(value)

@@ -13,15 +13,16 @@ from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.kernel import Truncation
 from weaklink.engine.limits import Job
 
-_LAG = 5  # the orders that are not ahead run this many doublings behind
+_LAG = 4  # the orders that are not ahead run this many doublings behind
 _OVERRUN = 4  # a pass that takes this many times its share of steps is given up
 _FIRST_STRIDE, _LEAST_STRIDE = 2.0, 0.25
 _MEMORY_STRIKES = 2
 
 
 class _Task(NamedTuple):
-    joins: Joins
+    program: array[int]
     ranges: array[float]
+    weights: array[float]
     job: Job
 
 
@@ -34,6 +35,7 @@ class Floor:
         self._runners = [_Runner(next(orders), self._steps)]
         self._leaves: Sequence[Range] = ()
         self.round = -1
+        self._judged = -1  # the last round that every order has run
 
     @property
     def is_spent(self) -> bool:
@@ -45,7 +47,8 @@ class Floor:
         is_new = leaves != self._leaves
         if is_new:
             self._leaves = leaves
-            self._task = _Task(self._joins, table(leaves), self._job)
+            weights = self._joins.weights(leaves)
+            self._task = _Task(self._joins.program, table(leaves), weights, self._job)
         if self.is_spent:
             if is_new:
                 max(self._runners, key=lambda r: (r.is_whole, r.score)).repeat(self._task)
@@ -58,7 +61,7 @@ class Floor:
 
     def _advance(self) -> None:
         self.round += 1
-        behind = self.round - _LAG
+        behind = self._judged = max(self._judged, self.round - _LAG)
         if behind == 0:
             self._enter_the_rest()
         running = [runner for runner in self._runners if not runner.is_spent]
@@ -67,6 +70,8 @@ class Floor:
             if runner.is_whole:
                 return
         leader = max(running, key=lambda runner: runner.scores[behind] if behind >= 0 else 0)
+        # A new leader catches up a round at a time, so that a time limit loses little of its work.
+        self.round = min(self.round, len(leader.scores))
         leader.reach(self.round, self._task)
         if leader.is_spent and not leader.is_whole:
             self._enter_the_rest()
@@ -86,7 +91,6 @@ class _Runner:
         self._depth = -math.inf  # the last threshold is exp(-depth)
         self._stride, self._steps, self._strikes = _FIRST_STRIDE, 0, 0
         self.known, self.is_whole = Range(), False
-        self._floors: array[float] | None = None  # of every join, in the last pass
         self.scores: list[float] = []  # after each round
 
     @property
@@ -114,7 +118,7 @@ class _Runner:
             depth = self._stride
         steps = self._run(depth, _OVERRUN * share, task)
         if steps is None:
-            # New weights can put even the last threshold out of reach, so this steps back too.
+            # New ranges can put even the last threshold out of reach, so this steps back too.
             self._stride /= 2
             self._depth -= 1 if self._stride < _LEAST_STRIDE else 0
             self._stride = max(self._stride, _LEAST_STRIDE)
@@ -128,11 +132,11 @@ class _Runner:
         job, start = task.job, task.job.steps
         try:
             with within(most_steps, "", job):
-                search = Truncation(task.joins.program, self._order, task.ranges, job)
-                self._floors = search.run(math.exp(-depth), task.joins.weights(self._floors))
+                search = Truncation(task.program, self._order, task.ranges, job)
+                least, most_not = search.run(math.exp(-depth), task.weights)
         except LeftOut:
             self._strikes += job.steps - start <= most_steps
             return None
-        self.known = self.known.meet(Range(least=self._floors[-2], most_not=self._floors[-1]))
+        self.known = self.known.meet(Range(least=least, most_not=most_not))
         self.is_whole |= search.is_whole
         return job.steps - start

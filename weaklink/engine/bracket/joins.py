@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import heapq
 from array import array
+from collections.abc import Sequence
 
+from weaklink.engine.bracket.ranges import Range
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AND, XOR, Operation
 from weaklink.engine.modules import Module
@@ -17,7 +19,7 @@ _IS_OR, _IS_PRODUCT = 1, 2  # the kernel has the same codes
 _SUPPORT_BITS = 4096  # leaves that share a bit count as one, which can only weaken a bound
 _BYTES_PER_JOIN = 200
 _LEAST_WEIGHT = 1e-200
-_TRUST = 0.75  # in an estimate that takes gates to be independent
+_TRUST = 0.6  # the power of a guess that takes gates to be independent, and so overstates
 
 
 class Joins:
@@ -36,22 +38,24 @@ class Joins:
             made[literal] = self._gate(gate, literal & 1, made)
         del self._supports
 
-    def weights(self, floors: array[float] | None) -> array[float]:
-        """A guess, from a pass's floors, at how much each join matters. It only steers effort.
-
-        An input matters as often as the other input lets it through.
-        """
-        count = len(self.program) // 3
-        if floors is None:
-            return array("d", [1.0]) * count
-        first = len(floors) // 2 - count
-        slopes = [0.0] * (first + count - 1) + [1.0]
-        for number in reversed(range(first, first + count)):
-            kind, a, b = self.program[3 * (number - first) : 3 * (number - first) + 3]
+    def weights(self, leaves: Sequence[Range]) -> array[float]:
+        """A guess at how much each join matters to the last. It steers effort, and no more."""
+        chances: list[tuple[float, ...]] = [
+            pair for leaf in leaves for pair in (leaf[1::2], leaf[:0:-2])
+        ]
+        first, joins = len(chances), list(zip(*[iter(self.program)] * 3, strict=True))
+        for kind, a, b in joins:
+            way = -1 if kind & _IS_OR else 1
+            (p, not_p), (q, not_q) = chances[a][::way], chances[b][::way]
+            chances.append((p * q, min(1.0, not_p + p * not_q))[::way])
+        self._job.beat()
+        slopes = [0.0] * (len(chances) - 1) + [1.0]
+        for number in reversed(range(first, len(chances))):
+            kind, a, b = joins[number - first]
             slope = slopes[number] = min(1.0, slopes[number])
-            slopes[a] += slope * floors[2 * b + (kind & _IS_OR)]
-            slopes[b] += slope * floors[2 * a + (kind & _IS_OR)]
-        return array("d", [max(x, _LEAST_WEIGHT) ** _TRUST for x in slopes[first:]])
+            slopes[a] += slope * chances[b][kind & _IS_OR]
+            slopes[b] += slope * chances[a][kind & _IS_OR]
+        return array("d", [max(slope, _LEAST_WEIGHT) ** _TRUST for slope in slopes[first:]])
 
     def _gate(self, gate: Operation, sign: int, made: dict[int, int]) -> int:
         if gate.operator == XOR:

@@ -10,6 +10,7 @@ cdef enum:
     IS_OR = 1
     IS_PRODUCT = 2  # AND: the inputs are at least as likely together as if independent. OR: independent
     NO_LEVEL = 0x7FFFFFFF
+    AHEAD = 8  # items whose memory is asked for early
     FIRST_REQUEST = 2  # the numbers below it are FALSE and TRUE
 
 cdef double RELUCTANCE = 1.0 / 8  # to give up the last operand of a pair, which costs little
@@ -60,6 +61,12 @@ cdef inline Floor joined_floor(int32_t kind, Floor a, Floor b) noexcept nogil:
 
 cdef inline Floor better_floor(Floor a, Floor b) noexcept nogil:
     return Floor(max(a.holds, b.holds), min(a.fails, b.fails))
+
+
+cdef inline void expect_forks(const Fork *nodes, int32_t later, int32_t sooner) noexcept nogil:
+    prefetch(nodes + later)
+    prefetch(nodes + nodes[sooner].low)
+    prefetch(nodes + nodes[sooner].high)
 
 
 @cython.final
@@ -135,7 +142,7 @@ cdef class Truncation:
                 self.signs[self.levels[joins[index] >> 1]] |= 1 + (joins[index] & 1)
 
     def run(self, double threshold, const double[::1] weights not None):
-        """For each literal and join: the least chance that it holds, and the greatest that not.
+        """The least chance that the result holds, and the greatest that it does not.
 
         A join gives up a pair if what that may lose, times the join's weight, is below `threshold`.
         """
@@ -168,9 +175,7 @@ cdef class Truncation:
             if last_reader[b] == index:
                 made[b] = None
             spend(self.budget, 8)
-        cdef array.array found = array.clone(DOUBLES, 2 * (first + count), False)
-        memcpy(found.data.as_doubles, floors, (first + count) * sizeof(Floor))
-        return found
+        return floors[first + count - 1].holds, floors[first + count - 1].fails
 
     cdef Implicant literal(self, int32_t literal):
         cdef Implicant result = Implicant(self.budget, 1)
@@ -228,9 +233,9 @@ cdef class Truncation:
                 2 * (<int64_t>self.requests + count) * sizeof(Branch))
             queue.first_request = self.requests
             for item in range(count):
-                if item + 8 < count:
-                    prefetch(self.left + pairs[item + 8].a)
-                    prefetch(self.right + pairs[item + 8].b)
+                if item + 2 * AHEAD < count:
+                    expect_forks(self.left, pairs[item + 2 * AHEAD].a, pairs[item + AHEAD].a)
+                    expect_forks(self.right, pairs[item + 2 * AHEAD].b, pairs[item + AHEAD].b)
                 if self.keep(pairs + item):
                     pairs[item].target = self.split(pairs[item], level)
                 spend(self.budget, 1)
@@ -250,6 +255,7 @@ cdef class Truncation:
         cdef Pair *pair
         while branch:
             one = self.branches + branch
+            prefetch(self.branches + one.next)
             slot = self.index.home(scramble(one.a, one.b) >> 32)
             while slots[slot]:
                 pair = pairs + slots[slot] - 1
@@ -316,13 +322,17 @@ cdef class Truncation:
     cdef int reduce(self, int32_t level, Implicant result) except -1:
         cdef Tier *queue = self.queues + level
         cdef Branch *branches = self.branches
-        cdef int64_t request
+        cdef int64_t request, end = queue.first_request + queue.requests, ahead
         cdef int32_t low, high, node
         cdef uint32_t slot
         self.index.clear(2 * queue.requests)
         cdef uint32_t *slots = self.index.slots
         with nogil:
-            for request in range(queue.first_request, queue.first_request + queue.requests):
+            for request in range(queue.first_request, end):
+                if request + 2 * AHEAD < end:
+                    for ahead in range(2 * (request + AHEAD), 2 * (request + AHEAD + 1)):
+                        prefetch(branches + 2 * <int64_t>branches[ahead + 2 * AHEAD].target)
+                        prefetch(result.nodes + branches[2 * <int64_t>branches[ahead].target].next)
                 node = low = branches[2 * <int64_t>branches[2 * request].target].next
                 high = branches[2 * <int64_t>branches[2 * request + 1].target].next
                 if low != high:
