@@ -74,10 +74,11 @@ class _Part:
         return self._known
 
     def _can_wait(self, negated: bool) -> bool:
-        """The side that gains less runs some rounds behind."""
+        """The side that gains less runs some rounds behind, but neither is left far behind."""
         own, other = self._floors[negated], self._floors[not negated]
         is_slower = self._gains[negated] * _WAITING_RATIO < self._gains[not negated]
-        return is_slower and not other.is_spent and other.round - own.round < _MOST_WAIT
+        lead = own.round - other.round
+        return not other.is_spent and (lead >= _MOST_WAIT or (is_slower and -lead < _MOST_WAIT))
 
 
 def _built(module: Module, order: list[int], steps: int, job: Job) -> tuple[Writer, int] | None:
