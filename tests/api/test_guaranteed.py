@@ -8,6 +8,7 @@ import weaklink
 from tests.engine.test_bracket import square_fails
 from tests.engine.test_networks import grid, network
 from tests.support import close, exponential, hard_tree, weibull
+from weaklink.api.bounding import Interval
 from weaklink.api.compiling import Analyser
 from weaklink.api.plain_data import from_plain, to_plain
 from weaklink.views.bounding import bounds_table
@@ -30,7 +31,7 @@ def holds(interval, failed):
 def test_it_is_the_exact_value_when_that_is_found():
     found = weaklink.bounds(hard_tree(3))
     r, q = found.reliability, found.failure_probability
-    assert found.guaranteed == weaklink.Interval(lower=r, upper=r, failure_lower=q, failure_upper=q)
+    assert found.guaranteed == Interval(lower=r, upper=r, failure_lower=q, failure_upper=q)
     assert found.is_final
 
 
@@ -119,7 +120,7 @@ def test_the_command_under_a_small_memory_limit(command, write):
     line = f"bounds {write('square.json', json.dumps(hard_tree(14)))} --memory-limit 1MB"
     done = command(f"{line} --json")
     assert (done.status, done.json["reliability"]) == (0, None)
-    assert holds(weaklink.Interval(**done.json["guaranteed"]), square_fails(14, Fraction(1, 10)))
+    assert holds(Interval(**done.json["guaranteed"]), square_fails(14, Fraction(1, 10)))
     assert "These are bounds, not the value" in command(line).out
 
 

@@ -199,3 +199,9 @@ def test_a_report_gives_the_verdict_and_does_not_keep_trying_for_the_rest(no_dia
     assert all(words in page for words in ("0.121577", "Q = 0.8784", "tree decomposition"))
     assert "No cut sets: it needs the system" in page
     assert len(no_diagrams) == 2
+
+
+def test_bounds_closes_on_what_elimination_finds(no_diagrams):
+    found = weaklink.bounds(tree({"top": {"or": [f"e{i}" for i in range(20)]}}))
+    assert found.guaranteed.lower == found.guaranteed.upper == found.reliability == close(0.9**20)
+    assert (found.engine, found.product, "product" in found.left_out) == ("elimination", None, True)

@@ -10,6 +10,7 @@ from typing import Unpack
 
 from weaklink.api.analysis import prepare
 from weaklink.api.compiling import Analyser
+from weaklink.api.eliminating import without_diagram
 from weaklink.api.options import Options, Source
 from weaklink.api.recording import recorded
 from weaklink.engine import bounds as measure
@@ -115,6 +116,11 @@ def _from_diagram(analyser: Analyser, result: Bounds) -> Iterator[Bounds]:
         raise analyser.no_time()
     units = analyser.known_chances(time)
     with job, job.sparing(_BRACKET_SHARE):
+        eliminated = units and without_diagram(analyser, units)
+    if eliminated:
+        exact = Chance(eliminated.working, eliminated.failed)
+        yield replace(_with_exact(result, exact), engine=eliminated.engine)
+    with job, job.sparing(0 if eliminated else _BRACKET_SHARE):
         diagram = analyser.diagram()
     if units is None:
         left_out |= dict.fromkeys(("reliability", *_STRUCTURAL), str(analyser.why_unknown()))
@@ -126,9 +132,7 @@ def _from_diagram(analyser: Analyser, result: Bounds) -> Iterator[Bounds]:
         with job:
             failed, working = probabilities(diagram, units, job)
         exact = Chance(working, failed)
-        point = _interval(exact, exact, exact)
-        result = replace(result, reliability=working, failure_probability=failed, guaranteed=point)
-        yield result
+        yield (result := _with_exact(result, exact))
         with job:
             found = _structural(analyser, diagram, units, exact)
         left_out = found.left_out
@@ -137,6 +141,13 @@ def _from_diagram(analyser: Analyser, result: Bounds) -> Iterator[Bounds]:
         mean_life = or_left_out(left_out, lambda: _mean_life(analyser, diagram), "mean_life")
     if mean_life:
         yield replace(result, mean_life=mean_life, tolerance=TOLERANCE)
+
+
+def _with_exact(result: Bounds, exact: Chance) -> Bounds:
+    point = _interval(exact, exact, exact)
+    return replace(
+        result, reliability=exact.value, failure_probability=exact.complement, guaranteed=point
+    )
 
 
 def _unanswered(analyser: Analyser, result: Bounds) -> list[str]:

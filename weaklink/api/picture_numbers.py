@@ -135,7 +135,7 @@ class PictureNumbers:
                     if chance := self._chance(source, job):
                         self.chances[source] = chance
         except LimitError as error:
-            self._note_limit(error)
+            self._note_limit(error if limits == self._analyser.job.limits else None)
 
     def _chance(self, source: str | int, job: Job) -> Chance | None:
         structure = self._model.structure
@@ -152,7 +152,8 @@ class PictureNumbers:
             return None
         return Chance(*probabilities(compile_logic(system.logic, self._engine, job), units, job))
 
-    def _note_limit(self, error: LimitError) -> None:
+    def _note_limit(self, error: LimitError | None) -> None:
         if not self.missing:
             self.missing = "the analysis reached a limit"
-            warn(f"{error} The diagram leaves some numbers out.")
+            cause = error or f"{self._model.source}: some gates are too hard to analyse."
+            warn(f"{cause} The diagram leaves some numbers out.")

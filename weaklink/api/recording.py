@@ -129,9 +129,11 @@ def _as_floats(value: Any, name: str) -> Any:
 
 
 def answer_of(result: Any, warnings: list[str]) -> Answer | None:
-    """None for a result that is too large to keep."""
+    """None for a result that is too large to keep, or that more time could improve."""
     from weaklink.storage.results import Answer
 
+    if not getattr(result, "is_final", True):
+        return None
     try:
         if any(
             len(value) > _MAX_ROWS for value in vars(result).values() if hasattr(value, "__len__")

@@ -22,6 +22,7 @@ _SIZE = re.compile(r"(\d+\.?\d*) *(?:([kmgt])(?:i?b)?|b)", re.IGNORECASE)
 _BUILDING = (
     "simplifying",
     "building the diagram",
+    "summing out the gates",
     "reducing the network",
     "ordering the links",
     "searching a network",
