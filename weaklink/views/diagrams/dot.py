@@ -73,9 +73,8 @@ def _tree(labels: Labels, root: Item) -> Iterator[str]:
             yield f"{name} [{_look(card)}, shape={shape}]"
         if gate and item.inputs:
             word = {"at_least": f"{gate.threshold}/{len(gate.inputs)}", "same": "="}
-            shape = "house" if gate.operator == "and" else "triangle"
             label = word.get(gate.operator, gate.operator.upper())
-            yield f'{name}g [label="{label}", shape={shape}, margin=0, fontsize=9]'
+            yield f'{name}g [label="{label}", shape=trapezium, margin=0, fontsize=9]'
             yield f"{name} -> {name}g"
             for inner in item.inputs:
                 yield f"{name}g -> {node(inner)}" + " [style=dashed]" * (inner.mark == REMOVED)
