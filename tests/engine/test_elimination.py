@@ -1,6 +1,8 @@
+import gc
 import math
 import random
 from array import array
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -12,7 +14,7 @@ import weaklink
 from tests.support import ANY, TruthTable, close, exponential, hard_tree, random_tree, tree, trees
 from weaklink.api import compiling, eliminating
 from weaklink.engine import elimination, join_order, kernel
-from weaklink.engine.effort import LeftOut
+from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.limits import Job, Limits
 from weaklink.engine.native import compile_native
 from weaklink.engine.probability import density, probabilities
@@ -86,6 +88,18 @@ def test_large_tables_give_the_closed_form_in_every_order_and_free_their_memory(
     assert (tops[0], budgets[0].steps) == (tops[1], budgets[1].steps)
     assert budgets[0].steps != budgets[2].steps
     assert [budget.used for budget in budgets] == [0, 0, 0]
+
+
+@pytest.mark.parametrize(("steps", "memory"), [(100_000, 2**30), (10**9, 2**21)])
+def test_an_abandoned_diagram_gives_its_memory_back_at_once(steps, memory):
+    logic, budget = system_of(weaklink.load(hard_tree(30))).logic, job(memory)
+    gc.disable()
+    try:
+        with suppress(LeftOut), within(steps, "the diagram", budget):
+            compile_native(logic, budget)
+        assert (budget.steps > 0, budget.used) == (True, 0)
+    finally:
+        gc.enable()
 
 
 def test_the_limits_hold(monkeypatch):

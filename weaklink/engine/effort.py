@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TypeVar
 
 from weaklink.engine.kernel import OutOfSteps
@@ -25,19 +24,26 @@ def or_left_out(left_out: dict[str, str], work: Callable[[], Value], *keys: str)
         return None
 
 
-@contextmanager
-def within(steps: int, work: str, job: Job) -> Iterator[None]:
-    """Raise LeftOut if the kernel needs more steps than these, or more than the memory limit."""
-    outer = job.last_step
-    job.stop_after(min(outer, job.steps + steps))
-    try:
-        yield
-    except OutOfSteps:
-        raise LeftOut(f"{work} takes more than {steps:,} steps") from None
-    except MemoryError:
-        if not job.refused:
-            raise
-        job.refused = False
-        raise LeftOut(f"{work} needs more than {format_size(job.limit)} (--memory-limit)") from None
-    finally:
-        job.stop_after(outer)
+class within:
+    """Raise LeftOut if the kernel needs more steps than these, or more than the memory limit.
+
+    It is no generator: from Python 3.12, that would tie the abandoned work into a reference cycle,
+    and its memory would still count against what is tried next.
+    """
+
+    def __init__(self, steps: int, work: str, job: Job) -> None:
+        self._steps, self._work, self._job, self._outer = steps, work, job, job.last_step
+
+    def __enter__(self) -> None:
+        self._job.stop_after(min(self._outer, self._job.steps + self._steps))
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        job, work = self._job, self._work
+        job.stop_after(self._outer)
+        if isinstance(error, OutOfSteps):
+            raise LeftOut(f"{work} takes more than {self._steps:,} steps") from None
+        if isinstance(error, MemoryError) and job.refused:
+            job.refused = False
+            raise LeftOut(
+                f"{work} needs more than {format_size(job.limit)} (--memory-limit)"
+            ) from None
