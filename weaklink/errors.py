@@ -68,6 +68,11 @@ def warn(message: str) -> None:
         warnings.warn(message, WeaklinkWarning, stacklevel=3)
 
 
+def cause_of(error: Exception, source: str) -> str:
+    """An error's message as the reason that a part of a result about `source` is left out."""
+    return str(error).removeprefix(f"{source}: ").rstrip(".")
+
+
 def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """' Did you mean ...?' for the nearest known word, or nothing."""
     from difflib import get_close_matches

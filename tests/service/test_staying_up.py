@@ -92,7 +92,6 @@ def test_past_the_queue_it_answers_503_and_still_commits(designs):
 
 SETTINGS = Settings(
     db="weaklink.db",
-    host="",
     names=frozenset(),
     token="",
     read_only=False,

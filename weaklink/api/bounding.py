@@ -22,7 +22,6 @@ from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import OutOfReach
 from weaklink.engine.probability import probabilities
 from weaklink.engine.system import UnitChances
-from weaklink.lives.base import Fixed
 from weaklink.numerics.control import TOLERANCE
 
 _BRACKET_SHARE = 0.2  # of the time limit, kept in case the diagram cannot be built
@@ -112,7 +111,7 @@ def bounds(model: Source, time: float | None = None, **options: Unpack[Options])
 def _from_diagram(analyser: Analyser, result: Bounds) -> Iterator[Bounds]:
     """The result after each stage, so that a limit costs only the stages after it."""
     time, job, left_out = result.time, analyser.job, dict[str, str]()
-    if time is None and not all(isinstance(life, Fixed) for life in analyser.system.lives):
+    if time is None and analyser.system.ages:
         raise analyser.no_time()
     units = analyser.known_chances(time)
     with job, job.sparing(_BRACKET_SHARE):
@@ -154,7 +153,7 @@ def _unanswered(analyser: Analyser, result: Bounds) -> list[str]:
     """The keys that have no value, and might have had one."""
     keys = ["reliability", *_STRUCTURAL]
     keys += ["ageing"] if analyser.why_unknown() else []
-    keys += [] if all(isinstance(life, Fixed) for life in analyser.system.lives) else ["mean_life"]
+    keys += ["mean_life"] if analyser.system.ages else []
     return [key for key in keys if getattr(result, key) is None]
 
 
@@ -190,7 +189,7 @@ def _ageing(analyser: Analyser, diagram: Diagram, time: float) -> Interval:
 
 def _mean_life(analyser: Analyser, diagram: Diagram) -> MeanLifeBound | None:
     system, job = analyser.system, analyser.job
-    if all(isinstance(life, Fixed) for life in system.lives):
+    if not system.ages:
         return None
     parallel = sole_units(system.logic, diagram, job, failing=False)
     if parallel is None:

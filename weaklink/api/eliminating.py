@@ -15,7 +15,6 @@ from weaklink.engine.logic import Logic
 from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.engine.system import UnitChances
 from weaklink.errors import LimitError, warn
-from weaklink.lives.base import Fixed
 
 SURELY_FAILED = "the system has surely failed"
 
@@ -84,7 +83,7 @@ def _eliminate(analyser: Analyser, logic: Logic, units: UnitChances) -> Outcome:
     from weaklink.engine.elimination import eliminate
 
     lives = analyser.system.lives
-    if all(isinstance(life, Fixed) for life in lives) or not all(i.stays_failed for i in lives):
+    if not analyser.system.ages or not all(i.stays_failed for i in lives):
         cause = analyser.why_no_life()  # which asks for no diagram in these cases
     else:
         cause = None if logic.is_monotone() and math.inf not in units.density else NEEDS_DIAGRAM

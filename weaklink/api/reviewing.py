@@ -18,8 +18,7 @@ from weaklink.api.results import Analysis, Importance, MinimalSets
 from weaklink.api.sets import cuts
 from weaklink.api.smooth_curve import smooth_curve
 from weaklink.engine.defaults import ELIMINATION
-from weaklink.errors import InputError, LimitError
-from weaklink.lives.base import Fixed
+from weaklink.errors import InputError, LimitError, cause_of
 from weaklink.model.design import Model
 from weaklink.storage.location import locate
 
@@ -43,7 +42,7 @@ class Review:
         self.left_out: dict[str, str] = {}
         analyser = Analyser(model, engine, as_a_whole=True)
         self.limits = analyser.job.limits
-        self.ages = not all(isinstance(own, Fixed) for own in analyser.system.lives)
+        self.ages = analyser.system.ages
         self.negates = not analyser.system.logic.is_monotone()
         self.analysis: Analysis | None = None
         if analyser.known_chances(time) is None:
@@ -139,5 +138,5 @@ class Review:
         try:
             return operation()
         except (InputError, LimitError) as error:
-            self.left_out[key] = str(error).removeprefix(f"{self.model.source}: ").rstrip(".")
+            self.left_out[key] = cause_of(error, self.model.source)
             return None

@@ -14,8 +14,7 @@ from weaklink.api.options import EngineOptions
 from weaklink.api.recording import answer_of, recall, request_for
 from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.probability import probabilities
-from weaklink.errors import InputError, LimitError, WeaklinkError, listening, warn
-from weaklink.lives.base import Fixed
+from weaklink.errors import InputError, LimitError, WeaklinkError, cause_of, listening, warn
 from weaklink.model.design import Model, Origin
 from weaklink.storage.location import Store, locate
 from weaklink.storage.results import Answer, Request, find_answers, save_answers
@@ -137,9 +136,7 @@ class Summariser:
                 return _mean_life(analyser)
         except LimitError as error:
             self._is_final = False
-            raise LeftOut(
-                str(error).removeprefix(f"{analyser.model.source}: ").rstrip(".")
-            ) from None
+            raise LeftOut(cause_of(error, analyser.model.source)) from None
 
     def over(
         self,
@@ -183,7 +180,7 @@ class Summariser:
 
 
 def _mean_life(analyser: Analyser) -> float:
-    if all(isinstance(life, Fixed) for life in analyser.system.lives):
+    if not analyser.system.ages:
         working = probabilities(analyser.diagram(), analyser.chances(None), analyser.job)[1]
         return math.inf if working else 0.0
     if cause := analyser.why_unknown() or analyser.why_no_life() or analyser.why_no_whole_life():

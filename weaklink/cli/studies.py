@@ -103,12 +103,11 @@ def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
     size = _TABLE_ROWS if limit is None and form == "table" else limit
     result = weaklink.study_show(limit=size if isinstance(size, int) else None, **options)
     if plot is not None:
-        from weaklink.views.plots.study import MAX_ROWS
+        from weaklink.publishing.plotting import rows_to_plot
 
-        options["summary"] |= bool(result.varied and result.samples)
         where = " and ".join(options["where"])
         title = f"{result.study}@{result.run}" + f", where {where}" * bool(where)
-        write_plot(weaklink.study_show(limit=MAX_ROWS, **options), plot, title)
+        write_plot(rows_to_plot(result, **options), plot, title)
     rows = data.csv_lines(result.columns, (row.values() for row in result.rows))
     show_result(form, result, studies.show_table(result), rows)
 

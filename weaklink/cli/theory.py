@@ -16,7 +16,7 @@ from weaklink.cli.options import (
     table_options,
     take_model,
 )
-from weaklink.cli.output import complain, progress, show
+from weaklink.cli.output import complain, progress, show, show_result
 from weaklink.errors import LimitError
 
 
@@ -55,17 +55,15 @@ def explain(**options: Any) -> None:
     Example:
       weaklink explain bridge.yaml --given c=failed --states
     """
-    from weaklink.views import data, explaining
+    from weaklink.views import explaining
 
     form = output_format(options)
     options["states"] |= form == "csv"
     with progress():
         model = take_model(options)
         result = weaklink.explain(model, **options)
-    if form == "table":
-        show(explaining.explanation_table(model, result), styled=True)
-    elif form == "json":
-        show(data.json_lines(data.record(result)))
+    if form != "csv":
+        show_result(form, result, explaining.explanation_table(model, result))
     elif result.states is None:
         raise LimitError(f"{model.source}: {result.left_out['states']}.")
     else:
@@ -93,16 +91,13 @@ def bounds(**options: Any) -> None:
     Example:
       weaklink bounds cooling.yaml -t 720
     """
-    from weaklink.views import bounding, data
+    from weaklink.views import bounding
 
     form = output_format(options)
     with progress():
         model = take_model(options)
         result = weaklink.bounds(model, **options)
-    if form == "json":
-        show(data.json_lines(data.record(result)))
-    else:
-        show(bounding.bounds_table(model, result), styled=True)
+    show_result(form, result, bounding.bounds_table(model, result))
 
 
 COMMANDS = (explain, bounds)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from weaklink.engine.logic import FALSE, TRUE, Logic, LogicBuilder, Part
 from weaklink.engine.network.connectivity import AnyLogic, Connectivity, Link
-from weaklink.lives.base import Chances, Life, fixed_if
+from weaklink.lives.base import Chances, Fixed, Life, fixed_if
 from weaklink.lives.partial import PartlyKnown
 from weaklink.model.design import Gate, Model, Network, Structure
 
@@ -32,6 +32,11 @@ class System(NamedTuple):
     logic: AnyLogic
     shared_events: int = 0  # how many of the units, the last ones, are common-cause events
     vertices: tuple[str, ...] = ()  # of a network, by number
+
+    @property
+    def ages(self) -> bool:
+        """Does any unit's chance depend on the time?"""
+        return not all(isinstance(life, Fixed) for life in self.lives)
 
     def each_at(self, time: float | None) -> list[Chances | None]:
         found = {life: life.at(time) for life in dict.fromkeys(self.lives)}

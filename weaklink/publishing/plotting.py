@@ -1,10 +1,15 @@
-"""`plot`."""
+"""`plot`, and the rows that a study's plot needs."""
 
 from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from weaklink.api.options import FilePath
 from weaklink.api.saving import Written, format_of, save
 from weaklink.views.plots import FORMATS, Plottable, render
+
+if TYPE_CHECKING:
+    from weaklink.api.study_showing import StudyRows
 
 
 def plot(
@@ -22,3 +27,12 @@ def plot(
     """
     form = format_of(output, FORMATS)
     return save(output, render(result, form, title=title, limit=limit, mission_time=mission_time))
+
+
+def rows_to_plot(shown: StudyRows, **options: Any) -> StudyRows:
+    """What `study_show` gave with these options, at a plot's length; by case if it has samples."""
+    from weaklink.api.study_showing import study_show
+    from weaklink.views.plots.study import MAX_ROWS
+
+    options["summary"] |= bool(shown.varied and shown.samples)
+    return study_show(limit=MAX_ROWS, **options)

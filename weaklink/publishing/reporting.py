@@ -24,7 +24,7 @@ from weaklink.api.options import (
 from weaklink.api.requirements import REPORT_MEASURES, Requirement
 from weaklink.api.reviewing import Review
 from weaklink.api.saving import Written, format_of, save
-from weaklink.errors import InputError, StoreError, listening, warn
+from weaklink.errors import InputError, StoreError, cause_of, listening, warn
 from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
 from weaklink.publishing.drawing import labels_of
@@ -127,7 +127,7 @@ def diagram(
     try:
         pictures = sheets.pictures(labels, sheets.outlines(labels, None, page), page, ())
     except InputError as error:
-        return str(error).removeprefix(f"{model.source}: ").rstrip(".")
+        return cause_of(error, model.source)
     return [pages.Markup(as_svg(picture)) for picture in pictures]
 
 

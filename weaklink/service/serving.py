@@ -46,7 +46,6 @@ def serve(
     token = _token(host, names)
     settings = Settings(
         db=store.url or str(store.file),
-        host=host,
         names=frozenset(n.lower() for n in (*names, host, *[socket.gethostname()] * bool(token))),
         token=token,
         read_only=read_only,

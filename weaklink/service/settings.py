@@ -17,7 +17,6 @@ _BESIDE_THE_KERNEL = 3 * 2**29  # bytes of address space for Python, its librari
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     db: str = field(repr=False)
-    host: str
     names: frozenset[str]  # that a request may address it by, beside loopback and any IP address
     token: str = field(repr=False)
     read_only: bool

@@ -94,14 +94,13 @@ def _studies(call: Call) -> Reply:
 
 
 def _study(call: Call) -> Reply:
+    from weaklink.publishing.plotting import rows_to_plot
     from weaklink.publishing.reporting import plot
-    from weaklink.views.plots.study import MAX_ROWS
 
     run, own = call.names["run"], call.own("offset", "limit")
     result = weaklink.study_show(run, **own, limit=call.window.stop)
-    own["summary"] |= bool(result.varied and result.samples)
     try:
-        picture = plot(weaklink.study_show(run, **own, limit=MAX_ROWS))
+        picture = plot(rows_to_plot(result, run=run, **own))
     except InputError as error:  # a condition on a column that the summary lacks
         picture = str(error).rstrip(".")
     rows, page = result.rows[call.window], call.page(result.count)

@@ -19,16 +19,17 @@ from weaklink.views.diagrams.scene import (
     text_width,
     wrapped,
 )
+from weaklink.views.plots.style import BLUE, VERMILION
 
 WEAK = "weak"
 # A line and a tint of Okabe and Ito's colours. A tag or a number says the same without colour.
 COLOURS = {
     "": (INK, PAPER),
-    WEAK: ("#D55E00", "#fde6d6"),
+    WEAK: (VERMILION, "#fde6d6"),
     ADDED: ("#007a59", "#d9f2ea"),
     JOINED: ("#007a59", PAPER),
-    CHANGED: ("#0072B2", "#dcedf8"),
-    WITHIN: ("#0072B2", PAPER),
+    CHANGED: (BLUE, "#dcedf8"),
+    WITHIN: (BLUE, PAPER),
     REMOVED: (GREY, "#f3f4f6"),
 }
 _NAME, _NOTE, _VALUE = 12.0, 9.5, 11.0
