@@ -18,9 +18,9 @@ from pathlib import Path
 from networks import LINK, read_cases
 
 import weaklink
-from weaklink.engine.bracket.narrowing import best_range
-from weaklink.engine.bracket.ranges import Range
 from weaklink.engine.limits import Job, Limits
+from weaklink.engine.solvers.bracket.narrowing import best_range
+from weaklink.engine.solvers.bracket.ranges import Range
 from weaklink.engine.system import system_of
 from weaklink.model.design import Model
 

@@ -21,9 +21,9 @@ from measure import WEAKLINK, run, verdict, warm_up
 from numpy.typing import NDArray
 
 import weaklink
-from weaklink.engine.elimination import eliminate
 from weaklink.engine.limits import Job, Limits
 from weaklink.engine.logic import AND, XOR, Logic, Operation
+from weaklink.engine.solvers.elimination.tables import eliminate
 from weaklink.engine.system import UnitChances, system_of
 
 WORDS = 1 << 14  # of 64 trials each, in one batch

@@ -87,38 +87,44 @@ __all__ = [
 _HOMES = {
     "model.design": "Model",
     "api.loading": "load",
-    "api.analysis": "analyze importance",
-    "api.sets": "cuts paths",
+    "api.measures.analysis": "analyze importance",
+    "api.measures.sets": "cuts paths",
     "api.results": "Analysis Importance MinimalSets",
-    "api.lifetime": "life curve Lifetime Curve",
-    "api.repair": "availability Availability",
-    "api.explaining": "explain Explanation",
-    "api.bounding": "bounds Bounds",
-    "api.fitting": "fit Fit",
-    "api.designs": "commit tag results Commit Designs Tag StoredResults",
-    "api.comparing": "history compare History Comparison",
-    "api.differences": "diff Diff",
-    "api.finding": "find Matches",
+    "api.measures.lifetime": "life curve Lifetime Curve",
+    "api.measures.availability": "availability Availability",
+    "api.measures.explain": "explain Explanation",
+    "api.measures.bounds": "bounds Bounds",
+    "fitting.fit": "fit Fit",
+    "api.revisions.designs": "commit tag results Commit Designs Tag StoredResults",
+    "api.revisions.history": "history compare History Comparison",
+    "api.revisions.diff": "diff Diff",
+    "api.revisions.find": "find Matches",
     "api.exporting": "export",
     "api.saving": "Written",
     "service.serving": "serve",
-    "publishing.drawing": "draw",
-    "publishing.plotting": "plot",
-    "publishing.reporting": "report Report",
+    "views.diagrams.draw": "draw",
+    "views.plots.plot": "plot",
+    "views.pages.report": "report Report",
     "api.validating": "validate init schema Validation",
-    "api.study_running": "study_run StudyRun",
-    "api.study_showing": "study_list study_show StoredRuns StudyRows",
-    "api.study_comparing": "study_compare StudyComparison",
-    "api.solving": "solve Solution",
-    "api.optimizing": "optimize Optimum",
-    "api.upkeep": "db_check db_backup StoreCheck Backup",
+    "studies.sweep.run": "study_run StudyRun",
+    "studies.sweep.show": "study_list study_show StoredRuns StudyRows",
+    "studies.sweep.compare": "study_compare StudyComparison",
+    "studies.solve.solution": "solve Solution",
+    "studies.optimize.optimum": "optimize Optimum",
+    "api.revisions.upkeep": "db_check db_backup StoreCheck Backup",
 }
 
 if TYPE_CHECKING:
-    from weaklink.api.analysis import analyze, importance
-    from weaklink.api.bounding import Bounds, bounds
-    from weaklink.api.comparing import Comparison, History, compare, history
-    from weaklink.api.designs import (
+    from weaklink.api.exporting import export
+    from weaklink.api.loading import load
+    from weaklink.api.measures.analysis import analyze, importance
+    from weaklink.api.measures.availability import Availability, availability
+    from weaklink.api.measures.bounds import Bounds, bounds
+    from weaklink.api.measures.explain import Explanation, explain
+    from weaklink.api.measures.lifetime import Curve, Lifetime, curve, life
+    from weaklink.api.measures.sets import cuts, paths
+    from weaklink.api.results import Analysis, Importance, MinimalSets
+    from weaklink.api.revisions.designs import (
         Commit,
         Designs,
         StoredResults,
@@ -128,36 +134,30 @@ if TYPE_CHECKING:
         results,
         tag,
     )
-    from weaklink.api.differences import Diff, diff
-    from weaklink.api.explaining import Explanation, explain
-    from weaklink.api.exporting import export
-    from weaklink.api.finding import Matches, find
-    from weaklink.api.fitting import Fit, fit
-    from weaklink.api.lifetime import Curve, Lifetime, curve, life
-    from weaklink.api.loading import load
-    from weaklink.api.optimizing import Optimum, optimize
-    from weaklink.api.repair import Availability, availability
-    from weaklink.api.results import Analysis, Importance, MinimalSets
+    from weaklink.api.revisions.diff import Diff, diff
+    from weaklink.api.revisions.find import Matches, find
+    from weaklink.api.revisions.history import Comparison, History, compare, history
+    from weaklink.api.revisions.upkeep import Backup, StoreCheck, db_backup, db_check
     from weaklink.api.saving import Written
-    from weaklink.api.sets import cuts, paths
-    from weaklink.api.solving import Solution, solve
-    from weaklink.api.study_comparing import StudyComparison, study_compare
-    from weaklink.api.study_running import StudyRun, study_run
-    from weaklink.api.study_showing import StoredRuns, StudyRows, study_list, study_show
-    from weaklink.api.upkeep import Backup, StoreCheck, db_backup, db_check
     from weaklink.api.validating import Validation, init, schema, validate
+    from weaklink.fitting.fit import Fit, fit
     from weaklink.model.design import Model
-    from weaklink.publishing.drawing import draw
-    from weaklink.publishing.plotting import plot
-    from weaklink.publishing.reporting import Report, report
     from weaklink.service.serving import serve
+    from weaklink.studies.optimize.optimum import Optimum, optimize
+    from weaklink.studies.solve.solution import Solution, solve
+    from weaklink.studies.sweep.compare import StudyComparison, study_compare
+    from weaklink.studies.sweep.run import StudyRun, study_run
+    from weaklink.studies.sweep.show import StoredRuns, StudyRows, study_list, study_show
+    from weaklink.views.diagrams.draw import draw
+    from weaklink.views.pages.report import Report, report
+    from weaklink.views.plots.plot import plot
 
     list = list_designs
 else:
 
     def __getattr__(name: str) -> object:
         if name == "list":
-            return _import_module("weaklink.api.designs").list_designs
+            return _import_module("weaklink.api.revisions.designs").list_designs
         for home, names in _HOMES.items():
             if name in names.split():
                 return getattr(_import_module(f"weaklink.{home}"), name)

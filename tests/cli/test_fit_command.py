@@ -7,9 +7,9 @@ import shutil
 import pytest
 import yaml
 
-from tests.engine.test_fitting import SCIPY
+from tests.fitting.test_fitting import SCIPY
 from tests.support import ROOT, close
-from weaklink.engine.fitting import LIVES
+from weaklink.fitting import LIVES
 
 PAGE = ROOT / "docs/fit.md"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import weaklink
-from weaklink.publishing.plotting import plot
+from weaklink.views.plots.plot import plot
 
 MODEL = """
 time_unit: h
@@ -70,7 +70,7 @@ def test_python(file, start):
 
 def test_matplotlib_is_imported_only_for_a_plot():
     program = (
-        "import sys, weaklink.publishing.plotting, weaklink.views.plots.style\n"
+        "import sys, weaklink.views.plots.plot, weaklink.views.plots.style\n"
         "from weaklink.cli import cli\n"
         "cli(['importance', 'm.yaml'], standalone_mode=False)\n"
         "assert 'matplotlib' not in sys.modules\n"

@@ -15,15 +15,16 @@ from hypothesis import strategies as st
 import weaklink
 from tests.support import ROOT
 from weaklink.api.exporting import model_text
-from weaklink.api.study_setup import prepare_study
 from weaklink.api.validating import starter
-from weaklink.formats.model_file import KEYS
-from weaklink.formats.model_structure import NETWORK_KEYS, OPERATORS
+from weaklink.formats.model_file.reading import KEYS
+from weaklink.formats.model_file.structure import NETWORK_KEYS
 from weaklink.model import common_cause
-from weaklink.model.components import FIELDS
-from weaklink.model.formula import FormulaError, parse
-from weaklink.model.functions import FUNCTIONS
-from weaklink.model.lives import KINDS
+from weaklink.model.fields import FIELDS
+from weaklink.model.formula import parse
+from weaklink.model.functions import FUNCTIONS, FormulaError
+from weaklink.model.gates import kinds_by_key
+from weaklink.model.life_kinds import KINDS
+from weaklink.studies.sweep.setup import prepare_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
 
@@ -51,7 +52,7 @@ WORDS = [
     *("beta", "mgl", "alpha", "phi", "share", "of.1", "choices.a", "loaded.life", "standby.1"),
     *("vary", "time", "with", "terminals", "age", "units", "linear", "uniform", "normal", "\x00"),
     *(*KEYS, *FIELDS, *KINDS, *common_cause.FIELDS, *NETWORK_KEYS),
-    *(*OPERATORS["blocks"], *OPERATORS["gates"]),
+    *(*kinds_by_key("blocks"), *kinds_by_key("gates")),
 ]
 MARKS = [
     *"{}[]:,-?&*!|>'\"#%@`\\ \t\n\u00a0\u201c\u2212\u200b\u2028\ufeff\x85",

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import close
-from weaklink.model.formula import FormulaError, parse
+from weaklink.model.formula import parse
+from weaklink.model.functions import FormulaError
 
 VALUES = {
     "lam": Decimal("0.5"),

@@ -5,7 +5,8 @@ import pytest
 
 import weaklink
 from tests.support import ROOT, close, exponential, loop, sql
-from weaklink.api import analysis, summaries
+from weaklink.api.measures import analysis
+from weaklink.api.revisions import summaries
 
 pytestmark = pytest.mark.usefixtures("store")
 

@@ -10,7 +10,7 @@ import weaklink
 from tests.support import ROOT
 from weaklink.engine import limits
 from weaklink.errors import InputError, LimitError, WeaklinkWarning
-from weaklink.studies import branching, stages
+from weaklink.studies.optimize import branching, stages
 
 BUOY = ROOT / "examples/buoy.yaml"
 NAMES = "abcde"

@@ -11,8 +11,10 @@ from scipy import stats
 
 import weaklink
 from tests.support import ROOT, close, exponential, sql
-from weaklink.api import study_points, study_results, study_sweep
-from weaklink.studies import statistics
+from weaklink.studies.sweep import chunks as study_points
+from weaklink.studies.sweep import results as study_results
+from weaklink.studies.sweep import statistics
+from weaklink.studies.sweep import variants as study_sweep
 
 UNIT = {
     "name": "unit",

@@ -11,11 +11,11 @@ import matplotlib
 import pytest
 
 import weaklink
-from weaklink.api.comparing import Revision
-from weaklink.api.smooth_curve import smooth_curve
+from weaklink.api.revisions.history import Revision
 from weaklink.views import plots
 from weaklink.views.plots import lettering, style
 from weaklink.views.plots.sheet import blank_sheet
+from weaklink.views.plots.smooth_curve import smooth_curve
 
 ODD = ["<script>", '"a" -> b', "$x^$", "[bold]", "=1+1", "_hidden", 'id="x" url(#y)', "冷却ポンプ"]
 

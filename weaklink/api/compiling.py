@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 from weaklink.api.options import EngineOptions
 from weaklink.engine.backends import choose_engine, compile_logic
-from weaklink.engine.coherence import non_monotone_units
 from weaklink.engine.defaults import RECURSION
 from weaklink.engine.kernel import Diagram, Family, minimal_sets
 from weaklink.engine.limits import Job, Limits, Progress
-from weaklink.engine.network.connectivity import AnyLogic
+from weaklink.engine.logic.connectivity import AnyLogic
+from weaklink.engine.measures.coherence import non_monotone_units
 from weaklink.engine.probability import SMALLEST_EXACT
 from weaklink.engine.system import UnitChances, as_random_graph, system_of
 from weaklink.errors import InputError, LimitError
@@ -26,7 +26,7 @@ from weaklink.numerics.control import TOLERANCE
 from weaklink.storage.location import locate
 
 if TYPE_CHECKING:
-    from weaklink.engine.system_life import SystemLife
+    from weaklink.engine.measures.system_life import SystemLife
 
 _FEWEST_SURVIVORS = 1e-200
 _MAX_RECENT = 128
@@ -136,7 +136,7 @@ class Analyser:
         return None
 
     def over_time(self) -> SystemLife:
-        from weaklink.engine.system_life import SystemLife
+        from weaklink.engine.measures.system_life import SystemLife
 
         self.require_distributions()
         return SystemLife(self.diagram(), self.system.lives, self.job)

@@ -80,7 +80,7 @@ def _compiles(analyser: Analyser, steps: int) -> bool:
 
 
 def _eliminate(analyser: Analyser, logic: Logic, units: UnitChances) -> Outcome:
-    from weaklink.engine.elimination import eliminate
+    from weaklink.engine.solvers.elimination.tables import eliminate
 
     lives = analyser.system.lives
     if not analyser.system.ages or not all(i.stays_failed for i in lives):

@@ -9,7 +9,7 @@ from weaklink.api.options import FilePath, ModelOptions, Source
 from weaklink.api.saving import Written, format_of, save
 from weaklink.errors import InputError
 from weaklink.formats import read_model_text
-from weaklink.formats.writing import as_json, as_yaml, model_data
+from weaklink.formats.model_file.writing import as_json, as_yaml, model_data
 from weaklink.model.build import build
 from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
@@ -34,11 +34,11 @@ def exported(model: Model, form: str, time: float | None) -> bytes:
 
 def _text(model: Model, form: str) -> str:
     if form in ("xml", "opsa"):
-        from weaklink.api.export_open_psa import open_psa_text
+        from weaklink.formats.openpsa.export import open_psa_text
 
         return open_psa_text(model)
     if form in ("graphml", "csv"):
-        from weaklink.api.export_tables import csv_text, graphml_text
+        from weaklink.formats.tables.export import csv_text, graphml_text
 
         return graphml_text(model) if form == "graphml" else csv_text(model)
     return model_text(model, is_json=form == "json")

@@ -19,7 +19,8 @@ from weaklink.api.options import (
     mission_time,
 )
 from weaklink.errors import InputError, StoreError, listening, some, suggestion, warn
-from weaklink.formats import GRAPH_SUFFIXES, SUFFIXES, is_table, not_joined, read_files, split_sheet
+from weaklink.formats import not_joined, read_files
+from weaklink.formats.suffixes import GRAPH_SUFFIXES, SUFFIXES, is_table, split_sheet
 from weaklink.model.build import build
 from weaklink.model.design import Model, Origin
 from weaklink.model.draft import Draft
@@ -150,8 +151,8 @@ def _as_draft(found: Model | Draft) -> Draft:
 
 def _add_parts(draft: Draft, paths: list[str]) -> None:
     """A revision's results are kept by what the lists made of it: a file's name tells nothing."""
-    from weaklink.formats.parts_columns import read_parts_table
-    from weaklink.formats.parts_list import apply_parts
+    from weaklink.formats.tables.parts_columns import read_parts_table
+    from weaklink.formats.tables.parts_list import apply_parts
 
     apply_parts(draft, [read_parts_table(path) for path in paths])
     if draft.origin:
@@ -200,8 +201,8 @@ def _read(source: Source, more: list[str], db: FilePath | None) -> Model | Draft
         from weaklink.formats.graphs.in_memory import read_networkx
 
         return read_networkx(source)
-    from weaklink.formats.document import compose, data_events
-    from weaklink.formats.model_file import read_model
+    from weaklink.formats.model_file.reading import read_model
+    from weaklink.formats.syntax.document import compose, data_events
 
     return read_model(compose(data_events(source), "model"), "model", "model")
 

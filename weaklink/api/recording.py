@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, get_type_hints
 
 from weaklink.api.loading import load
 from weaklink.api.options import EngineOptions, split_options
-from weaklink.api.plain_data import from_plain, to_plain
 from weaklink.engine.limits import Limits
 from weaklink.errors import listening, warn
 from weaklink.model.design import Origin
 from weaklink.model.formula import plain_number
+from weaklink.plain_data import from_plain, to_plain
 from weaklink.storage.location import locate
 
 if TYPE_CHECKING:

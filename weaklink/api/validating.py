@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from collections.abc import Iterable, Sequence
@@ -130,7 +129,7 @@ def starter(kind: str) -> str:
             f"{kind!r} is not a kind of model. Use one of {', '.join(_STARTERS)}."
             + suggestion(kind, _STARTERS)
         )
-    return _shipped(f"{name}.yaml")
+    return (files("weaklink.formats.model_file") / "starters" / f"{name}.yaml").read_text("utf-8")
 
 
 def schema() -> dict[str, Any]:
@@ -139,13 +138,6 @@ def schema() -> dict[str, Any]:
     >>> schema()["title"]
     'weaklink model'
     """
-    found: dict[str, Any] = json.loads(schema_text())
-    return found
+    from weaklink.formats.model_file.schema import model_schema
 
-
-def schema_text() -> str:
-    return _shipped("model.schema.json")
-
-
-def _shipped(name: str) -> str:
-    return files("weaklink.formats.shipped").joinpath(name).read_text(encoding="utf-8")
+    return model_schema()

@@ -47,7 +47,8 @@ def analyze(require: tuple[str, ...], **options: Any) -> None:
       weaklink analyze cooling.yaml -t 720 --set pump.rate=2e-4
     """
     from weaklink.api.requirements import Requirement
-    from weaklink.views import analysis, data
+    from weaklink.views import data
+    from weaklink.views.text import analysis
 
     form, requirements = output_format(options), [Requirement.parse(text) for text in require]
     with progress():
@@ -112,7 +113,7 @@ def paths(**options: Any) -> None:
 
 
 def _show_sets(kind: str, options: dict[str, Any]) -> None:
-    from weaklink.views import analysis
+    from weaklink.views.text import analysis
 
     form = output_format(options)
     with progress():
@@ -142,7 +143,8 @@ def importance(limit: int | str | None, plot: str | None, **options: Any) -> Non
     Example:
       weaklink importance cooling.yaml --csv > importance.csv
     """
-    from weaklink.views import analysis, data
+    from weaklink.views import data
+    from weaklink.views.text import analysis
 
     form = output_format(options)
     with progress():

@@ -32,7 +32,7 @@ def commit(**options: Any) -> None:
     Example:
       weaklink commit cooling.yaml -m "Add a second pump"
     """
-    from weaklink.views import designs
+    from weaklink.views.text import designs
 
     form = output_format(options)
     result = weaklink.commit(**options)
@@ -50,7 +50,8 @@ def list_designs(**options: Any) -> None:
       weaklink list --db plant.db
     """
     from weaklink.storage.location import locate
-    from weaklink.views import data, designs
+    from weaklink.views import data
+    from weaklink.views.text import designs
 
     form = output_format(options)
     result = weaklink.list(**options)
@@ -114,7 +115,7 @@ def results(**options: Any) -> None:
     Example:
       weaklink results cooling@3 --json
     """
-    from weaklink.views import revisions
+    from weaklink.views.text import revisions
 
     form, result = output_format(options), weaklink.results(**options)
     show_result(form, result, revisions.results_table(result))

@@ -55,7 +55,7 @@ def validate(**options: Any) -> None:
     Example:
       weaklink validate cooling.yaml
     """
-    from weaklink.views.validation import validation_lines
+    from weaklink.views.text.validation import validation_lines
 
     form, model = output_format(options), options["model"]
     result = weaklink.validate(**options)
@@ -75,14 +75,16 @@ def schema(output: str | None, as_json: bool) -> None:
       weaklink schema -o weaklink.schema.json
       # yaml-language-server: $schema=weaklink.schema.json
     """
-    from weaklink.api.saving import format_of, save
-    from weaklink.api.validating import schema_text
+    import json
 
+    from weaklink.api.saving import format_of, save
+
+    text = json.dumps(weaklink.schema(), indent=2)
     if output is None or output == "-":
-        show(schema_text().splitlines())
+        show([text])
         return
     format_of(output, ("json",))
-    result = save(output, schema_text().encode())
+    result = save(output, f"{text}\n".encode())
     show_written(result, "json" if as_json else "table")
 
 

@@ -9,7 +9,7 @@ import click
 import weaklink
 from weaklink.cli.options import output_format, table_options
 from weaklink.cli.output import show_result
-from weaklink.engine.fitting import LIVES
+from weaklink.fitting import LIVES
 
 
 @click.command()
@@ -41,7 +41,7 @@ def fit(path: str, life: str | None, confidence: float, **options: Any) -> None:
     Example:
       weaklink fit bearing-test.csv --life weibull --confidence 0.9
     """
-    from weaklink.views import fitting
+    from weaklink.views.text import fit as fitting
 
     form = output_format(options)
     result = weaklink.fit(path, life, confidence=confidence)

@@ -47,7 +47,7 @@ def life(**options: Any) -> None:
     Example:
       weaklink life cooling.yaml --target 0.99 --between 1000 2000 --units 50
     """
-    from weaklink.views import lifetime
+    from weaklink.views.text import lifetime
 
     form = output_format(options)
     with progress():
@@ -83,7 +83,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
     Example:
       weaklink curve cooling.yaml --to 20000 --points 201 --csv > curve.csv
     """
-    from weaklink.views import lifetime
+    from weaklink.views.text import lifetime
 
     form = output_format(options)
     points = points or (_TABLE_POINTS if form == "table" else _POINTS)
@@ -91,7 +91,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
         model = take_model(options)
         result = weaklink.curve(model, points=points, **options)
         if plot is not None:
-            from weaklink.api.smooth_curve import smooth_curve
+            from weaklink.views.plots.smooth_curve import smooth_curve
 
             options["to"], mission = result.time[-1], model.mission_time
             with listening(quietly=True):  # the table's curve has given the warnings
@@ -131,7 +131,8 @@ def availability(limit: int | str, require: tuple[str, ...], **options: Any) -> 
       weaklink availability cooling.yaml -t 48 --set pump-a.mttr=12
     """
     from weaklink.api.requirements import REPAIR_MEASURES, Requirement
-    from weaklink.views import data, lifetime
+    from weaklink.views import data
+    from weaklink.views.text import lifetime
 
     form = output_format(options)
     requirements = [Requirement.parse(text, REPAIR_MEASURES) for text in require]

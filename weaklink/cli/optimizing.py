@@ -56,7 +56,7 @@ def optimize(plot: str | None, **options: Any) -> None:
     Example:
       weaklink optimize buoy.yaml --budget cost=9000 --budget weight=40 --pareto
     """
-    from weaklink.views import optimizing
+    from weaklink.views.text import optimize as optimizing
 
     form, store = output_format(options), options["db"]
     if plot is not None and not options["pareto"]:

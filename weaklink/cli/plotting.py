@@ -32,7 +32,7 @@ plot_option = click.option(
 
 
 def write_plot(result: Plottable, file: str, title: str, **more: Any) -> None:
-    from weaklink.publishing.plotting import plot
+    from weaklink.views.plots.plot import plot
 
     plot(result, file, title=title, **more)
 

@@ -41,7 +41,8 @@ def history(plot: str | None, **options: Any) -> None:
     Example:
       weaklink history cooling -t 720 --component pump-a
     """
-    from weaklink.views import data, designs
+    from weaklink.views import data
+    from weaklink.views.text import designs
 
     form = output_format(options)
     with progress():
@@ -75,7 +76,7 @@ def diff(**options: Any) -> None:
     Example:
       weaklink diff cooling@1 cooling.yaml
     """
-    from weaklink.views import revisions
+    from weaklink.views.text import revisions
 
     form, limit = output_format(options), options["limit"]
     with progress():
@@ -101,7 +102,8 @@ def compare(models: tuple[str, ...], plot: str | None, **options: Any) -> None:
     Example:
       weaklink compare cooling@baseline cooling proposal.yaml
     """
-    from weaklink.views import data, revisions
+    from weaklink.views import data
+    from weaklink.views.text import revisions
 
     form = output_format(options)
     with progress():
@@ -140,7 +142,8 @@ def find(**options: Any) -> None:
     Example, for where a recalled part alone can fail a current design:
       weaklink find --part P-200 --single-point --latest
     """
-    from weaklink.views import data, revisions
+    from weaklink.views import data
+    from weaklink.views.text import revisions
 
     form = output_format(options)
     with progress():

@@ -46,7 +46,7 @@ def solve(**options: Any) -> None:
     Example:
       weaklink solve cooling.yaml --for pump-a.copies --reliability 99.9%
     """
-    from weaklink.views import solving
+    from weaklink.views.text import solve as solving
 
     if sum(options[key] is not None for key in ("reliability", "failure_probability", "mttf")) != 1:
         raise click.UsageError("Give one of --reliability, --failure-probability and --mttf.")

@@ -50,7 +50,7 @@ def run(file: str, models: tuple[str, ...], **options: Any) -> None:
     Example:
       weaklink study run sizing.yaml --model cooling@4
     """
-    from weaklink.views import studies
+    from weaklink.views.text import studies
 
     form = output_format(options)
     with progress():
@@ -68,7 +68,8 @@ def list_runs(**options: Any) -> None:
     Example:
       weaklink study list
     """
-    from weaklink.views import data, studies
+    from weaklink.views import data
+    from weaklink.views.text import studies
 
     form = output_format(options)
     result = weaklink.study_list(**options)
@@ -97,13 +98,14 @@ def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
     Example:
       weaklink study show sizing --where 'reliability>=0.99' --sort cost
     """
-    from weaklink.views import data, studies
+    from weaklink.views import data
+    from weaklink.views.text import studies
 
     form = output_format(options)
     size = _TABLE_ROWS if limit is None and form == "table" else limit
     result = weaklink.study_show(limit=size if isinstance(size, int) else None, **options)
     if plot is not None:
-        from weaklink.publishing.plotting import rows_to_plot
+        from weaklink.views.plots.plot import rows_to_plot
 
         where = " and ".join(options["where"])
         title = f"{result.study}@{result.run}" + f", where {where}" * bool(where)
@@ -131,7 +133,8 @@ def compare(**options: Any) -> None:
     Example:
       weaklink study compare sizing@1 sizing@2
     """
-    from weaklink.views import data, studies
+    from weaklink.views import data
+    from weaklink.views.text import studies
 
     form = output_format(options)
     result = weaklink.study_compare(**options)

@@ -55,7 +55,7 @@ def explain(**options: Any) -> None:
     Example:
       weaklink explain bridge.yaml --given c=failed --states
     """
-    from weaklink.views import explaining
+    from weaklink.views.text import explain as explaining
 
     form = output_format(options)
     options["states"] |= form == "csv"
@@ -91,7 +91,7 @@ def bounds(**options: Any) -> None:
     Example:
       weaklink bounds cooling.yaml -t 720
     """
-    from weaklink.views import bounding
+    from weaklink.views.text import bounds as bounding
 
     form = output_format(options)
     with progress():

@@ -6,7 +6,7 @@ from weaklink.engine.defaults import ENGINES
 from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AT_LEAST, Logic
-from weaklink.engine.network.connectivity import AnyLogic, Connectivity
+from weaklink.engine.logic.connectivity import AnyLogic, Connectivity
 from weaklink.errors import InputError
 
 _MAX_PYEDA_COMPONENTS = 16
@@ -38,13 +38,13 @@ def choose_engine(engine: str, logic: AnyLogic) -> str:
 
 def compile_logic(logic: AnyLogic, engine: str, job: Job) -> Diagram:
     if engine == "pyeda":
-        from weaklink.engine.pyeda_backend import compile_pyeda
+        from weaklink.engine.solvers.diagram.pyeda_backend import compile_pyeda
 
         return compile_pyeda(logic, job)
     if not isinstance(logic, Logic):
-        from weaklink.engine.network.search import compile_network
+        from weaklink.engine.solvers.network.search import compile_network
 
         return compile_network(logic, job)
-    from weaklink.engine.native import compile_native
+    from weaklink.engine.solvers.diagram.native import compile_native
 
     return compile_native(logic, job)

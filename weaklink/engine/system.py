@@ -6,11 +6,11 @@ from array import array
 from itertools import islice
 from typing import NamedTuple
 
-from weaklink.engine.logic import FALSE, TRUE, Logic, LogicBuilder, Part
-from weaklink.engine.network.connectivity import AnyLogic, Connectivity, Link
+from weaklink.engine.logic import Logic, LogicBuilder, Part
+from weaklink.engine.logic.connectivity import AnyLogic, Connectivity, Link
 from weaklink.lives.base import Chances, Fixed, Life, fixed_if
 from weaklink.lives.partial import PartlyKnown
-from weaklink.model.design import Gate, Model, Network, Structure
+from weaklink.model.design import Model, Network, Structure
 
 _LEAST_RANDOM_GRAPH = 10  # vertices; a smaller one has a small diagram
 
@@ -130,24 +130,5 @@ def _logic(structure: Structure, parts: dict[str, Part], variables: int) -> Logi
     for index in structure.under_top:
         gate = structure.gates[index]
         inputs = [literals[source] for source in gate.inputs]
-        literals[index] = _failure(gate, inputs, builder, structure.describes_success)
+        literals[index] = structure.failure_of(gate, inputs, builder)
     return builder.finish(literals[structure.top])
-
-
-def _failure(gate: Gate, inputs: list[int], builder: LogicBuilder, describes_success: bool) -> int:
-    """When a gate or a block has failed, given when its inputs have."""
-    match gate.operator:
-        case "and" | "parallel" | "same":
-            return builder.all_of(inputs)
-        case "or" | "series":
-            return builder.any_of(inputs)
-        case "at_least" if describes_success:
-            return builder.at_least(len(inputs) - gate.threshold + 1, inputs)
-        case "at_least":
-            return builder.at_least(gate.threshold, inputs)
-        case "xor":
-            return builder.odd_of(inputs)
-        case "not":
-            return inputs[0] ^ 1
-        case _:
-            return {"true": TRUE, "false": FALSE}[gate.operator]

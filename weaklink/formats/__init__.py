@@ -2,37 +2,21 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from weaklink.errors import InputError
+from weaklink.formats.suffixes import format_by_suffix, is_table
 from weaklink.formats.text import read_text, text_of
 from weaklink.model.draft import Draft
 
 if TYPE_CHECKING:
-    from weaklink.formats.document import Node
     from weaklink.formats.graphs.items import PlainGraph
+    from weaklink.formats.syntax.nodes import Node
 
-_FORMATS = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".xml": "xml", ".opsa": "xml"}
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # the last three, to refuse
-_GRAPH_FORMATS = {".graphml": "graphml", ".gml": "gml"} | dict.fromkeys(_TABLES, "table")
-_SHEET = re.compile(r"(.*\.xls[xm])#([^/\\]+)", re.IGNORECASE | re.DOTALL)
 _GRAPHML = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(\w+:)?graphml\b", re.DOTALL)
-SUFFIXES = tuple(_FORMATS)
-GRAPH_SUFFIXES = tuple(_GRAPH_FORMATS)
-
-
-def split_sheet(path: str) -> tuple[str, str]:
-    """The file and the sheet in `parts.xlsx#Pumps`; for any other name, the file and nothing."""
-    match = _SHEET.fullmatch(path)
-    return (match[1], match[2]) if match and not os.path.exists(path) else (path, "")  # noqa: PTH110
-
-
-def is_table(path: str) -> bool:
-    return Path(split_sheet(path)[0]).suffix.lower() in _TABLES
 
 
 def read_files(
@@ -77,25 +61,21 @@ def not_joined(path: str) -> InputError:
 
 
 def read_model_text(text: str, path: str, is_json: bool) -> Draft:
-    from weaklink.formats.model_file import read_model
+    from weaklink.formats.model_file.reading import read_model
 
     return read_model(read_document(text, path, is_json), path, Path(path).stem)
 
 
 def read_document(text: str, path: str, is_json: bool) -> Node:
-    from weaklink.formats.document import compose
+    from weaklink.formats.syntax.document import compose
 
     if is_json:
-        from weaklink.formats.json_syntax import json_events as events
+        from weaklink.formats.syntax.json_syntax import json_events as events
     else:
-        from weaklink.formats.yaml_syntax import yaml_events as events
+        from weaklink.formats.syntax.yaml_syntax import yaml_events as events
     return compose(events(text, path), path)
 
 
 def _format(name: str, text: str) -> str:
-    known = (
-        "graphml"
-        if _GRAPHML.match(text)
-        else (_FORMATS | _GRAPH_FORMATS).get(Path(name).suffix.lower())
-    )
+    known = "graphml" if _GRAPHML.match(text) else format_by_suffix(name)
     return known or ("xml" if text.lstrip().startswith("<") else "yaml")

@@ -11,10 +11,11 @@ from weaklink.model.components import check_components
 from weaklink.model.copies import check_copies
 from weaklink.model.design import CommonCause, Frozen, Model, Network, Structure
 from weaklink.model.draft import Draft, Subject
+from weaklink.model.gates import CONSTANTS
 from weaklink.model.groups import warn_of_idle_duties
 from weaklink.model.network import check_network
 from weaklink.model.parameters import Number, Parameters
-from weaklink.model.structure import CONSTANTS, check_structure
+from weaklink.model.structure import check_structure
 
 
 def build(draft: Draft, like: Model | None = None) -> Model:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
@@ -208,6 +208,10 @@ class _Gates:
         name = source if isinstance(source, str) else self.gates[source].name
         return f"={name}" if isinstance(source, str) or name else self.digests[source]
 
+    def order(self, gate: Gate, among: Container[str]) -> list[str]:
+        """The keys of a gate's inputs in their order, with a blank for each that is not `among`."""
+        return [key if (key := self.key(source)) in among else "" for source in gate.inputs]
+
     def text(self, key: str) -> str:
         return key[1:] if key[0] == "=" else self.texts[self.nested[key]]
 
@@ -236,6 +240,8 @@ def _gate_edits(before: _Gates, after: _Gates) -> Iterator[Edit]:
                     "gate", path, "description", old.description or None, new.description or None
                 )
             was, now = Counter(map(before.key, old.inputs)), Counter(map(after.key, new.inputs))
+            if new.kind.is_ordered and before.order(old, now) != after.order(new, was):
+                yield Edit("gate", path, "order", before.texts[first], after.texts[second])
             gone, come = (
                 [key for key in (a - b).elements() if key[0] != "="]
                 for a, b in ((was, now), (now, was))

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 
-from weaklink.model.fields import NESTING
-from weaklink.model.lives import KIND_FIELDS, KINDS, LIFE_FIELDS
+from weaklink.model.fields import LIFE_FIELDS, NESTING
+from weaklink.model.life_kinds import KIND_FIELDS, KINDS
 
 _PREFIX = "choices."
 _DORMANT = ("dormant_rate", "dormant_factor")
@@ -48,7 +48,8 @@ def other_ways(field: str, kind: str) -> Collection[str]:
     if field == "life" and kind in KINDS:
         return set(LIFE_FIELDS) - set(KIND_FIELDS[kind])
     if field in LIFE_FIELDS:
-        return next((ways for ways in KINDS.get(kind, ()) if field in ways), KIND_FIELDS[""])
+        ways = KINDS[kind].ways if kind in KINDS else ()
+        return next((way for way in ways if field in way), KIND_FIELDS[""])
     return _DORMANT if field in _DORMANT else ()
 
 

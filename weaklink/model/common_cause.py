@@ -12,7 +12,8 @@ from weaklink.lives.base import Exponential, Fixed, Life, fixed_if
 from weaklink.model.copies import is_copy
 from weaklink.model.design import CommonCause, Component, Frozen, natural_key
 from weaklink.model.draft import Draft
-from weaklink.model.fields import COUNT, PROBABILITY, Fields
+from weaklink.model.field_reader import FieldReader
+from weaklink.model.fields import COUNT, PROBABILITY
 from weaklink.model.formula import ARITHMETIC
 from weaklink.model.parameters import Parameters
 
@@ -39,7 +40,7 @@ def check_common_causes(
     for name, given in draft.common_causes.items():
         if ("common cause", name) in draft.lost:
             continue
-        fields = Fields("common cause", name, given, draft, parameters, FIELDS)
+        fields = FieldReader("common cause", name, given, draft, parameters, FIELDS)
         fields.text("description")
         units = _units(fields, components, owners)
         if (events := events + len(units)) > _MAX_EVENTS_IN_ALL:
@@ -72,7 +73,7 @@ def check_common_causes(
     return causes
 
 
-def _check_without_members(fields: Fields) -> None:
+def _check_without_members(fields: FieldReader) -> None:
     """What can be told of each field alone."""
     for field, words in (("model", _MODELS), ("testing", _TESTING), ("split", _SPLITS)):
         fields.word(field, words)
@@ -83,7 +84,7 @@ def _check_without_members(fields: Fields) -> None:
 
 
 def _units(
-    fields: Fields, components: Mapping[str, Component], owners: Mapping[str, str]
+    fields: FieldReader, components: Mapping[str, Component], owners: Mapping[str, str]
 ) -> dict[str, str]:
     """Each unit, in the order of their names, and its component."""
     paths = fields.items("members")
@@ -112,7 +113,7 @@ def _units(
 
 
 def _check_alike(
-    fields: Fields, units: dict[str, str], components: Mapping[str, Component]
+    fields: FieldReader, units: dict[str, str], components: Mapping[str, Component]
 ) -> None:
     from weaklink.lives.partial import PartlyKnown
 
@@ -130,7 +131,7 @@ def _check_alike(
         fields.refuse("has members with no known distribution")
 
 
-def _shares(fields: Fields, members: int) -> dict[int, Decimal] | None:
+def _shares(fields: FieldReader, members: int) -> dict[int, Decimal] | None:
     """By size: the part of a member's failure that each single event of that size takes."""
     model = fields.word("model", _MODELS)
     if not model:

@@ -4,38 +4,28 @@ from __future__ import annotations
 
 from weaklink.errors import some
 from weaklink.model.choices import choice_path, inherited, separate, split_choice
-from weaklink.model.design import RESOURCES, Component, Frozen, natural_key
+from weaklink.model.design import Component, Frozen, natural_key
 from weaklink.model.draft import Draft
-from weaklink.model.fields import COUNT, NOT_NEGATIVE, Fields
+from weaklink.model.field_reader import FieldReader
+from weaklink.model.fields import (
+    AMOUNT_FIELDS,
+    FIELDS,
+    NAME_FIELDS,
+    NEVER_IN_A_CHOICE,
+    NOTE_FIELDS,
+    TEXT_FIELDS,
+)
 from weaklink.model.formula import is_number
 from weaklink.model.graph import cycles, dependency_order, describe_cycle, order_despite_cycles
 from weaklink.model.groups import (
-    DUTY_FIELDS,
-    GROUP_FIELDS,
-    NAME_FIELDS,
     check_duty,
     check_group,
     check_membership,
     group_members,
     vital_members,
 )
-from weaklink.model.lives import LIFE_FIELDS, check_life
+from weaklink.model.lives import check_life
 from weaklink.model.parameters import Parameters
-
-TEXT_FIELDS = ("life", "part", "description")
-COPY_FIELDS = ("copies", "need", "min_copies", "max_copies")
-FIELDS = (
-    *TEXT_FIELDS,
-    *LIFE_FIELDS,
-    *COPY_FIELDS,
-    *("mttr", *RESOURCES),
-    *GROUP_FIELDS,
-    *DUTY_FIELDS,
-    *("choice", "choices"),
-)
-WRITING_ORDER = ("life", *FIELDS[len(TEXT_FIELDS) :], "part", "description")
-# A choice cannot change which components a group holds, nor have choices itself.
-_NEVER_IN_A_CHOICE = ("standby", "load_sharing", "switch", "choice", "choices")
 
 _Given = tuple[tuple[str, str], ...]
 
@@ -76,7 +66,7 @@ def check_components(
         if known := _plain.get(key := tuple(given.items())) or alike.get(key):
             checked[name] = known
             continue
-        fields = Fields("component", name, given, draft, parameters, FIELDS)
+        fields = FieldReader("component", name, given, draft, parameters, FIELDS)
         # Shared members could make a life of exponential size, so a rival gets none.
         others = {} if name in rivals else checked
         if fields.has("choices") or "choice" in given:
@@ -92,7 +82,7 @@ def check_components(
 
 
 def _check_choices(
-    whole: Fields, parameters: Parameters, others: dict[str, Component], members: list[str]
+    whole: FieldReader, parameters: Parameters, others: dict[str, Component], members: list[str]
 ) -> Component | None:
     """The component as it is with the choice in use. The others are checked just as fully."""
     own, choices = separate(whole.given)
@@ -111,7 +101,7 @@ def _check_choices(
     spelt, variants = {"choice": in_use}, {}
     for choice in sorted(choices, key=natural_key):
         given = inherited(own, choices[choice]) | choices[choice]
-        fields = Fields("component", whole.name, given, whole.draft, parameters, FIELDS)
+        fields = FieldReader("component", whole.name, given, whole.draft, parameters, FIELDS)
         fields.title = f"choice {choice!r} of {whole.title}"
         fields.written = {path: choice_path(choice, path) for path in choices[choice]}
         if variant := _check(fields, others, members):
@@ -125,7 +115,7 @@ def _check_choices(
 
 
 def _check_choice_names(
-    whole: Fields, own: dict[str, str], choices: dict[str, dict[str, str]], in_use: str
+    whole: FieldReader, own: dict[str, str], choices: dict[str, dict[str, str]], in_use: str
 ) -> None:
     if stray := [path for path in own if path.partition(".")[0] == "choices"]:
         example = "{basic: {reliability: 0.9, cost: 1}}"
@@ -138,17 +128,19 @@ def _check_choice_names(
         if not (choice and any(given.values())):
             whole.refuse(f"has the choice {choice!r}, which needs a name and at least one field")
         for path in given:
-            if (field := path.partition(".")[0]) in _NEVER_IN_A_CHOICE:
+            if (field := path.partition(".")[0]) in NEVER_IN_A_CHOICE:
                 whole.refuse(
                     f"has {field!r} in its choice {choice!r}; only the component can have that",
                     choice_path(choice, path),
                 )
 
 
-def _check(fields: Fields, others: dict[str, Component], members: list[str]) -> Component | None:
-    for field in ("part", "description"):
+def _check(
+    fields: FieldReader, others: dict[str, Component], members: list[str]
+) -> Component | None:
+    for field in NOTE_FIELDS:
         fields.text(field)
-    mttr, cost, weight = (fields.number(f, NOT_NEGATIVE) for f in ("mttr", "cost", "weight"))
+    amounts = {f: value for f in AMOUNT_FIELDS if (value := fields.number(f)) is not None}
     is_shared = fields.has("load_sharing")
     copies, need = (None, 1) if is_shared else _copies(fields)
     least, most = (None, None) if is_shared else _range_of_copies(fields, need)
@@ -162,9 +154,7 @@ def _check(fields: Fields, others: dict[str, Component], members: list[str]) -> 
         life,
         copies,
         need,
-        cost,
-        weight,
-        None if mttr is None else float(mttr),
+        Frozen(amounts),
         tuple(members),
         duty,
         vital_members(fields, others) if members else (),
@@ -173,13 +163,13 @@ def _check(fields: Fields, others: dict[str, Component], members: list[str]) -> 
     )
 
 
-def _copies(fields: Fields) -> tuple[int | None, int]:
-    given = fields.number("copies", COUNT)
+def _copies(fields: FieldReader) -> tuple[int | None, int]:
+    given = fields.number("copies")
     copies = None if given is None else int(given)
     if fields.given.get("need") == "all":
         fields.text("need")
         return copies, copies or 1
-    need = int(fields.number("need", COUNT) or 1)
+    need = int(fields.number("need") or 1)
     if need > (copies or 1) and (
         copies or not ("copies" in fields.given or fields.has_misspelt("copies"))
     ):
@@ -189,9 +179,9 @@ def _copies(fields: Fields) -> tuple[int | None, int]:
     return copies, need
 
 
-def _range_of_copies(fields: Fields, need: int) -> tuple[int | None, int | None]:
+def _range_of_copies(fields: FieldReader, need: int) -> tuple[int | None, int | None]:
     least, most = (
-        None if (given := fields.number(field, COUNT)) is None else int(given)
+        None if (given := fields.number(field)) is None else int(given)
         for field in ("min_copies", "max_copies")
     )
     if least and most and least > most:

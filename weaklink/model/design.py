@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
 from weaklink.lives.base import Life
+from weaklink.model.formula import ARITHMETIC
+from weaklink.model.gates import Algebra, Event, GateKind, gate_kind
 from weaklink.model.graph import dependency_order
 
 Value = TypeVar("Value")
 
-RESOURCES = ("cost", "weight")  # the fields that add up over a system, in any unit
 
 _MAX_NAMED_MEMBERS = 6
 
@@ -45,9 +46,7 @@ class Component(NamedTuple):
     life: Life
     copies: int | None  # None: one unit, under the component's own name
     need: int
-    cost: Decimal | None
-    weight: Decimal | None
-    mttr: float | None
+    amounts: Mapping[str, Decimal]  # such as the cost: those that are given, of one unit
     members: tuple[str, ...]  # of a group, with its switch
     duty: Duty | None
     vital: tuple[str, ...] = ()  # the members whose failure alone fails the group
@@ -58,6 +57,10 @@ class Component(NamedTuple):
     @property
     def units(self) -> int:
         return self.copies or 1
+
+    @property
+    def mttr(self) -> float | None:
+        return float(self.amounts["mttr"]) if "mttr" in self.amounts else None
 
     def unit_names(self, name: str) -> list[str]:
         if self.copies is None:
@@ -81,17 +84,17 @@ class CommonCause(NamedTuple):
 
 
 class Gate(NamedTuple):
-    """A gate of a fault tree or a block of a diagram. Nested ones have no name.
+    """A gate of a fault tree or a block of a diagram. Nested ones have no name."""
 
-    The operators are `and`, `or`, `not`, `xor`, `series`, `parallel`, `at_least`, the constants
-    `true` and `false`, and `same`, which passes its one input on.
-    """
-
-    operator: str
+    operator: str  # the name of its kind
     inputs: tuple[str | int, ...]  # a component's name, or a gate's position in the structure
     threshold: int = 0
     name: str | None = None
     description: str = ""
+
+    @property
+    def kind(self) -> GateKind:
+        return gate_kind(self.operator)
 
     def gate_inputs(self) -> list[int]:
         return [source for source in self.inputs if isinstance(source, int)]
@@ -111,6 +114,15 @@ class Structure:
     @property
     def top_name(self) -> str | None:
         return self.gates[self.top].name
+
+    def failure_threshold(self, gate: Gate) -> int:
+        """How many of a vote's inputs must fail for it to fail."""
+        return len(gate.inputs) - gate.threshold + 1 if self.describes_success else gate.threshold
+
+    def failure_of(self, gate: Gate, inputs: Sequence[Event], algebra: Algebra[Event]) -> Event:
+        """The event that a gate has failed, given the events that its inputs have."""
+        failure: Event = gate.kind.lower(algebra, inputs, self.failure_threshold(gate))
+        return failure
 
     @cached_property
     def used(self) -> set[str | int]:
@@ -198,6 +210,14 @@ class Model:
                 counts[name] = counts[group] * self.components[name].units
                 groups.append(name)
         return counts
+
+    def total(self, resource: str) -> float | None:
+        """The cost or the weight of the whole system; None if no component has one."""
+        each = ((self.components[name].amounts, units) for name, units in self.parts.items())
+        terms = [
+            ARITHMETIC.multiply(own[resource], units) for own, units in each if resource in own
+        ]
+        return float(reduce(ARITHMETIC.add, terms)) if terms else None
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} from {self.source}>"

@@ -27,7 +27,10 @@ def model_digest(model: Model) -> str:
 
 
 def structure_digest(structure: Structure | Network, *, keep_order: bool) -> str:
-    """Covers every gate but not the choice of top; with `keep_order`, the order of inputs too."""
+    """A hash of every gate, but not of the choice of top.
+
+    The order of a gate's inputs counts if its kind is ordered, or with `keep_order`.
+    """
     if isinstance(structure, Network):  # which is in one order however it was listed
         content = dict(structure.vertices), structure.links, structure.terminals, structure.directed
         return _hash([structure.kind, *content])
@@ -45,7 +48,7 @@ def gate_digests(
     keys: list[str] = []
     for gate in structure.gates:
         inputs = [keys[s] if isinstance(s, int) else f"={s}" for s in gate.inputs]
-        inner = inputs if keep_order else sorted(inputs)
+        inner = inputs if keep_order or gate.kind.is_ordered else sorted(inputs)
         digests.append(_hash([gate.name, gate.operator, gate.threshold, gate.description, inner]))
         keys.append(digests[-1] if through_names or gate.name is None else f"={gate.name}")
     return digests

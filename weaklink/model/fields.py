@@ -1,32 +1,29 @@
-"""The fields of one component or common cause, checked as they are read.
+"""The table of a component's fields.
 
-Fields are flat text. What a file nests has a path for its name, such as `of.2.rate`.
+The checks, a parts list's headings and units, the JSON Schema and the writers are all derived from
+it. Fields are kept as flat text: what a file nests has a path for its name, such as `of.2.rate`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable
 from decimal import Decimal
-from functools import cached_property
-from itertools import islice, pairwise
-from typing import NamedTuple
-
-from weaklink.errors import suggestion
-from weaklink.model.draft import Draft, Subject
-from weaklink.model.formula import Formula
-from weaklink.model.parameters import Parameters
+from typing import Literal, NamedTuple, TypeAlias
 
 MAX_COPIES = 1_000_000
-_MAX_COMPARED = 20
 
-# The fields that hold a list of single values, a list of mappings, and one mapping.
-LISTS = ("standby", "load_sharing", "factors", "members")
-TABLES = ("of",)
-RECORDS = ("loaded",)
-NESTING = LISTS + TABLES + RECORDS
+# What a number measures, which decides the units that it can have. A resource adds up over a
+# system, in whatever unit the user has in mind.
+Dimension: TypeAlias = Literal["time", "rate", "probability", "resource", ""]
+
+# Which check reads a field. An "amount" is a plain number of one unit and a "note" is plain text:
+# they need no code of their own to be checked, stored, compared and exported.
+Role: TypeAlias = Literal["life", "note", "copies", "amount", "group", "duty", "choice", "share"]
 
 
 class Range(NamedTuple):
+    """The values that a number may take, and how a message says so."""
+
     holds: Callable[[Decimal], bool]
     wording: str
 
@@ -41,138 +38,139 @@ COUNT = Range(
 )
 
 
-class Fields:
-    def __init__(
-        self,
-        kind: str,
-        name: str,
-        given: Mapping[str, str],
-        draft: Draft,
-        parameters: Parameters,
-        known: Collection[str] = (),
-    ) -> None:
-        self.known = known
-        self.name, self.given, self.draft, self._parameters = name, given, draft, parameters
-        self.subject: Subject = (kind, name)
-        self.title = f"{kind} {name!r}"
-        self.checked: dict[str, str] = {}  # with numbers and formulas spelt one way
-        self.unread = dict.fromkeys(given)
-        self.is_sound = True
-        self.written: Mapping[str, str] = {}  # the whole path of each field that a choice gives
-        self._skipped: list[str] = []
-        self._outer: set[str] = set()  # the paths that have others under them
-        for path in given:
-            while "." in path and (path := path.rpartition(".")[0]) not in self._outer:
-                self._outer.add(path)
+class Field(NamedTuple):
+    name: str
+    role: Role
+    dimension: Dimension
+    range: Range | None  # None if it holds no number
+    help: str
+    aliases: str = ""  # the other headings that it has in a parts list, with spaces between
+    nesting: Literal["list", "table", "record", ""] = ""  # of values, of mappings, or one mapping
 
-    def _at(self, path: str) -> Subject:
-        return (*self.subject, self.written.get(path, path))
 
-    def fault(self, path: str, sentence: str) -> None:
-        self.is_sound = False
-        self.draft.fault(self._at(path), sentence)
+# fmt: off
+_TABLE = (
+    Field("life", "life", "", None,
+          "The distribution of the time to failure. Leave it out for a fixed reliability or "
+          "failure_probability.", "distribution life_distribution"),
+    Field("part", "note", "", None,
+          "A part number, for weaklink find and for reports.", "part_number part_no"),
+    Field("description", "note", "", None, "What it is, or how it fails."),
+    Field("reliability", "life", "probability", PROBABILITY,
+          "A fixed chance that it works, as in 0.995 or 99.5%. It is failed from time 0, or never "
+          "fails."),
+    Field("failure_probability", "life", "probability", PROBABILITY,
+          "A fixed chance that it is failed, from time 0 on.",
+          "failureprobability probability_of_failure failure_prob unreliability"),
+    Field("rate", "life", "rate", NOT_NEGATIVE,
+          "Failures per unit of time, for an exponential or glm life. For a gamma life, 1 / scale.",
+          "failure_rate failurerate lambda λ fit fits fpmh"),
+    Field("mean", "life", "time", POSITIVE,
+          "The mean time to failure, for an exponential, normal or ifr life.",
+          "mttf mtbf mean_life mean_time_to_failure"),
+    Field("shape", "life", "", POSITIVE,
+          "The shape of a Weibull or gamma life. Above 1 it wears out; below 1 it fails early."),
+    Field("scale", "life", "time", POSITIVE,
+          "A time. For a Weibull life, R = exp(-(t / scale)^shape). A gamma life has the mean "
+          "shape * scale."),
+    Field("coefficient", "life", "", POSITIVE,
+          "For a Weibull life, in place of scale: R = exp(-coefficient * t^shape)."),
+    Field("location", "life", "time", ANY,
+          "The time at which a Weibull life starts; 0 by default. It may be negative."),
+    Field("mu", "life", "", ANY,
+          "For a lognormal life, the mean of its natural logarithm. The median life is exp(mu)."),
+    Field("sigma", "life", "", POSITIVE,
+          "For a lognormal life, the standard deviation of its natural logarithm."),
+    Field("std", "life", "time", POSITIVE, "The standard deviation of a normal life."),
+    Field("low", "life", "time", NOT_NEGATIVE, "The earliest failure of a uniform life."),
+    Field("high", "life", "time", POSITIVE, "The latest failure of a uniform life."),
+    Field("survival", "life", "probability", ANY,
+          "For a formula life, R(t), which falls from 1 to 0. For an ifra life, the reliability at "
+          "its time."),
+    Field("density", "life", "", ANY,
+          "For a formula life, the density of the time to failure, in t. Its integral is 1."),
+    Field("hazard", "life", "", ANY,
+          "For a formula life, the hazard rate, in t, as in 1e-7 * exp(t / 6000)."),
+    Field("unavailability", "life", "", ANY,
+          "For a formula life, the chance of being down at the time t. It need not rise."),
+    Field("of", "life", "", None,
+          "The lives of a mixture, each with a share. The shares add up to 1.", nesting="table"),
+    Field("share", "share", "probability", PROBABILITY,
+          "The part of all units that have this life."),
+    Field("repair_rate", "life", "rate", NOT_NEGATIVE,
+          "For a glm life, repairs per unit of time."),
+    Field("on_demand", "life", "probability", PROBABILITY,
+          "For a glm life, the chance of being down at time 0."),
+    Field("time", "life", "time", POSITIVE,
+          "For an ifra life, the time at which its survival is known."),
+    Field("copies", "copies", "", COUNT,
+          "That many independent units, named name#1, name#2 and so on."),
+    Field("need", "copies", "", COUNT,
+          "How many of the copies, or of a load-sharing group's members, must work: a number (1 by "
+          "default) or all."),
+    Field("min_copies", "copies", "", COUNT, "The fewest copies that weaklink optimize may use."),
+    Field("max_copies", "copies", "", COUNT, "The most copies that weaklink optimize may use."),
+    Field("mttr", "amount", "time", NOT_NEGATIVE,
+          "The mean time to repair. Only weaklink availability uses it.", "mean_time_to_repair"),
+    Field("cost", "amount", "resource", NOT_NEGATIVE,
+          "The cost of one unit. It is summed over the design."),
+    Field("weight", "amount", "resource", NOT_NEGATIVE,
+          "The weight of one unit. It is summed over the design."),
+    Field("standby", "group", "", None,
+          "Makes it a standby group: other components, in their order of use.", nesting="list"),
+    Field("switch", "group", "probability", PROBABILITY,
+          "For a standby group, the chance that each switch-over works (1 by default), or the "
+          "component that switches."),
+    Field("load_sharing", "group", "", None,
+          "Makes it a load-sharing group: other components, which all work at once.",
+          nesting="list"),
+    Field("factors", "group", "", POSITIVE,
+          "For a load-sharing group, the multiplier on each survivor's hazard rate with 0, 1, ... "
+          "members failed.", nesting="list"),
+    Field("dormant_rate", "duty", "rate", NOT_NEGATIVE,
+          "For a standby member, its failure rate while it waits."),
+    Field("dormant_factor", "duty", "", FRACTION,
+          "For a standby member, the pace at which it ages while it waits: 0 is cold, and 1 is "
+          "hot."),
+    Field("loaded", "duty", "", None,
+          "For each member of a load-sharing pair, the life that it starts afresh when the other "
+          "fails.", nesting="record"),
+    Field("choice", "choice", "", None, "The name of the choice in use; by default the first."),
+    Field("choices", "choice", "", None,
+          "Named alternatives, each a set of fields. The component's own fields hold where a "
+          "choice does not replace them."),
+)
+# fmt: on
 
-    def refuse(self, cause: str, path: str = "") -> None:
-        self.fault(path, f"{self.title} {cause}.")
+FIELD = {field.name: field for field in _TABLE}
 
-    def warn(self, cause: str, path: str = "") -> None:
-        self.draft.warn(self._at(path), f"{self.title} {cause}.")
 
-    def label(self, path: str) -> str:
-        return f"the {path} of {self.title}"
+def fields_where(holds: Callable[[Field], object]) -> tuple[str, ...]:
+    """The names of the fields of which this holds, in the table's order."""
+    return tuple(field.name for field in _TABLE if holds(field))
 
-    def text(self, path: str, spelling: Callable[[str], str] = str) -> str:
-        self.unread.pop(path, None)
-        if text := spelling(self.given.get(path, "")):
-            self.checked[path] = text
-        return text
 
-    def word(self, path: str, known: Collection[str], default: str = "") -> str:
-        """One of the known words, in any case; nothing after a fault."""
-        word = self.text(path, str.lower) or default
-        if word and word not in known:
-            hint = self.draft.faults.suggestion(word, known) or f" Use one of {', '.join(known)}."
-            shown = f"{path} {self.given[path]!r}"
-            self.fault(path, f"{self.title} has {shown}, which is not supported.{hint}")
-            return ""
-        return word
+def dimension_of(path: str) -> Dimension:
+    """What the field at the end of a path measures; nothing for an unknown one."""
+    return field.dimension if (field := FIELD.get(path.rpartition(".")[2])) else ""
 
-    def number(self, path: str, allowed: Range) -> Decimal | None:
-        """None if it is not given, or after a fault."""
-        if path not in self.given:
-            return None
-        self.unread.pop(path, None)
-        label = self.label(path)
-        number = self._parameters.number(self.given[path], self._at(path), label)
-        if number is None:
-            self.is_sound = False
-        elif not allowed.holds(number.value):
-            self.fault(path, f"{label} is {number}; it must be {allowed.wording}.")
-        else:
-            self.checked[path] = number.text
-            return number.value
-        return None
 
-    def formula(self, path: str) -> Formula | None:
-        self.unread.pop(path, None)
-        formula = self._parameters.in_time(self.given[path], self._at(path), self.label(path))
-        if formula is None:
-            self.is_sound = False
-        else:
-            self.checked[path] = formula.text
-        return formula
+FIELDS = fields_where(lambda field: field.role != "share")  # which only a mixture's part has
+LIFE_FIELDS = fields_where(lambda field: field.role == "life" and field.name != "life")
+NOTE_FIELDS = fields_where(lambda field: field.role == "note")
+COPY_FIELDS = fields_where(lambda field: field.role == "copies")
+AMOUNT_FIELDS = fields_where(lambda field: field.role == "amount")
+GROUP_FIELDS = fields_where(lambda field: field.role == "group")
+RESOURCES = fields_where(lambda field: field.dimension == "resource")
+TEXT_FIELDS = ("life", *NOTE_FIELDS)
+WRITING_ORDER = (*(name for name in FIELDS if name not in NOTE_FIELDS), *NOTE_FIELDS)
 
-    def has(self, path: str) -> bool:
-        return path in self.given or path in self._outer
-
-    def items(self, path: str) -> list[str]:
-        """The paths of a list's items; none if there is no such list."""
-        if path in self.given:
-            self.unread.pop(path, None)
-            self.fault(
-                path,
-                f"{self.label(path)} must be a list of at least one item. With --set, name "
-                f"one item, as in {self.name}.{path}.1.",
-            )
-        items: list[str] = []
-        while self.has(f"{path}.{len(items) + 1}"):
-            items.append(f"{path}.{len(items) + 1}")
-        return items
-
-    def numbers(self, path: str, allowed: Range) -> list[Decimal]:
-        return [self.number(item, allowed) or Decimal() for item in self.items(path)]
-
-    def has_misspelt(self, *fields: str) -> bool:
-        """Is there an unknown field much like one of these? It is sure to be reported."""
-        unknown = (path for path in islice(self.unread, _MAX_COMPARED) if "." not in path)
-        return any(suggestion(path, fields, 0.74) for path in unknown if path not in self.known)
-
-    def skip(self, prefix: str) -> None:
-        """After a fault that makes the fields under a path meaningless."""
-        self._skipped += [path for path in self.unread if path.startswith(prefix)]
-        self.unread = {path: None for path in self.unread if not path.startswith(prefix)}
-
-    def refuse_unread(self, known: Collection[str]) -> None:
-        misspelt = [path for path in self._skipped if "." not in path and path not in known]
-        for path in (*misspelt, *self.unread):
-            field = path if ":" in path else path.rpartition(".")[2]
-            if path[:1].isdigit() or (field[:1].isdigit() and not path.startswith(LISTS)):
-                cause = f"has a stray {path!r}. Write numbers with no comma: 0.99, or 1200."
-            elif field in known or path.partition(".")[0] in LISTS + TABLES:
-                cause = f"has the field {path!r}, which does not go with its other fields."
-            else:
-                hint = self._cut_at_comma(path) or self.draft.faults.suggestion(field, known)
-                hint = hint or f" The fields are {', '.join(known)}."
-                cause = f"has the field {path!r}, which is not supported.{hint}"
-            self.fault(path, f"{self.title} {cause}")
-
-    def _cut_at_comma(self, path: str) -> str:
-        before = "" if self.given[path] else self._before.get(path, "")
-        if "(" in self.given.get(before, ""):
-            return " Inside {...}, a formula with a comma needs quotes."
-        is_text = before.endswith(("description", "part"))
-        return " Inside {...}, a text with a comma needs quotes." * is_text
-
-    @cached_property
-    def _before(self) -> dict[str, str]:
-        return {path: before for before, path in pairwise(self.given)}
+# A common cause's fields are nested in the same way, and `members` is its list of names.
+LISTS = (*fields_where(lambda field: field.nesting == "list"), "members")
+TABLES = fields_where(lambda field: field.nesting == "table")
+RECORDS = fields_where(lambda field: field.nesting == "record")
+NESTING = LISTS + TABLES + RECORDS
+# How the paths of names start. They are never numbers, whatever they look like.
+NAME_FIELDS = tuple(f"{name}." for name in LISTS if name not in FIELD or not FIELD[name].range)
+# A choice cannot change which components a group holds, nor have choices itself.
+NEVER_IN_A_CHOICE = ("standby", "load_sharing", "switch", "choice", "choices")

@@ -7,15 +7,16 @@ from collections.abc import Mapping
 from weaklink.lives.base import Fixed, Life, fixed_if
 from weaklink.model.design import Component, Duty, natural_key
 from weaklink.model.draft import Draft
-from weaklink.model.fields import COUNT, FRACTION, NOT_NEGATIVE, POSITIVE, PROBABILITY, Fields
+from weaklink.model.field_reader import FieldReader
+from weaklink.model.fields import (
+    LIFE_FIELDS,
+    NAME_FIELDS,
+)
 from weaklink.model.formula import number_in
-from weaklink.model.lives import LIFE_FIELDS, check_life, fixed, why_not_a_life
+from weaklink.model.lives import check_life, why_not_a_life
+from weaklink.model.probability import fixed
 
-GROUP_FIELDS = ("standby", "switch", "load_sharing", "factors")
-DUTY_FIELDS = ("dormant_rate", "dormant_factor", "loaded")
-NAME_FIELDS = ("standby.", "load_sharing.", "members.")  # never numbers, whatever they look like
-
-_MAX_MEMBERS = 1_000
+MAX_MEMBERS = 1_000
 _MAX_NESTING = 20
 
 
@@ -31,11 +32,8 @@ def group_members(given: Mapping[str, str], draft: Draft) -> list[str]:
     ]
 
 
-def check_duty(fields: Fields) -> Duty | None:
-    rate, pace = (
-        fields.number("dormant_rate", NOT_NEGATIVE),
-        fields.number("dormant_factor", FRACTION),
-    )
+def check_duty(fields: FieldReader) -> Duty | None:
+    rate, pace = fields.number("dormant_rate"), fields.number("dormant_factor")
     if rate is not None and pace is not None:
         fields.refuse("has both 'dormant_rate' and 'dormant_factor'; give one")
     loaded = None
@@ -50,7 +48,7 @@ def check_duty(fields: Fields) -> Duty | None:
     return Duty(float(rate or 0), float(pace or 0), loaded) if rate or pace or loaded else None
 
 
-def check_group(fields: Fields, components: Mapping[str, Component]) -> Life | None:
+def check_group(fields: FieldReader, components: Mapping[str, Component]) -> Life | None:
     """The group's life. A member that is not in `components` has had its own faults reported."""
     kinds = [kind for kind in ("standby", "load_sharing") if fields.has(kind)]
     if own := kinds[1:] or [field for field in ("life", *LIFE_FIELDS) if field in fields.given]:
@@ -59,14 +57,14 @@ def check_group(fields: Fields, components: Mapping[str, Component]) -> Life | N
         return None
     paths = fields.items(kinds[0])
     names = [fields.text(path) for path in paths]
-    if len(names) > _MAX_MEMBERS:
-        fields.refuse(f"has {len(names):,} members; the most is {_MAX_MEMBERS:,}")
+    if len(names) > MAX_MEMBERS:
+        fields.refuse(f"has {len(names):,} members; the most is {MAX_MEMBERS:,}")
     elif _nesting(names, components) > _MAX_NESTING:
         fields.refuse(f"has groups nested more than {_MAX_NESTING} deep")
     lives = [_member(fields, name, components) for name in names]
     sound = [life for life in lives if life is not None]
     if not (names and len(sound) == len(names) and fields.is_sound):
-        fields.numbers("factors", POSITIVE)
+        fields.numbers("factors")
         fields.skip("")
         return None
     duties = [components[name].duty or Duty() for name in names]
@@ -76,17 +74,15 @@ def check_group(fields: Fields, components: Mapping[str, Component]) -> Life | N
     return _shared_load(fields, sound, duties)
 
 
-def vital_members(fields: Fields, components: Mapping[str, Component]) -> tuple[str, ...]:
+def vital_members(fields: FieldReader, components: Mapping[str, Component]) -> tuple[str, ...]:
     """The members of a sound group whose failure, with no other, fails it."""
     sharing, spares = (
         [fields.given[path] for path in fields.items(kind)] for kind in ("load_sharing", "standby")
     )
     if sharing:
         is_all = fields.given.get("need") == "all"
-        return tuple(sharing) * (is_all or (fields.number("need", COUNT) or 1) == len(sharing))
-    never_switches = fields.given.get("switch") not in components and (
-        fields.number("switch", PROBABILITY) == 0
-    )
+        return tuple(sharing) * (is_all or (fields.number("need") or 1) == len(sharing))
+    never_switches = fields.given.get("switch") not in components and (fields.number("switch") == 0)
     return (spares[0],) if never_switches or len(spares) == 1 else ()
 
 
@@ -100,7 +96,7 @@ def _nesting(names: list[str], components: Mapping[str, Component]) -> int:
     return depth
 
 
-def _member(fields: Fields, name: str, components: Mapping[str, Component]) -> Life | None:
+def _member(fields: FieldReader, name: str, components: Mapping[str, Component]) -> Life | None:
     if name not in fields.draft.components and not fields.draft.is_lost("component", name):
         hint = fields.draft.faults.suggestion(name, fields.draft.components)
         fields.fault("", f"{fields.title} has the member {name!r}, which is not a component.{hint}")
@@ -123,7 +119,7 @@ def _member(fields: Fields, name: str, components: Mapping[str, Component]) -> L
 
 
 def _standby(
-    fields: Fields, lives: list[Life], duties: list[Duty], components: Mapping[str, Component]
+    fields: FieldReader, lives: list[Life], duties: list[Duty], components: Mapping[str, Component]
 ) -> Life | None:
     from weaklink.lives.standby import Spare, Standby
 
@@ -144,7 +140,7 @@ def _standby(
         )
         cause = f"has the switch {text!r}, which is neither a component nor a parameter.{hint}"
         fields.fault("switch", f"{fields.title} {cause}")
-    elif (chance := fields.number("switch", PROBABILITY)) is not None:
+    elif (chance := fields.number("switch")) is not None:
         switch = fixed(chance, works=True)
     spelt = fields.checked.get("switch")
     if spelt in draft.components and (spelt in draft.parameters or number_in(spelt) is not None):
@@ -163,14 +159,14 @@ def _is_unknown(text: str, draft: Draft) -> bool:
     return not any(word in draft.parameters for word in (text, *text.replace("-", " ").split()))
 
 
-def _shared_load(fields: Fields, lives: list[Life], duties: list[Duty]) -> Life | None:
+def _shared_load(fields: FieldReader, lives: list[Life], duties: list[Duty]) -> Life | None:
     from weaklink.lives.sharing import LoadedPair, SharedLoad
 
     if fields.given.get("need") == "all":
         need = len(lives) if fields.text("need") else 0
     else:
-        need = int(fields.number("need", COUNT) or 1)
-    factors = tuple(map(float, fields.numbers("factors", POSITIVE)))
+        need = int(fields.number("need") or 1)
+    factors = tuple(map(float, fields.numbers("factors")))
     loaded = [duty.loaded for duty in duties if duty.loaded]
     states = len(lives) - need + 1
     if "copies" in fields.given:

@@ -1,49 +1,25 @@
-"""The kinds of life that a model can name, and the check that turns their fields into one."""
+"""The check that turns a component's fields into its life."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from decimal import Decimal
-from typing import TypeAlias
 
-from weaklink.lives.base import Exponential, Fixed, Life, fixed_if
-from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, PROBABILITY, Fields, Range
+from weaklink.lives.base import Exponential, Life, fixed_if
+from weaklink.model.field_reader import FieldReader
+from weaklink.model.fields import LIFE_FIELDS
 from weaklink.model.formula import ARITHMETIC, TIME
 from weaklink.model.functions import FormulaError
-
-_Choice: TypeAlias = Mapping[str, Range]  # the fields of which just one is given
+from weaklink.model.life_kinds import KIND_FIELDS, KINDS
+from weaklink.model.probability import fixed
 
 _SUM_TOLERANCE = Decimal("1e-6")
 _MOVED_MEAN = 1e-6
-_OPEN_PROBABILITY = Range(lambda x: 0 < x <= 1, "above 0, and at most 1")
-_OPTIONAL = ("location", "on_demand")
 
-# For each value of `life`. Having none is being fixed.
-KINDS: dict[str, tuple[_Choice, ...]] = {
-    "": ({"reliability": PROBABILITY, "failure_probability": PROBABILITY},),
-    "exponential": ({"rate": NOT_NEGATIVE, "mean": POSITIVE},),
-    "weibull": (
-        {"shape": POSITIVE},
-        {"scale": POSITIVE, "coefficient": POSITIVE},
-        {"location": ANY},
-    ),
-    "gamma": ({"shape": POSITIVE}, {"scale": POSITIVE, "rate": POSITIVE}),
-    "lognormal": ({"mu": ANY}, {"sigma": POSITIVE}),
-    "normal": ({"mean": POSITIVE}, {"std": POSITIVE}),
-    "uniform": ({"low": NOT_NEGATIVE}, {"high": POSITIVE}),
-    "formula": (dict.fromkeys(("survival", "density", "hazard", "unavailability"), ANY),),
-    "mixture": ({"of": ANY},),
-    "glm": ({"rate": NOT_NEGATIVE}, {"repair_rate": NOT_NEGATIVE}, {"on_demand": PROBABILITY}),
-    "ifr": ({"mean": POSITIVE},),
-    "ifra": ({"time": POSITIVE}, {"survival": _OPEN_PROBABILITY}),
-}
-KIND_FIELDS = {kind: [f for choice in choices for f in choice] for kind, choices in KINDS.items()}
-LIFE_FIELDS = tuple(dict.fromkeys(field for own in KIND_FIELDS.values() for field in own))
 _NAMED_KINDS = tuple(filter(None, KINDS))
 
 
-def check_life(fields: Fields, prefix: str = "") -> Life | None:
+def check_life(fields: FieldReader, prefix: str = "") -> Life | None:
     """The life whose fields start with `prefix`, or None after reporting its faults."""
     kind = fields.word(f"{prefix}life", _NAMED_KINDS)
     given = [field for field in LIFE_FIELDS if prefix + field in fields.given]
@@ -74,28 +50,21 @@ def check_life(fields: Fields, prefix: str = "") -> Life | None:
     return _distribution(kind, values, fields, prefix)
 
 
-def _values(fields: Fields, prefix: str, kind: str, given: list[str]) -> dict[str, Decimal]:
+def _values(fields: FieldReader, prefix: str, kind: str, given: list[str]) -> dict[str, Decimal]:
     return {
         field: value
-        for choice in KINDS[kind]
+        for choice in KINDS[kind].ways
         for field, allowed in choice.items()
         if field in given and (value := fields.number(prefix + field, allowed)) is not None
     }
 
 
-def _is_misspelt(fields: Fields, kind: str, given: list[str]) -> bool:
+def _is_misspelt(fields: FieldReader, kind: str, given: list[str]) -> bool:
     """Is a field missing only because it is misspelt? That fault will then say more."""
     if not (given or kind):
         return any("." not in path and path not in fields.known for path in fields.unread)
-    missing = [f for ways in KINDS[kind] if not ways.keys() & given for f in ways]
+    missing = [f for ways in KINDS[kind].ways if not ways.keys() & given for f in ways]
     return fields.has_misspelt(*missing, *["life"] * (not kind))
-
-
-def fixed(chance: Decimal, *, works: bool) -> Fixed:
-    other = ARITHMETIC.subtract(1, chance)
-    failed, working = (other, chance) if works else (chance, other)
-    # A failure that is possible stays so, however small, and is then warned of.
-    return Fixed(max(float(failed), math.ulp(0)) if failed else 0.0, abs(float(working)))
 
 
 def why_not_a_life(life: Life) -> str | None:
@@ -108,11 +77,11 @@ def why_not_a_life(life: Life) -> str | None:
 
 
 def _choice_fault(kind: str, given: list[str]) -> str | None:
-    for choice in KINDS[kind]:
+    for choice in KINDS[kind].ways:
         if len(both := [field for field in given if field in choice]) > 1:
             return f"has both {both[0]!r} and {both[1]!r}; give one"
     foreign = [field for field in given if field not in KIND_FIELDS[kind]]
-    needed = [choice for choice in KINDS[kind] if choice.keys().isdisjoint(_OPTIONAL)]
+    needed = KINDS[kind].needed
     if not foreign and all(choice.keys() & given for choice in needed):
         return None
     if kind:
@@ -128,7 +97,9 @@ def _choice_fault(kind: str, given: list[str]) -> str | None:
     return "has no probability: give 'reliability', 'failure_probability' or a 'life'"
 
 
-def _distribution(kind: str, exact: dict[str, Decimal], fields: Fields, prefix: str) -> Life | None:
+def _distribution(
+    kind: str, exact: dict[str, Decimal], fields: FieldReader, prefix: str
+) -> Life | None:
     from weaklink.lives.partial import IncreasingAverageRate, IncreasingRate
     from weaklink.lives.repaired import Repaired
 
@@ -162,7 +133,7 @@ def _distribution(kind: str, exact: dict[str, Decimal], fields: Fields, prefix: 
     return families.Weibull(**given)
 
 
-def _warn_of_moved_mean(mean: float, std: float, fields: Fields, prefix: str) -> None:
+def _warn_of_moved_mean(mean: float, std: float, fields: FieldReader, prefix: str) -> None:
     score = mean / std
     below = math.erfc(score / math.sqrt(2)) / 2
     moved = std * math.exp(-score * score / 2) / math.sqrt(2 * math.pi) - mean * below
@@ -174,13 +145,13 @@ def _warn_of_moved_mean(mean: float, std: float, fields: Fields, prefix: str) ->
         )
 
 
-def _mixture(fields: Fields, prefix: str) -> Life | None:
+def _mixture(fields: FieldReader, prefix: str) -> Life | None:
     from weaklink.lives.derived import Mixture
 
     items = fields.items(f"{prefix}of")
     parts: list[tuple[Decimal, Life]] = []
     for item in items:
-        share, life = fields.number(f"{item}.share", PROBABILITY), check_life(fields, f"{item}.")
+        share, life = fields.number(f"{item}.share"), check_life(fields, f"{item}.")
         if f"{item}.share" not in fields.given:
             fields.refuse(f"has no 'share' in {item!r}", item)
         elif life and (cause := why_not_a_life(life)):
@@ -197,7 +168,7 @@ def _mixture(fields: Fields, prefix: str) -> Life | None:
     return fixed_if(lives, Mixture(shares, lives))
 
 
-def _formula(fields: Fields, prefix: str, kind: str) -> Life | None:
+def _formula(fields: FieldReader, prefix: str, kind: str) -> Life | None:
     formula = fields.formula(prefix + kind)
     if formula is None:
         return None

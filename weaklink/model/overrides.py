@@ -8,12 +8,11 @@ from typing import NamedTuple
 from weaklink.errors import some, suggestion
 from weaklink.model import common_cause
 from weaklink.model.choices import choice_path, inherited, other_ways, separate, split_choice
-from weaklink.model.components import FIELDS
 from weaklink.model.draft import Draft, Graph
-from weaklink.model.groups import GROUP_FIELDS
-from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
+from weaklink.model.fields import FIELDS, GROUP_FIELDS, LIFE_FIELDS, NOTE_FIELDS
+from weaklink.model.gates import CONSTANTS
+from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.slips import near_name
-from weaklink.model.structure import CONSTANTS
 
 # The parameters that hold a graph file's default reliabilities.
 EDGE_RELIABILITY, NODE_RELIABILITY = "edge_reliability", "node_reliability"
@@ -113,7 +112,7 @@ def set_fields(
     `places` has the place of each field, and `place` that of them all.
     """
     fields = draft.components.setdefault(name, {})
-    is_new = all(path in ("part", "description") for path in fields)
+    is_new = all(path in NOTE_FIELDS for path in fields)
     names_choices = any(path.startswith("choices.") for path in given)
     if is_new or not given.keys().isdisjoint(("life", *LIFE_FIELDS)):
         draft.places["component", name, "life"] = place  # where a life that is not whole is shown

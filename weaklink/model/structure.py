@@ -8,9 +8,8 @@ from itertools import chain
 from weaklink.errors import some
 from weaklink.model.design import Gate, Structure
 from weaklink.model.draft import Draft
+from weaklink.model.gates import CONSTANTS, GATE_KINDS
 from weaklink.model.graph import cycles, dependency_order, describe_cycle
-
-CONSTANTS = ("true", "false")
 
 
 def check_structure(draft: Draft) -> Structure | None:
@@ -61,7 +60,12 @@ def _link(draft: Draft, named: dict[str, int]) -> list[Gate]:
                 hint = hint or draft.parts_advice()
                 cause = f"{owners.label(index)} uses {source!r}, which is not defined.{hint}"
                 draft.fault(("use", source), cause)
-        if gate.operator in ("at_least", "xor") and len(set(inputs)) < len(inputs):
+        if (kind := GATE_KINDS.get(gate.operator)) is None:
+            cause = (
+                f"is of the kind {gate.operator!r}, which this version of weaklink does not know"
+            )
+            draft.fault(("gate", index), f"{owners.label(index)} {cause}.")
+        elif kind.counts_repeats and len(set(inputs)) < len(inputs):
             twice = [s for s, n in Counter(gate.inputs).items() if n > 1 and isinstance(s, str)]
             if twice:
                 cause = (

@@ -10,7 +10,7 @@ from weaklink.errors import InputError
 from weaklink.lives.base import Chances, Life
 from weaklink.model.formula import TIME, Formula
 from weaklink.model.functions import FormulaError
-from weaklink.model.lives import fixed
+from weaklink.model.probability import fixed
 from weaklink.numerics.control import Array, heartbeat
 
 if TYPE_CHECKING:

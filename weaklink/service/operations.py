@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import weaklink
-from weaklink.api.comparing import History, history_window
 from weaklink.api.exporting import exported
 from weaklink.api.loading import load_stored
 from weaklink.api.options import ModelOptions, Upload, pairs
 from weaklink.api.requirements import REPAIR_MEASURES, Requirement
+from weaklink.api.revisions.history import History, history_window
 from weaklink.errors import InputError, MissingError
 from weaklink.model.design import Model
 from weaklink.service.replies import HTML, Reply, as_json
@@ -210,7 +210,7 @@ def _export(call: Call) -> Reply:
 
 
 def _draw(call: Call) -> Reply:
-    from weaklink.publishing.drawing import drawn
+    from weaklink.views.diagrams.draw import drawn
 
     form, own = call.query["format"], call.own("format") | stored_against(call)
     content = drawn(load_stored(call.reference), form, **own, options=call.loading | call.engine)
@@ -224,7 +224,7 @@ def _report(call: Call) -> Reply:
 
 
 def review(call: Call) -> dict[str, Any]:
-    from weaklink.publishing.reporting import review_content
+    from weaklink.views.pages.report import review_content
 
     own = call.own() | stored_against(call)
     return review_content(load_stored(call.reference), **own, options=call.loading | call.engine)

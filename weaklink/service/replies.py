@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any, NamedTuple
 
-from weaklink.api.plain_data import to_plain
 from weaklink.errors import ConflictError, InputError, LimitError, MissingError, WeaklinkError
+from weaklink.plain_data import to_plain
 
 JSON, HTML = "application/json", "text/html; charset=utf-8"
 

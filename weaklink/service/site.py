@@ -28,8 +28,8 @@ def _designs(call: Call) -> Reply:
 
 def _history(call: Call) -> Reply:
     """Its rows are counted back from the latest."""
-    from weaklink.publishing.reporting import plot
     from weaklink.views.frame import changes_made
+    from weaklink.views.pages.report import plot
 
     window, query = call.window, call.query
     alike, earlier = _by_time_unit(call)
@@ -63,8 +63,8 @@ def _revision(call: Call) -> Reply:
 
 
 def _diff(call: Call) -> Reply:
-    from weaklink.publishing.reporting import diagram
     from weaklink.views.frame import changes_made
+    from weaklink.views.pages.report import diagram
 
     before, after = (call.model(call.query[side]) for side in "ab")
     change = weaklink.diff(before, after, **call.own("a", "b"), **call.engine)
@@ -94,8 +94,8 @@ def _studies(call: Call) -> Reply:
 
 
 def _study(call: Call) -> Reply:
-    from weaklink.publishing.plotting import rows_to_plot
-    from weaklink.publishing.reporting import plot
+    from weaklink.views.pages.report import plot
+    from weaklink.views.plots.plot import rows_to_plot
 
     run, own = call.names["run"], call.own("offset", "limit")
     result = weaklink.study_show(run, **own, limit=call.window.stop)

@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, insert, select, update
 
-from weaklink.model.components import TEXT_FIELDS, is_text
+from weaklink.model.components import is_text
 from weaklink.model.design import Model
 from weaklink.model.formula import plain_number
 from weaklink.storage.tables import (
@@ -34,7 +34,7 @@ class Kind(NamedTuple):
     columns: tuple[str, ...]
 
 
-COMPONENTS = Kind(components, lifetime_parameters, TEXT_FIELDS)
+COMPONENTS = Kind(components, lifetime_parameters, ("life", "part", "description"))
 COMMON_CAUSES = Kind(common_causes, common_cause_fields, ("model", "description"))
 
 

@@ -1,1 +1,1 @@
-"""Many variants of one design: sweeps, samples, solving and optimising. No I/O and no SQL."""
+"""Questions about many variants of a model. They are built on the operations of `api`."""

@@ -10,12 +10,12 @@ from dataclasses import fields
 from itertools import chain
 from typing import TYPE_CHECKING, Any, get_args, get_type_hints
 
-from weaklink.api.plain_data import to_plain
 from weaklink.api.results import Analysis, Importance, MinimalSet
-from weaklink.formats.cells import guarded
+from weaklink.formats.tables.cells import guarded
+from weaklink.plain_data import to_plain
 
 if TYPE_CHECKING:
-    from weaklink.api.repair import Availability
+    from weaklink.api.measures.availability import Availability
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 

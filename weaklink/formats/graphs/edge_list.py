@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 
 from weaklink.errors import InputError, some
-from weaklink.formats import split_sheet
-from weaklink.formats.field_columns import Column, Quantities, column_of
 from weaklink.formats.graphs.items import Item, PlainGraph
 from weaklink.formats.graphs.plain import CHANCES, FIELDS, MISSING, NEVER_FAILS
-from weaklink.formats.parts_columns import field_column
-from weaklink.formats.table import Table, read_table
-from weaklink.model.components import TEXT_FIELDS
+from weaklink.formats.suffixes import split_sheet
+from weaklink.formats.tables.field_columns import Column, Quantities, column_of
+from weaklink.formats.tables.parts_columns import field_column
+from weaklink.formats.tables.table import Table, read_table
 from weaklink.model.draft import Faults
-from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
+from weaklink.model.fields import LIFE_FIELDS, TEXT_FIELDS
+from weaklink.model.life_kinds import KIND_FIELDS
 
 _CONTROL = re.compile("[\x00-\x1f]")
 _OF_EXPONENTIAL = ("rate", "mean")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from weaklink.errors import InputError
 from weaklink.formats.graphs.items import Item, PlainGraph
 from weaklink.formats.graphs.plain import FIELDS, with_defaults
-from weaklink.formats.xml_syntax import Element, parse_xml
+from weaklink.formats.syntax.xml_syntax import Element, parse_xml
 from weaklink.model.draft import Faults
 
 _REFUSED = {"hyperedge": "hyperedges", "graph": "nested graphs", "locator": "links to other files"}

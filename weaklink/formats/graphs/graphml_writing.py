@@ -10,8 +10,8 @@ from html import escape
 from weaklink.formats.graphs.kept import KEPT_FIELDS, PREFIX
 from weaklink.formats.graphs.link_names import as_number
 from weaklink.formats.graphs.plain import CHANCES, FIELDS, MISSING, NEVER_FAILS
-from weaklink.model.components import TEXT_FIELDS
 from weaklink.model.design import Model, Network
+from weaklink.model.fields import TEXT_FIELDS
 
 _NOT_IN_AN_ID = re.compile(
     r"[^A-Za-z0-9_.:\-\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u00ff]"

@@ -6,9 +6,9 @@ from collections import Counter
 from contextlib import suppress
 
 from weaklink.formats.graphs.items import Item
-from weaklink.model.components import TEXT_FIELDS
 from weaklink.model.design import natural_key
 from weaklink.model.draft import Graph
+from weaklink.model.fields import TEXT_FIELDS
 from weaklink.model.formula import plain_number
 from weaklink.model.functions import FormulaError
 

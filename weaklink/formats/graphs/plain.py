@@ -11,22 +11,22 @@ from weaklink.errors import some, suggestion
 from weaklink.formats.graphs.items import Item, PlainGraph
 from weaklink.formats.graphs.kept import KEPT_FIELDS, restore_items, restore_model
 from weaklink.formats.graphs.link_names import as_number, invent_names
-from weaklink.model.components import COPY_FIELDS
-from weaklink.model.design import RESOURCES, Link
+from weaklink.model.design import Link
 from weaklink.model.draft import Draft, Graph
+from weaklink.model.fields import AMOUNT_FIELDS, COPY_FIELDS, LIFE_FIELDS, NOTE_FIELDS
 from weaklink.model.formula import number_in
-from weaklink.model.lives import KIND_FIELDS, LIFE_FIELDS
+from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
 
 _FIXED = KIND_FIELDS[""]
-_OTHERS = (*COPY_FIELDS, "mttr", *RESOURCES, "part", "description")
+_OTHERS = (*COPY_FIELDS, *AMOUNT_FIELDS, *NOTE_FIELDS)
 FIELDS = ("life", *LIFE_FIELDS, *_OTHERS)
 NEVER_FAILS = "never_fails"
 _NAMES = ("component", "name")
 CHANCES = {"life", *_FIXED}
 _OF_A_LIFE = set(LIFE_FIELDS) - CHANCES
 _ALSO_DRAWN = ("shape", "location")  # where a word is no slip
-_MAY_BE_MISSING = set(FIELDS) - {"part", "description"}
+_MAY_BE_MISSING = set(FIELDS) - set(NOTE_FIELDS)
 MISSING = ("nan", "na", "n/a", "#n/a", "null", "none")
 _LIKE_A_DIRECTION = re.compile(r"direction|is_directed|(bi|uni)_?directional")
 _LIKE_A_CHANCE = re.compile(

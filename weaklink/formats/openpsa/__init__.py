@@ -8,7 +8,7 @@ from pathlib import Path
 from weaklink.formats.openpsa.definitions import Definitions, label_of
 from weaklink.formats.openpsa.gates import read_gates
 from weaklink.formats.openpsa.stochastic import read_probabilities
-from weaklink.formats.xml_syntax import parse_xml
+from weaklink.formats.syntax.xml_syntax import parse_xml
 from weaklink.model.draft import Draft
 
 _MISSION_HOURS = "8760"  # the format has no place for a mission time; tools assume a year

@@ -10,9 +10,8 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from weaklink.formats.openpsa.terms import UnwritableError
-from weaklink.formats.openpsa.trials import failure_threshold
 from weaklink.model.design import Gate, Structure
-from weaklink.model.structure import CONSTANTS
+from weaklink.model.gates import CONSTANTS
 
 _Source: TypeAlias = str | int
 
@@ -30,20 +29,19 @@ def plain_tree(structure: Structure) -> Structure:
     for index in structure.under_top:
         gate, before = structure.gates[index], len(tree.gates)
         inputs = [made[source] for source in gate.inputs]
+        threshold = structure.failure_threshold(gate)
         is_nested = gate.name is None and not gate.description and index != structure.top
         if gate.operator in CONSTANTS and is_nested:  # SCRAM takes two alike for one input twice
             own: _Source = constants[gate.operator]
-        elif gate.operator in (*CONSTANTS, "not"):
-            own = tree.add(Gate(gate.operator, tuple(inputs)))
-        elif gate.operator == "xor":
-            own = tree.odd(inputs)
-        elif 1 < (threshold := failure_threshold(gate, structure)) < len(inputs):
+        elif gate.operator in CONSTANTS:
+            own = tree.add(Gate(gate.operator, ()))
+        elif gate.operator == "at_least" and 1 < threshold < len(inputs):
             distinct, repeats = _told_apart(gate, structure, shared)
             own = tree.split_vote(
                 threshold, [made[x] for x in distinct], [made[x] for x in repeats]
             )
         else:
-            own = tree.vote(threshold, inputs)
+            own = structure.failure_of(gate, inputs, tree)
         if not is_nested:
             if isinstance(own, str) or own < before:
                 own = tree.add(Gate("same", (own,)))
@@ -118,16 +116,33 @@ class _Tree:
             return distinct[0]
         return self.add(vote(min(threshold, len(distinct)), distinct))
 
-    def odd(self, inputs: Sequence[_Source]) -> _Source:
+    def all_of(self, inputs: Sequence[_Source]) -> _Source:
+        return self.vote(len(inputs), inputs)
+
+    def any_of(self, inputs: Sequence[_Source]) -> _Source:
+        return self.vote(1, inputs)
+
+    def at_least(self, threshold: int, inputs: Sequence[_Source]) -> _Source:
+        if threshold in (1, len(inputs)):
+            return self.vote(threshold, inputs)
+        return self.split_vote(threshold, inputs[:1], inputs[1:])
+
+    def negated(self, event: _Source) -> _Source:
+        return self.add(Gate("not", (event,)))
+
+    def odd_of(self, inputs: Sequence[_Source]) -> _Source:
         if len(inputs) == 1:
             return inputs[0]
-        one, other = self.odd(inputs[: len(inputs) // 2]), self.odd(inputs[len(inputs) // 2 :])
+        one, other = (
+            self.odd_of(inputs[: len(inputs) // 2]),
+            self.odd_of(inputs[len(inputs) // 2 :]),
+        )
         if one == other:
-            other = self.add(Gate("not", (self.add(Gate("not", (other,))),)))
+            other = self.negated(self.negated(other))
         return self.add(Gate("xor", (one, other)))
 
     def split_vote(
-        self, threshold: int, distinct: list[_Source], repeats: list[_Source]
+        self, threshold: int, distinct: Sequence[_Source], repeats: Sequence[_Source]
     ) -> _Source:
         """A vote among the distinct inputs, to which the others are added with ANDs and ORs."""
         needs = range(max(1, threshold - len(repeats)), min(threshold, len(distinct)) + 1)

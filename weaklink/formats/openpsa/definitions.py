@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from weaklink.errors import InputError, some
-from weaklink.formats.xml_syntax import Element
+from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.draft import Draft
 
 EVENTS = ("gate", "basic-event", "house-event")

@@ -11,7 +11,7 @@ from weaklink.formats.openpsa.definitions import (
     Definitions,
     stray_content,
 )
-from weaklink.formats.xml_syntax import Element
+from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.draft import Draft
 from weaklink.model.formula import MAX_LENGTH, PI, plain_number, spell_name
 from weaklink.model.functions import FUNCTIONS, FormulaError

@@ -9,7 +9,7 @@ from weaklink.formats.openpsa.definitions import (
     label_of,
     stray_content,
 )
-from weaklink.formats.xml_syntax import Element
+from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.design import Gate
 from weaklink.model.draft import Draft
 

@@ -11,8 +11,8 @@ from urllib.parse import unquote
 
 from weaklink.errors import InputError
 from weaklink.formats.openpsa.definitions import ROOTS, stray_content
+from weaklink.formats.syntax.xml_syntax import Element, parse_xml
 from weaklink.formats.text import read_text
-from weaklink.formats.xml_syntax import Element, parse_xml
 
 _NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude")
 _MAX_DEPTH = 40

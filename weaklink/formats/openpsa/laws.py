@@ -22,11 +22,11 @@ from weaklink.formats.openpsa.terms import (
     quotient,
     term,
 )
-from weaklink.model.components import COPY_FIELDS
+from weaklink.model.fields import AMOUNT_FIELDS, COPY_FIELDS, LIFE_FIELDS, NOTE_FIELDS
 from weaklink.model.formula import ARITHMETIC
-from weaklink.model.lives import LIFE_FIELDS
 
-UNIT_FIELDS = ("part", "mttr", "cost", "weight")  # which no probability depends on
+# The fields that no probability depends on. The description is written as the label.
+UNIT_FIELDS = tuple(name for name in (*NOTE_FIELDS, *AMOUNT_FIELDS) if name != "description")
 
 _MAX_ERLANG, _SERIES_TERMS = 10, 25
 _MAX_MIXTURES = 20

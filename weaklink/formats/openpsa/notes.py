@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from weaklink.formats.xml_syntax import Element
+from weaklink.formats.syntax.xml_syntax import Element
 
 PREFIX = "weaklink-"
 MARK = "format"  # on a model whose mission time and unit are as noted, even where there are none

@@ -17,9 +17,9 @@ from weaklink.formats.openpsa.definitions import Definition
 from weaklink.formats.openpsa.restoring import Notes, described
 from weaklink.formats.openpsa.terms import UnwritableError
 from weaklink.model.choices import in_force
-from weaklink.model.components import COPY_FIELDS
 from weaklink.model.design import Gate, natural_key
 from weaklink.model.draft import Draft
+from weaklink.model.fields import COPY_FIELDS
 from weaklink.model.parameters import Parameters
 
 

@@ -14,7 +14,7 @@ from weaklink.formats.openpsa.formulas import Formulas
 from weaklink.formats.openpsa.laws import UNIT_FIELDS, law
 from weaklink.formats.openpsa.notes import MARK, label, notes_in, notes_of, stands_for
 from weaklink.formats.openpsa.terms import Term, UnwritableError
-from weaklink.formats.xml_syntax import Element
+from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.choices import in_force
 from weaklink.model.draft import Draft
 from weaklink.model.formula import plain_number

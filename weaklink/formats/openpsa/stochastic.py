@@ -15,7 +15,7 @@ from weaklink.formats.openpsa.definitions import (
 )
 from weaklink.formats.openpsa.expressions import Expressions, UnreadableError
 from weaklink.formats.openpsa.units import check_units
-from weaklink.formats.xml_syntax import Element
+from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.draft import Draft
 from weaklink.model.formula import plain_number
 

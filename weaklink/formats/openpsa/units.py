@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from weaklink.formats.openpsa.definitions import MISSION_TIME, Definition, Definitions
-from weaklink.formats.xml_syntax import Element
+from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.draft import Draft
 
 _TIMELESS = ("bool", "int", "float", "demands")

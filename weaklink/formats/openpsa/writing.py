@@ -8,7 +8,7 @@ from weaklink.formats.openpsa.layout import Group, Layout, needed_notes
 from weaklink.formats.openpsa.notes import MARK, attribute, identifier, identifiers, label
 from weaklink.formats.openpsa.terms import Term
 from weaklink.model.design import Gate, Model, Structure
-from weaklink.model.structure import CONSTANTS
+from weaklink.model.gates import CONSTANTS
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 _WIDTH = 80  # of an element on one line, before it is indented

@@ -24,6 +24,7 @@ from weaklink.views.diagrams.scene import (
     polygon,
     text_width,
 )
+from weaklink.views.diagrams.symbols import is_in_series
 
 _WIDTHS = (72, 150)
 _WIRE, _GAP, _CAPTION = 18, 16, 9.5
@@ -46,7 +47,7 @@ class BlockLayout:
     def __init__(self, labels: Labels, root: Item, room: float) -> None:
         self._labels = labels
         gate = labels.gate(root)
-        is_series = gate is not None and gate.operator in ("series", "same") and root.inputs
+        is_series = gate is not None and is_in_series(gate) and root.inputs
         blocks = self._in_series(root) if is_series else [self._block(root, captioned=False)]
         rows: list[list[_Block]] = [[]]
         for block in blocks:
@@ -61,12 +62,12 @@ class BlockLayout:
     def _block(self, item: Item, *, captioned: bool = True) -> _Block:
         labels, gate, card = self._labels, self._labels.gate(item), self._labels.card(item)
         if gate and item.inputs:
-            if gate.operator in ("series", "same"):
+            if is_in_series(gate):
                 block = _series(self._in_series(item))
             else:
                 votes = f"{gate.threshold}/{len(gate.inputs)}" * (gate.operator == "at_least")
                 block = _parallel([self._block(inner) for inner in item.inputs], votes)
-            is_plain = gate.operator in ("series", "same") and not card.mark
+            is_plain = is_in_series(gate) and not card.mark
             return block if is_plain or not captioned else _captioned(block, card)
         if isinstance(item.source, str) and item.mark != REMOVED:
             part = labels.model.components[item.source]

@@ -11,6 +11,7 @@ from weaklink.views.diagrams.graph import graph_of
 from weaklink.views.diagrams.labels import Labels
 from weaklink.views.diagrams.marks import REMOVED
 from weaklink.views.diagrams.outline import Item
+from weaklink.views.diagrams.symbols import is_in_series
 from weaklink.views.layout import plain
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
@@ -102,7 +103,7 @@ class _Blocks:
         if not (gate and item.inputs):
             return (name := self._node(_look(self._labels.card(item)))), name
         inner = [self._block(one) for one in item.inputs]
-        if gate.operator in ("series", "same"):
+        if is_in_series(gate):
             self._lines += [f"{a[1]} -> {b[0]}" for a, b in pairwise(inner)]
             return inner[0][0], inner[-1][1]
         votes = f'label="{gate.threshold}/{len(gate.inputs)}", shape=circle, margin=0'

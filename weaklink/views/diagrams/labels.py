@@ -14,7 +14,7 @@ from weaklink.views.diagrams.outline import Item, Outliner
 from weaklink.views.numbers import count, short_probability
 
 if TYPE_CHECKING:
-    from weaklink.api.picture_numbers import Chance, PictureNumbers, Weakness
+    from weaklink.views.diagrams.numbers import Chance, PictureNumbers, Weakness
 
 _MAX_DETAILS = 2
 _MAX_NAMED = 4

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from weaklink.model.changes import edits
 from weaklink.model.design import Gate, Model, Structure, natural_key
 from weaklink.model.digest import gate_digests
+from weaklink.model.fields import AMOUNT_FIELDS, NOTE_FIELDS
 
 ADDED, CHANGED, REMOVED, JOINED, WITHIN = "added", "changed", "removed", "new here", "change within"
 _MAX_PAIRINGS = 10_000
-_ASIDE = ("cost", "weight", "part", "description", "mttr", "min_copies", "max_copies")
+_ASIDE = (*AMOUNT_FIELDS, *NOTE_FIELDS, "min_copies", "max_copies")
 
 
 class Marks:
@@ -81,6 +82,8 @@ class Marks:
             self.earlier[index] = twin
             if _operator(before.gates[twin]) != _operator(gate):
                 self._change(index, f"was {_operator(before.gates[twin])}")
+            elif gate.kind.is_ordered and old.keys(twin) != new.keys(index):
+                self._change(index, "its inputs or their order differ")
             self._mark_inputs(old, twin, new, index)
 
     def _mark_inputs(self, old: _Side, twin: int, new: _Side, index: int) -> None:
@@ -119,6 +122,9 @@ class _Side:
         if isinstance(source, str):
             return f"={source}"
         return f"={name}" if (name := self.gates[source].name) else self._digests[source]
+
+    def keys(self, gate: int) -> list[str]:
+        return list(map(self.key, self.gates[gate].inputs))
 
     def ends(self, source: str | int) -> set[str]:
         """The keys of the components and named gates that an input is written with."""

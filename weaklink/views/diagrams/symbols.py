@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from weaklink.errors import InputError
 from weaklink.model.design import Gate
 from weaklink.views.diagrams.scene import INK, PAPER, Shape, Step, Text, line, oval, polygon
 
@@ -25,7 +26,7 @@ _OR: list[Step] = [
 
 
 def gate_symbol(gate: Gate) -> list[Shape | Text]:
-    """Drawn over the line that runs down through it."""
+    """The symbol of a fault tree's gate, to be drawn over the line that runs down through it."""
     match gate.operator:
         case "and":
             return [Shape(_AND, _GATE_FILL), Text((0, 23), "AND", 9, bold=True)]
@@ -45,7 +46,20 @@ def gate_symbol(gate: Gate) -> list[Shape | Text]:
                 Shape(oval(0, 4, 4), PAPER),
                 Text((14, 20), "NOT", 9, bold=True, anchor="start"),
             ]
-    return []
+        case "same":
+            return []
+    raise _no_symbol(gate)
+
+
+def is_in_series(block: Gate) -> bool:
+    """Whether a block's inputs are drawn in a row, rather than side by side."""
+    if block.operator not in ("series", "same", "parallel", "at_least"):
+        raise _no_symbol(block)
+    return block.operator in ("series", "same")
+
+
+def _no_symbol(gate: Gate) -> InputError:
+    return InputError(f"a gate of the kind {gate.operator!r} cannot be drawn: it has no symbol.")
 
 
 def basic_event(stroke: str, fill: str) -> list[Shape | Text]:

@@ -9,9 +9,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from weaklink.engine.limits import format_size
-from weaklink.views import analysis, designs, frame, numbers, revisions, studies
+from weaklink.views import frame, numbers
 from weaklink.views.layout import plain
 from weaklink.views.pages import inputs, links
+from weaklink.views.text import analysis, designs, revisions, studies
 
 __all__ = ["Markup", "render"]
 

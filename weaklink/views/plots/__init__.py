@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from weaklink.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from weaklink.api.comparing import Comparison, History
-    from weaklink.api.lifetime import Curve
-    from weaklink.api.optimizing import Optimum
+    from weaklink.api.measures.lifetime import Curve
     from weaklink.api.results import Importance
-    from weaklink.api.study_showing import StudyRows
+    from weaklink.api.revisions.history import Comparison, History
+    from weaklink.studies.optimize.optimum import Optimum
+    from weaklink.studies.sweep.show import StudyRows
     from weaklink.views.plots.sheet import Sheet
 
 Plottable: TypeAlias = "Curve | Importance | History | Comparison | StudyRows | Optimum"

@@ -11,7 +11,7 @@ from weaklink.views.plots.scales import chances, finite, with_unit
 from weaklink.views.plots.sheet import Sheet
 
 if TYPE_CHECKING:
-    from weaklink.api.comparing import Comparison
+    from weaklink.api.revisions.history import Comparison
 
 
 def draw(sheet: Sheet, result: Comparison, title: str) -> None:

@@ -14,7 +14,7 @@ from weaklink.views.plots.sheet import Sheet
 from weaklink.views.plots.traces import trace
 
 if TYPE_CHECKING:
-    from weaklink.api.optimizing import Optimum
+    from weaklink.studies.optimize.optimum import Optimum
 
 
 def draw(sheet: Sheet, result: Optimum, title: str) -> None:

@@ -17,7 +17,7 @@ from weaklink.views.plots.sheet import Sheet
 from weaklink.views.plots.traces import say_empty, trace
 
 if TYPE_CHECKING:
-    from weaklink.api.comparing import History, Revision
+    from weaklink.api.revisions.history import History, Revision
 
 _MAX_LISTED = 8
 _TAG_ROOM = 1.1  # inches

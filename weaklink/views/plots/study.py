@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from matplotlib.axes import Axes
 
 from weaklink.errors import InputError
-from weaklink.model.study import TIME
+from weaklink.studies.sweep.definition import TIME
 from weaklink.views.frame import at_time
 from weaklink.views.numbers import count, number, probability
 from weaklink.views.plots import rows as layout
@@ -21,7 +21,7 @@ from weaklink.views.plots.style import SERIES
 from weaklink.views.plots.traces import trace
 
 if TYPE_CHECKING:
-    from weaklink.api.study_showing import StudyRows
+    from weaklink.studies.sweep.show import StudyRows
 
 _TIMED = ("reliability", "failure_probability", "hazard", "availability", "unavailability")
 MAX_ROWS = 100_000

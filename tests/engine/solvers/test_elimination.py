@@ -1,0 +1,223 @@
+import gc
+import math
+import random
+from array import array
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import weaklink
+from tests.support import ANY, TruthTable, close, exponential, hard_tree, random_tree, tree, trees
+from weaklink.api import compiling, eliminating
+from weaklink.engine import kernel
+from weaklink.engine.effort import LeftOut, within
+from weaklink.engine.limits import Job, Limits
+from weaklink.engine.probability import density, probabilities
+from weaklink.engine.solvers.diagram.native import compile_native
+from weaklink.engine.solvers.elimination import join_order
+from weaklink.engine.solvers.elimination import tables as elimination
+from weaklink.engine.system import system_of
+
+
+def job(memory=2**30, seconds=60):
+    return Job("test", Limits(memory, seconds))
+
+
+def by_tables(model, seed=0, budget=None):
+    system = system_of(weaklink.load(model))
+    return elimination.eliminate(system.logic, system.at(None), budget or job(), seed, 0)
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """`analyze` gives up on diagrams at once."""
+    monkeypatch.setattr(eliminating, "_compiles", lambda analyser, steps: False)
+    monkeypatch.setattr(elimination, "_by_diagram", elimination_only)
+
+
+def elimination_only(*_):
+    raise LeftOut
+
+
+@given(trees(ANY), st.integers(0, 99))
+def test_both_probabilities_match_the_truth_table(model, seed):
+    exact = TruthTable(model).probability()
+    top = by_tables(model, seed)
+    assert (top.true, top.false) == (close(exact), close(1 - exact))
+
+
+@pytest.mark.parametrize("steps", [0, 40, 10**6])
+@pytest.mark.parametrize("seed", range(25))
+def test_larger_trees_and_their_slopes_match_the_diagram(seed, steps):
+    chance = random.Random(seed)
+    operators = ANY[:-1] if seed % 2 else ["and", "or", "at_least"]
+    system = system_of(
+        weaklink.load(random_tree(chance, 24, 70, operators, ["0.3", "0.6", "1e-9"]))
+    )
+    units = system.at(None)
+    units = units._replace(density=array("d", [q * chance.random() for q in units.failed]))
+    diagram = compile_native(system.logic, job())
+    top = elimination.eliminate(system.logic, units, job(), seed, steps)
+    assert top[:2] == tuple(map(close, probabilities(diagram, units, job())))
+    assert abs(top.slope - density(diagram, units, job())) <= 1e-13 * top.swing
+
+
+@pytest.mark.parametrize("need", [2, 7, 11])
+def test_a_wide_vote_is_binomial(need):
+    q = Fraction(1, 10)
+    exact = sum(math.comb(12, k) * q**k * (1 - q) ** (12 - k) for k in range(need, 13))
+    top = by_tables(tree({"top": {"at_least": need, "of": [f"e{i}" for i in range(12)]}}))
+    assert (top.true, top.false) == (close(exact), close(1 - exact))
+
+
+def some_line_fails(side, q):
+    """Inclusion and exclusion over the rows and columns of `hard_tree`."""
+    return 1 - sum(
+        (-1) ** (r + c) * math.comb(side, r) * math.comb(side, c) * q ** (side * (r + c) - r * c)
+        for r in range(side + 1)
+        for c in range(side + 1)
+    )
+
+
+def test_large_tables_give_the_closed_form_in_every_order_and_free_their_memory():
+    budgets = [job(), job(), job()]
+    tops = [by_tables(hard_tree(10), *given) for given in zip((1, 1, 2), budgets, strict=True)]
+    assert [top.true for top in tops] == [close(some_line_fails(10, Fraction(1, 10)))] * 3
+    assert (tops[0], budgets[0].steps) == (tops[1], budgets[1].steps)
+    assert budgets[0].steps != budgets[2].steps
+    assert [budget.used for budget in budgets] == [0, 0, 0]
+
+
+@pytest.mark.parametrize(("steps", "memory"), [(100_000, 2**30), (10**9, 2**21)])
+def test_an_abandoned_diagram_gives_its_memory_back_at_once(steps, memory):
+    logic, budget = system_of(weaklink.load(hard_tree(30))).logic, job(memory)
+    gc.disable()
+    try:
+        with suppress(LeftOut), within(steps, "the diagram", budget):
+            compile_native(logic, budget)
+        assert (budget.steps > 0, budget.used) == (True, 0)
+    finally:
+        gc.enable()
+
+
+def test_the_limits_hold(monkeypatch):
+    with pytest.raises(LeftOut, match="closely knit"):
+        by_tables(hard_tree(40), budget=job(memory=2**20))
+    monkeypatch.setattr(join_order, "_COST_PER_BYTE", 2**40)
+    with pytest.raises(weaklink.LimitError, match="memory limit"), job(memory=2**20) as budget:
+        by_tables(hard_tree(16), budget=budget)
+    with pytest.raises(weaklink.LimitError, match="time limit"):
+        by_tables(hard_tree(16), budget=job(seconds=0.3))
+
+
+def nested(depth, prefix="e"):
+    """Each subsystem is two smaller ones, and hands four signals up: narrow only as a tree."""
+    gates = {}
+    outputs = [[f"{prefix}{unit}.{i}" for i in range(4)] for unit in range(2**depth)]
+    while len(outputs) > 1:
+        halves, outputs = zip(outputs[::2], outputs[1::2], strict=True), []
+        for a, b in halves:
+            outputs.append([f"g{len(gates) + i}" for i in range(4)])
+            for i, name in enumerate(outputs[-1]):
+                gates[name] = {"at_least": 2, "of": [a[i], b[i], (a, b)[i % 2][(i + 1) % 4]]}
+    return tree(gates | {"top": {"and": outputs[0]}}, "0.4")
+
+
+def test_analyze_turns_to_elimination_when_the_diagram_does_not_fit():
+    model = nested(6)
+    found = weaklink.analyze(model, memory_limit="2MB")
+    assert found.engine == "elimination"
+    assert found.failure_probability == close(by_tables(model, seed=5).true)
+    with pytest.raises(weaklink.LimitError, match="memory limit"):
+        weaklink.analyze(model, memory_limit="2MB", engine="native")
+
+
+def ageing(model, time):
+    parts = {name: exponential(1 + i / 7) for i, name in enumerate(model["components"])}
+    return model | {"components": parts, "mission_time": time}
+
+
+@pytest.mark.parametrize("time", [1e-9, 0.1, 3])
+def test_the_hazard_rate_matches_the_diagram(impatient, time):
+    model = ageing(hard_tree(5), time)
+    found, exact = weaklink.analyze(model), weaklink.analyze(model, engine="native")
+    assert found.engine == "elimination"
+    assert found.reliability == close(exact.reliability)
+    assert found.failure_probability == close(exact.failure_probability)
+    assert found.hazard == close(exact.hazard, rel=1e-10)
+
+
+def test_a_hazard_rate_that_cancels_is_left_out(impatient):
+    model = hard_tree(5)
+    model["components"] = {name: {"failure_probability": "1e-4"} for name in model["components"]}
+    model["components"] |= {"e0.0": exponential(1), "e0.1": {"failure_probability": "1e-15"}}
+    model["components"]["e1.0"] = {"failure_probability": "1e-15"}
+    found = weaklink.analyze(model, 1)
+    assert found.hazard is None
+    assert "diagram" in found.left_out["hazard"]
+
+
+def test_no_hazard_rate_is_given_without_knowing_that_the_system_is_coherent(impatient):
+    model = ageing(tree({"top": {"xor": [f"e{i}" for i in range(20)]}}), 0.01)
+    found = weaklink.analyze(model)
+    assert found.failure_probability == close(
+        weaklink.analyze(model, engine="native").failure_probability
+    )
+    assert (found.engine, found.hazard) == ("elimination", None)
+
+
+def test_a_probability_too_small_for_a_float_is_not_passed_off_as_zero(impatient):
+    with pytest.warns(UserWarning, match="too small"):
+        weaklink.analyze(tree({"top": {"and": [f"e{i}" for i in range(20)]}}, "1e-18"))
+
+
+def test_a_join_uses_every_bit_of_a_key():
+    budget, factor = kernel.Budget(2**20), elimination.Factor
+    wide = factor(range(63), [(0, 0.25), (2**63 - 1, 0.5), (2**62, 0.125)], False, budget)
+    joined = wide.join(factor([62, 99], [(1, 2), (3, 4)], False, budget), range(62, -1, -1))
+    assert sorted(row[:2] for row in joined.rows()) == [(1, 0.75), (2**63 - 1, 3.0)]
+
+
+@pytest.fixture
+def no_diagrams(monkeypatch):
+    """The whole model's diagram is beyond the memory limit. Gives the attempts at it."""
+    attempts = []
+
+    def refuse(logic, engine, job):
+        attempts.append(logic)
+        job.refused = True
+        raise MemoryError
+
+    monkeypatch.setattr(compiling, "compile_logic", refuse)
+    return attempts
+
+
+def test_the_commands_that_set_models_side_by_side_agree_with_analyze(no_diagrams):
+    either = tree({"top": {"or": [f"e{i}" for i in range(20)]}})
+    weaklink.commit(either, "d")
+    weaklink.commit(either, "d", set={"e0.failure_probability": 0.5})
+    expected = [close(0.9**20), close(0.5 * 0.9**19)]
+    rows = weaklink.history("d").revisions
+    assert ([row.reliability for row in rows], len(no_diagrams)) == (expected, 1)
+    assert "diagram" in rows[0].left_out["mttf"]
+    assert [row.reliability for row in weaklink.compare("d@1", "d@2").models] == expected
+    assert list(vars(weaklink.diff("d@1", "d@2").reliability).values()) == expected
+    assert "memory limit" in weaklink.history("d", engine="native").revisions[0].error
+
+
+def test_a_report_gives_the_verdict_and_does_not_keep_trying_for_the_rest(no_diagrams):
+    weaklink.report(tree({"top": {"or": [f"e{i}" for i in range(20)]}}), "r.html")
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("0.121577", "Q = 0.8784", "tree decomposition"))
+    assert "No cut sets: it needs the system" in page
+    assert len(no_diagrams) == 2
+
+
+def test_bounds_closes_on_what_elimination_finds(no_diagrams):
+    found = weaklink.bounds(tree({"top": {"or": [f"e{i}" for i in range(20)]}}))
+    assert found.guaranteed.lower == found.guaranteed.upper == found.reliability == close(0.9**20)
+    assert (found.engine, found.product, "product" in found.left_out) == ("elimination", None, True)

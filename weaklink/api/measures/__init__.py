@@ -1,0 +1,1 @@
+"""The operations that measure one model: each checks its arguments and calls the engine."""

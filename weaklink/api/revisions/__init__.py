@@ -1,0 +1,1 @@
+"""The operations on stored designs, and those that set models side by side."""

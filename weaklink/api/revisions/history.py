@@ -1,0 +1,210 @@
+"""`history` and `compare`: revisions and models side by side, at one time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from numbers import Integral
+from os import PathLike, fspath
+from typing import Unpack
+
+from weaklink.api.compiling import Analyser
+from weaklink.api.loading import load_to_compare, revise
+from weaklink.api.options import (
+    EngineOptions,
+    FilePath,
+    Options,
+    Source,
+    check_reference,
+    mission_time,
+    refuse_other_keywords,
+    split_options,
+)
+from weaklink.api.revisions.designs import stamp
+from weaklink.api.revisions.summaries import Summariser, Summary, common_unit
+from weaklink.errors import InputError, StoreError, some, suggestion, warn
+from weaklink.model.changes import Spelling
+from weaklink.model.design import Model
+from weaklink.storage import revisions
+from weaklink.storage.location import locate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Revision:
+    """`error` says why a revision has no probabilities."""
+
+    revision: int
+    message: str
+    author: str
+    created_at: str
+    reliability: float | None
+    failure_probability: float | None
+    error: str | None
+    mttf: float | None = None
+    cost: float | None = None
+    weight: float | None = None
+    tags: Sequence[str] = field(default_factory=list, hash=False)
+    fields: Mapping[str, str] | None = field(default=None, hash=False)
+    tolerance: float | None = None
+    left_out: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class History:
+    design: str
+    time: float | None
+    time_unit: str | None
+    component: str | None = None
+    revisions: Sequence[Revision]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compared(Summary):
+    model: str
+    time_unit: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    time: float | None
+    time_unit: str | None
+    models: Sequence[Compared]
+
+
+def history(
+    design: str,
+    time: float | None = None,
+    *,
+    component: str | None = None,
+    last: int | None = None,
+    set: Mapping[str, object] | None = None,
+    top: str | None = None,
+    db: FilePath | None = None,
+    **options: Unpack[EngineOptions],
+) -> History:
+    """Every revision of a design, or the `last` so many, oldest first, all at one time: by default
+    the latest's. With a `component`, each also has its fields.
+
+    A revision that cannot be analysed says why in `error`. Limits apply to each revision.
+    """
+    refuse_other_keywords("history", options)
+    return history_window(design, slice(None), time, component, last, set, top, db, options)[0]
+
+
+def history_window(
+    design: str,
+    window: slice,
+    time: float | None,
+    component: str | None,
+    last: int | None,
+    set: Mapping[str, object] | None,
+    top: str | None,
+    db: FilePath | None,
+    options: EngineOptions,
+) -> tuple[History, int]:
+    """Some rows of the history, for which alone there is work, and how many it has."""
+    if last is not None and not (isinstance(last, Integral) and last > 0):
+        raise InputError(f"the number of revisions is {last!r}; it must be 1 or more.")
+    check_reference(design, "design", "cooling")
+    if "@" in design:
+        raise InputError(
+            f"{design}: history takes a design, such as {design.partition('@')[0]!r}, not one "
+            "revision."
+        )
+    store = locate(db)
+    log = revisions.read_log(store, design, last)
+    advice = f"Analyse each by itself, as {design}@{log.entries[-1].number}, or give --last N."
+    unit = common_unit(
+        [entry.time_unit for entry in log.entries], f"{design}: its revisions", advice
+    )
+    if top is None and len(tops := dict.fromkeys(e.top for e in log.entries if e.top)) > 1:
+        warn(f"{design}: its revisions have different top events: {some(tops)}.")
+    # The options must suit the latest revision: a misspelt one is an error, not a blank history.
+    latest = Analyser(revise(_latest_sound(log), set, top), options).model
+    time = mission_time(time, latest.mission_time)
+    total, log = len(log.entries), log._replace(entries=log.entries[window])
+    is_whole = len(log.entries) == total
+    followed = {} if component is None else _follow(log, component, latest, set, is_whole)
+    summaries = Summariser(options).over(store, log, log.entries, time, set, top)
+    return History(
+        design=design,
+        time=time,
+        time_unit=unit,
+        component=component,
+        revisions=[
+            Revision(
+                revision=entry.number,
+                message=entry.message,
+                author=entry.author,
+                created_at=stamp(entry.created_at),
+                reliability=summary.reliability,
+                failure_probability=summary.failure_probability,
+                error=summary.error,
+                mttf=summary.mttf,
+                cost=summary.cost,
+                weight=summary.weight,
+                tags=log.tags.get(entry.id, []),
+                fields=followed.get(entry.number),
+                tolerance=summary.tolerance,
+                left_out={key: why for key, why in summary.left_out.items() if key == "mttf"},
+            )
+            for entry, summary in zip(log.entries, summaries, strict=True)
+        ],
+    ), total
+
+
+def _latest_sound(log: revisions.Log) -> Model:
+    for entry in log.entries[:0:-1]:
+        with suppress(StoreError):
+            return log.rebuilder.model(entry.number)
+    return log.rebuilder.model(log.entries[0].number)
+
+
+def _follow(
+    log: revisions.Log,
+    component: str,
+    latest: Model,
+    overrides: Mapping[str, object] | None,
+    is_whole: bool,
+) -> dict[int, dict[str, str]]:
+    """The component's fields in each revision that has it, as they are analysed."""
+    followed = {}
+    for entry in log.entries:
+        with suppress(StoreError, InputError):  # its row says why
+            if component in (model := log.rebuilder.model(entry.number)).components:
+                model = revise(model, overrides, None)
+                followed[entry.number] = Spelling(model).fields(model.components[component].fields)
+    if not followed and (is_whole or component not in latest.components):
+        which = "no revision" if is_whole else "none of these revisions"
+        hint = suggestion(component, latest.components)
+        raise InputError(f"{latest.name}: {which} has the component {component!r}.{hint}")
+    return followed
+
+
+def compare(*models: Source, time: float | None = None, **options: Unpack[Options]) -> Comparison:
+    """Reliability, mean life and cost of each model, all at one time: by default the last's.
+
+    >>> from weaklink import load
+    >>> one = {"components": {"pump": {"reliability": 0.5, "cost": 3}}, "blocks": "pump"}
+    >>> two = load(one, set={"pump.copies": 2})
+    >>> [(row.reliability, row.cost) for row in compare(one, two).models]
+    [(0.5, 3.0), (0.75, 6.0)]
+    """
+    if not models:
+        raise InputError("there are no models to compare.")
+    loading, engine = split_options(options)
+    loaded = [load_to_compare(model, loading) for model in models]
+    unit = common_unit(
+        [model.time_unit for model in loaded], "the models", "Analyse each by itself."
+    )
+    time, summariser = mission_time(time, loaded[-1].mission_time), Summariser(engine)
+    rows = [
+        Compared(
+            **vars(summariser.of(model, time)),
+            model=fspath(given) if isinstance(given, str | PathLike) else model.source,
+            time_unit=unit,
+        )
+        for given, model in zip(models, loaded, strict=True)
+    ]
+    return Comparison(time=time, time_unit=unit, models=rows)

@@ -1,0 +1,1 @@
+"""Bounds on the reliability and on the mean life."""

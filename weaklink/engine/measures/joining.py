@@ -1,0 +1,102 @@
+"""Two systems as one, with selector variables, so that one diagram holds both in one order."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from weaklink.engine.logic import LogicBuilder, Part
+from weaklink.engine.logic.connectivity import AnyLogic, Connectivity, Link
+from weaklink.engine.system import System
+
+
+class Joint(NamedTuple):
+    """The units of both by name, and then two selectors. None is for plainly the same logic."""
+
+    names: list[str]
+    logic: AnyLogic | None
+
+    def selecting(self, side: int) -> dict[int, bool]:
+        """Which selectors have failed when it is the first system (0) or the second (1)."""
+        return {len(self.names): bool(side), len(self.names) + 1: not side}
+
+
+def join(before: System, after: System, beat: Callable[[], None]) -> Joint:
+    names = list(dict.fromkeys([*before.names, *after.names]))
+    if (before.names, before.logic) == (after.names, after.logic):
+        return Joint(names, None)
+    numbers = {name: number for number, name in enumerate(names)}
+    places = [[numbers[name] for name in system.names] for system in (before, after)]
+    if network := _joint_network((before, after), places, len(names)):
+        return Joint(names, network)
+    builder, roots = LogicBuilder(len(names) + 2), []
+    for system, own in zip((before, after), places, strict=True):
+        logic = system.logic.as_logic(beat)
+        moved = [0, *(2 * number + 2 for number in own)]  # by signal
+        for gate in logic.gates:
+            moved.append(builder.like(gate, [moved[i >> 1] ^ (i & 1) for i in gate.inputs]))
+        roots.append(moved[logic.root >> 1] ^ (logic.root & 1))
+    if roots[0] == roots[1]:
+        return Joint(names, None)
+    second = 2 * len(names) + 2
+    either = (builder.all_of([second ^ 1, roots[0]]), builder.all_of([second, roots[1]]))
+    return Joint(names, builder.finish(builder.any_of(either)))
+
+
+def _joint_network(
+    systems: tuple[System, System], places: list[list[int]], units: int
+) -> Connectivity | None:
+    """What only one network has goes through a link that fails with its selector.
+
+    None unless both are networks with one direction, one source, and vertices that fail alike.
+    """
+    networks = [system.logic for system in systems if isinstance(system.logic, Connectivity)]
+    if len(networks) < 2 or networks[0].directed != networks[1].directed:
+        return None
+    parts: dict[Part | None, int | None] = {None: None}
+    vertices: dict[str, int] = {}
+    failing: list[int | None] = []
+
+    def numbered(part: Part | None) -> int | None:
+        return parts.setdefault(part, len(parts) - 1)
+
+    def add_vertex(part: int | None = None) -> int:
+        failing.append(part)
+        return len(failing) - 1
+
+    links, terminals = [], []
+    for system, network, own in zip(systems, networks, places, strict=True):
+        moved: dict[int | None, int | None] = {None: None}
+        for number, (need, each) in enumerate(network.parts):
+            moved[number] = numbered(
+                Part(need, tuple(tuple(own[v] for v in unit) for unit in each))
+            )
+        for name, part in zip(system.vertices, network.vertices, strict=True):
+            if name not in vertices:
+                vertices[name] = add_vertex(moved[part])
+            if failing[vertices[name]] != moved[part]:
+                return None
+        at = [vertices[name] for name in system.vertices]
+        links.append(Counter(Link(at[a], at[b], moved[part]) for a, b, part in network.links))
+        terminals.append([at[vertex] for vertex in network.terminals])
+    sources = [own[:1] if networks[0].directed else own for own in terminals]
+    if not (shared := set(sources[0]) & set(sources[1])):
+        return None
+    source, common = min(shared), set(terminals[0]) & set(terminals[1])
+    selectors = [numbered(Part(1, ((units + side,),))) for side in (0, 1)]
+    joint, ends = list((links[0] & links[1]).elements()), [source, *sorted(common - {source})]
+    for side in (0, 1):
+        for start, end, part in (links[side] - links[1 - side]).elements():
+            middle = add_vertex()
+            joint += [Link(start, middle, part), Link(middle, end, selectors[side])]
+        for terminal in sorted(set(terminals[side]) - common):
+            ends.append(stand_in := add_vertex())
+            joint += [
+                Link(terminal, stand_in, selectors[side]),
+                Link(source, stand_in, selectors[1 - side]),
+            ]
+    ordered = tuple(part for part in parts if part is not None)
+    return Connectivity(
+        units + 2, ordered, tuple(failing), tuple(joint), tuple(ends), networks[0].directed
+    )

@@ -1,0 +1,1 @@
+"""The structure function, and what follows from it."""

@@ -1,0 +1,1 @@
+"""The methods of solving a system. `policy` alone chooses among them."""

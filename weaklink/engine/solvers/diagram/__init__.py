@@ -1,0 +1,1 @@
+"""Binary decision diagrams of gates, built by the kernel or by pyeda."""

@@ -1,0 +1,67 @@
+"""Races variable orders on one module: no single order suits every tree."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from weaklink.engine.kernel import Builder, Writer
+from weaklink.engine.limits import Job
+from weaklink.engine.logic.modules import Module
+from weaklink.engine.solvers.diagram.ordering import candidate_orders
+
+_HEAD_START = 50_000  # steps for the first order, before the others are worth computing
+_HEAD_START_PER_INPUT = 20
+_LEADER_SHARE = 16
+_GROWTH = 1.5
+
+
+def race(module: Module, leaves: Sequence[int], writer: Writer, job: Job) -> int:
+    """Write the module's BDD in the first order to finish, and return its edge.
+
+    Each round, all orders run up to one step count, and the one that had joined the most inputs by
+    then runs on well past it. Counting steps, not seconds, makes the winner repeatable.
+    """
+    orders = candidate_orders(module)
+    steps = _HEAD_START + _HEAD_START_PER_INPUT * sum([len(gate.inputs) for gate in module.gates])
+    field = _Field(job, len(module.gates))
+    field.builders.append(Builder(module.gates, leaves, next(orders), writer, job))
+    edge = field.advance(field.builders[0], steps)
+    if edge is None:
+        field.builders += [Builder(module.gates, leaves, order, writer, job) for order in orders]
+    steps //= 4
+    while edge is None:
+        edge = field.run_round(steps)
+        steps = int(steps * _GROWTH)
+    return edge
+
+
+class _Field:
+    def __init__(self, job: Job, gates: int) -> None:
+        self.job, self.gates = job, gates
+        self.builders: list[Builder] = []
+
+    def run_round(self, steps: int) -> int | None:
+        for builder in list(self.builders):
+            if (edge := self.advance(builder, steps)) is not None:
+                return edge
+        if not self.builders:
+            raise MemoryError
+        leader = max(self.builders, key=lambda builder: bisect_right(builder.splits(), steps))
+        self.job.detail = f"gate {leader.done + 1:,} of {self.gates:,}"
+        return self.advance(leader, steps * _LEADER_SHARE)
+
+    def advance(self, builder: Builder, steps: int) -> int | None:
+        """The edge, if the builder finishes. One that runs out of memory leaves the race."""
+        try:
+            finished = builder.run(steps)
+        except MemoryError:
+            builder.close()
+            self.builders.remove(builder)
+            return None
+        if not finished:
+            return None
+        for other in self.builders:
+            if other is not builder:
+                other.close()
+        return builder.export()

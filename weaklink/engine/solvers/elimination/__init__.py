@@ -1,0 +1,1 @@
+"""Exact probabilities without a diagram, by elimination over a tree decomposition."""

@@ -1,0 +1,1 @@
+"""The model file, in YAML or JSON: its reader, its writer, its schema and its starters."""

@@ -1,0 +1,249 @@
+# The fixed part of the model file's JSON Schema. schema.py adds the fields, lives and gates.
+$schema: http://json-schema.org/draft-07/schema#
+title: weaklink model
+description: 'A reliability design: components, and just one of blocks, gates, network, paths and cuts.'
+type: object
+properties:
+  $schema: {description: Where an editor finds this schema. weaklink ignores it., type: string}
+  name:
+    description: The design's name; by default the file's, without its extension.
+    allOf:
+    - {$ref: '#/definitions/text'}
+  description:
+    description: What the design is.
+    allOf:
+    - {$ref: '#/definitions/text'}
+  time_unit:
+    description: A label for times and rates, such as h. Nothing is converted.
+    allOf:
+    - {$ref: '#/definitions/text'}
+  mission_time:
+    description: The time at which the design is analysed, unless --time gives another.
+    anyOf:
+    - {$ref: '#/definitions/not-negative'}
+    - {type: 'null'}
+  parameters:
+    description: Named numbers or formulas, which other numbers may use and --set may change.
+    type: [object, 'null']
+    additionalProperties: {$ref: '#/definitions/number'}
+  components:
+    description: The things that fail, by name.
+    type: [object, 'null']
+    additionalProperties: {$ref: '#/definitions/component'}
+  common_cause:
+    description: Groups of components that can fail together, by name.
+    type: [object, 'null']
+    additionalProperties: {$ref: '#/definitions/common-cause'}
+  top:
+    description: The gate that is the system's failure. It may be left out if just one gate is unused
+      by the others.
+    allOf:
+    - {$ref: '#/definitions/name'}
+  blocks:
+    description: A block diagram, which says when the system WORKS.
+    allOf:
+    - {$ref: '#/definitions/block'}
+  gates:
+    description: 'A fault tree: named gates, each of which says when something HAS FAILED.'
+    type: object
+    minProperties: 1
+    additionalProperties: {$ref: '#/definitions/gate'}
+  network:
+    description: A network, which works while its terminals stay connected.
+    allOf:
+    - {$ref: '#/definitions/network'}
+  paths:
+    description: 'Path sets: the system works if all the components of any one set work.'
+    type: array
+    minItems: 1
+    items:
+      type: array
+      minItems: 1
+      items: {$ref: '#/definitions/name'}
+  cuts:
+    description: 'Cut sets: the system has failed if all the components of any one set have failed.'
+    type: array
+    minItems: 1
+    items:
+      type: array
+      minItems: 1
+      items: {$ref: '#/definitions/name'}
+additionalProperties: false
+oneOf:
+- required: [blocks]
+- required: [gates]
+- required: [network]
+- required: [paths]
+- required: [cuts]
+dependencies:
+  top: [gates]
+definitions:
+  component:
+    description: 'A component: a fixed chance, a life, or a group of other components.'
+    type: [object, 'null']
+    additionalProperties: false
+    dependencies:
+      choice: [choices]
+      switch: [standby]
+      dormant_rate:
+        not:
+          required: [dormant_factor]
+    if:
+      type: object
+      not:
+        required: [choices]
+    then: {$ref: '#/definitions/whole-life'}
+  choice: {description: 'One alternative: the fields in which it differs.', type: object, minProperties: 1,
+    additionalProperties: false}
+  mixture-part:
+    description: One life of a mixture, with its share.
+    type: object
+    additionalProperties: false
+    required: [share]
+    allOf:
+    - {$ref: '#/definitions/whole-life'}
+  loaded:
+    type: object
+    minProperties: 1
+    additionalProperties: false
+    allOf:
+    - {$ref: '#/definitions/whole-life'}
+  common-cause:
+    description: Components that are alike, and that can fail together.
+    type: object
+    properties:
+      members:
+        description: The components. One with copies brings them all, and pump#2 brings one.
+        type: array
+        minItems: 1
+        items: {$ref: '#/definitions/name'}
+      model:
+        description: 'How a member''s failure is shared out: beta takes beta, and mgl, alpha and phi
+          take factors.'
+        anyOf:
+        - enum: [beta, mgl, alpha, phi]
+        - {type: string, pattern: '^([bB][eE][tT][aA]|[mM][gG][lL]|[aA][lL][pP][hH][aA]|[pP][hH][iI])$'}
+      beta:
+        description: The part of a member's failure that fails all the members.
+        allOf:
+        - {$ref: '#/definitions/probability'}
+      factors:
+        description: 'For mgl: beta, gamma and so on, for sizes from 2. For alpha and phi: one for each
+          size from 1, adding up to 1.'
+        type: array
+        minItems: 1
+        items: {$ref: '#/definitions/probability'}
+      max_order:
+        description: No event fails more members than this, and the factors stop there.
+        allOf:
+        - {$ref: '#/definitions/count'}
+      testing:
+        description: For alpha factors, how the members are tested; non-staggered by default.
+        anyOf:
+        - enum: [non-staggered, staggered]
+        - {type: string, pattern: '^([nN][oO][nN]-[sS][tT][aA][gG][gG][eE][rR][eE][dD]|[sS][tT][aA][gG][gG][eE][rR][eE][dD])$'}
+      split:
+        description: 'What the events share: the hazard rate (the default for members with a life) or
+          the probability.'
+        anyOf:
+        - enum: [hazard, probability]
+        - {type: string, pattern: '^([hH][aA][zZ][aA][rR][dD]|[pP][rR][oO][bB][aA][bB][iI][lL][iI][tT][yY])$'}
+      description:
+        description: What the cause is.
+        allOf:
+        - {$ref: '#/definitions/text'}
+    additionalProperties: false
+    required: [members, model]
+    oneOf:
+    - required: [beta]
+    - required: [factors]
+    dependencies:
+      beta:
+        properties:
+          model:
+            anyOf:
+            - enum: [beta]
+            - {type: string, pattern: '^([bB][eE][tT][aA])$'}
+      factors:
+        properties:
+          model:
+            anyOf:
+            - enum: [mgl, alpha, phi]
+            - {type: string, pattern: '^([mM][gG][lL]|[aA][lL][pP][hH][aA]|[pP][hH][iI])$'}
+  block:
+    type: [object, string, number, boolean]
+    minLength: 1
+    additionalProperties: false
+    dependencies:
+      at_least: [of]
+      of: [at_least]
+    if: {type: object}
+  gate:
+    type: [object, string, number, boolean]
+    minLength: 1
+    additionalProperties: false
+    dependencies:
+      at_least: [of]
+      of: [at_least]
+    if: {type: object}
+  network:
+    type: object
+    properties:
+      edges:
+        description: The links. A vertex with a component's name fails with it; other vertices never
+          fail.
+        type: array
+        minItems: 1
+        items:
+          description: '[from, to, component], or [from, to] if it never fails.'
+          type: array
+          minItems: 2
+          maxItems: 3
+          items: {$ref: '#/definitions/name'}
+      terminals:
+        description: 'The vertices that must stay connected: a list of two or more, or all.'
+        anyOf:
+        - {const: all}
+        - type: array
+          minItems: 2
+          items: {$ref: '#/definitions/name'}
+      directed:
+        description: If true, links are one-way, and the first terminal must reach the others.
+        anyOf:
+        - {type: boolean}
+        - {type: string, pattern: '^([tT][rR][uU][eE]|[fF][aA][lL][sS][eE])$'}
+        default: false
+      vertices:
+        description: Vertices with their labels. It is needed only for labels, and for vertices with
+          no link.
+        type: [object, 'null']
+        additionalProperties: {$ref: '#/definitions/text'}
+    additionalProperties: false
+    required: [edges, terminals]
+  name:
+    type: [string, number, boolean]
+    minLength: 1
+  text:
+    type: [string, number, boolean, 'null']
+  formula: {type: string, minLength: 1, maxLength: 10000, pattern: '^[^,(`]*([(`]|$)', patternErrorMessage: 'Write
+      numbers with no comma, as in 0.99 or 1200.'}
+  number:
+    anyOf:
+    - {type: number}
+    - {$ref: '#/definitions/formula'}
+  probability:
+    anyOf:
+    - {type: number, minimum: 0, maximum: 1}
+    - {$ref: '#/definitions/formula'}
+  positive:
+    anyOf:
+    - {type: number, exclusiveMinimum: 0}
+    - {$ref: '#/definitions/formula'}
+  not-negative:
+    anyOf:
+    - {type: number, minimum: 0}
+    - {$ref: '#/definitions/formula'}
+  count:
+    anyOf:
+    - {type: integer, minimum: 1, maximum: 1000000}
+    - {$ref: '#/definitions/formula'}

@@ -1,1 +1,0 @@
-"""Files that come with the package: the models that `init` writes, and the JSON Schema."""

@@ -1,0 +1,1 @@
+"""YAML, JSON and XML as trees in which every value knows its line."""

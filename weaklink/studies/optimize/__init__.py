@@ -1,0 +1,1 @@
+"""`optimize`: the best copies and choices for a budget or a target."""

@@ -1,0 +1,1 @@
+"""`solve`: the value of one quantity at which a design meets a target."""

@@ -1,0 +1,178 @@
+"""`study compare`: the same points in two runs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from weaklink.api.options import FilePath, check_limit
+from weaklink.errors import InputError, some, warn
+from weaklink.numerics.control import ROUNDING, Array, quiet
+from weaklink.studies.sweep.definition import MEASURES
+from weaklink.studies.sweep.points import Numbers
+from weaklink.studies.sweep.results import Points, Results, defined, open_run, records
+
+_SETTINGS = ("age", "target", "between", "units", "suspended", "sample")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasureChange:
+    """Of after minus before, and how many points are better, worse, or lack a value in either."""
+
+    min: float | None
+    max: float | None
+    mean: float | None
+    better: int
+    worse: int
+    same: int
+    missing: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyComparison:
+    """`better` and `worse` are the points at which `measure` changed most, each way."""
+
+    before: str
+    after: str
+    matched: int
+    only_before: int
+    only_after: int
+    change: Mapping[str, MeasureChange]
+    measure: str
+    better: Sequence[Mapping[str, Any]]
+    worse: Sequence[Mapping[str, Any]]
+
+
+def study_compare(
+    before: str, after: str, *, limit: int = 5, db: FilePath | None = None
+) -> StudyComparison:
+    """How each measure changed from one run to another, at the points that both have."""
+    check_limit(limit)
+    old, new = open_run(before, db), open_run(after, db)
+    measures = [name for name in new.study.measures if name in old.study.measures]
+    pairs = _matching(old, new, measures)
+    matched = math.prod(len(own) for own, _ in pairs.values())
+    tallies = {name: _Tally(name, old, new, limit) for name in measures}
+    for points in _batches(old, new, pairs, matched):
+        values = old.values(points[0]), new.values(points[1])
+        for name, tally in tallies.items():
+            rows = (side.study.measures.index(name) for side in (old, new))
+            one, other = (own[row] for own, row in zip(values, rows, strict=True))
+            tally.add(points[1], one, other)
+    better, worse = (_rows(new, own) for own in tallies[measures[0]].extremes)
+    return StudyComparison(
+        before=old.run.label,
+        after=new.run.label,
+        matched=matched,
+        only_before=old.run.points - matched,
+        only_after=new.run.points - matched,
+        change={name: tally.result(matched) for name, tally in tallies.items()},
+        measure=measures[0],
+        better=better,
+        worse=worse,
+    )
+
+
+def _matching(old: Results, new: Results, measures: list[str]) -> dict[str | int, Numbers]:
+    """For the model (0), each varied name and the sample (1): the places of what both have."""
+    one, other, both = old.study, new.study, f"{old.run.label} and {new.run.label}"
+    if not measures:
+        raise InputError(f"{both} have no measure in common.")
+    if odd := sorted(one.vary.keys() ^ other.vary.keys()):
+        raise InputError(f"{both} have no point in common: only one varies {some(odd)}.")
+    differing = [key for key in _SETTINGS if getattr(one, key) != getattr(other, key)]
+    differing += ["samples"] * (bool(one.samples) != bool(other.samples))
+    differing += ["seed"] * bool(one.samples and one.seed != other.seed)
+    differing += ["time_unit"] * (len({one.time_unit, other.time_unit} - {None}) > 1)
+    if differing:
+        raise InputError(f"{both} have no point in common: they differ in {some(differing)}.")
+    times = one.fixed_time, other.fixed_time
+    if times[0] != times[1] and None not in times:
+        warn(
+            f"{both} are at different times, {times[0]:g} and {times[1]:g}, which is part of "
+            "the change."
+        )
+    drawn = [
+        {(n, repr(d)) for s in study.subjects for n, d in s.deviates.items()}
+        for study in (one, other)
+    ]
+    if odd := sorted({name for name, _ in drawn[0] ^ drawn[1]}):
+        warn(f"{both} do not draw the same deviates, which is part of the change: {some(odd)}.")
+    labels = [[subject.label for subject in study.subjects] for study in (one, other)]
+    if len(labels[0]) == len(labels[1]) and set(labels[0]) != set(labels[1]):
+        labels[1] = labels[0]
+    pairs: dict[str | int, Numbers] = {0: _common(*labels)}
+    for name in other.vary:
+        pairs[name] = _common(old.grid.values[name].tolist(), new.grid.values[name].tolist())
+    if empty := [key for key, own in pairs.items() if not own.size]:
+        raise InputError(
+            f"{both} have no point in common: they share no value of {empty[0] or 'model'!r}."
+        )
+    return pairs | {1: np.broadcast_to(np.arange(size := min(old.samples, new.samples)), (2, size))}
+
+
+def _common(one: list[Any], other: list[Any]) -> Numbers:
+    places = {value: place for place, value in enumerate(one)}
+    shared = [(places[value], place) for place, value in enumerate(other) if value in places]
+    return np.array(shared, int).reshape(-1, 2).T
+
+
+def _batches(
+    old: Results, new: Results, pairs: dict[str | int, Numbers], matched: int
+) -> Iterator[list[Numbers]]:
+    """The numbers of the matched points in each run."""
+    shape = [own.shape[1] for own in pairs.values()]
+    for start in range(0, matched, step := min(old.step, new.step)):
+        numbers = np.unravel_index(np.arange(start, min(start + step, matched)), shape)
+        at = dict(zip(pairs, numbers, strict=True))
+        yield [
+            np.ravel_multi_index([pairs[key][side][at[key]] for key in keys], study.shape)
+            for side, study in enumerate((old.study, new.study))
+            for keys in [list[str | int]([0, *study.vary, 1])]
+        ]
+
+
+class _Tally:
+    def __init__(self, measure: str, old: Results, new: Results, limit: int) -> None:
+        self.direction, self.limit = MEASURES[measure].direction, limit
+        self.noise = max(side.notes.tolerance or ROUNDING for side in (old, new))
+        self.low, self.high, self.total, self.known = math.inf, -math.inf, 0.0, 0
+        self.counts = [0, 0]
+        self.extremes = [np.empty((4, 0))] * 2  # point, before, after and change
+
+    @quiet
+    def add(self, points: Numbers, before: Array, after: Array) -> None:
+        change = np.where(before == after, 0.0, after - before)
+        known = change[~np.isnan(change)]
+        self.low, self.high = known.min(initial=self.low), known.max(initial=self.high)
+        self.total, self.known = self.total + known.sum(), self.known + len(known)
+        is_real = np.abs(change) > self.noise * np.minimum(np.abs(before), np.abs(after))
+        table = np.array([points, before, after, change])
+        for side, sign in enumerate((self.direction, -self.direction)):
+            own = table[:, is_real & (sign * change > 0)]
+            self.counts[side] += own.shape[1]
+            own = np.hstack([self.extremes[side], own])
+            self.extremes[side] = own[:, np.argsort(-np.abs(own[3]), kind="stable")[: self.limit]]
+
+    def result(self, matched: int) -> MeasureChange:
+        return MeasureChange(
+            min=float(self.low) if self.known else None,
+            max=float(self.high) if self.known else None,
+            mean=defined(float(self.total) / self.known) if self.known else None,
+            better=self.counts[0],
+            worse=self.counts[1],
+            same=self.known - sum(self.counts),
+            missing=matched - self.known,
+        )
+
+
+def _rows(results: Results, extremes: Array) -> list[dict[str, Any]]:
+    table, points = Points(results), extremes[0].astype(int)
+    names = [*results.settings(points), *["sample"] * bool(results.study.samples)]
+    names += map(results.heading, results.study.sample)
+    values = dict(zip(("before", "after", "change"), extremes[1:], strict=True))
+    return list(records(table.columns(points, names) | values))

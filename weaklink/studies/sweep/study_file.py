@@ -1,0 +1,308 @@
+"""The study file: a YAML or JSON document to a Study, with every fault and its line."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Collection
+from decimal import Decimal
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
+from weaklink.errors import InputError, warn
+from weaklink.formats.syntax.commas import doubtful_comma
+from weaklink.formats.syntax.document import Document, place
+from weaklink.formats.syntax.nodes import Node
+from weaklink.model.design import can_refer_by
+from weaklink.model.draft import Faults
+from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, Range
+from weaklink.model.formula import is_number, number_in
+from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
+from weaklink.model.slips import number_slip
+from weaklink.studies.sweep.definition import MEASURES, TIME, Distribution, Study, takes_names
+
+MAX_AXIS = 100_000
+_MAX_AXES = 1_000_000  # their values together
+_MAX_MODELS = 10_000
+_COUNTS = (".copies", ".need")
+
+_TEXT_OPTIONS = ("top", EDGE_RELIABILITY, NODE_RELIABILITY)
+_KEYS = (
+    *("name", "description", "model", "time", "vary", "sample", "samples", "seed", "deviates"),
+    *("measures", "age", "target", "between", "units", "suspended"),
+    *("set", "with", "terminals", "directed", *_TEXT_OPTIONS),
+)
+_LIKE_A_NUMBER = re.compile(r"[^\w(]?[0-9][^*/(`\u00d7\u00b7\u00f7]*")
+_WHOLE = Range(lambda x: 0 <= x < 2**63 and x == int(x), "a whole number, 0 or more")
+_COUNT = Range(lambda x: x >= 1 and x == int(x), "a whole number, 1 or more")
+_POINTS = Range(lambda x: 2 <= x <= MAX_AXIS and x == int(x), f"from 2 to {MAX_AXIS:,}")
+_TARGET = Range(lambda x: 0 < x < 1, "a reliability between 0 and 1")
+_FACTOR = Range(lambda x: x >= 1, "1 or more")
+_FORMS: dict[str, tuple[dict[str, Range], ...]] = {
+    "uniform": ({"low": ANY, "high": ANY},),
+    "triangular": ({"low": ANY, "mode": ANY, "high": ANY},),
+    "normal": ({"mean": ANY, "std": NOT_NEGATIVE},),
+    "lognormal": (
+        {"median": POSITIVE, "error_factor": _FACTOR},
+        {"mean": POSITIVE, "error_factor": _FACTOR},
+        {"mu": ANY, "sigma": NOT_NEGATIVE},
+    ),
+    "gamma": ({"shape": POSITIVE, "scale": POSITIVE}, {"shape": POSITIVE, "rate": POSITIVE}),
+    "beta": ({"alpha": POSITIVE, "beta": POSITIVE}, {"a": POSITIVE, "b": POSITIVE}),
+}
+
+
+class StudyFile(NamedTuple):
+    study: Study  # with no subjects yet
+    models: list[str]
+    loading: dict[str, Any]  # the arguments of `load`
+    deviates: bool
+    places: dict[str, str]  # of each name that varies or is drawn
+    faults: Faults
+
+
+def read_study(root: Node, source: str, default_name: str) -> StudyFile:
+    """The faults are left for the caller, who can add those that need the models."""
+    if not isinstance(root.value, dict):
+        raise InputError(
+            f"{place(source, root.line)}: this is not a study, which is a mapping with 'model', "
+            "and 'vary' or 'samples'."
+        )
+    reader = _Reader(source)
+    if isinstance(root, Document):
+        reader.faults.messages += root.faults.messages
+    return reader.read(root, root.value, default_name)
+
+
+class _Reader:
+    def __init__(self, source: str) -> None:
+        self.source, self.faults = source, Faults()
+        self.values = 0  # of the axes so far
+
+    def fault(self, node: Node, cause: str) -> None:
+        self.faults.add(place(self.source, node.line), cause)
+
+    def read(self, root: Node, given: dict[str, Node], default_name: str) -> StudyFile:
+        self.check_keys(given, _KEYS, "the study")
+        vary, sample = (self.mapping(given.get(key), repr(key)) for key in ("vary", "sample"))
+        time = given.get("time")
+        if time and TIME in vary | sample:
+            self.fault(time, "the time is both fixed and varied.")
+        elif time and not isinstance(time.value, str):
+            vary, time = vary | {TIME: time}, None
+        for name in vary.keys() & sample.keys():
+            self.fault(sample[name], f"{name!r} is under both 'vary' and 'sample'.")
+        if sample and "samples" not in given:
+            self.fault(given["sample"], "'sample' needs 'samples', the number of draws.")
+        samples = self.number(given.get("samples"), "'samples'", _COUNT)
+        age, target, units = (
+            self.real(given.get(key), repr(key), allowed)
+            for key, allowed in (("age", NOT_NEGATIVE), ("target", _TARGET), ("units", POSITIVE))
+        )
+        study = Study(
+            name=self.name(given.get("name") or Node(default_name, root.line)),
+            time=self.real(time, "the time", NOT_NEGATIVE),
+            vary={name: self.axis(node, name) for name, node in vary.items()},
+            sample={n: found for n, node in sample.items() if (found := self.drawn(node, n))},
+            samples=None if samples is None else int(samples),
+            seed=int(self.number(given.get("seed"), "'seed'", _WHOLE) or 0),
+            measures=self.measures(given),
+            age=age,
+            target=target,
+            between=self.between(given),
+            units=units,
+            suspended=self.truth(given, "suspended", default=False),
+        )
+        # A graph file has these parameters only if it is read with a value for them.
+        defaults = {
+            key: "1" for key in (EDGE_RELIABILITY, NODE_RELIABILITY) if key in vary | sample
+        }
+        models = self.texts(given.get("model"), "'model'")
+        if len(models) > _MAX_MODELS:
+            self.fault(given["model"], f"there are over {_MAX_MODELS:,} models, which is the most.")
+            self.faults.raise_any()
+        return StudyFile(
+            study,
+            models,
+            defaults | self.loading(given),
+            self.truth(given, "deviates", default=True),
+            {name: place(self.source, node.line) for name, node in (vary | sample).items()},
+            self.faults,
+        )
+
+    def check_keys(self, given: dict[str, Node], known: Collection[str], label: str) -> None:
+        for key in [key for key in given if key not in known]:
+            hint = self.faults.suggestion(key, known) or f" It takes {', '.join(known)}."
+            self.fault(given[key], f"{label} has the key {key!r}, which is not supported.{hint}")
+
+    def mapping(self, node: Node | None, label: str) -> dict[str, Node]:
+        if node and node.value and not isinstance(node.value, dict):
+            self.fault(node, f"{label} must be a mapping, such as {{name: value}}.")
+        return node.value if node and isinstance(node.value, dict) else {}
+
+    def text(self, node: Node, label: str) -> str:
+        if not (isinstance(node.value, str) and node.value):
+            self.fault(node, f"{label} must be a single value.")
+        return node.value if isinstance(node.value, str) else ""
+
+    def texts(self, node: Node | None, label: str) -> list[str]:
+        """One value counts as a list of it."""
+        if node is None:
+            return []
+        items = node.value if isinstance(node.value, list) and node.value else [node]
+        return [text for item in items if (text := self.text(item, f"each of {label}"))]
+
+    def number(self, node: Node | None, label: str, allowed: Range) -> Decimal | None:
+        if node is None or not (text := self.text(node, label)):
+            return None
+        value = number_in(text)
+        if value is None or not allowed.holds(value):
+            slip = number_slip(text) if value is None else ""
+            wanted = f"{allowed.wording or 'a number'}{slip and f' ({slip})'}"
+            self.fault(node, f"{label} is {text!r}; it must be {wanted}.")
+            return None
+        return value
+
+    def real(self, node: Node | None, label: str, allowed: Range) -> float | None:
+        value = self.number(node, label, allowed)
+        return None if value is None else float(value)
+
+    def truth(self, given: dict[str, Node], key: str, *, default: bool) -> bool:
+        word = self.text(given[key], repr(key)).lower() if key in given else ""
+        if word not in ("true", "false", ""):
+            self.fault(given[key], f"{key!r} must be true or false.")
+        return word == "true" if word else default
+
+    def name(self, node: Node) -> str:
+        name = self.text(node, "'name'")
+        if not can_refer_by(name):
+            self.fault(node, f"the name {name!r} must be printable, with no '@' or outer spaces.")
+        return name
+
+    def measures(self, given: dict[str, Node]) -> list[str]:
+        names = list(dict.fromkeys(self.texts(given.get("measures"), "'measures'")))
+        for name in names:
+            if name not in MEASURES:
+                hint = self.faults.suggestion(name, MEASURES) or f" Use {', '.join(MEASURES)}."
+                self.fault(given["measures"], f"{name!r} is not a measure.{hint}")
+            elif (key := MEASURES[name].needs) and key not in given:
+                self.fault(given["measures"], f"the measure {name!r} needs the key {key!r}.")
+            elif "age" in given and MEASURES[name].operation == "availability":
+                self.fault(given["age"], f"the measure {name!r} takes no 'age'.")
+        return [name for name in names if name in MEASURES] or list(Study.measures)
+
+    def between(self, given: dict[str, Node]) -> list[float] | None:
+        if "between" not in given:
+            if "units" in given:
+                self.fault(given["units"], "'units' needs 'between'.")
+            return None
+        ends = [number_in(text) for text in self.texts(given["between"], "'between'")]
+        known = [float(end) for end in ends if end is not None]
+        if not (len(ends) == len(known) == 2 and 0 <= known[0] < known[1]):
+            cause = "'between' must be two rising times, as in [0, 100], each with no comma."
+            self.fault(given["between"], cause)
+        return known
+
+    def loading(self, given: dict[str, Node]) -> dict[str, Any]:
+        fixed = self.mapping(given.get("set"), "'set'")
+        terminals = self.texts(given.get("terminals"), "'terminals'")
+        is_all = "terminals" in given and given["terminals"].value == "all"
+        return {
+            **{key: self.text(given[key], repr(key)) for key in _TEXT_OPTIONS if key in given},
+            "set": {name: self.text(node, repr(name)) for name, node in fixed.items()},
+            "with_files": self.texts(given.get("with"), "'with'"),
+            "terminals": [] if is_all else terminals,
+            "all_terminals": is_all,
+            "directed": self.truth(given, "directed", default=False),
+        }
+
+    def axis(self, node: Node, name: str) -> list[str]:
+        if isinstance(node.value, dict):
+            values = self.steps(node, node.value, name)
+        else:
+            values = self.texts(node, f"the values of {name!r}")
+            if not (takes_names(name) or self.are_as_meant(node, name)):
+                return values[:1]
+        self.values += len(values)
+        if self.values > _MAX_AXES:
+            self.fault(node, f"'vary' has over {_MAX_AXES:,} values in all, which is the most.")
+            self.faults.raise_any()
+        numbers = [None if takes_names(name) else number_in(text) for text in values]
+        if len(values) > MAX_AXIS:
+            self.fault(node, f"{name!r} has {len(values):,} values; the most is {MAX_AXIS:,}.")
+        elif name == TIME and any(x is None or x < 0 for x in numbers):
+            self.fault(node, "each time must be a number, 0 or more.")
+        elif len({t if x is None else x for t, x in zip(values, numbers, strict=True)}) < len(
+            values
+        ):
+            self.fault(node, f"{name!r} has a value twice.")
+        return values
+
+    def are_as_meant(self, node: Node, name: str) -> bool:
+        """Is none of an axis's values a number in a style that would be refused or misread?"""
+        items, faults = node.value if isinstance(node.value, list) else [node], self.faults.messages
+        before = len(faults)
+        doubt = doubtful_comma(items, f"the values of {name!r}")
+        if doubt and not name.endswith(_COUNTS):
+            if doubt.is_fault:
+                self.fault(doubt.node, doubt.cause)
+            else:
+                warn(f"{place(self.source, doubt.node.line)}: {doubt.cause}")
+        for item in items:
+            text = item.value if isinstance(item.value, str) else ""
+            if is_number(text):
+                slip = "it is out of range" * (number_in(text) is None)
+            else:
+                slip = number_slip(text) if _LIKE_A_NUMBER.fullmatch(text) else ""
+            if slip:
+                self.fault(item, f"{name!r} has the value {text!r}: {slip}.")
+        return len(faults) == before
+
+    def steps(self, node: Node, given: dict[str, Node], name: str) -> list[str]:
+        self.check_keys(given, ("from", "to", "points", "scale"), f"the range of {name!r}")
+        scale = self.text(given["scale"], "'scale'") if "scale" in given else "linear"
+        if scale not in ("linear", "log"):
+            self.fault(given["scale"], f"the scale is {scale!r}; it must be linear or log.")
+        allowed = POSITIVE if scale == "log" else ANY
+        first, last = (self.number(given.get(key), repr(key), allowed) for key in ("from", "to"))
+        points = self.number(given.get("points"), "'points'", _POINTS)
+        is_whole = scale == "linear" and all(x is not None and x == int(x) for x in (first, last))
+        if not given.keys() >= {"from", "to"} or not (is_whole or "points" in given):
+            self.fault(node, f"the range of {name!r} needs 'from', 'to' and 'points'.")
+        if first is None or last is None or (points is None and not is_whole):
+            return []
+        gaps = int(abs(last - first) if points is None else points - 1)
+        if gaps >= MAX_AXIS:
+            self.fault(node, f"{name!r} has {gaps + 1:,} values; the most is {MAX_AXIS:,}.")
+            return []
+        if scale == "log":
+            start, span = math.log10(first), math.log10(last) - math.log10(first)
+            inner = [f"{10 ** (start + span * n / gaps):.14g}" for n in range(1, gaps)]
+        else:
+            inner = [f"{first + (last - first) * n / gaps:.17g}" for n in range(1, gaps)]
+        ends = [format(end, "f" if -9 < end.adjusted() < 16 else "e") for end in (first, last)]
+        return [ends[0], *inner, ends[1]][: gaps + 1]
+
+    def drawn(self, node: Node, name: str) -> Distribution | None:
+        given = dict(self.mapping(node, f"the distribution of {name!r}"))
+        kind = self.text(given.pop("distribution"), "it").lower() if "distribution" in given else ""
+        if kind not in _FORMS:
+            self.fault(node, f"{name!r} needs a 'distribution', one of {', '.join(_FORMS)}.")
+            return None
+        form = next((form for form in _FORMS[kind] if form.keys() == given.keys()), None)
+        if form is None:
+            ways = ", or ".join(" and ".join(form) for form in _FORMS[kind])
+            self.fault(node, f"the {kind} distribution of {name!r} takes {ways}.")
+            return None
+        found = [self.real(given[key], f"the {key} of {name!r}", own) for key, own in form.items()]
+        values = [value for value in found if value is not None]
+        if len(values) < len(form):
+            return None
+        if "low" in form and not (values == sorted(values) and values[0] < values[-1]):
+            self.fault(node, f"the {' and '.join(form)} of {name!r} must rise in that order.")
+        elif "error_factor" in form:
+            sigma = math.log(values[1]) / NormalDist().inv_cdf(0.95)
+            values = [math.log(values[0]) - ("mean" in form) * sigma * sigma / 2, sigma]
+        elif "rate" in form:
+            values[1] = 1 / values[1]
+        return Distribution(kind, values)

@@ -1,0 +1,160 @@
+"""`report`, and the parts that it shares with other pages."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from importlib.metadata import version
+from numbers import Integral
+from platform import python_version
+from typing import Any, Unpack
+
+from weaklink._version import VERSION
+from weaklink.api.loading import load, load_stored, load_to_compare, warn_if_relisted
+from weaklink.api.options import (
+    EngineOptions,
+    FilePath,
+    ModelOptions,
+    Options,
+    Source,
+    mission_time,
+    split_options,
+)
+from weaklink.api.requirements import REPORT_MEASURES, Requirement
+from weaklink.api.saving import Written, format_of, save
+from weaklink.errors import InputError, StoreError, cause_of, listening, warn
+from weaklink.model.design import Model
+from weaklink.model.digest import model_digest
+from weaklink.views import pages, plots
+from weaklink.views.diagrams import sheets
+from weaklink.views.diagrams.draw import labels_of
+from weaklink.views.diagrams.svg import as_svg
+from weaklink.views.frame import changes_made
+from weaklink.views.pages.review import Review
+
+_LIBRARIES = ("numpy", "scipy", "pyeda")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report(Written):
+    requirements: Mapping[str, bool] = field(default_factory=dict, hash=False)
+
+
+def report(
+    model: Source,
+    output: FilePath,
+    time: float | None = None,
+    *,
+    against: Source | None = None,
+    require: Sequence[str] = (),
+    limit: int = 20,
+    **options: Unpack[Options],
+) -> Report:
+    """Write one self-contained HTML page on a model.
+
+    It shows the change since `against`, by default the previous revision, and whether each bound
+    in `require` holds. `limit` is how many cut sets, components and changes a table lists.
+    """
+    format_of(output, ("html", "htm"))
+    content = review_content(model, time, against, require, limit, options)
+    written = save(output, pages.render("report.html", **content).encode())
+    return Report(file=written.file, requirements=content["verdicts"])
+
+
+def review_content(
+    source: Source,
+    time: float | None,
+    against: Source | None,
+    require: Sequence[str],
+    limit: int,
+    options: Options,
+) -> dict[str, Any]:
+    """What the template's parts need. Its warnings are given once, and are in it too."""
+    if not (isinstance(limit, Integral) and limit > 0):
+        raise InputError(f"the limit is {limit!r}; it must be a whole number, 1 or more.")
+    bounds = [require] if isinstance(require, str) else require
+    requirements = [Requirement.parse(text, REPORT_MEASURES) for text in bounds]
+    loading, engine = split_options(options)
+    with listening(quietly=True) as heard:
+        model = load(source, **loading)
+        time = mission_time(time, model.mission_time)
+        review = Review(model, time, limit, engine)
+        verdicts = review.verdicts(requirements)
+        before = _earlier(review, against, loading)
+        change = before and review.change_since(before)
+        is_uncommitted = bool(model.origin and model.origin.changes)
+        ranking = review.importance
+        if ranking and not review.ages:
+            ranking = replace(ranking, time=None)
+        content = {
+            "review": review,
+            "model": model,
+            "verdicts": verdicts,
+            "changes_made": changes_made(loading) or "changes" * is_uncommitted,
+            "change": change,
+            "change_diagram": diagram(model, before, time, engine)
+            if change and change.changes
+            else [],
+            "diagram": diagram(model, None, time, engine, review),
+            "curve_plot": review.curve and plot(review.curve, mission_time=time),
+            "importance_plot": ranking and plot(ranking, limit=limit),
+            "life": review.life,
+            "availability": review.availability,
+            "single_points": review.single_points,
+        }
+    for message in (warnings := list(dict.fromkeys(heard))):
+        warn(message)
+    programs = {"weaklink": VERSION, "Python": python_version()}
+    return content | {
+        "warnings": list(dict.fromkeys([*model.warnings, *warnings])),
+        "digest": model_digest(model),
+        "versions": programs | {name: version(name) for name in _LIBRARIES},
+        "now": datetime.now(UTC).isoformat(),
+    }
+
+
+def diagram(
+    model: Model,
+    before: Model | None,
+    time: float | None,
+    engine: EngineOptions,
+    review: Review | None = None,
+) -> list[pages.Markup] | str:
+    """The sheets for a page, or the reason that there are none."""
+    labels = labels_of(model, before, time, engine, review)
+    page = sheets.PRINT if before is None else sheets.PRINT._replace(sheets=1)
+    try:
+        pictures = sheets.pictures(labels, sheets.outlines(labels, None, page), page, ())
+    except InputError as error:
+        return cause_of(error, model.source)
+    return [pages.Markup(as_svg(picture)) for picture in pictures]
+
+
+def plot(result: plots.Plottable, **options: Any) -> pages.Markup | str:
+    """A plot for a page, or the reason that there is none."""
+    try:
+        with listening(quietly=True):  # the plot's own notes say the same
+            return pages.Markup(plots.render(result, "svg", **options).decode())
+    except InputError as error:
+        return str(error).rstrip(".")
+
+
+def _earlier(review: Review, against: Source | None, loading: ModelOptions) -> Model | None:
+    """It gets the same options as the model, as in `diff`."""
+    model = review.model
+    if against is not None:
+        return load_to_compare(against, loading)
+    if model.origin is None or model.origin.number == 1:
+        first = "this is the first revision" if model.origin else "this is not a stored revision"
+        review.left_out["change"] = f"{first}, and no model was named to compare it with"
+        return None
+    name = f"{model.name}@{model.origin.number - 1}"
+    try:
+        with listening(quietly=True):
+            before = load(stored := load_stored(name, model.store), **loading)
+    except (InputError, StoreError) as error:
+        review.left_out["change"] = f"{name} cannot be read in the same way: {error}".rstrip(".")
+        return None
+    warn_if_relisted(before, stored, loading)
+    return before

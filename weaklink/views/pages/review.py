@@ -1,0 +1,142 @@
+"""Every result that a review of one model shows. One that cannot be had gives its reason."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from weaklink.api.compiling import Analyser
+from weaklink.api.eliminating import NEEDS_DIAGRAM
+from weaklink.api.measures.analysis import analyze, importance
+from weaklink.api.measures.availability import Availability, availability
+from weaklink.api.measures.lifetime import Curve, Lifetime, life
+from weaklink.api.measures.sets import cuts
+from weaklink.api.options import EngineOptions
+from weaklink.api.requirements import REPAIR_MEASURES, Requirement
+from weaklink.api.results import Analysis, Importance, MinimalSets
+from weaklink.api.revisions.diff import Diff, diff
+from weaklink.engine.defaults import ELIMINATION
+from weaklink.errors import InputError, LimitError, cause_of
+from weaklink.model.design import Model
+from weaklink.storage.location import locate
+from weaklink.views.plots.smooth_curve import smooth_curve
+
+Result = TypeVar("Result")
+
+
+class Record(NamedTuple):
+    """What the store says of a revision."""
+
+    message: str
+    author: str
+    created_at: str
+    tags: Sequence[str]
+
+
+class Review:
+    """Each result is computed when it is first read. `left_out` says why one is None."""
+
+    def __init__(self, model: Model, time: float | None, limit: int, engine: EngineOptions) -> None:
+        self.model, self.time, self.limit, self._engine = model, time, limit, engine
+        self.left_out: dict[str, str] = {}
+        analyser = Analyser(model, engine, as_a_whole=True)
+        self.limits = analyser.job.limits
+        self.ages = analyser.system.ages
+        self.negates = not analyser.system.logic.is_monotone()
+        self.analysis: Analysis | None = None
+        if analyser.known_chances(time) is None:
+            reason = analyser.why_unknown() or "no mission time is known"
+            self.left_out |= dict.fromkeys(("analysis", "importance"), reason)
+        else:  # with no verdict there is no review, so a limit here is an error
+            self.analysis = analyze(model, time, **engine)
+        self.has_diagram = True
+        if self.analysis and self.analysis.engine == ELIMINATION:  # so that it is tried only once
+            analyser = analyser.afresh()
+            try:
+                with analyser.job:
+                    analyser.diagram()
+            except LimitError:
+                self.has_diagram = False
+
+    def verdicts(self, requirements: Sequence[Requirement]) -> dict[str, bool]:
+        return {one.text: one.is_met(self._result_with(one.measure)) for one in requirements}
+
+    def _result_with(self, measure: str) -> Analysis | Availability:
+        key = "availability" if measure in REPAIR_MEASURES else "analysis"
+        result = self.availability if measure in REPAIR_MEASURES else self.analysis
+        if result is None:
+            reason = self.left_out.get(key, "no component has an 'mttr'")
+            raise InputError(f"{self.model.source}: a requirement cannot be checked: {reason}.")
+        return result
+
+    @cached_property
+    def cuts(self) -> MinimalSets | None:
+        return self._attempt(
+            "cuts", lambda: cuts(self.model, self.time, limit=self.limit, **self._engine)
+        )
+
+    @cached_property
+    def single_points(self) -> MinimalSets | None:
+        if self.cuts is None:
+            return None
+        return self._attempt(
+            "cuts",
+            lambda: cuts(self.model, self.time, limit=self.limit, max_order=1, **self._engine),
+        )
+
+    @cached_property
+    def importance(self) -> Importance | None:
+        if self.analysis is None:
+            return None
+        return self._attempt(
+            "importance", lambda: importance(self.model, self.time, **self._engine)
+        )
+
+    @cached_property
+    def curve(self) -> Curve | None:
+        if not self.ages:
+            self.left_out["curve"] = "every probability is fixed, so nothing changes with time"
+            return None
+        return self._attempt(
+            "curve", lambda: smooth_curve(self.model, None, self.time, **self._engine)
+        )
+
+    @cached_property
+    def life(self) -> Lifetime | None:
+        if self.curve is None:
+            return None
+        return self._attempt("life", lambda: life(self.model, **self._engine))
+
+    @cached_property
+    def availability(self) -> Availability | None:
+        if all(self.model.components[name].mttr is None for name in self.model.parts):
+            return None
+        return self._attempt(
+            "availability", lambda: availability(self.model, self.time, **self._engine)
+        )
+
+    @cached_property
+    def record(self) -> Record | None:
+        if self.model.origin is None:
+            return None
+        from weaklink.api.revisions.designs import stamp
+        from weaklink.storage.revisions import entry_of
+
+        entry, tags = entry_of(locate(self.model.store), self.model.origin.id)
+        return Record(entry.message, entry.author, stamp(entry.created_at), tags)
+
+    def change_since(self, before: Model) -> Diff | None:
+        return self._attempt(
+            "change", lambda: diff(before, self.model, self.time, limit=self.limit, **self._engine)
+        )
+
+    def _attempt(self, key: str, operation: Callable[[], Result]) -> Result | None:
+        if not self.has_diagram:
+            self.left_out[key] = NEEDS_DIAGRAM
+            return None
+        try:
+            return operation()
+        except (InputError, LimitError) as error:
+            self.left_out[key] = cause_of(error, self.model.source)
+            return None

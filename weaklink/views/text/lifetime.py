@@ -1,0 +1,161 @@
+"""The tables of `life`, `curve` and `availability`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from weaklink.errors import warn
+from weaklink.model.design import Model
+from weaklink.views.data import csv_lines, csv_records
+from weaklink.views.frame import (
+    at_time,
+    heading,
+    method,
+    omissions,
+    precision,
+    repair_rows,
+    verdict_rows,
+)
+from weaklink.views.layout import table
+from weaklink.views.numbers import amount, count, number, probability, rate, span
+
+if TYPE_CHECKING:
+    from weaklink.api.measures.availability import Availability
+    from weaklink.api.measures.lifetime import Curve, Lifetime, Period
+
+CURVE_COLUMNS = {
+    "time": "Time",
+    "reliability": "Reliability",
+    "failure_probability": "Failure prob.",
+    "density": "Density",
+    "hazard": "Hazard rate",
+    "cumulative_hazard": "Cum. hazard",
+}
+_AGEING = {
+    "constant": "constant: the hazard rate does not change",
+    "IFR": "IFR: the hazard rate rises",
+    "DFR": "DFR: the hazard rate falls",
+    "IFRA": "IFRA: the average hazard rate rises, though the rate does not always",
+    "DFRA": "DFRA: the average hazard rate falls, though the rate does not always",
+    "bathtub": "bathtub: the hazard rate falls, then rises",
+    "none": "none of the classes: the hazard rate and its average both rise and fall",
+}
+_MAX_TURNS = 10
+
+
+def life_table(model: Model, result: Lifetime) -> Iterator[str]:
+    unit = result.time_unit
+    rows = [
+        ("Mean life", span(result.mttf, unit)),
+        ("Standard deviation", span(result.std, unit)),
+        ("Median life", span(result.median, unit)),
+    ]
+    if result.age is not None:
+        rows.insert(
+            0, ("Given", f"that it works{at_time(result.age, unit)}; times are counted from then")
+        )
+    if result.target is not None:
+        target = probability(result.target)
+        rows.append(
+            ("Design life", f"{span(result.design_life, unit)}, for a reliability of {target}")
+        )
+    if result.ageing and result.ageing_range:
+        rows.append(("Ageing", _AGEING[result.ageing]))
+        first, last = result.ageing_range
+        if math.isfinite(last):
+            rows.append(("", f"judged numerically, from {number(first, 3)} to {span(last, unit)}"))
+    if turns := result.hazard_turns:
+        shown = ", ".join(span(time, unit) for time in turns[:_MAX_TURNS])
+        rows.append(("Hazard turns at", shown + ", ..." * (len(turns) > _MAX_TURNS)))
+    rows += repair_rows(model)
+    rows.append(("Method", f"{method(result.tolerance)} ({result.engine} engine)"))
+    yield from heading(model, None)
+    yield from table((), rows)
+    if result.interval:
+        yield from _period(result.interval, unit)
+    yield from omissions(result.left_out)
+
+
+def _period(period: Period, unit: str | None) -> Iterator[str]:
+    yield ""
+    yield f"From {amount(period.start)} to {amount(period.end)} {unit or ''}".rstrip() + ":"
+    yield ""
+    rows = [
+        ("Probability of failing", probability(period.probability)),
+        ("Failure rate", rate(period.failure_rate, unit)),
+    ]
+    if period.units != 1:
+        expected = f"{number(period.expected_failures)} of {amount(period.units)}"
+        rows.append(("Expected failures", expected))
+    yield from table((), rows)
+
+
+def curve_table(model: Model, result: Curve) -> Iterator[str]:
+    header = list(CURVE_COLUMNS.values())
+    header[0] += f" ({result.time_unit})" * bool(result.time_unit)
+    rows = (
+        (
+            number(time),
+            probability(working, failed),
+            probability(failed, working),
+            *map(number, rest),
+        )
+        for time, working, failed, *rest in zip(
+            *(getattr(result, key) for key in CURVE_COLUMNS), strict=True
+        )
+    )
+    yield from heading(model, None)
+    yield from table(header, rows, right=(0,))
+    yield from precision(result.tolerance)
+    yield from omissions(result.left_out)
+
+
+def availability_table(
+    model: Model, result: Availability, limit: int | None, verdicts: Mapping[str, bool]
+) -> Iterator[str]:
+    unit, rows = result.time_unit, []
+    pairs = {
+        at_time(result.time, unit): (result.availability, result.unavailability),
+        " in the long run": (result.steady_state, result.steady_state_unavailability),
+    }
+    for when, (up, down) in pairs.items():
+        if up is not None:
+            rows.append((f"Availability{when}", probability(up, down)))
+            rows.append((f"Unavailability{when}", probability(down, up)))
+    if result.steady_state is not None:
+        rows.append(("Failure frequency", rate(result.failure_frequency, unit)))
+        rows.append(("Mean up time", span(result.mean_up_time, unit)))
+        rows.append(("Mean down time", span(result.mean_down_time, unit)))
+    repairs = "the others rest during a repair" if result.suspended else "repairs are independent"
+    rows.append(("Method", f"{method(result.tolerance)}; {repairs} ({result.engine} engine)"))
+    rows += verdict_rows(verdicts)
+    yield from heading(model, None)
+    yield from table((), rows)
+    causes = {name: row for name, row in result.components.items() if row.failure_frequency}
+    if shown := list(islice(causes.items(), limit)):
+        yield ""
+        yield "The outages that each component causes, in the long run:"
+        yield ""
+        yield from table(
+            ("Component", f"Per {unit}" if unit else "Frequency", "Share"),
+            ((name, number(row.failure_frequency), number(row.share, 4)) for name, row in shown),
+        )
+        if hidden := len(causes) - len(shown):
+            yield f"  ... and {count(hidden, 'rarer cause')} (--limit all lists them)"
+    yield from omissions(result.left_out)
+
+
+def curve_csv(result: Curve) -> Iterator[str]:
+    columns = (getattr(result, key) for key in CURVE_COLUMNS)
+    yield from csv_lines(list(CURVE_COLUMNS), zip(*columns, strict=True))
+    for reason in dict.fromkeys(result.left_out.values()):
+        warn(f"some cells are empty: {reason}.")
+
+
+def availability_csv(result: Availability) -> Iterator[str]:
+    yield from csv_records(result, "components", first="component")
+    if reason := result.left_out.get("components"):
+        warn(f"there are no rows: {reason}.")

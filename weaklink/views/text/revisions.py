@@ -1,0 +1,234 @@
+"""The tables of `diff`, `compare`, `find` and `results`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, islice
+from typing import TYPE_CHECKING, Any
+
+from weaklink.views.frame import at_time, omissions, precision
+from weaklink.views.layout import bold, plain, table
+from weaklink.views.numbers import count, number, probability
+from weaklink.views.text.designs import change, measures_table, minute
+
+if TYPE_CHECKING:
+    from weaklink.api.results import MinimalSet
+    from weaklink.api.revisions.designs import StoredResults
+    from weaklink.api.revisions.diff import Diff
+    from weaklink.api.revisions.find import Match, Matches
+    from weaklink.api.revisions.history import Comparison
+
+_MAX_NAMES = 12
+_HEADLINES = ("reliability", "mttf", "steady_state", "count")
+
+
+def diff_table(result: Diff, limit: int | None) -> Iterator[str]:
+    yield bold(f"{result.before} to {result.after}{at_time(result.time, result.time_unit)}")
+    yield ""
+    (r_old, r_new), (q_old, q_new) = (
+        vars(pair).values() for pair in (result.reliability, result.failure_probability)
+    )
+    yield from table(
+        ("", "Before", "After", ""),
+        [
+            ("Reliability", probability(r_old, q_old), probability(r_new, q_new), ""),
+            (
+                "Failure probability",
+                probability(q_old, r_old),
+                probability(q_new, r_new),
+                change(q_old, q_new),
+            ),
+        ],
+    )
+    yield ""
+    yield from table((), logic_rows(result))
+    yield from _changes(result, limit)
+    yield from _contributions(result, limit)
+    for verb, total, sets in (
+        ("gained", result.cuts_added, result.sets_added),
+        ("lost", result.cuts_removed, result.sets_removed),
+    ):
+        if total and sets:
+            yield from _sets(verb, total, sets)
+    yield from precision(result.tolerance)
+    yield from omissions(result.left_out)
+
+
+def _names(names: Sequence[str]) -> str:
+    rest = len(names) - _MAX_NAMES
+    return ", ".join(names[:_MAX_NAMES]) + f" and {rest:,} more" * (rest > 0)
+
+
+def logic_rows(result: Diff) -> list[tuple[str, str]]:
+    logic = {
+        True: "the same Boolean function",
+        False: "a different Boolean function",
+        None: "not compared",
+    }
+    rows = [("Logic", logic[result.equivalent])]
+    if result.single_points_added:
+        rows.append(("NEW single points of failure", _names(result.single_points_added)))
+    if result.single_points_removed:
+        rows.append(("No longer single points", _names(result.single_points_removed)))
+    if result.cuts_added is not None and result.cuts_removed is not None and not result.equivalent:
+        rows.append(
+            (
+                "Minimal cut sets",
+                f"{count(result.cuts_added)} gained, {count(result.cuts_removed)} lost",
+            )
+        )
+    return rows
+
+
+def _changes(result: Diff, limit: int | None) -> Iterator[str]:
+    yield ""
+    if not result.changes:
+        yield "Nothing has changed."
+        return
+    yield from table(("Changed", "Name", "How"), change_rows(result, limit, " -> "))
+
+
+def change_rows(result: Diff, limit: int | None, arrow: str) -> list[tuple[str, str, str]]:
+    rows = []
+    for kind, changes in groupby(result.changes, lambda one: one.kind):
+        own = list(changes)
+        for one in own[:limit]:
+            name = one.name if one.field is None else f"{one.name}: {one.field}"
+            if one.before is None or one.after is None:
+                text = f"added: {one.after}" if one.before is None else f"removed: {one.before}"
+            else:
+                text = f"{one.before} {arrow} {one.after}"
+            rows.append((kind, name, " ".join(text.split("\n"))))
+        if hidden := len(own) - len(own[:limit]):
+            rows.append((kind, "...", f"{hidden:,} more (--limit lists more)"))
+    return rows
+
+
+def _contributions(result: Diff, limit: int | None) -> Iterator[str]:
+    if rows := contribution_rows(result, limit):
+        yield ""
+        yield "The change in failure probability that each accounts for:"
+        yield ""
+        yield from table(("Component", "Change", "Share"), rows, right=(2,))
+
+
+def contribution_rows(result: Diff, limit: int | None) -> list[tuple[str, str, str]]:
+    shares = list((result.contributions or {}).items())
+    if not shares:
+        return []
+    whole = sum(share for _, share in shares) + (result.structure_contribution or 0)
+    shown = shares[:limit]
+    if rest := shares[len(shown) :]:
+        shown.append((f"({len(rest):,} more)", sum(share for _, share in rest)))
+    if result.structure_contribution:
+        shown.append(("(the structure)", result.structure_contribution))
+    return [
+        (name, "+" * (share > 0) + number(share), f"{share / whole:z.1%}" if whole else "-")
+        for name, share in shown
+    ]
+
+
+def _sets(verb: str, total: int, sets: Sequence[MinimalSet]) -> Iterator[str]:
+    yield ""
+    which = (
+        ", smallest first"
+        if len(sets) == total
+        else f": the {len(sets):,} smallest of {total:,} (--limit lists more)"
+    )
+    yield f"Cut sets {verb}{which}:"
+    yield ""
+    rows = ((probability(one.probability), ", ".join(one.components) or "(none)") for one in sets)
+    yield from table(("Probability", "Failed together"), rows)
+
+
+def comparison_table(result: Comparison) -> Iterator[str]:
+    yield bold(f"{count(len(result.models), 'model')}{at_time(result.time, result.time_unit)}")
+    yield ""
+    first = result.models[0].failure_probability
+    changes = ["", *(change(first, row.failure_probability) for row in result.models[1:])]
+    labels = [row.model for row in result.models]
+    yield from measures_table(
+        result.models, {"Model": labels}, "Against the first", changes, {}, result.time_unit
+    )
+
+
+def matches_table(result: Matches) -> Iterator[str]:
+    """Revisions in a row that match alike share a line."""
+    runs: list[tuple[Match, list[int]]] = []
+    for match in sorted(result.matches, key=lambda m: (m.design, m.component or "", m.revision)):
+        last, numbers = runs[-1] if runs else (match, [])
+        alike = all(
+            getattr(last, key) == getattr(match, key)
+            for key in ("design", "component", "dependents", "values")
+        )
+        if not (runs and alike and numbers[-1] + 1 == match.revision):
+            runs.append((match, []))
+        runs[-1][1].append(match.revision)
+    if runs:
+        rows = [_match_cells(match, numbers) for match, numbers in runs]
+        yield from table(list(rows[0]), (list(row.values()) for row in rows))
+    else:
+        yield "Nothing matches."
+    yield from omissions(dict(islice(result.left_out.items(), _MAX_NAMES)))
+
+
+def match_details(match: Match) -> str:
+    """What a search found out, beside where."""
+    cells = _match_cells(match, [match.revision]).items()
+    return "; ".join(f"{k}: {v}" for k, v in cells if k not in ("Design", "Revisions", "Component"))
+
+
+def _match_cells(match: Match, numbers: list[int]) -> dict[str, str]:
+    cells = {
+        "Design": match.design,
+        "Revisions": " to ".join(map(str, dict.fromkeys((numbers[0], numbers[-1])))),
+    }
+    if match.component is not None:
+        cells["Component"] = match.component
+    for measure, value in (match.values or {}).items():
+        cells[measure] = probability(value) if measure == "reliability" else number(value)
+    if match.dependents is not None:
+        cells["What depends on it"] = _names(match.dependents) or "nothing"
+    return cells
+
+
+def results_table(result: StoredResults) -> Iterator[str]:
+    name = f"{result.design}@{result.revision}"
+    if not result.results:
+        yield f"No results are kept with {plain(name)} yet. Analysing it keeps them."
+        return
+    yield bold(name)
+    yield ""
+    rows = (
+        (
+            minute(one.created_at),
+            one.command,
+            f"{one.version} {'(this build)' if one.current else f'build {one.build[:8]}'}",
+            _headline(one.result),
+            _settings(one.settings),
+        )
+        for one in result.results
+    )
+    yield from table(("Computed (UTC)", "Command", "Program", "Result", "Settings"), rows)
+    yield ""
+    yield "--json gives each result in full."
+
+
+def _headline(result: Mapping[str, Any]) -> str:
+    for key in _HEADLINES:
+        if isinstance(value := result.get(key), float):
+            rest = result.get("failure_probability")
+            return f"{key} {number(value) if key == 'mttf' else probability(value, rest)}"
+        if isinstance(value, int | str):
+            return f"{key} {value}"
+    return ""
+
+
+def _settings(settings: Mapping[str, Any]) -> str:
+    shown = {
+        key: value for key, value in settings.items() if value is not False and value != "auto"
+    }
+    return ", ".join(
+        f"{key} {json.dumps(value, ensure_ascii=False)}" for key, value in shown.items()
+    )
