@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 import weaklink
 from weaklink.engine.limits import Job, Limits
 from weaklink.engine.logic import AND, XOR, Logic, Operation
-from weaklink.engine.solvers.elimination.tables import eliminate
+from weaklink.engine.solvers.elimination.tables import Elimination
 from weaklink.engine.system import UnitChances, system_of
 
 WORDS = 1 << 14  # of 64 trials each, in one batch
@@ -81,7 +81,7 @@ def main() -> int:
     others = []
     for seed in range(1, options.orders + 1):
         job, start = Job(str(options.tree), Limits.parse("8GB", 600)), time.perf_counter()
-        others.append(eliminate(logic, units, job, seed, diagram_steps=0).true)
+        others.append(Elimination(system, job, seed, diagram_steps=0).at(units, job).failed)
         seconds = time.perf_counter() - start
         print(f"order {seed:<3} {others[-1]!r}  {seconds:.1f} s, {job.steps:,} steps", flush=True)
     chance, trials = np.random.default_rng(0), 64 * WORDS * options.batches

@@ -22,8 +22,8 @@ from measure import WEAKLINK, run, verdict, warm_up
 from scipy.integrate import simpson
 
 import weaklink
-from weaklink.api import compiling
-from weaklink.engine.backends import compile_logic
+from weaklink.engine.solvers import cache
+from weaklink.engine.solvers.interface import Solver
 
 TREES = ("baobab1", "edf9203")
 POINTS = 1_000
@@ -56,8 +56,8 @@ def check_values(published: Path, model: Path, mean: float) -> None:
 
 def count_compilations(model: Path) -> int:
     with (
-        mock.patch.object(compiling, "_recent", {}),
-        mock.patch.object(compiling, "compile_logic", wraps=compile_logic) as compiler,
+        mock.patch.object(cache, "_recent", {}),
+        mock.patch.object(Solver, "prepare", autospec=True, side_effect=Solver.prepare) as compiler,
     ):
         weaklink.analyze(model)
         weaklink.curve(model, points=POINTS)

@@ -20,8 +20,8 @@ from unittest import mock
 from measure import WEAKLINK, run, verdict, warm_up
 
 import weaklink
-from weaklink.api import compiling
-from weaklink.engine.backends import compile_logic
+from weaklink.engine.solvers import cache
+from weaklink.engine.solvers.interface import Solver
 
 PAIRS = 250
 SIZES = (10, 10_000)
@@ -71,8 +71,8 @@ def fill(store: Path, design: Design, size: int) -> list[float]:
 def first_history(store: Path, expected: list[float]) -> tuple[float, int]:
     """Its time, and how often it compiles."""
     with (
-        mock.patch.object(compiling, "_recent", {}),
-        mock.patch.object(compiling, "compile_logic", wraps=compile_logic) as compiler,
+        mock.patch.object(cache, "_recent", {}),
+        mock.patch.object(Solver, "prepare", autospec=True, side_effect=Solver.prepare) as compiler,
     ):
         start = time.perf_counter()
         rows = weaklink.history("plant", db=store).revisions

@@ -1,4 +1,7 @@
-"""Writes reference.md from the commands' own help. A test keeps the two in step."""
+"""Writes reference.md from the commands' own help, and weaklink/__init__.pyi from the operations.
+
+A test keeps each in step.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +12,7 @@ from pathlib import Path
 
 import click
 
+import weaklink
 from weaklink.cli import cli, options
 
 HEAD = """\
@@ -68,5 +72,17 @@ def page() -> str:
     return "\n".join(lines)
 
 
+def stub() -> str:
+    """The public names for type checkers and editors, which cannot follow a lazy import."""
+    homes: dict[str, list[str]] = {}
+    for name in sorted(set(dir(weaklink)) - {"__version__"}):
+        found = getattr(weaklink, name)
+        homes.setdefault(found.__module__, []).append(f"{found.__name__} as {found.__name__}")
+    lines = ["# Written by `python3 run.py docs`.", "# ruff: noqa: E501, I001", "# fmt: off"]
+    lines += [f"from {home} import {', '.join(names)}" for home, names in sorted(homes.items())]
+    return "\n".join([*lines, "", "__version__: str", "list = list_designs", ""])
+
+
 if __name__ == "__main__":
     Path(__file__).with_suffix(".md").write_text(page(), encoding="utf-8")
+    Path(f"{weaklink.__file__}i").write_text(stub(), encoding="utf-8")

@@ -9,8 +9,9 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
-from weaklink.api import compiling
 from weaklink.cli import cli
+from weaklink.engine.solvers import cache
+from weaklink.engine.solvers.interface import Solver
 
 settings.register_profile(
     "seeded",
@@ -29,7 +30,7 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("DB", "AUTHOR", "MEMORY_LIMIT", "TIME_LIMIT"):
         monkeypatch.delenv(f"WEAKLINK_{name}", raising=False)
-    monkeypatch.setattr(compiling, "_recent", {})
+    monkeypatch.setattr(cache, "_recent", {})
 
 
 @pytest.fixture(params=["pyeda", "native"])
@@ -68,18 +69,18 @@ def pytest_terminal_summary(terminalreporter):
 @pytest.fixture
 def compilations(monkeypatch):
     """The engine of each compilation, with nothing remembered outside the store."""
-    engines, real = [], compiling.compile_logic
+    engines, real = [], Solver.prepare
 
-    def counted(logic, engine, job):
-        engines.append(engine)
-        return real(logic, engine, job)
+    def counted(solver, system, job):
+        engines.append(solver.name)
+        return real(solver, system, job)
 
     class Forgetful(dict):
         def __setitem__(self, key, value):
             pass
 
-    monkeypatch.setattr(compiling, "compile_logic", counted)
-    monkeypatch.setattr(compiling, "_recent", Forgetful())
+    monkeypatch.setattr(Solver, "prepare", counted)
+    monkeypatch.setattr(cache, "_recent", Forgetful())
     return engines
 
 

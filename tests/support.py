@@ -175,3 +175,16 @@ def sql(statement):
     with create_engine(url, poolclass=NullPool).begin() as connection:
         result = connection.exec_driver_sql(statement)
         return list(map(tuple, result)) if result.returns_rows else []
+
+
+def nested(depth, prefix="e"):
+    """Each subsystem is two smaller ones, and hands four signals up: narrow only as a tree."""
+    gates = {}
+    outputs = [[f"{prefix}{unit}.{i}" for i in range(4)] for unit in range(2**depth)]
+    while len(outputs) > 1:
+        halves, outputs = zip(outputs[::2], outputs[1::2], strict=True), []
+        for a, b in halves:
+            outputs.append([f"g{len(gates) + i}" for i in range(4)])
+            for i, name in enumerate(outputs[-1]):
+                gates[name] = {"at_least": 2, "of": [a[i], b[i], (a, b)[i % 2][(i + 1) % 4]]}
+    return tree(gates | {"top": {"and": outputs[0]}}, "0.4")

@@ -4,7 +4,7 @@ import pytest
 
 import weaklink
 from tests.support import ROOT, close, refusal
-from weaklink.api import compiling
+from weaklink.engine.solvers.interface import Solver
 
 PARTS = "components:\n  a: {reliability: 0.9}\n  b: {reliability: 0.8}\n"
 KINDS = ("blocks", "gates", "network", "paths", "cuts")
@@ -121,7 +121,7 @@ def test_other_formats_and_options(write):
 
 
 def test_the_command(write, command, monkeypatch):
-    monkeypatch.delattr(compiling, "compile_logic")
+    monkeypatch.delattr(Solver, "prepare")
     write("m.yaml", PARTS + "mission_time: -1\nblocks: a")
     done = command("validate m.yaml")
     assert (done.status, done.err) == (1, "")

@@ -10,8 +10,10 @@ import pytest
 import weaklink
 from tests.support import ANY, MONOTONE, close, random_tree, tree
 from weaklink.engine import kernel
-from weaklink.engine.backends import compile_logic
 from weaklink.engine.limits import Job, Limits
+from weaklink.engine.solvers import policy
+from weaklink.engine.solvers.cache import Cache
+from weaklink.engine.solvers.interface import WithDiagram
 from weaklink.engine.system import system_of
 
 
@@ -33,7 +35,7 @@ def build(gates, order, job, step):
     allowance = step
     while not builder.run(allowance):
         allowance += step
-    return writer.diagram(builder.export())
+    return writer.diagram(*builder.export())
 
 
 def probability(diagram, q, job):
@@ -97,7 +99,7 @@ def test_pivotal_decomposition_holds_on_a_tree_that_needs_a_race(seed):
 @pytest.mark.parametrize("points", [1, 3, 8, 21])
 def test_arrays_of_points_match_the_closed_form(job, engine, points):
     system = system_of(weaklink.load(tree({"top": {"or": ["a", {"and": ["b", "c"]}]}})))
-    diagram = compile_logic(system.logic, engine, job)
+    diagram = policy.solve(system, WithDiagram, job, Cache(), engine).diagram
     q = 10.0 ** np.random.default_rng(1).uniform(-20, -0.1, (3, points))
     a, b, c = (q[system.names.index(name)] for name in "abc")
     inputs = (q.ravel().data, (1 - q).ravel().data, points, job)

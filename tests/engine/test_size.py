@@ -8,8 +8,10 @@ import pytest
 
 import weaklink
 from tests.support import close, tree
-from weaklink.engine.backends import compile_logic
 from weaklink.engine.limits import Job, Limits
+from weaklink.engine.solvers import policy
+from weaklink.engine.solvers.cache import Cache
+from weaklink.engine.solvers.interface import WithDiagram
 from weaklink.engine.system import system_of
 
 
@@ -62,7 +64,7 @@ def wide_with_a_shared_event(size):
 def test_kernel_steps_grow_about_linearly(shape):
     def steps(size):
         job = Job("test", Limits.parse(None, None))
-        compile_logic(system_of(weaklink.load(shape(size))).logic, "native", job)
+        policy.solve(system_of(weaklink.load(shape(size))), WithDiagram, job, Cache(), "native")
         return job.steps
 
     assert steps(2400) < 6 * steps(600)

@@ -26,7 +26,7 @@ STORE = Path("weaklink.db")
 
 # It says when it is ready, waits to be told to go, and then reports each commit that returned.
 WRITER = """
-import sys, weaklink, weaklink.api.designs, alembic.command
+import sys, weaklink, weaklink.api.revisions.designs, alembic.command
 first, count = map(int, sys.argv[1:])
 print(flush=True)
 sys.stdin.readline()

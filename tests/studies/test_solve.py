@@ -6,7 +6,8 @@ import pytest
 
 import weaklink
 from tests.support import alone, close, exponential, group, loop, weibull
-from weaklink.api import compiling
+from weaklink.engine.solvers import cache
+from weaklink.engine.solvers.interface import Solver
 
 
 def with_parameters(model, **parameters):
@@ -146,10 +147,10 @@ def test_a_network():
 
 
 def test_a_rate_needs_one_diagram(monkeypatch):
-    compiled, compile_logic = [], compiling.compile_logic
-    monkeypatch.setattr(compiling, "_recent", {})
+    compiled, compile_logic = [], Solver.prepare
+    monkeypatch.setattr(cache, "_recent", {})
     monkeypatch.setattr(
-        compiling, "compile_logic", lambda *given: compiled.append(1) or compile_logic(*given)
+        Solver, "prepare", lambda *given: compiled.append(1) or compile_logic(*given)
     )
     assert weaklink.solve(loop(), "pump.rate", reliability=0.9).evaluations > len(compiled) == 1
 

@@ -50,9 +50,9 @@ def rows(study, model=UNIT, **options):
 @pytest.fixture
 def singly(monkeypatch):
     """The points that were built one by one."""
-    seen, real = [], study_points._Work.alone
+    seen, real = [], study_points._Work.evaluate_point
     monkeypatch.setattr(
-        study_points._Work, "alone", lambda work, row: (seen.append(row), real(work, row))
+        study_points._Work, "evaluate_point", lambda work, row: (seen.append(row), real(work, row))
     )
     return seen
 

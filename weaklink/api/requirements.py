@@ -4,25 +4,19 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
-from weaklink.engine.probability import SMALLEST_EXACT
+from weaklink.api.operations import MEASURED_BY, MEASURES, OPERATIONS
+from weaklink.engine.solvers.interface import SMALLEST_EXACT
 from weaklink.errors import InputError, suggestion, warn
 from weaklink.model.formula import ARITHMETIC, parse
 from weaklink.model.functions import FormulaError
 from weaklink.numerics.control import ROUNDING
 
-_PAIRS = (
-    ("reliability", "failure_probability"),
-    ("availability", "unavailability"),
-    ("steady_state", "steady_state_unavailability"),
-)
-_COMPLEMENTS = dict(_PAIRS) | {down: up for up, down in _PAIRS}
-_MEASURES = (*_PAIRS[0], "hazard", "cost", "weight")
-SUMMARY_MEASURES = (*_MEASURES, "mttf")
-REPAIR_MEASURES = (*_PAIRS[1], *_PAIRS[2], "failure_frequency", "mean_up_time", "mean_down_time")
-REPORT_MEASURES = (*_MEASURES, *REPAIR_MEASURES)
+# What `report` can be required to show: the measures of every operation that takes --require.
+REPORT_MEASURES = tuple(name for name, operation in MEASURED_BY.items() if operation.requirement)
 _FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)(.*)")
 
 
@@ -33,7 +27,7 @@ class Requirement(NamedTuple):
     text: str
 
     @staticmethod
-    def parse(text: str, measures: tuple[str, ...] = _MEASURES) -> Requirement:
+    def parse(text: str, measures: Sequence[str]) -> Requirement:
         match = _FORM.fullmatch(text)
         if not match:
             raise InputError(
@@ -41,7 +35,7 @@ class Requirement(NamedTuple):
             )
         measure, relation, bound = match.groups()
         if measure not in measures and measure in REPORT_MEASURES:
-            owner = "availability" if measure in REPAIR_MEASURES else "analyze"
+            owner = MEASURED_BY[measure].name
             raise InputError(
                 f"the requirement {text!r} is not for this command. `{owner}` and `report` take it."
             )
@@ -53,7 +47,7 @@ class Requirement(NamedTuple):
             value = parse(bound.strip(), ()).value({})
         except (FormulaError, KeyError):
             raise InputError(f"the requirement {text!r} must end in a number.") from None
-        if measure in _COMPLEMENTS and not 0 <= value <= 1:
+        if MEASURES[measure].complement and not 0 <= value <= 1:
             raise InputError(f"the requirement {text!r} must end in a probability, from 0 to 1.")
         return Requirement(measure, relation, value, f"{measure} {relation} {bound.strip()}")
 
@@ -62,15 +56,25 @@ class Requirement(NamedTuple):
         value, bound = getattr(analysis, self.measure), float(self.bound)
         if value is None:
             why = getattr(analysis, "left_out", {}).get(self.measure)
-            why = f": {why}" if why and self.measure in REPAIR_MEASURES else ""
+            why = f": {why}" if why else ""
             warn(f"the model has no {self.measure}, so it cannot meet {self.text!r}{why}.")
             return False
-        if self.measure in _COMPLEMENTS and bound > 0.5:  # near 1, the complement has the digits
-            value = -getattr(analysis, _COMPLEMENTS[self.measure])
+        if bound > 0.5 and (complement := MEASURES[self.measure].complement):
+            value = -getattr(analysis, complement)  # near 1, only the complement has the digits
             bound = -float(ARITHMETIC.subtract(1, self.bound))
         if math.isclose(value, bound, rel_tol=ROUNDING):  # two 0.9 in parallel do reach 0.99
             return "=" in self.relation
         return bool(value > bound) == (">" in self.relation)
+
+
+def requirements_for(operation: str, texts: Iterable[str]) -> list[Requirement]:
+    """The requirements in these texts, each on a measure that the operation gives."""
+    measures = [measure.name for measure in OPERATIONS[operation].measures]
+    return [Requirement.parse(text, measures) for text in texts]
+
+
+def verdicts_on(result: object, requirements: Iterable[Requirement]) -> dict[str, bool]:
+    return {requirement.text: requirement.is_met(result) for requirement in requirements}
 
 
 def target_chance(given: object, label: str) -> Decimal:

@@ -8,26 +8,14 @@ import io
 import os
 import sys
 import warnings
+from collections import UserDict
+from importlib import import_module
 from typing import Any
 
 import click
 
 from weaklink._version import VERSION
-from weaklink.cli import (
-    analysis,
-    designs,
-    files,
-    fitting,
-    lifetime,
-    optimizing,
-    publishing,
-    revisions,
-    serving,
-    solving,
-    studies,
-    theory,
-    upkeep,
-)
+from weaklink.api.operations import OPERATIONS
 from weaklink.cli.output import complain
 from weaklink.errors import WeaklinkError, WeaklinkWarning
 
@@ -45,6 +33,19 @@ _KNOWN_AS = {
     "mtbf": "availability",
     "sweep": "study",
 }
+
+
+class _LazyCommands(UserDict[str, Any]):
+    """The commands by name. It holds their modules' names, and imports one when it is asked for."""
+
+    def __getitem__(self, name: str) -> Any:
+        found = vars(import_module(f"weaklink.cli.{self.data[name]}")).values()
+        return next(one for one in found if isinstance(one, click.Command) and one.name == name)
+
+
+_COMMANDS = _LazyCommands(
+    {name.split("_")[0]: one.command for name, one in OPERATIONS.items() if one.command}
+)
 
 
 class _Commands(click.Group):
@@ -78,7 +79,9 @@ class _Commands(click.Group):
         raise click.exceptions.Exit(1)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands, commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(VERSION, prog_name="weaklink")
 def cli() -> None:
     """Version control and exact analysis for reliability designs.
@@ -91,24 +94,6 @@ def cli() -> None:
       weaklink init
       weaklink analyze model.yaml
     """
-
-
-for _command in (
-    *files.COMMANDS,
-    *analysis.COMMANDS,
-    *lifetime.COMMANDS,
-    *theory.COMMANDS,
-    *publishing.COMMANDS,
-    *fitting.COMMANDS,
-    *designs.COMMANDS,
-    *revisions.COMMANDS,
-    *studies.COMMANDS,
-    *solving.COMMANDS,
-    *optimizing.COMMANDS,
-    *serving.COMMANDS,
-    *upkeep.COMMANDS,
-):
-    cli.add_command(_command)
 
 
 def main() -> None:

@@ -8,19 +8,18 @@ import click
 
 import weaklink
 from weaklink.cli.options import (
+    TABLE_ROWS,
     combine,
     engine_options,
     json_option,
+    limit_option,
     model_options,
-    output_format,
-    parse_limit,
+    on_model,
+    require_option,
     table_options,
-    take_model,
 )
-from weaklink.cli.output import end_if_unmet, progress, show_result
+from weaklink.cli.output import output_format, show_result
 from weaklink.cli.plotting import model_title, plot_option, write_plot
-
-_TABLE_ROWS = 20
 
 
 @click.command()
@@ -31,48 +30,27 @@ _TABLE_ROWS = 20
     metavar="A",
     help="For a further T, given that the system has survived to A.",
 )
-@click.option(
-    "--require",
-    multiple=True,
-    metavar="BOUND",
-    help="Exit with status 3 unless this holds, as in 'reliability>=0.99'. Repeatable.",
-)
+@require_option("analyze")
 @engine_options
 @json_option
-def analyze(require: tuple[str, ...], **options: Any) -> None:
+def analyze(require: list[Any], **options: Any) -> None:
     """Give the exact reliability and failure probability.
 
     \b
     Example:
       weaklink analyze cooling.yaml -t 720 --set pump.rate=2e-4
     """
-    from weaklink.api.requirements import Requirement
-    from weaklink.views import data
+    from weaklink.api.requirements import verdicts_on
     from weaklink.views.text import analysis
 
-    form, requirements = output_format(options), [Requirement.parse(text) for text in require]
-    with progress():
-        model = take_model(options)
-        result = weaklink.analyze(model, **options)
-    verdicts = {requirement.text: requirement.is_met(result) for requirement in requirements}
-    show_result(
-        form,
-        data.judged_record(result, verdicts),
-        analysis.analysis_table(model, result, verdicts),
-    )
-    end_if_unmet(verdicts)
+    model, result = on_model(weaklink.analyze, options)
+    verdicts = verdicts_on(result, require)
+    show_result(result, analysis.analysis_table(model, result, verdicts), verdicts=verdicts)
 
 
 _set_options = combine(
     model_options,
-    click.option(
-        "--limit",
-        default=str(_TABLE_ROWS),
-        metavar="N|all",
-        callback=parse_limit,
-        show_default=True,
-        help="How many sets to list. All are counted.",
-    ),
+    limit_option("How many sets to list. All are counted.", TABLE_ROWS),
     click.option(
         "--max-order",
         type=click.IntRange(min=0),
@@ -115,11 +93,8 @@ def paths(**options: Any) -> None:
 def _show_sets(kind: str, options: dict[str, Any]) -> None:
     from weaklink.views.text import analysis
 
-    form = output_format(options)
-    with progress():
-        model = take_model(options)
-        result = (weaklink.cuts if kind == "cut" else weaklink.paths)(model, **options)
-    show_result(form, result, analysis.sets_table(model, result, kind), analysis.sets_csv(result))
+    model, result = on_model(weaklink.cuts if kind == "cut" else weaklink.paths, options)
+    show_result(result, analysis.sets_table(model, result, kind), analysis.sets_csv(result))
 
 
 @click.command()
@@ -127,11 +102,8 @@ def _show_sets(kind: str, options: dict[str, Any]) -> None:
 @click.option(
     "--fussell-vesely", is_flag=True, help="Add this measure, which is slow on large trees."
 )
-@click.option(
-    "--limit",
-    metavar="N|all",
-    callback=parse_limit,
-    help=f"How many components to list.  [default: {_TABLE_ROWS} in a table or a plot, else all]",
+@limit_option(
+    f"How many components to list.  [default: {TABLE_ROWS} in a table or a plot, else all]"
 )
 @plot_option
 @engine_options
@@ -146,20 +118,14 @@ def importance(limit: int | str | None, plot: str | None, **options: Any) -> Non
     from weaklink.views import data
     from weaklink.views.text import analysis
 
-    form = output_format(options)
-    with progress():
-        model = take_model(options)
-        result = weaklink.importance(model, **options)
+    model, result = on_model(weaklink.importance, options)
     if plot is not None:
         most = len(result.components) if limit == "all" else limit
-        write_plot(result, plot, model_title(model), limit=_TABLE_ROWS if most is None else most)
-    if limit is None and form == "table":
-        limit = _TABLE_ROWS
+        write_plot(result, plot, model_title(model), limit=TABLE_ROWS if most is None else most)
+    if limit is None and output_format() == "table":
+        limit = TABLE_ROWS
     size = limit if isinstance(limit, int) else None
     has_unions = options["fussell_vesely"]
     content = data.importance_record(result, has_unions, slice(size))
     table = analysis.importance_table(model, result, has_unions, size)
-    show_result(form, content, table, analysis.importance_csv(content["components"], has_unions))
-
-
-COMMANDS = (analyze, cuts, paths, importance)
+    show_result(content, table, analysis.importance_csv(content["components"], has_unions))

@@ -7,14 +7,8 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import (
-    json_option,
-    model_options,
-    output_format,
-    store_option,
-    table_options,
-)
-from weaklink.cli.output import show_result, show_written
+from weaklink.cli.options import json_option, model_options, store_option, table_options
+from weaklink.cli.output import show_line, show_result, show_rows
 
 
 @click.command()
@@ -34,9 +28,8 @@ def commit(**options: Any) -> None:
     """
     from weaklink.views.text import designs
 
-    form = output_format(options)
     result = weaklink.commit(**options)
-    show_result(form, result, designs.commit_line(result))
+    show_result(result, designs.commit_line(result))
 
 
 @click.command("list")
@@ -50,13 +43,11 @@ def list_designs(**options: Any) -> None:
       weaklink list --db plant.db
     """
     from weaklink.storage.location import locate
-    from weaklink.views import data
     from weaklink.views.text import designs
 
-    form = output_format(options)
     result = weaklink.list(**options)
     table = designs.designs_table(result, str(locate(options["db"])))
-    show_result(form, result, table, data.csv_records(result, "designs"))
+    show_rows(result, table, "designs")
 
 
 @click.command()
@@ -73,12 +64,9 @@ def tag(**options: Any) -> None:
     Example:
       weaklink tag cooling@3 baseline
     """
-    from weaklink.views.layout import plain
-
-    form, result = output_format(options), weaklink.tag(**options)
+    result = weaklink.tag(**options)
     verb = "no longer means" if options["delete"] else "means"
-    line = f"{result.design}@{result.tag} {verb} revision {result.revision}."
-    show_result(form, result, [plain(line)])
+    show_line(result, f"{result.design}@{result.tag} {verb} revision {result.revision}.")
 
 
 @click.command()
@@ -100,8 +88,8 @@ def export(**options: Any) -> None:
     Example:
       weaklink export cooling@baseline -o cooling.yaml
     """
-    form = output_format(options)
-    show_written(weaklink.export(**options), form)
+    result = weaklink.export(**options)
+    show_line(result, f"Wrote {result.file}.")
 
 
 @click.command()
@@ -117,8 +105,5 @@ def results(**options: Any) -> None:
     """
     from weaklink.views.text import revisions
 
-    form, result = output_format(options), weaklink.results(**options)
-    show_result(form, result, revisions.results_table(result))
-
-
-COMMANDS = (commit, list_designs, tag, export, results)
+    result = weaklink.results(**options)
+    show_result(result, revisions.results_table(result))

@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import json_option, output_format, timeless_options
-from weaklink.cli.output import show, show_result, show_written
+from weaklink.cli.options import json_option, timeless_options
+from weaklink.cli.output import output_format, show, show_line, show_result
 
 
 @click.command()
@@ -19,7 +19,7 @@ from weaklink.cli.output import show, show_result, show_written
 )
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @json_option
-def init(kind: str, output: str | None, force: bool, as_json: bool) -> None:
+def init(kind: str, output: str | None, force: bool) -> None:
     """Write a commented model to start from.
 
     KIND is blocks (the default), gates (or fault-tree), network, paths or cuts. The kind study
@@ -30,17 +30,15 @@ def init(kind: str, output: str | None, force: bool, as_json: bool) -> None:
       weaklink init gates -o plant.yaml
     """
     from weaklink.api.validating import starter
-    from weaklink.views.layout import plain
 
     if output == "-":
-        if as_json:
+        if output_format() == "json":
             raise click.UsageError("Give --json or -o -, not both.")
         show(starter(kind).splitlines())
         return
     result = weaklink.init(kind, output, force=force)
     step = f"{'study run' if kind.lower() == 'study' else 'analyze'} {shlex.quote(result.file)}"
-    line = plain(f"Wrote {result.file}. Edit it, then run: weaklink {step}")
-    show_result("json" if as_json else "table", result, [line])
+    show_line(result, f"Wrote {result.file}. Edit it, then run: weaklink {step}")
 
 
 @click.command()
@@ -57,9 +55,9 @@ def validate(**options: Any) -> None:
     """
     from weaklink.views.text.validation import validation_lines
 
-    form, model = output_format(options), options["model"]
+    model = options["model"]
     result = weaklink.validate(**options)
-    show_result(form, result, validation_lines(result, model))
+    show_result(result, validation_lines(result, model))
     if not result.valid:
         raise click.exceptions.Exit(1)
 
@@ -67,7 +65,7 @@ def validate(**options: Any) -> None:
 @click.command()
 @click.option("-o", "--output", metavar="FILE", help="Write it to this file.")
 @json_option
-def schema(output: str | None, as_json: bool) -> None:
+def schema(output: str | None) -> None:
     """Print the JSON Schema of the model file, for editors.
 
     \b
@@ -85,7 +83,4 @@ def schema(output: str | None, as_json: bool) -> None:
         return
     format_of(output, ("json",))
     result = save(output, f"{text}\n".encode())
-    show_written(result, "json" if as_json else "table")
-
-
-COMMANDS = (init, validate, schema)
+    show_line(result, f"Wrote {result.file}.")

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import click
 
 import weaklink
-from weaklink.cli.options import output_format, table_options
+from weaklink.cli.options import table_options
 from weaklink.cli.output import show_result
 from weaklink.fitting import LIVES
 
@@ -28,7 +26,7 @@ from weaklink.fitting import LIVES
     help="The level of the two-sided intervals.",
 )
 @table_options
-def fit(path: str, life: str | None, confidence: float, **options: Any) -> None:
+def fit(path: str, life: str | None, confidence: float) -> None:
     """Fit a life to test data, by maximum likelihood.
 
     \b
@@ -43,11 +41,7 @@ def fit(path: str, life: str | None, confidence: float, **options: Any) -> None:
     """
     from weaklink.views.text import fit as fitting
 
-    form = output_format(options)
     result = weaklink.fit(path, life, confidence=confidence)
     show_result(
-        form, fitting.fit_record(result), fitting.fit_table(path, result), fitting.fit_csv(result)
+        fitting.fit_record(result), fitting.fit_table(path, result), fitting.fit_csv(result)
     )
-
-
-COMMANDS = (fit,)

@@ -8,20 +8,20 @@ import click
 
 import weaklink
 from weaklink.cli.options import (
+    TABLE_ROWS,
     engine_options,
     json_option,
+    limit_option,
     model_options,
-    output_format,
-    parse_limit,
+    on_model,
+    require_option,
     table_options,
-    take_model,
     timeless_options,
 )
-from weaklink.cli.output import end_if_unmet, progress, show_result
+from weaklink.cli.output import output_format, progress, show_result
 from weaklink.cli.plotting import model_title, plot_option, write_plot
 from weaklink.errors import listening
 
-_TABLE_ROWS = 20
 _TABLE_POINTS, _POINTS = 21, 101
 
 
@@ -49,11 +49,8 @@ def life(**options: Any) -> None:
     """
     from weaklink.views.text import lifetime
 
-    form = output_format(options)
-    with progress():
-        model = take_model(options)
-        result = weaklink.life(model, **options)
-    show_result(form, result, lifetime.life_table(model, result))
+    model, result = on_model(weaklink.life, options)
+    show_result(result, lifetime.life_table(model, result))
 
 
 @click.command()
@@ -85,19 +82,17 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
     """
     from weaklink.views.text import lifetime
 
-    form = output_format(options)
-    points = points or (_TABLE_POINTS if form == "table" else _POINTS)
-    with progress():
-        model = take_model(options)
-        result = weaklink.curve(model, points=points, **options)
-        if plot is not None:
-            from weaklink.views.plots.smooth_curve import smooth_curve
+    points = points or (_TABLE_POINTS if output_format() == "table" else _POINTS)
+    model, result = on_model(weaklink.curve, options, points=points)
+    if plot is not None:
+        from weaklink.api.options import EngineOptions
+        from weaklink.views.plots.smooth_curve import smooth_curve
 
-            options["to"], mission = result.time[-1], model.mission_time
-            with listening(quietly=True):  # the table's curve has given the warnings
-                smooth = smooth_curve(model, mission_time=mission, **options)
-            write_plot(smooth, plot, model_title(model), mission_time=mission)
-    show_result(form, result, lifetime.curve_table(model, result), lifetime.curve_csv(result))
+        engine = {key: options[key] for key in EngineOptions.__annotations__}
+        with progress(), listening(quietly=True):  # the table's curve has given the warnings
+            smooth = smooth_curve(model, result.time[-1], model.mission_time, **engine)
+        write_plot(smooth, plot, model_title(model), mission_time=model.mission_time)
+    show_result(result, lifetime.curve_table(model, result), lifetime.curve_csv(result))
 
 
 @click.command()
@@ -105,23 +100,11 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
 @click.option(
     "--suspended", is_flag=True, help="In a series system, the others rest during a repair."
 )
-@click.option(
-    "--require",
-    multiple=True,
-    metavar="BOUND",
-    help="Exit with status 3 unless this holds, as in 'steady_state>=0.999'. Repeatable.",
-)
-@click.option(
-    "--limit",
-    default=str(_TABLE_ROWS),
-    metavar="N|all",
-    callback=parse_limit,
-    show_default=True,
-    help="How many components a table lists.",
-)
+@require_option("availability")
+@limit_option("How many components a table lists.", TABLE_ROWS)
 @engine_options
 @table_options
-def availability(limit: int | str, require: tuple[str, ...], **options: Any) -> None:
+def availability(limit: int | str, require: list[Any], **options: Any) -> None:
     """Give the availability, and the causes of outages.
 
     Each component with an mttr is repaired by itself, and is then as good as new.
@@ -130,25 +113,10 @@ def availability(limit: int | str, require: tuple[str, ...], **options: Any) -> 
     Example:
       weaklink availability cooling.yaml -t 48 --set pump-a.mttr=12
     """
-    from weaklink.api.requirements import REPAIR_MEASURES, Requirement
-    from weaklink.views import data
+    from weaklink.api.requirements import verdicts_on
     from weaklink.views.text import lifetime
 
-    form = output_format(options)
-    requirements = [Requirement.parse(text, REPAIR_MEASURES) for text in require]
-    with progress():
-        model = take_model(options)
-        result = weaklink.availability(model, **options)
-    verdicts = {requirement.text: requirement.is_met(result) for requirement in requirements}
-    show_result(
-        form,
-        data.judged_record(result, verdicts),
-        lifetime.availability_table(
-            model, result, limit if isinstance(limit, int) else None, verdicts
-        ),
-        lifetime.availability_csv(result),
-    )
-    end_if_unmet(verdicts)
-
-
-COMMANDS = (life, curve, availability)
+    model, result = on_model(weaklink.availability, options)
+    verdicts, size = verdicts_on(result, require), limit if isinstance(limit, int) else None
+    table = lifetime.availability_table(model, result, size, verdicts)
+    show_result(result, table, lifetime.availability_csv(result), verdicts)

@@ -8,12 +8,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 import weaklink
+from weaklink.api.operations import OPERATIONS
+from weaklink.cli.output import progress
 from weaklink.engine.defaults import DEFAULT_MEMORY, DEFAULT_SECONDS, ENGINES
 
 if TYPE_CHECKING:
     from weaklink.model.design import Model
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+Result = TypeVar("Result")
+
+TABLE_ROWS = 20
 
 
 def combine(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -121,23 +126,48 @@ engine_options = combine(
     ),
 )
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-table_options = combine(
-    json_option, click.option("--csv", "as_csv", is_flag=True, help="Print the rows as CSV.")
-)
+
+def _format_flag(name: str, help_text: str) -> Callable[[Command], Command]:
+    def choose(context: click.Context, _: click.Parameter, is_given: bool) -> None:
+        if is_given and context.meta.setdefault("weaklink.format", name) != name:
+            raise click.UsageError("Give --json or --csv, not both.", context)
+
+    return click.option(
+        f"--{name}", is_flag=True, expose_value=False, callback=choose, help=help_text
+    )
 
 
-def take_model(options: dict[str, Any]) -> Model:
-    """Load the model, taking the options that concern it out of the rest."""
+json_option = _format_flag("json", "Print one JSON object.")
+table_options = combine(json_option, _format_flag("csv", "Print the rows as CSV."))
+
+
+def require_option(operation: str) -> Callable[[Command], Command]:
+    """--require, for the measures that the table of operations gives this one."""
+
+    def parse(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> object:
+        from weaklink.api.requirements import requirements_for
+
+        return requirements_for(operation, given)
+
+    example = OPERATIONS[operation].requirement
+    text = f"Exit with status 3 unless this holds, as in '{example}'. Repeatable."
+    return click.option("--require", multiple=True, metavar="BOUND", callback=parse, help=text)
+
+
+def limit_option(help_text: str, default: int | None = None) -> Callable[[Command], Command]:
+    """--limit N|all. A `default` is shown in the help."""
+    shown: Any = {} if default is None else {"default": str(default), "show_default": True}
+    return click.option("--limit", metavar="N|all", callback=parse_limit, help=help_text, **shown)
+
+
+def on_model(
+    operation: Callable[..., Result], options: dict[str, Any], **more: Any
+) -> tuple[Model, Result]:
+    """The model that a command's options name, and the operation's result for it."""
     from weaklink.api.options import ModelOptions
 
-    keys = ModelOptions.__annotations__
-    return weaklink.load(options.pop("model"), **{key: options.pop(key) for key in keys})
-
-
-def output_format(options: dict[str, Any]) -> str:
-    """Take the format flags out of a command's options."""
-    chosen = [name for name in ("json", "csv") if options.pop(f"as_{name}", False)]
-    if len(chosen) > 1:
-        raise click.UsageError("Give --json or --csv, not both.")
-    return chosen[0] if chosen else "table"
+    own = dict(options)
+    loading = {key: own.pop(key) for key in ModelOptions.__annotations__}
+    with progress():
+        model = weaklink.load(own.pop("model"), **loading)
+        return model, operation(model, **own, **more)

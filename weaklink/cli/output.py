@@ -15,8 +15,6 @@ import click
 if TYPE_CHECKING:
     from rich.status import Status
 
-    from weaklink.api.saving import Written
-
 _NOT_MET = 3
 _QUIET_SECONDS = 0.5
 _LINES_PER_WRITE = 500
@@ -34,26 +32,48 @@ def show(lines: Iterable[str], *, styled: bool = False) -> None:
         click.echo("\n".join(chunk), color=color)
 
 
-def show_result(form: str, result: Any, table: Iterable[str], csv: Iterable[str] = ()) -> None:
-    """`result` is the API's, or a mapping for its JSON. Only the lines asked for are made."""
+def output_format() -> str:
+    """ "json" or "csv" if the running command was given that flag, and else "table"."""
+    return str(click.get_current_context().meta.get("weaklink.format", "table"))
+
+
+def show_result(
+    result: Any,
+    table: Iterable[str],
+    csv: Iterable[str] = (),
+    verdicts: Mapping[str, bool] | None = None,
+) -> None:
+    """Print an API's result, or a mapping for its JSON. Only the lines asked for are made.
+
+    If one of the `verdicts` is that a requirement is not met, the command then ends with status 3.
+    """
     from weaklink.views import data
 
-    if form == "json":
-        show(data.json_lines(result if isinstance(result, Mapping) else data.record(result)))
+    if (form := output_format()) == "json":
+        show(
+            data.json_lines(
+                result if isinstance(result, Mapping) else data.judged_record(result, verdicts)
+            )
+        )
     else:
         show(table if form == "table" else csv, styled=form == "table")
-
-
-def show_written(result: Written, form: str) -> None:
-    from weaklink.views.layout import plain
-
-    show_result(form, result, [plain(f"Wrote {result.file}.")])
-
-
-def end_if_unmet(verdicts: Mapping[str, bool]) -> None:
-    if unmet := [text for text, met in verdicts.items() if not met]:
+    if unmet := [text for text, met in (verdicts or {}).items() if not met]:
         complain("not met", "\n".join(unmet))
         raise click.exceptions.Exit(_NOT_MET)
+
+
+def show_rows(result: Any, table: Iterable[str], field: str, first: str = "") -> None:
+    """Print a result whose CSV is the rows in one of its fields."""
+    from weaklink.views import data
+
+    show_result(result, table, data.csv_records(result, field, first))
+
+
+def show_line(result: Any, line: str, verdicts: Mapping[str, bool] | None = None) -> None:
+    """Print a result whose text is one line."""
+    from weaklink.views.layout import plain
+
+    show_result(result, [plain(line)], verdicts=verdicts)
 
 
 def complain(severity: str, message: str) -> None:
@@ -66,7 +86,7 @@ def complain(severity: str, message: str) -> None:
 @contextmanager
 def progress() -> Iterator[None]:
     """On a terminal, show what the work is doing once it has lasted a moment."""
-    from weaklink.api.compiling import reporting
+    from weaklink.engine.limits import reporting
 
     with ExitStack() as stack, reporting(_Spinner(stack).update if sys.stderr.isatty() else None):
         yield

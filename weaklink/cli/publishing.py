@@ -7,14 +7,8 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import (
-    engine_options,
-    json_option,
-    model_options,
-    output_format,
-    parse_limit,
-)
-from weaklink.cli.output import end_if_unmet, progress, show_written
+from weaklink.cli.options import engine_options, json_option, model_options, parse_limit
+from weaklink.cli.output import progress, show_line
 
 
 @click.command()
@@ -44,12 +38,11 @@ def draw(later: str | None, **options: Any) -> None:
       weaklink draw plant.xml --top no-flow --depth 3 -o no-flow.png
       weaklink draw cooling@1 cooling@2 -o change.svg
     """
-    form = output_format(options)
     if later is not None:
         options |= {"against": options["model"], "model": later}
     with progress():
         result = weaklink.draw(**options)
-    show_written(result, form)
+    show_line(result, f"Wrote {result.file}.")
 
 
 @click.command()
@@ -83,11 +76,6 @@ def report(**options: Any) -> None:
     Example:
       weaklink report cooling@3 --require 'reliability>=0.995' -o cooling.html
     """
-    form = output_format(options)
     with progress():
         result = weaklink.report(**options)
-    show_written(result, form)
-    end_if_unmet(result.requirements)
-
-
-COMMANDS = (draw, report)
+    show_line(result, f"Wrote {result.file}.", result.requirements)

@@ -8,17 +8,17 @@ import click
 
 import weaklink
 from weaklink.cli.options import (
+    TABLE_ROWS,
     engine_options,
     json_option,
+    limit_option,
     loading_options,
-    output_format,
-    parse_limit,
     store_option,
     table_options,
     time_option,
     variant_options,
 )
-from weaklink.cli.output import progress, show_result
+from weaklink.cli.output import progress, show_result, show_rows
 from weaklink.cli.plotting import design_title, plot_option, write_plot
 
 
@@ -41,15 +41,13 @@ def history(plot: str | None, **options: Any) -> None:
     Example:
       weaklink history cooling -t 720 --component pump-a
     """
-    from weaklink.views import data
     from weaklink.views.text import designs
 
-    form = output_format(options)
     with progress():
         result = weaklink.history(**options)
     if plot is not None:
         write_plot(result, plot, design_title(result.design))
-    show_result(form, result, designs.history_table(result), data.csv_records(result, "revisions"))
+    show_rows(result, designs.history_table(result), "revisions")
 
 
 @click.command()
@@ -57,13 +55,8 @@ def history(plot: str | None, **options: Any) -> None:
 @click.argument("after")
 @time_option
 @loading_options
-@click.option(
-    "--limit",
-    default="20",
-    metavar="N|all",
-    callback=parse_limit,
-    show_default=True,
-    help="How many cut sets to list, and in a table how many changes of each kind.",
+@limit_option(
+    "How many cut sets to list, and in a table how many changes of each kind.", TABLE_ROWS
 )
 @engine_options
 @json_option
@@ -78,12 +71,10 @@ def diff(**options: Any) -> None:
     """
     from weaklink.views.text import revisions
 
-    form, limit = output_format(options), options["limit"]
+    limit = options["limit"]
     with progress():
         result = weaklink.diff(**options)
-    show_result(
-        form, result, revisions.diff_table(result, limit if isinstance(limit, int) else None)
-    )
+    show_result(result, revisions.diff_table(result, limit if isinstance(limit, int) else None))
 
 
 @click.command()
@@ -102,16 +93,13 @@ def compare(models: tuple[str, ...], plot: str | None, **options: Any) -> None:
     Example:
       weaklink compare cooling@baseline cooling proposal.yaml
     """
-    from weaklink.views import data
     from weaklink.views.text import revisions
 
-    form = output_format(options)
     with progress():
         result = weaklink.compare(*models, **options)
     if plot is not None:
         write_plot(result, plot, design_title("Comparison"))
-    rows = data.csv_records(result, "models", first="model")
-    show_result(form, result, revisions.comparison_table(result), rows)
+    show_rows(result, revisions.comparison_table(result), "models", first="model")
 
 
 @click.command()
@@ -142,13 +130,8 @@ def find(**options: Any) -> None:
     Example, for where a recalled part alone can fail a current design:
       weaklink find --part P-200 --single-point --latest
     """
-    from weaklink.views import data
     from weaklink.views.text import revisions
 
-    form = output_format(options)
     with progress():
         result = weaklink.find(**options)
-    show_result(form, result, revisions.matches_table(result), data.csv_records(result, "matches"))
-
-
-COMMANDS = (history, diff, compare, find)
+    show_rows(result, revisions.matches_table(result), "matches")

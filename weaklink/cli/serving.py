@@ -77,6 +77,3 @@ def serve(**options: Any) -> None:
       weaklink serve --db plant.db --port 8000
     """
     weaklink.serve(**options)
-
-
-COMMANDS = (serve,)

@@ -10,12 +10,11 @@ import weaklink
 from weaklink.cli.options import (
     engine_options,
     json_option,
-    output_format,
-    parse_limit,
+    limit_option,
     store_option,
     table_options,
 )
-from weaklink.cli.output import progress, show_result
+from weaklink.cli.output import output_format, progress, show_result, show_rows
 from weaklink.cli.plotting import plot_option, write_plot
 
 _TABLE_ROWS = 40
@@ -52,10 +51,9 @@ def run(file: str, models: tuple[str, ...], **options: Any) -> None:
     """
     from weaklink.views.text import studies
 
-    form = output_format(options)
     with progress():
         result = weaklink.study_run(file, *models, **options)
-    show_result(form, result, studies.run_table(result))
+    show_result(result, studies.run_table(result))
 
 
 @study.command("list")
@@ -68,12 +66,10 @@ def list_runs(**options: Any) -> None:
     Example:
       weaklink study list
     """
-    from weaklink.views import data
     from weaklink.views.text import studies
 
-    form = output_format(options)
     result = weaklink.study_list(**options)
-    show_result(form, result, studies.list_table(result), data.csv_records(result, "runs"))
+    show_rows(result, studies.list_table(result), "runs")
 
 
 @study.command("show")
@@ -81,12 +77,7 @@ def list_runs(**options: Any) -> None:
 @click.option("--where", multiple=True, metavar="CONDITION", help="As in 'cost<=100'. Repeatable.")
 @click.option("--sort", metavar="COLUMN", help="Order the rows by this, least first.")
 @click.option("--descending", is_flag=True, help="Greatest first.")
-@click.option(
-    "--limit",
-    metavar="N|all",
-    callback=parse_limit,
-    help=f"Rows to list.  [default: {_TABLE_ROWS} in a table, else all]",
-)
+@limit_option(f"Rows to list.  [default: {_TABLE_ROWS} in a table, else all]")
 @click.option("--summary", is_flag=True, help="A row for each case, with its samples' statistics.")
 @plot_option
 @store_option
@@ -101,17 +92,16 @@ def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
     from weaklink.views import data
     from weaklink.views.text import studies
 
-    form = output_format(options)
-    size = _TABLE_ROWS if limit is None and form == "table" else limit
+    size = _TABLE_ROWS if limit is None and output_format() == "table" else limit
     result = weaklink.study_show(limit=size if isinstance(size, int) else None, **options)
     if plot is not None:
         from weaklink.views.plots.plot import rows_to_plot
 
         where = " and ".join(options["where"])
-        title = f"{result.study}@{result.run}" + f", where {where}" * bool(where)
+        title = f"{result.study}@{result.run}" + (f", where {where}" if where else "")
         write_plot(rows_to_plot(result, **options), plot, title)
     rows = data.csv_lines(result.columns, (row.values() for row in result.rows))
-    show_result(form, result, studies.show_table(result), rows)
+    show_result(result, studies.show_table(result), rows)
 
 
 @study.command()
@@ -133,13 +123,7 @@ def compare(**options: Any) -> None:
     Example:
       weaklink study compare sizing@1 sizing@2
     """
-    from weaklink.views import data
     from weaklink.views.text import studies
 
-    form = output_format(options)
     result = weaklink.study_compare(**options)
-    rows = data.csv_records(result, "change", first="measure")
-    show_result(form, result, studies.comparison_table(result), rows)
-
-
-COMMANDS = (study,)
+    show_rows(result, studies.comparison_table(result), "change", first="measure")

@@ -11,12 +11,11 @@ from weaklink.cli.options import (
     engine_options,
     json_option,
     model_options,
-    output_format,
+    on_model,
     pairs_like,
     table_options,
-    take_model,
 )
-from weaklink.cli.output import complain, progress, show, show_result
+from weaklink.cli.output import complain, output_format, show, show_result
 from weaklink.errors import LimitError
 
 
@@ -57,13 +56,10 @@ def explain(**options: Any) -> None:
     """
     from weaklink.views.text import explain as explaining
 
-    form = output_format(options)
-    options["states"] |= form == "csv"
-    with progress():
-        model = take_model(options)
-        result = weaklink.explain(model, **options)
-    if form != "csv":
-        show_result(form, result, explaining.explanation_table(model, result))
+    options["states"] |= output_format() == "csv"
+    model, result = on_model(weaklink.explain, options)
+    if output_format() != "csv":
+        show_result(result, explaining.explanation_table(model, result))
     elif result.states is None:
         raise LimitError(f"{model.source}: {result.left_out['states']}.")
     else:
@@ -93,11 +89,5 @@ def bounds(**options: Any) -> None:
     """
     from weaklink.views.text import bounds as bounding
 
-    form = output_format(options)
-    with progress():
-        model = take_model(options)
-        result = weaklink.bounds(model, **options)
-    show_result(form, result, bounding.bounds_table(model, result))
-
-
-COMMANDS = (explain, bounds)
+    model, result = on_model(weaklink.bounds, options)
+    show_result(result, bounding.bounds_table(model, result))

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import json_option, output_format, store_option
-from weaklink.cli.output import complain, progress, show_result
+from weaklink.cli.options import json_option, store_option
+from weaklink.cli.output import complain, progress, show_line, show_result
 
 
 @click.group()
@@ -37,11 +37,11 @@ def check(**options: Any) -> None:
     from weaklink.views.layout import plain
     from weaklink.views.numbers import count
 
-    form, store = output_format(options), locate(options["db"])
+    store = locate(options["db"])
     with progress():
         result = weaklink.db_check(**options)
     line = plain(f"{store} is sound: {count(result.revisions, 'revision')} checked.")
-    show_result(form, result, [line] if result.ok else [])
+    show_result(result, [line] if result.ok else [])
     if not result.ok:
         complain("error", "\n".join(f"{store}: {fault}" for fault in result.faults))
         raise click.exceptions.Exit(1)
@@ -60,13 +60,7 @@ def backup(**options: Any) -> None:
     Example:
       weaklink db backup plant-2025.db
     """
-    from weaklink.views.layout import plain
     from weaklink.views.numbers import count
 
-    form = output_format(options)
     result = weaklink.db_backup(**options)
-    line = plain(f"Copied {count(result.revisions, 'revision')} to {result.file}.")
-    show_result(form, result, [line])
-
-
-COMMANDS = (db,)
+    show_line(result, f"Copied {count(result.revisions, 'revision')} to {result.file}.")

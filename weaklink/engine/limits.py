@@ -7,6 +7,7 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from types import TracebackType
 
@@ -30,12 +31,29 @@ _BUILDING = (
 _WAY_OUT = "`weaklink bounds` gives guaranteed lower and upper bounds within the limits."
 
 Progress = Callable[[str], None]
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def reporting(progress: Progress | None) -> Iterator[None]:
+    """Send a line on the state of the work to `progress`, many times a second."""
+    token = _progress.set(progress)
+    try:
+        yield
+    finally:
+        _progress.reset(token)
+
+
+def report_progress(state: str) -> None:
+    if progress := _progress.get():
+        progress(state)
 
 
 class OutOfReach(LimitError):
     """The work needs more time, memory or width than there is. `cause` says which, and no more."""
 
     cause = ""
+    is_memory_limit = False
 
 
 @dataclass(frozen=True)
@@ -70,9 +88,9 @@ class Job(Budget):
     Inside `with job:`, running out of memory or of accuracy is a LimitError.
     """
 
-    def __init__(self, subject: str, limits: Limits, progress: Progress | None = None) -> None:
+    def __init__(self, subject: str, limits: Limits) -> None:
         super().__init__(limits.memory)
-        self.subject, self.limits, self._progress = subject, limits, progress
+        self.subject, self.limits, self._progress = subject, limits, _progress.get()
         self._deadline = time.monotonic() + limits.seconds
         self.stage = self.detail = ""
         self._outer_beats: list[Callable[[], None]] = []
@@ -96,10 +114,12 @@ class Job(Budget):
         finally:
             self._deadline = deadline
 
-    def out_of_reach(self, cause: str, advice: str = "") -> OutOfReach:
+    def out_of_reach(
+        self, cause: str, advice: str = "", is_memory_limit: bool = False
+    ) -> OutOfReach:
         way_out = _WAY_OUT if self.stage.startswith(_BUILDING) else ""
         error = OutOfReach(" ".join(filter(None, (f"{self.subject}: {cause}.", advice, way_out))))
-        error.cause = cause
+        error.cause, error.is_memory_limit = cause, is_memory_limit
         return error
 
     def beat(self) -> None:
@@ -130,9 +150,11 @@ class Job(Budget):
             return
         limit = format_size(self.limit)
         if self.refused:
+            self.refused = False
             raise self.out_of_reach(
                 f"reached the memory limit of {limit} while {self.stage}",
                 f"Raise it with, for example, --memory-limit {format_size(2 * self.limit, '')}.",
+                is_memory_limit=True,
             ) from None
         raise self.out_of_reach(
             f"the system had no more memory while {self.stage}, below the memory limit of {limit} "

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from weaklink.engine.logic import Logic, LogicBuilder, Part
 from weaklink.engine.logic.connectivity import AnyLogic, Connectivity, Link
-from weaklink.lives.base import Chances, Fixed, Life, fixed_if
+from weaklink.lives.base import Fixed, Life, LifePoint, fixed_if
 from weaklink.lives.partial import PartlyKnown
-from weaklink.model.design import Model, Network, Structure
+from weaklink.model.design import Gate, Model, Network, Structure
 
 _LEAST_RANDOM_GRAPH = 10  # vertices; a smaller one has a small diagram
 
@@ -32,13 +33,15 @@ class System(NamedTuple):
     logic: AnyLogic
     shared_events: int = 0  # how many of the units, the last ones, are common-cause events
     vertices: tuple[str, ...] = ()  # of a network, by number
+    store: str | None = None  # the address of the store that keeps its diagram
+    is_random_graph: bool = False  # whether its one unit stands for a whole complete graph
 
     @property
     def ages(self) -> bool:
         """Does any unit's chance depend on the time?"""
         return not all(isinstance(life, Fixed) for life in self.lives)
 
-    def each_at(self, time: float | None) -> list[Chances | None]:
+    def each_at(self, time: float | None) -> list[LifePoint | None]:
         found = {life: life.at(time) for life in dict.fromkeys(self.lives)}
         return [found[life] for life in self.lives]
 
@@ -50,9 +53,17 @@ class System(NamedTuple):
         return UnitChances(*(array("d", [row[column] for row in known]) for column in range(3)))
 
 
-def system_of(model: Model) -> System:
-    """Units are numbered by where they stand, so renaming them leaves the logic as it is."""
+def system_of(model: Model, roots: Sequence[str | int] = ()) -> System:
+    """The model's system; or with `roots`, one whose logic has a root for each of these
+    components and gates.
+
+    Units are numbered by where they stand, so renaming them leaves the logic as it is.
+    """
     structure = model.structure
+    if roots:
+        gates = structure.gates if isinstance(structure, Structure) else ()
+        kind = structure.kind if gates else "gates"
+        structure = Structure(kind, (*gates, Gate("or", tuple(roots))), len(gates))
     components = {name: model.components[name] for name in structure.components_under_top}
     names = [unit for name, part in components.items() for unit in part.unit_names(name)]
     owners = [name for name, part in components.items() for _ in range(part.units)]
@@ -74,7 +85,7 @@ def system_of(model: Model) -> System:
     logic = (
         _connectivity(structure, parts, len(names))
         if isinstance(structure, Network)
-        else _logic(structure, parts, len(names))
+        else _logic(structure, parts, len(names), roots or [structure.top])
     )
     return System(
         names,
@@ -83,6 +94,7 @@ def system_of(model: Model) -> System:
         logic,
         len(names) - len(causes),
         tuple(getattr(structure, "vertices", ())),
+        model.store,
     )
 
 
@@ -108,7 +120,8 @@ def as_random_graph(system: System) -> System | None:
     from weaklink.lives.random_graph import RandomGraph
 
     lives = [fixed_if([life], RandomGraph(life, size))]
-    return System(system.names[:1], system.components[:1], lives, Logic(1, (), 2))
+    names, components = system.names[:1], system.components[:1]
+    return System(names, components, lives, Logic(1, (), (2,)), is_random_graph=True)
 
 
 def _connectivity(network: Network, parts: dict[str, Part], variables: int) -> Connectivity:
@@ -124,11 +137,13 @@ def _connectivity(network: Network, parts: dict[str, Part], variables: int) -> C
     )
 
 
-def _logic(structure: Structure, parts: dict[str, Part], variables: int) -> Logic:
+def _logic(
+    structure: Structure, parts: dict[str, Part], variables: int, roots: Sequence[str | int]
+) -> Logic:
     builder = LogicBuilder(variables)
     literals: dict[str | int, int] = {name: part.failure(builder) for name, part in parts.items()}
     for index in structure.under_top:
         gate = structure.gates[index]
         inputs = [literals[source] for source in gate.inputs]
         literals[index] = structure.failure_of(gate, inputs, builder)
-    return builder.finish(literals[structure.top])
+    return builder.finish(*[literals[root] for root in roots])

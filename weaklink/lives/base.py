@@ -15,7 +15,19 @@ if TYPE_CHECKING:
     from weaklink.numerics.marks import Marks
 
 
-class Chances(NamedTuple):
+class Chance(NamedTuple):
+    """The probabilities of being failed and of working, each to full relative precision."""
+
+    failed: float
+    working: float
+
+    def opposite(self) -> Chance:
+        return Chance(self.working, self.failed)
+
+
+class LifePoint(NamedTuple):
+    """A life at one time."""
+
     failed: float
     working: float
     density: float  # of the time of failure
@@ -54,14 +66,16 @@ class Life(ABC):
         """Is it integrated to a tolerance, rather than exact to rounding?"""
         return False
 
-    def at(self, time: float | None) -> Chances | None:
+    def at(self, time: float | None) -> LifePoint | None:
         """None if the chances are not known."""
         if time is None:
             return None
         import numpy as np
 
         times = np.array([time])
-        return Chances(*(float(value[0]) for value in (*self.chances(times), self.density(times))))
+        return LifePoint(
+            *(float(value[0]) for value in (*self.chances(times), self.density(times)))
+        )
 
     @quiet
     def hazards(self, times: Array) -> tuple[Array, Array]:
@@ -116,8 +130,8 @@ class Fixed(Life):
     failed: float
     working: float
 
-    def at(self, time: float | None) -> Chances:
-        return Chances(self.failed, self.working, 0.0)
+    def at(self, time: float | None) -> LifePoint:
+        return LifePoint(self.failed, self.working, 0.0)
 
     def chances(self, times: Array) -> tuple[Array, Array]:
         return 0 * times + self.failed, 0 * times + self.working
@@ -146,12 +160,12 @@ def fixed_if(parts: Iterable[Life | None], whole: Life) -> Life:
 class Exponential(HazardLife):
     rate: float
 
-    def at(self, time: float | None) -> Chances | None:
+    def at(self, time: float | None) -> LifePoint | None:
         if time is None:
             return None
         working = math.exp(-self.rate * time)
         failed = -math.expm1(-self.rate * time)  # 1 - exp(-x) is 0 below 1e-16
-        return Chances(failed, working, self.rate * working)
+        return LifePoint(failed, working, self.rate * working)
 
     @quiet
     def hazards(self, times: Array) -> tuple[Array, Array]:

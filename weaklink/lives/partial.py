@@ -7,7 +7,7 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import NoReturn
 
-from weaklink.lives.base import Life
+from weaklink.lives.base import Chance, Life
 
 
 class PartlyKnown(Life):
@@ -56,3 +56,13 @@ class IncreasingAverageRate(PartlyKnown):
     def hazard_range(self, time: float) -> tuple[float, float]:
         steady = self.cumulative_hazard * time / self.time
         return steady if time >= self.time else 0.0, steady if time <= self.time else math.inf
+
+
+def extremes(life: Life, time: float) -> list[Chance]:
+    """A life's worst and best chances at a time. They differ only if it is partly known."""
+    if isinstance(life, PartlyKnown):
+        least, most = life.hazard_range(time)
+        return [Chance(0.0 - math.expm1(-hazard), math.exp(-hazard)) for hazard in (most, least)]
+    point = life.at(time)
+    assert point is not None
+    return [Chance(point.failed, point.working)] * 2

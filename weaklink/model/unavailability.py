@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from weaklink.errors import InputError
-from weaklink.lives.base import Chances, Life
+from weaklink.lives.base import Life, LifePoint
 from weaklink.model.formula import TIME, Formula
 from weaklink.model.functions import FormulaError
 from weaklink.model.probability import fixed
@@ -22,10 +22,10 @@ class Unavailability(Life):
     formula: Formula
     label: str = field(compare=False)  # with its place
 
-    def at(self, time: float | None) -> Chances | None:
+    def at(self, time: float | None) -> LifePoint | None:
         return None if time is None else self._at(time)
 
-    def _at(self, time: float) -> Chances:
+    def _at(self, time: float) -> LifePoint:
         heartbeat.get()()
         try:
             # As typed, so that a time of 0.3 does fall on a test every 0.1.

@@ -89,7 +89,7 @@ class Dispatcher:
         """The revision, and the answer if the store holds it."""
         with suppress(StoreError):  # a worker will meet it too, and say what it is
             found = self._lookup.revision(*split_reference(call.reference))
-            if found is None or task not in operations.MEASURES or call.is_variant:
+            if found is None or task not in operations.QUESTIONS or call.is_variant:
                 return found and found.origin, None
             operation, own = getattr(weaklink, task), operations.arguments(task, call)
             with listening(quietly=True) as heard:

@@ -9,18 +9,16 @@ from typing import Any, NamedTuple
 import weaklink
 from weaklink.api.exporting import exported
 from weaklink.api.loading import load_stored
+from weaklink.api.operations import OPERATIONS
 from weaklink.api.options import ModelOptions, Upload, pairs
-from weaklink.api.requirements import REPAIR_MEASURES, Requirement
+from weaklink.api.requirements import requirements_for, verdicts_on
 from weaklink.api.revisions.history import History, history_window
 from weaklink.errors import InputError, MissingError
 from weaklink.model.design import Model
 from weaklink.service.replies import HTML, Reply, as_json
 from weaklink.views import data
 
-MEASURES = (
-    *("analyze", "cuts", "paths", "importance", "life", "curve", "availability", "explain"),
-    *("bounds", "solve", "optimize"),
-)
+QUESTIONS = [name for name, operation in OPERATIONS.items() if operation.route]  # about a revision
 MEDIA_TYPES = {
     "yaml": "application/yaml",
     "json": "application/json",
@@ -33,11 +31,6 @@ MEDIA_TYPES = {
     "dot": "text/vnd.graphviz; charset=utf-8",
 }
 _LOADING = ("set", "top", "terminal", "all_terminals", "edge_reliability", "node_reliability")
-_FOR_SHOWING = {
-    "analyze": ("require",),
-    "availability": ("require",),
-    "importance": ("offset", "limit"),
-}
 
 
 class Call(NamedTuple):
@@ -109,23 +102,17 @@ class Call(NamedTuple):
 
 
 def arguments(command: str, call: Call) -> dict[str, Any]:
-    return call.own(*_FOR_SHOWING.get(command, ()))
+    """What a question's function is called with: not what only shapes the reply."""
+    return call.own("require", *(("offset", "limit") if "offset" in call.query else ()))
 
 
 def shown(command: str, call: Call, result: Any) -> Reply:
     """A measure's result, with the keys that the command line gives it."""
-    if command in ("analyze", "availability"):
-        bounds = [
-            Requirement.parse(text)
-            if command == "analyze"
-            else Requirement.parse(text, REPAIR_MEASURES)
-            for text in call.query["require"]
-        ]
-        return call.reply(data.judged_record(result, {b.text: b.is_met(result) for b in bounds}))
     if command == "importance":
         content = data.importance_record(result, call.query["fussell_vesely"], call.window)
         return call.reply(content | {"page": call.page(len(result.components))})
-    return call.reply(data.record(result))
+    requirements = requirements_for(command, call.query.get("require", ()))
+    return call.reply(data.judged_record(result, verdicts_on(result, requirements)))
 
 
 def _measure(command: str, call: Call) -> Reply:
@@ -235,7 +222,7 @@ def stored_against(call: Call) -> dict[str, Any]:
 
 
 TASKS: dict[str, Callable[[Call], Reply]] = {
-    **{command: partial(_measure, command) for command in MEASURES},
+    **{command: partial(_measure, command) for command in QUESTIONS},
     "list": lambda call: call.paged(weaklink.list(), "designs"),
     "commit": _commit,
     "tag": _tag,

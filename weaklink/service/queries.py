@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from inspect import signature
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, create_model, model_validator
 
+from weaklink.api.operations import Operation
 from weaklink.errors import InputError
 
 MAX_ROWS = 10_000
@@ -58,25 +60,17 @@ class Timed(Timeless):
     time: Time = None
 
 
-class Analyze(Timed):
-    age: float | None = None
-    require: list[str] = Field([], description="A bound, as reliability>=0.99.")
-
-
 class Sets(Timed):
     limit: Rows = 20
     max_order: int | None = Field(None, ge=0)
 
 
 class Importance(Timed, Paged):
-    fussell_vesely: Flag = False
+    pass
 
 
 class Life(Timeless):
-    target: float | None = None
-    age: float | None = None
     between: Pair = Field([], description="Two times, as A,B.")
-    units: float | None = None
 
 
 class Curve(Timeless):
@@ -92,21 +86,14 @@ class Curve(Timeless):
         return self
 
 
-class Availability(Timed):
-    suspended: Flag = False
-    require: list[str] = Field([], description="A bound, as steady_state>=0.999.")
-
-
 class Explain(Timed):
     given: list[str] = Field([], description="NAME=works or NAME=failed.")
-    states: Flag = False
 
 
 class Solve(Timed):
     name: str = Field(alias="for", description="A parameter, a COMPONENT.FIELD, or time.")
     reliability: str | None = None
     failure_probability: str | None = None
-    mttf: float | None = None
     range: Pair = Field([], description="The values to search, as LO,HI.")
 
 
@@ -114,7 +101,28 @@ class Optimize(Timed):
     budget: list[str] = Field([], description="cost=AMOUNT or weight=AMOUNT.")
     reliability: str | None = None
     max_copies: int | None = Field(None, ge=1)
-    pareto: Flag = False
+
+
+# The parameters that are text, or that the service limits or spells in a way of its own.
+_SPECIAL = {"cuts": Sets, "paths": Sets} | {
+    query.__name__.lower(): query for query in (Importance, Life, Curve, Explain, Solve, Optimize)
+}
+
+
+def query_for(operation: Operation) -> type[Plain]:
+    """The parameters of a question about one revision, from its function's signature.
+
+    Only numbers and flags are taken from there, since text could name a file.
+    """
+    base = _SPECIAL.get(operation.name, Timed if operation.takes("time") else Timeless)
+    own: dict[str, Any] = {}
+    for name, keyword in signature(operation.load()).parameters.items():
+        kind = {"bool": Flag, "float | None": float | None}.get(keyword.annotation)
+        if kind and name not in (*base.model_fields, "commit"):  # a GET stores no revision
+            own[name] = (kind, keyword.default)
+    if example := operation.requirement:
+        own["require"] = (list[str], Field([], description=f"A bound, as {example}."))
+    return create_model(operation.name.title(), __base__=base, **own)
 
 
 class Export(Variant):

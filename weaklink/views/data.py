@@ -8,14 +8,11 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from itertools import chain
-from typing import TYPE_CHECKING, Any, get_args, get_type_hints
+from typing import Any, get_args, get_type_hints
 
-from weaklink.api.results import Analysis, Importance, MinimalSet
+from weaklink.engine.measures.results import Importance, MinimalSet
 from weaklink.formats.tables.cells import guarded
 from weaklink.plain_data import to_plain
-
-if TYPE_CHECKING:
-    from weaklink.api.measures.availability import Availability
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 
@@ -29,7 +26,7 @@ def record(result: Any, without: Sequence[str] = ()) -> dict[str, Any]:
     return {name: getattr(result, name) for name in columns(result, without)}
 
 
-def judged_record(result: Analysis | Availability, verdicts: Mapping[str, bool]) -> dict[str, Any]:
+def judged_record(result: Any, verdicts: Mapping[str, bool] | None) -> dict[str, Any]:
     return record(result) | ({"requirements": verdicts} if verdicts else {})
 
 

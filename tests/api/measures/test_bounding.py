@@ -12,7 +12,6 @@ from hypothesis import given
 
 import weaklink
 from tests.support import ANY, MONOTONE, TruthTable, close, hard_tree, random_tree, tree, trees
-from weaklink.api.measures import bounds as bounding
 from weaklink.engine.measures.bounds import from_sets as bounds
 
 INTERVALS = ("product", "min_max", "second_moment")
@@ -158,7 +157,7 @@ def test_the_sums_that_are_affordable_are_still_given(monkeypatch):
 def test_the_cuts_give_their_half_without_the_paths(monkeypatch):
     model = hard_tree(5)
     whole = weaklink.bounds(model)
-    monkeypatch.setattr(bounding, "_MAX_SET_STEPS", 8_000)
+    monkeypatch.setattr("weaklink.engine.measures.bounds.collected._MAX_SET_STEPS", 8_000)
     result = weaklink.bounds(model)
     assert astuple(result.product) == (whole.product.lower, None, None, whole.product.failure_upper)
     assert (result.min_max.lower, result.min_max.upper) == (None, whole.min_max.upper)

@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 import weaklink
 from tests.support import ANY, MONOTONE, TruthTable, close, hard_tree, random_tree, tree, trees
-from weaklink.api.measures import explain as explaining
 from weaklink.engine.measures.structure import expression, signature
 from weaklink.model.formula import parse
 
@@ -265,7 +264,7 @@ def test_a_deep_formula_is_left_out_rather_than_unreadable():
 def test_each_budget_costs_only_its_own_values(monkeypatch):
     model = hard_tree(4)
     model["gates"]["top"]["or"].append({"and": ["e0.0", {"not": "e1.1"}, "e2.2"]})
-    monkeypatch.setattr(explaining, "MAX_COHERENCE_STEPS", 1)
+    monkeypatch.setattr("weaklink.engine.measures.coherence._MAX_COHERENCE_STEPS", 1)
     result = weaklink.explain(model)
     assert result.left_out.keys() - {"reliability_function"} == {
         "coherent",

@@ -8,17 +8,18 @@ import weaklink
 from tests.engine.solvers.test_bracket import square_fails
 from tests.engine.solvers.test_networks import grid, network
 from tests.support import close, exponential, hard_tree, weibull
-from weaklink.api.compiling import Analyser
-from weaklink.api.measures.bounds import Interval
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.bounds.collected import Interval
+from weaklink.engine.solvers.diagram.solved import SolvedDiagram
 from weaklink.plain_data import from_plain, to_plain
 from weaklink.views.text.bounds import bounds_table
 
 
 def starve(monkeypatch):
-    def no_diagram(analyser):
+    def out_of_memory(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr(Analyser, "diagram", no_diagram)
+    monkeypatch.setattr(Analyser, "solved", out_of_memory)
 
 
 def holds(interval, failed):
@@ -61,10 +62,10 @@ def test_tiny_limits_give_crude_bounds(limit):
 
 
 def test_a_limit_in_the_classical_bounds_keeps_the_exact_value(monkeypatch):
-    def too_slow(analyser, *_, **__):
-        raise analyser.job.out_of_reach("reached the time limit")
+    def too_slow(solved, job, **_):
+        raise job.out_of_reach("reached the time limit")
 
-    monkeypatch.setattr(Analyser, "minimal_sets", too_slow)
+    monkeypatch.setattr(SolvedDiagram, "minimal_sets", too_slow)
     found = weaklink.bounds(hard_tree(3))
     assert found.failure_probability == close(square_fails(3, Fraction(1, 10)))
     assert found.left_out["product"] == "reached the time limit" and not found.is_final

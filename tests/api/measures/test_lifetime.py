@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import weaklink
 from tests.support import MONOTONE, TruthTable, alone, close, exponential, trees, weibull
-from weaklink.api import compiling
+from weaklink.engine.solvers.interface import Solver
 
 
 def blocks(kind, *parts):
@@ -205,8 +205,8 @@ def test_invalid_options(operation, options, words):
 
 
 def test_nothing_is_compiled_twice(monkeypatch):
-    compiled, original = [], compiling.compile_logic
-    monkeypatch.setattr(compiling, "compile_logic", lambda *a: compiled.append(1) or original(*a))
+    compiled, original = [], Solver.prepare
+    monkeypatch.setattr(Solver, "prepare", lambda *a: compiled.append(1) or original(*a))
     model = alone(
         **weibull(2, 10, copies=20, need=5, mttr=1),
     )

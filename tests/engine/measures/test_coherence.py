@@ -5,15 +5,15 @@ import random
 import pytest
 
 from tests.support import ANY, TruthTable, random_tree, tree
-from weaklink.api.measures.analysis import prepare
-from weaklink.engine.measures.coherence import non_monotone_units, relevant_units
+from weaklink.api.analysers import prepare
+from weaklink.engine.measures.coherence import relevant_units
 
 
 def judged(model, engine):
     """The names of the units that are not monotone, and of those that are relevant."""
     analyser, _ = prepare(model, None, {"engine": engine})
     system, diagram = analyser.system, analyser.diagram()
-    found = non_monotone_units(system.logic, diagram, analyser.job), relevant_units(diagram)
+    found = analyser.non_monotone_units(), relevant_units(diagram)
     return tuple({system.names[unit] for unit in units} for units in found)
 
 

@@ -4,7 +4,6 @@ import random
 from array import array
 from contextlib import suppress
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -12,12 +11,12 @@ from hypothesis import strategies as st
 
 import weaklink
 from tests.support import ANY, TruthTable, close, exponential, hard_tree, random_tree, tree, trees
-from weaklink.api import compiling, eliminating
 from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.limits import Job, Limits
-from weaklink.engine.probability import density, probabilities
-from weaklink.engine.solvers.diagram.native import compile_native
+from weaklink.engine.solvers import policy
+from weaklink.engine.solvers.cache import Failure
+from weaklink.engine.solvers.diagram.native import compile_native, solve_gates
 from weaklink.engine.solvers.elimination import join_order
 from weaklink.engine.solvers.elimination import tables as elimination
 from weaklink.engine.system import system_of
@@ -29,25 +28,31 @@ def job(memory=2**30, seconds=60):
 
 def by_tables(model, seed=0, budget=None):
     system = system_of(weaklink.load(model))
-    return elimination.eliminate(system.logic, system.at(None), budget or job(), seed, 0)
+    budget, (failed, working, _) = budget or job(), system.at(None)
+    return elimination.Elimination(system, budget, seed, 0).top(
+        zip(failed, working, strict=True), budget
+    )
 
 
 @pytest.fixture
 def impatient(monkeypatch):
     """`analyze` gives up on diagrams at once."""
-    monkeypatch.setattr(eliminating, "_compiles", lambda analyser, steps: False)
-    monkeypatch.setattr(elimination, "_by_diagram", elimination_only)
+    real = policy.solve
 
+    def solve(system, need, job, cache, engine="auto", **more):
+        for name in ("pyeda", "native") if engine == "auto" else ():
+            cache.failures[system.logic, name] = Failure(math.inf)
+        return real(system, need, job, cache, engine, **more)
 
-def elimination_only(*_):
-    raise LeftOut
+    monkeypatch.setattr(policy, "solve", solve)
+    monkeypatch.setattr(elimination, "_by_diagram", lambda *_: None)
 
 
 @given(trees(ANY), st.integers(0, 99))
 def test_both_probabilities_match_the_truth_table(model, seed):
     exact = TruthTable(model).probability()
     top = by_tables(model, seed)
-    assert (top.true, top.false) == (close(exact), close(1 - exact))
+    assert (top.failed, top.working) == (close(exact), close(1 - exact))
 
 
 @pytest.mark.parametrize("steps", [0, 40, 10**6])
@@ -60,10 +65,11 @@ def test_larger_trees_and_their_slopes_match_the_diagram(seed, steps):
     )
     units = system.at(None)
     units = units._replace(density=array("d", [q * chance.random() for q in units.failed]))
-    diagram = compile_native(system.logic, job())
-    top = elimination.eliminate(system.logic, units, job(), seed, steps)
-    assert top[:2] == tuple(map(close, probabilities(diagram, units, job())))
-    assert abs(top.slope - density(diagram, units, job())) <= 1e-13 * top.swing
+    exact = solve_gates(system, job()).at(units, job(), with_density=True)
+    columns = zip(*units, map(abs, units.density), strict=True)
+    top = elimination.Elimination(system, job(), seed, steps).top(columns, job())
+    assert top[:2] == (close(exact.failed), close(exact.working))
+    assert abs(top.slope - exact.density) <= 1e-13 * top.swing
 
 
 @pytest.mark.parametrize("need", [2, 7, 11])
@@ -71,7 +77,7 @@ def test_a_wide_vote_is_binomial(need):
     q = Fraction(1, 10)
     exact = sum(math.comb(12, k) * q**k * (1 - q) ** (12 - k) for k in range(need, 13))
     top = by_tables(tree({"top": {"at_least": need, "of": [f"e{i}" for i in range(12)]}}))
-    assert (top.true, top.false) == (close(exact), close(1 - exact))
+    assert (top.failed, top.working) == (close(exact), close(1 - exact))
 
 
 def some_line_fails(side, q):
@@ -86,7 +92,7 @@ def some_line_fails(side, q):
 def test_large_tables_give_the_closed_form_in_every_order_and_free_their_memory():
     budgets = [job(), job(), job()]
     tops = [by_tables(hard_tree(10), *given) for given in zip((1, 1, 2), budgets, strict=True)]
-    assert [top.true for top in tops] == [close(some_line_fails(10, Fraction(1, 10)))] * 3
+    assert [top.failed for top in tops] == [close(some_line_fails(10, Fraction(1, 10)))] * 3
     assert (tops[0], budgets[0].steps) == (tops[1], budgets[1].steps)
     assert budgets[0].steps != budgets[2].steps
     assert [budget.used for budget in budgets] == [0, 0, 0]
@@ -112,28 +118,6 @@ def test_the_limits_hold(monkeypatch):
         by_tables(hard_tree(16), budget=budget)
     with pytest.raises(weaklink.LimitError, match="time limit"):
         by_tables(hard_tree(16), budget=job(seconds=0.3))
-
-
-def nested(depth, prefix="e"):
-    """Each subsystem is two smaller ones, and hands four signals up: narrow only as a tree."""
-    gates = {}
-    outputs = [[f"{prefix}{unit}.{i}" for i in range(4)] for unit in range(2**depth)]
-    while len(outputs) > 1:
-        halves, outputs = zip(outputs[::2], outputs[1::2], strict=True), []
-        for a, b in halves:
-            outputs.append([f"g{len(gates) + i}" for i in range(4)])
-            for i, name in enumerate(outputs[-1]):
-                gates[name] = {"at_least": 2, "of": [a[i], b[i], (a, b)[i % 2][(i + 1) % 4]]}
-    return tree(gates | {"top": {"and": outputs[0]}}, "0.4")
-
-
-def test_analyze_turns_to_elimination_when_the_diagram_does_not_fit():
-    model = nested(6)
-    found = weaklink.analyze(model, memory_limit="2MB")
-    assert found.engine == "elimination"
-    assert found.failure_probability == close(by_tables(model, seed=5).true)
-    with pytest.raises(weaklink.LimitError, match="memory limit"):
-        weaklink.analyze(model, memory_limit="2MB", engine="native")
 
 
 def ageing(model, time):
@@ -180,44 +164,3 @@ def test_a_join_uses_every_bit_of_a_key():
     wide = factor(range(63), [(0, 0.25), (2**63 - 1, 0.5), (2**62, 0.125)], False, budget)
     joined = wide.join(factor([62, 99], [(1, 2), (3, 4)], False, budget), range(62, -1, -1))
     assert sorted(row[:2] for row in joined.rows()) == [(1, 0.75), (2**63 - 1, 3.0)]
-
-
-@pytest.fixture
-def no_diagrams(monkeypatch):
-    """The whole model's diagram is beyond the memory limit. Gives the attempts at it."""
-    attempts = []
-
-    def refuse(logic, engine, job):
-        attempts.append(logic)
-        job.refused = True
-        raise MemoryError
-
-    monkeypatch.setattr(compiling, "compile_logic", refuse)
-    return attempts
-
-
-def test_the_commands_that_set_models_side_by_side_agree_with_analyze(no_diagrams):
-    either = tree({"top": {"or": [f"e{i}" for i in range(20)]}})
-    weaklink.commit(either, "d")
-    weaklink.commit(either, "d", set={"e0.failure_probability": 0.5})
-    expected = [close(0.9**20), close(0.5 * 0.9**19)]
-    rows = weaklink.history("d").revisions
-    assert ([row.reliability for row in rows], len(no_diagrams)) == (expected, 1)
-    assert "diagram" in rows[0].left_out["mttf"]
-    assert [row.reliability for row in weaklink.compare("d@1", "d@2").models] == expected
-    assert list(vars(weaklink.diff("d@1", "d@2").reliability).values()) == expected
-    assert "memory limit" in weaklink.history("d", engine="native").revisions[0].error
-
-
-def test_a_report_gives_the_verdict_and_does_not_keep_trying_for_the_rest(no_diagrams):
-    weaklink.report(tree({"top": {"or": [f"e{i}" for i in range(20)]}}), "r.html")
-    page = Path("r.html").read_text(encoding="utf-8")
-    assert all(words in page for words in ("0.121577", "Q = 0.8784", "tree decomposition"))
-    assert "No cut sets: it needs the system" in page
-    assert len(no_diagrams) == 2
-
-
-def test_bounds_closes_on_what_elimination_finds(no_diagrams):
-    found = weaklink.bounds(tree({"top": {"or": [f"e{i}" for i in range(20)]}}))
-    assert found.guaranteed.lower == found.guaranteed.upper == found.reliability == close(0.9**20)
-    assert (found.engine, found.product, "product" in found.left_out) == ("elimination", None, True)

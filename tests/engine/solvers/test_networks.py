@@ -106,7 +106,7 @@ def test_against_brute_force(seed):
 def as_gates(monkeypatch):
     """Compile a network by the fault-tree route, which shares nothing with the frontier search."""
     monkeypatch.setattr("weaklink.engine.solvers.network.search.causes_of", lambda *_: None)
-    monkeypatch.setattr("weaklink.api.compiling._recent", {})
+    monkeypatch.setattr("weaklink.engine.solvers.cache._recent", {})
 
 
 @settings(max_examples=150)

@@ -2,29 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any, Unpack
+from typing import Unpack
 
-from weaklink.api.compiling import Analyser
-from weaklink.api.eliminating import SURELY_FAILED, Outcome, without_diagram
-from weaklink.api.loading import load
-from weaklink.api.options import Options, Source, duration, mission_time, split_options
+from weaklink.api.analysers import prepare
+from weaklink.api.options import Options, Source, duration
 from weaklink.api.recording import recorded
-from weaklink.api.results import Analysis, ComponentImportance, Importance
-from weaklink.engine.probability import density, probabilities
-from weaklink.engine.system import UnitChances
-from weaklink.lives.base import Chances, Life
-from weaklink.model.design import natural_key
-from weaklink.numerics.control import TOLERANCE
-
-
-def prepare(
-    source: Source, time: float | None, options: Options, *, as_a_whole: bool = False
-) -> tuple[Analyser, float | None]:
-    """The loaded model's analyser, and the time that applies."""
-    loading, engine = split_options(options)
-    model = load(source, **loading)
-    return Analyser(model, engine, as_a_whole=as_a_whole), mission_time(time, model.mission_time)
+from weaklink.engine.measures.reliability import analysis_of
+from weaklink.engine.measures.results import Analysis, Importance
 
 
 @recorded
@@ -45,55 +29,7 @@ def analyze(
     0.75
     """
     age = duration(age, "age")
-    return analysis_of(*prepare(model, time, options, as_a_whole=True), age, True)
-
-
-def analysis_of(
-    analyser: Analyser, time: float | None, age: float | None, any_method: bool = False
-) -> Analysis:
-    units = analyser.chances(time)
-    with analyser.job:
-        found = without_diagram(analyser, units) if any_method and age is None else None
-        failed, working, rate, cause, engine = found or _by_diagram(analyser, units, time, age)
-    design = analyser.model
-    return Analysis(
-        time=time,
-        time_unit=design.time_unit or None,
-        reliability=working,
-        failure_probability=failed,
-        hazard=rate,
-        cost=design.total("cost"),
-        weight=design.total("weight"),
-        engine=engine,
-        age=age,
-        tolerance=TOLERANCE if age else analyser.tolerance,
-        left_out={"hazard": cause} if cause else {},
-    )
-
-
-def _by_diagram(
-    analyser: Analyser, units: UnitChances, time: float | None, age: float | None
-) -> Outcome:
-    diagram, cause = analyser.diagram(), analyser.why_no_life()
-    if age is None:
-        failed, working = probabilities(diagram, units, analyser.job)
-    else:
-        failed, working, _ = _at(analyser.life(age, precise=True), time)
-    if not cause and working < analyser.faintest:
-        cause = SURELY_FAILED
-    if cause:
-        rate = None
-    elif age is not None or math.inf in units.density:
-        rate = _at(analyser.life(age), time).density / working
-    else:
-        rate = density(diagram, units, analyser.job) / working
-    return Outcome(failed, working, rate, cause, analyser.engine)
-
-
-def _at(life: Life, time: float | None) -> Chances:
-    chances = life.at(time or 0.0)  # there is no time only if nothing ages
-    assert chances is not None
-    return chances
+    return analysis_of(*prepare(model, time, options, as_a_whole=True), age)
 
 
 @recorded
@@ -113,40 +49,6 @@ def importance(
     >>> [(name, row.birnbaum) for name, row in ranking.components.items()]
     [('pump', 0.75), ('valve', 0.5)]
     """
-    from weaklink.engine.measures import importance as measure
+    from weaklink.engine.measures.importance import importance_of
 
-    analyser, time = prepare(model, time, options)
-    units = analyser.chances(time)
-    with analyser.job as job:
-        diagram = analyser.diagram()
-        failed, working = probabilities(diagram, units, job)
-        columns = measure.measures(diagram, units, failed, job)
-        if fussell_vesely:
-            cuts = analyser.minimal_sets(diagram, paths=False)
-            columns["fussell_vesely"] = measure.fussell_vesely(cuts, units, failed, job)
-    rows = {}
-    table = zip(*(column.tolist() for column in columns.values()), strict=True)
-    for name, chance, values in zip(analyser.system.names, units.failed, table, strict=True):
-        defined: Any = [None if math.isnan(value) else value + 0.0 for value in values]  # no -0
-        rows[name] = ComponentImportance(
-            failure_probability=chance, **dict(zip(columns, defined, strict=True))
-        )
-    return Importance(
-        time=time,
-        time_unit=analyser.model.time_unit or None,
-        engine=analyser.engine,
-        tolerance=analyser.tolerance,
-        reliability=working,
-        failure_probability=failed,
-        components=dict(sorted(rows.items(), key=_rank)),
-    )
-
-
-def _rank(entry: tuple[str, ComponentImportance]) -> tuple[object, ...]:
-    """Rounded, so that components which are alike come out by name."""
-    name, row = entry
-    return (
-        -float(f"{row.criticality or 0:.10e}"),
-        -float(f"{row.birnbaum:.10e}"),
-        natural_key(name),
-    )
+    return importance_of(*prepare(model, time, options), fussell_vesely)

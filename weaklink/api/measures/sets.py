@@ -5,12 +5,11 @@ from __future__ import annotations
 from numbers import Integral
 from typing import Literal, TypeAlias, Unpack
 
-from weaklink.api.measures.analysis import prepare
+from weaklink.api.analysers import prepare
 from weaklink.api.options import Options, Source
 from weaklink.api.recording import recorded
-from weaklink.api.results import MinimalSets
-from weaklink.engine import kernel
-from weaklink.engine.measures.sets import SetList
+from weaklink.engine.measures.results import MinimalSets
+from weaklink.engine.measures.sets import minimal_sets_of
 from weaklink.errors import InputError
 
 Limit: TypeAlias = int | Literal["all"] | None
@@ -60,36 +59,11 @@ def _minimal_sets(
 ) -> MinimalSets:
     size = listed_count(limit)
     max_order = None if max_order is None else _whole(max_order, "the greatest order")
-    analyser, time = prepare(model, time, options)
-    system = analyser.system
-    with analyser.job as job:
-        job.begin("working out the lives")
-        chances = [
-            None if unit is None else unit.working if are_paths else unit.failed
-            for unit in system.each_at(time)
-        ]
-        family = analyser.minimal_sets(analyser.diagram(), paths=are_paths)
-        if max_order is not None:
-            family = kernel.cap_order(family, min(max_order, len(system.names)), job)
-        by_order = kernel.count_by_order(family, job)
-        count = sum(by_order.values())
-        listed = count if size is None else min(size, count)
-        job.begin("listing the sets")
-        sets = SetList(family, by_order, system.names, chances, listed, job).settled()
-    return MinimalSets(
-        time=time,
-        time_unit=analyser.model.time_unit or None,
-        engine=analyser.engine,
-        tolerance=None if None in chances else analyser.tolerance,
-        max_order=max_order,
-        count=count,
-        by_order=by_order,
-        complete=listed == count,
-        sets=sets,
-    )
+    return minimal_sets_of(*prepare(model, time, options), are_paths, size, max_order)
 
 
 def listed_count(limit: Limit) -> int | None:
+    """How many rows to list; None for all."""
     return None if limit in ("all", None) else _whole(limit, "the limit, unless 'all',")
 
 

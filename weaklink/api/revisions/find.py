@@ -6,11 +6,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Unpack
 
-from weaklink.api.compiling import Analyser, Attempts, report
+from weaklink.api.analysers import setup_for
+from weaklink.api.operations import OPERATIONS
 from weaklink.api.options import EngineOptions, FilePath, duration, refuse_other_keywords
-from weaklink.api.requirements import SUMMARY_MEASURES, Requirement
+from weaklink.api.requirements import Requirement
 from weaklink.api.revisions.summaries import Summariser
+from weaklink.engine.limits import report_progress
+from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.coherence import single_points
+from weaklink.engine.solvers.interface import Conditionals
 from weaklink.engine.system import System
 from weaklink.errors import InputError, LimitError, StoreError, suggestion, warn
 from weaklink.model.design import Model, natural_key
@@ -61,7 +65,7 @@ def find(
     """
     refuse_other_keywords("find", options)
     bounds = [
-        Requirement.parse(text, SUMMARY_MEASURES)
+        Requirement.parse(text, [*(one.name for one in OPERATIONS["analyze"].measures), "mttf"])
         for text in ([where] if isinstance(where, str) else where)
     ]
     if not (bounds or single_point) and {component, part, depends_on} == {None}:
@@ -130,7 +134,7 @@ class _Search:
     def __init__(self, store: Store, options: EngineOptions) -> None:
         self.store, self.options = store, options
         self.left_out: dict[str, str] = {}
-        self._attempts = Attempts()
+        self._setup = setup_for(options)
 
     def _leave_out(self, entry: Entry, reason: str) -> None:
         source = f"{entry.design}@{entry.number}"
@@ -159,11 +163,12 @@ class _Search:
 
     def single_points(self, log: Log, entry: Entry) -> dict[str, set[str]]:
         """The components and shared events whose failure alone fails the system."""
-        report(f"{entry.design}@{entry.number}")
+        report_progress(f"{entry.design}@{entry.number}")
         try:
-            analyser = Analyser(log.rebuilder.model(entry.number), self.options)
-            with self._attempts.on(analyser) as job:
-                units = single_points(analyser.diagram(), job)
+            analyser = Analyser(log.rebuilder.model(entry.number), self._setup)
+            with analyser.job as job:
+                solved = analyser.solved(Conditionals)
+                units = single_points(solved, len(analyser.system.names), job)
         except (StoreError, LimitError) as error:
             self._leave_out(entry, str(error))
             return {}

@@ -9,7 +9,6 @@ from numbers import Integral
 from os import PathLike, fspath
 from typing import Unpack
 
-from weaklink.api.compiling import Analyser
 from weaklink.api.loading import load_to_compare, revise
 from weaklink.api.options import (
     EngineOptions,
@@ -121,12 +120,12 @@ def history_window(
     if top is None and len(tops := dict.fromkeys(e.top for e in log.entries if e.top)) > 1:
         warn(f"{design}: its revisions have different top events: {some(tops)}.")
     # The options must suit the latest revision: a misspelt one is an error, not a blank history.
-    latest = Analyser(revise(_latest_sound(log), set, top), options).model
+    latest, summariser = revise(_latest_sound(log), set, top), Summariser(options)
     time = mission_time(time, latest.mission_time)
     total, log = len(log.entries), log._replace(entries=log.entries[window])
     is_whole = len(log.entries) == total
     followed = {} if component is None else _follow(log, component, latest, set, is_whole)
-    summaries = Summariser(options).over(store, log, log.entries, time, set, top)
+    summaries = summariser.over(store, log, log.entries, time, set, top)
     return History(
         design=design,
         time=time,

@@ -6,14 +6,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from weaklink.api.compiling import Analyser, Attempts, report
-from weaklink.api.eliminating import NEEDS_DIAGRAM, after_limit
+from weaklink.api.analysers import setup_for
 from weaklink.api.loading import changed_origin, revise
-from weaklink.api.measures.analysis import analysis_of
 from weaklink.api.options import EngineOptions
 from weaklink.api.recording import answer_of, recall, request_for
 from weaklink.engine.effort import LeftOut, or_left_out
-from weaklink.engine.probability import probabilities
+from weaklink.engine.limits import report_progress
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.reliability import analysis_of
+from weaklink.engine.solvers.interface import Probabilities
+from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
 from weaklink.errors import InputError, LimitError, WeaklinkError, cause_of, listening, warn
 from weaklink.model.design import Model, Origin
 from weaklink.storage.location import Store, locate
@@ -21,6 +23,7 @@ from weaklink.storage.results import Answer, Request, find_answers, save_answers
 from weaklink.storage.revisions import Entry, Log
 
 _BATCH = 200
+_FROM_ANALYSIS = ("reliability", "failure_probability", "hazard", "engine", "tolerance", "left_out")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,11 +57,11 @@ def common_unit(units: Sequence[str], subject: str, advice: str) -> str | None:
 
 
 class Summariser:
-    """Limits apply to each model. A logic that has reached one is not tried again."""
+    """Gives summaries. Limits apply to each model, and a logic that reached one is not retried."""
 
     def __init__(self, options: EngineOptions, *, with_life: bool = True) -> None:
         self._options, self._with_life = options, with_life
-        self._attempts, self._hopeless = Attempts(), set[object]()
+        self.setup = setup_for(options)
         self._is_final = True  # whether the last summary would be the same under other limits
 
     def of(self, model: Model, time: float | None) -> Summary:
@@ -79,64 +82,44 @@ class Summariser:
         return request_for(origin, "summary", settings, self._options)
 
     def _compute(self, model: Model, time: float | None) -> Summary:
-        analyser = Analyser(model, self._options, as_a_whole=True)
-        summary = Summary(
-            time=time,
-            cost=model.total("cost"),
-            weight=model.total("weight"),
-            engine=analyser.engine,
-        )
-        self._is_final, left_out = True, dict[str, str]()
+        analyser = Analyser(model, self.setup, as_a_whole=True)
+        summary = Summary(time=time, cost=model.total("cost"), weight=model.total("weight"))
+        self._is_final, is_solved, left_out = True, False, dict[str, str]()
         try:
-            with self._attempts.on(analyser):
-                analyser.diagram()
-            if self._with_life:
-                summary = replace(
-                    summary, mttf=or_left_out(left_out, lambda: self._mean(analyser), "mttf")
-                )
-            found = analysis_of(analyser, time, None)
+            is_solved = bool(analyser.solved(Probabilities))
+            found = vars(analysis_of(analyser, time))
+            summary = replace(summary, **{key: found[key] for key in _FROM_ANALYSIS})
         except WeaklinkError as error:
-            self._is_final &= not isinstance(error, LimitError)
-            if isinstance(error, LimitError) and (
-                eliminated := self._eliminated(analyser, summary)
-            ):
-                return eliminated
-            return replace(summary, error=str(error), left_out=left_out)
-        return replace(
-            summary,
-            reliability=found.reliability,
-            failure_probability=found.failure_probability,
-            hazard=found.hazard,
-            tolerance=found.tolerance,
-            left_out=left_out | dict(found.left_out),
-        )
+            self._is_final = not isinstance(error, LimitError)
+            summary = replace(summary, error=str(error), engine=analyser.engine)
+        if not (self._with_life and is_solved):
+            return summary
+        mean = or_left_out(left_out, lambda: self._mean_life(analyser, summary.reliability), "mttf")
+        return replace(summary, mttf=mean, left_out=left_out | dict(summary.left_out))
 
-    def _eliminated(self, analyser: Analyser, summary: Summary) -> Summary | None:
-        logic = analyser.system.logic
-        found = None if logic in self._hopeless else after_limit(analyser, summary.time)
-        if found is None:
-            self._hopeless.add(logic)
-            return None
-        reasons = {"hazard": found.why_no_hazard, "mttf": self._with_life and NEEDS_DIAGRAM}
-        return replace(
-            summary,
-            reliability=found.working,
-            failure_probability=found.failed,
-            hazard=found.hazard,
-            engine=found.engine,
-            tolerance=analyser.tolerance,
-            left_out={key: reason for key, reason in reasons.items() if reason},
-        )
+    def _mean_life(self, analyser: Analyser, reliability: float | None) -> float | None:
+        """The mean life, under limits of its own. Raises LeftOut if there is none to be had."""
+        if not analyser.system.ages:
+            return reliability and math.inf
+        from weaklink.lives.moments import HEAVY_TAIL, mean_of
 
-    def _mean(self, analyser: Analyser) -> float:
-        """Under limits of its own, so that it cannot cost the probabilities theirs."""
-        analyser = analyser.afresh()
+        analyser, life = analyser.afresh(), None
         try:
-            with analyser.job:
-                return _mean_life(analyser)
+            with analyser.job as job:
+                cause = analyser.why_unknown() or analyser.why_no_life()
+                if cause := cause or analyser.why_no_whole_life():
+                    raise LeftOut(cause)
+                life = analyser.over_time()
+                job.begin("integrating the reliability")
+                mean = mean_of(life)
         except LimitError as error:
             self._is_final = False
-            raise LeftOut(cause_of(error, analyser.model.source)) from None
+            raise LeftOut(
+                cause_of(error, analyser.model.source) if life else NEEDS_DIAGRAM
+            ) from None
+        if mean is None:
+            raise LeftOut(HEAVY_TAIL)
+        return mean
 
     def over(
         self,
@@ -163,7 +146,7 @@ class Summariser:
                 if request and (answer := kept[request]):
                     found.append(recall(answer, Summary))
                     continue
-                report(f"{entry.design}@{entry.number} of {entries[-1].number:,}")
+                report_progress(f"{entry.design}@{entry.number} of {entries[-1].number:,}")
                 with listening() as warnings:
                     try:
                         model = revise(log.rebuilder.model(entry.number), overrides, top)
@@ -177,17 +160,3 @@ class Summariser:
                 found.append(summary)
             save_answers(store, fresh)
         return found
-
-
-def _mean_life(analyser: Analyser) -> float:
-    if not analyser.system.ages:
-        working = probabilities(analyser.diagram(), analyser.chances(None), analyser.job)[1]
-        return math.inf if working else 0.0
-    if cause := analyser.why_unknown() or analyser.why_no_life() or analyser.why_no_whole_life():
-        raise LeftOut(cause)
-    from weaklink.lives.moments import HEAVY_TAIL, mean_of
-
-    analyser.job.begin("integrating the reliability")
-    if (mean := mean_of(analyser.over_time())) is None:
-        raise LeftOut(HEAVY_TAIL)
-    return mean

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from weaklink.api.compiling import report
 from weaklink.api.options import FilePath
+from weaklink.engine.limits import report_progress
 from weaklink.errors import InputError, warn
 from weaklink.storage import upkeep
 from weaklink.storage.database import reading
@@ -32,7 +32,7 @@ def db_check(*, db: FilePath | None = None) -> StoreCheck:
     """Check the store's integrity, and every revision against its content hash."""
     store = locate(db)
     with reading(store) as connection:
-        faults = list(upkeep.faults_of(connection, store, report))
+        faults = list(upkeep.faults_of(connection, store, report_progress))
         for kind, count in upkeep.damaged_caches(connection).items():
             if count:
                 warn(

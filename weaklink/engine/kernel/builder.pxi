@@ -19,7 +19,8 @@ cdef class Builder:
     Signal 0 is false, signals 1 to n are the leaves, and the gates follow; an input is twice a
     signal, plus 1 if negated. `leaves` gives each leaf's literal in `writer`: twice its variable,
     plus 1 if negated, where the terminal's variable stands for a constant. `order` lists the
-    leaves, counted from 0, from the top level down.
+    leaves, counted from 0, from the top level down. `kept` are the signals of the gates whose
+    BDDs are wanted beside the last one's.
     """
 
     cdef Budget budget
@@ -27,6 +28,7 @@ cdef class Builder:
     cdef Writer writer
     cdef Table table
     cdef Apply apply
+    cdef list kept
     cdef int32_t leaves, gates, widest
     cdef int32_t *variables  # by level
     cdef int32_t *operators
@@ -44,7 +46,8 @@ cdef class Builder:
     cdef readonly int32_t done  # gates
     cdef int32_t joined  # inputs
 
-    def __init__(self, gates, leaves, order, Writer writer not None, Budget budget not None):
+    def __init__(self, gates, leaves, order, Writer writer not None, Budget budget not None,
+                 kept=()):
         self.budget, self.scratch, self.writer = budget, Scratch(budget), writer
         self.leaves, self.gates, self.position = len(order), len(gates), -1
         cdef int32_t index, literal, total = 0, signals = 1 + self.leaves + self.gates
@@ -77,6 +80,11 @@ cdef class Builder:
                 self.readers[literal >> 1] += 1
                 total += 1
             self.starts[index + 1] = total
+        self.kept = list(kept)
+        for index in self.kept:
+            if not 0 <= index < signals:
+                raise ValueError("a kept signal is not in the module")
+            self.readers[index] += 1
         self.table = Table(budget)
         self.apply = Apply(self.table, self.leaves)
         if len(set(order)) != len(leaves) or not 0 <= min(order) <= max(order) < self.leaves:
@@ -105,14 +113,18 @@ cdef class Builder:
         return [self.finished[index] for index in range(self.joined)]
 
     def export(self):
-        """Append the last gate's BDD to the writer, close, and return its edge."""
+        """Append the BDDs of the last gate and the kept ones, close, and return their edges."""
         if self.done < self.gates or self.table is None:
             raise ValueError("there is no finished diagram")
         cdef Table table = self.table
         self.close()
-        return table.export(
-            self.edges[self.leaves + self.gates], self.variables, self.leaves, self.writer
+        cdef list kept = []
+        for signal in self.kept:
+            kept.append(self.edges[<int32_t>signal])
+        last = table.export(
+            self.edges[self.leaves + self.gates], self.variables, self.leaves, self.writer, kept
         )
+        return [last, *kept]
 
     def close(self):
         """Give back the memory."""

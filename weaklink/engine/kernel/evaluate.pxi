@@ -89,8 +89,8 @@ def evaluate(Diagram diagram, failed, working, int64_t points, Budget budget):
 
 
 def can_fail(Diagram diagram not None, const double[::1] failed not None,
-             const double[::1] working not None, Budget budget):
-    """Is the failure probability above 0, even if too small for a float?"""
+             const double[::1] working not None, Budget budget, roots=None):
+    """Is the failure probability above 0, even if too small for a float? With `roots`, is any?"""
     if not failed.shape[0] == working.shape[0] == diagram.components:
         raise ValueError("there must be one probability for each component")
     cdef Scratch scratch = Scratch(budget)
@@ -106,4 +106,33 @@ def can_fail(Diagram diagram not None, const double[::1] failed not None,
         for side in range(2):
             edges[2 * index + side] = (outcome[0] & edges[diagram.highs[index] ^ side]
                                        | outcome[1] & edges[diagram.lows[index] ^ side])
-    return bool(edges[diagram.root])
+    for index in roots or (diagram.root,):
+        if edges[index]:
+            return True
+    return False
+
+
+@cython.final
+cdef class Forest:
+    """The BDDs of several events, which share their nodes."""
+
+    cdef Diagram nodes
+    cdef list roots
+
+    def __init__(self, Writer writer not None, roots):
+        self.roots = list(roots)
+        self.nodes = writer.finish(Diagram, FALSE, self.roots)
+
+    def evaluate(self, failed, working, Budget budget):
+        """Each event's probabilities of being failed and of working, from one pass."""
+        cdef Values values = Values(self.nodes, failed, working, 1, budget)
+        values.load(0)
+        found = []
+        for root in self.roots:
+            q, r = values.edge(root)[0], values.edge(root ^ 1)[0]
+            found.append((q, 1 - q) if q <= r else (1 - r, r))
+        return found
+
+    def can_fail(self, events, failed, working, Budget budget):
+        """Is the failure probability of any of these events, given by position, above 0?"""
+        return can_fail(self.nodes, failed, working, budget, [self.roots[i] for i in events])

@@ -123,14 +123,16 @@ cdef class Writer:
         """The nodes that `root` reaches, as a BDD."""
         return self.finish(Diagram, root)
 
-    cdef Flat finish(self, type kind, int32_t root):
-        if not 0 <= root < 2 * self.size:
-            raise ValueError("the root is not a node")
+    cdef Flat finish(self, type kind, int32_t root, list others=None):
+        """What the edges `others` reach is kept too, and they are renumbered in place."""
         cdef Scratch scratch = Scratch(self.budget)
         cdef int32_t *moved = <int32_t *>scratch.take(self.size, sizeof(int32_t))
         cdef int32_t index, kept = 1, n = self.components
         cdef Node node
-        moved[root >> 1] = 1
+        for index in (root, *(others or ())):
+            if not 0 <= index < 2 * self.size:
+                raise ValueError("the root is not a node")
+            moved[index >> 1] = 1
         for index in range(self.size - 1, 0, -1):
             if moved[index]:
                 node = self.nodes[index]
@@ -151,9 +153,16 @@ cdef class Writer:
                 high.data.as_ints[kept] = follow(moved, node.high)
                 moved[index] = kept
                 kept += 1
+        follow_all(moved, others)
         return kind(n, variable, low, high, follow(moved, root))
 
 
 cdef inline int32_t follow(const int32_t *moved, uint32_t edge) noexcept nogil:
     """The same edge after its node was renumbered."""
     return 2 * moved[edge >> 1] + (edge & 1)
+
+
+cdef int follow_all(const int32_t *moved, list edges) except -1:
+    for place, edge in enumerate(edges or ()):
+        edges[place] = follow(moved, edge)
+    return 0

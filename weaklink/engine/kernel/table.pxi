@@ -149,9 +149,10 @@ cdef class Table:
         return self.grow() if kept > self.capacity // 3 else self.reindex()
 
     cdef int32_t export(self, int32_t root, const int32_t *variables, int64_t levels,
-                        Writer writer) except -1:
+                        Writer writer, list others=None) except -1:
         """Append what `root` reaches, deepest level first, and return its edge in `writer`.
 
+        What the edges `others` reach is appended too, and they are renumbered in place.
         This overwrites the index: only `collect` makes the table usable again.
         """
         cdef Scratch scratch = Scratch(self.budget)
@@ -162,7 +163,8 @@ cdef class Table:
         cdef uint32_t index
         cdef Node node
         wipe(self.budget, moved, self.size * sizeof(int32_t))
-        moved[root >> 1] = 1
+        for index in (root, *(others or ())):
+            moved[index >> 1] = 1
         self.mark(moved)
         for index in range(1, self.size):
             place[self.nodes[index].level] += moved[index]
@@ -179,4 +181,5 @@ cdef class Table:
                     variables[node.level], follow(moved, node.low), follow(moved, node.high)
                 )
         writer.size = end
+        follow_all(moved, others)
         return follow(moved, root)

@@ -25,11 +25,17 @@ class Operation(NamedTuple):
 
 @dataclass(frozen=True)
 class Logic:
-    """An expression in which the root reaches every gate."""
+    """Gates, and the literals of one or more events among them. Some root reaches every gate."""
 
     variables: int
     gates: tuple[Operation, ...]
-    root: int
+    roots: tuple[int, ...]
+
+    @property
+    def root(self) -> int:
+        """The only root, for work that takes one event."""
+        (root,) = self.roots
+        return root
 
     def numbered(self) -> Iterator[tuple[int, Operation]]:
         """Each gate with its signal, inputs first."""
@@ -51,8 +57,8 @@ class Logic:
         return readers
 
     def is_monotone(self) -> bool:
-        """Is no variable negated on its way to the root? If so, a failure never repairs."""
-        reached = {self.root}
+        """Is no variable negated on its way to a root? If so, a failure never repairs."""
+        reached = set(self.roots)
         for signal in range(self.signals - 1, self.variables, -1):
             gate = self.gate(signal)
             if gate.operator == XOR:
@@ -70,7 +76,7 @@ class Logic:
         """Equal for expressions that can share a compiled diagram."""
         import hashlib
 
-        words = array("i", [self.variables, self.root])
+        words = array("i", [self.variables, self.roots[0], *(~root for root in self.roots[1:])])
         for operator, threshold, inputs in self.gates:
             words.extend((operator, threshold, len(inputs), *inputs))
         return hashlib.sha256(words).hexdigest()
@@ -150,11 +156,18 @@ class LogicBuilder:
             self._gates[index].inputs if index >= 0 and self._gates[index].operator == AND else ()
         )
 
-    def finish(self, root: int) -> Logic:
-        """The expression for `root`, without the gates that it does not reach."""
+    def copy(self, logic: Logic, variables: Iterable[int]) -> int:
+        """Add another expression, with these literals for its variables, and give its root."""
+        moved = [FALSE, *variables]  # by signal
+        for gate in logic.gates:
+            moved.append(self.like(gate, [moved[i >> 1] ^ (i & 1) for i in gate.inputs]))
+        return moved[logic.root >> 1] ^ (logic.root & 1)
+
+    def finish(self, *roots: int) -> Logic:
+        """The expression for these roots, without the gates that they do not reach."""
         first = self.variables + 1
-        live = {root >> 1}
-        for signal in range(root >> 1, self.variables, -1):
+        live = {root >> 1 for root in roots}
+        for signal in range(max(live), self.variables, -1):
             if signal in live:
                 live.update([literal >> 1 for literal in self._gates[signal - first].inputs])
         moved = list(range(2 * first))
@@ -164,7 +177,7 @@ class LogicBuilder:
             moved += (literal, literal + 1)
             if signal in live:
                 gates.append(Operation(operator, threshold, tuple([moved[i] for i in inputs])))
-        return Logic(self.variables, tuple(gates), moved[root])
+        return Logic(self.variables, tuple(gates), tuple([moved[root] for root in roots]))
 
     def _add(self, operator: int, threshold: int, inputs: Iterable[int]) -> int:
         gate = Operation(operator, threshold, tuple(sorted(inputs)))

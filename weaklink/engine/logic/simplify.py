@@ -26,7 +26,7 @@ def simplify(logic: Logic, beat: Callable[[], None]) -> Logic:
 
 
 def _merge_nested(logic: Logic) -> Logic:
-    """a·(b·c) = a·b·c, where nothing else reads the inner gate."""
+    """a·(b·c) = a·b·c, where nothing else reads the inner gate and it is no root."""
     readers = logic.readers()
     inner = {
         2 * signal
@@ -35,7 +35,7 @@ def _merge_nested(logic: Logic) -> Logic:
         and len(found := readers[signal]) == 1
         and not found[0] & 1
         and logic.gate(found[0] >> 1).operator == AND
-    }
+    } - {root & ~1 for root in logic.roots}
     if not inner:
         return logic
     builder = LogicBuilder(logic.variables)
@@ -51,7 +51,7 @@ def _merge_nested(logic: Logic) -> Logic:
             else:
                 inputs.append(moved[literal])
         place(moved, signal, builder.like(gate, inputs))
-    return builder.finish(moved[logic.root])
+    return builder.finish(*[moved[root] for root in logic.roots])
 
 
 def _absorb_and_factor(logic: Logic) -> Logic:
@@ -64,7 +64,7 @@ def _absorb_and_factor(logic: Logic) -> Logic:
             own = {moved[i] for i in gate.inputs if len(readers[i >> 1]) == 1}
             inputs = factor(builder, _absorb(builder, inputs, own), own)
         place(moved, signal, builder.like(gate, inputs))
-    return builder.finish(moved[logic.root])
+    return builder.finish(*[moved[root] for root in logic.roots])
 
 
 def _absorb(builder: LogicBuilder, inputs: list[int], own: set[int]) -> list[int]:
@@ -123,7 +123,7 @@ def _group_companions(logic: Logic) -> Logic:
             elif literal == group[0]:
                 inputs.append(_in_tiers(builder, [moved[member] for member in group]))
         place(moved, signal, builder.like(gate, inputs))
-    return builder.finish(moved[logic.root])
+    return builder.finish(*[moved[root] for root in logic.roots])
 
 
 def _in_tiers(builder: LogicBuilder, inputs: list[int]) -> int:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.engine import kernel
 from weaklink.engine.limits import Job
+from weaklink.engine.solvers.interface import Conditionals
 from weaklink.engine.system import UnitChances
 
 _MAX_POINTS = 256
@@ -15,7 +15,7 @@ _MAX_POINTS = 256
 
 class Side(NamedTuple):
     names: list[str]
-    diagram: kernel.Diagram
+    solved: Conditionals
     units: UnitChances
 
 
@@ -48,11 +48,9 @@ def shares_of_change(before: Side, after: Side, job: Job) -> tuple[dict[str, flo
             plane.ravel().data
             for plane in starts[..., None] * (1 - along) + stops[..., None] * along
         )
-        ends.append(np.array(kernel.evaluate(side.diagram, q, r, len(along), job)) @ weights)
+        ends.append(np.array(side.solved.evaluate(q, r, len(along), job)) @ weights)
         if steps:
-            slopes = np.reshape(
-                kernel.gradient(side.diagram, q, r, len(along), job), (-1, len(along))
-            )
+            slopes = np.reshape(side.solved.gradient(q, r, len(along), job), (-1, len(along)))
             for name, slope in zip(side.names, slopes @ (weights * presence), strict=True):
                 if name in steps:
                     shares[name] += float(slope) * steps[name]

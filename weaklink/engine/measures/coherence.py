@@ -3,30 +3,29 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Container
 
 from weaklink.engine import kernel
+from weaklink.engine.effort import within
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import XOR, Logic
 from weaklink.engine.logic.connectivity import AnyLogic
+from weaklink.engine.solvers.interface import Conditionals
 
-MAX_COHERENCE_STEPS = 50_000_000  # for a command that can do without the answer
+_MAX_COHERENCE_STEPS = 50_000_000
 
 
-def non_monotone_units(
-    logic: AnyLogic, diagram: kernel.Diagram, job: Job, among: Container[int] | None = None
-) -> list[int]:
-    """The units whose failure can bring the system back. With none, the system is coherent.
-
-    The diagram decides, so a NOT that cancels out does not count.
-    """
-    if not isinstance(logic, Logic):
-        return []
-    suspects = [unit for unit in _negated_units(logic) if among is None or unit in among]
-    if not suspects:
+def restoring_units(diagram: kernel.Diagram, among: list[int], job: Job) -> list[int]:
+    """Those of these units whose failure can bring the system back."""
+    if not among:
         return []
     job.begin("checking coherence")
-    return kernel.restoring(diagram, suspects, job)
+    return kernel.restoring(diagram, among, job)
+
+
+def restoring_if_cheap(logic: AnyLogic, diagram: kernel.Diagram, job: Job) -> list[int]:
+    """All such units, for a result that can do without them. Raises LeftOut if they are costly."""
+    with within(_MAX_COHERENCE_STEPS, "checking coherence", job):
+        return restoring_units(diagram, negated_units(logic), job)
 
 
 def relevant_units(diagram: kernel.Diagram) -> list[int]:
@@ -47,19 +46,19 @@ def sole_units(
     slopes = kernel.gradient(diagram, down, up, 1, job)
     if not units or any(slopes[unit] != 1 for unit in units):
         return None
-    return None if non_monotone_units(logic, diagram, job) else units
+    return None if restoring_units(diagram, negated_units(logic), job) else units
 
 
-def single_points(diagram: kernel.Diagram, job: Job) -> list[int]:
+def single_points(solved: Conditionals, units: int, job: Job) -> list[int]:
     """The units whose failure, with nothing else failed, takes the system down."""
-    down, up = (array("d", [chance]) * diagram.components for chance in (0, 1))
-    return [
-        unit for unit, slope in enumerate(kernel.gradient(diagram, down, up, 1, job)) if slope > 0
-    ]
+    down, up = (array("d", [chance]) * units for chance in (0, 1))
+    return [unit for unit, slope in enumerate(solved.gradient(down, up, 1, job)) if slope > 0]
 
 
-def _negated_units(logic: Logic) -> list[int]:
-    """The units that some way to the root negates. No other can be at fault."""
+def negated_units(logic: AnyLogic) -> list[int]:
+    """The units that some way to the root negates. No other can bring the system back."""
+    if not isinstance(logic, Logic):
+        return []
     reached = {logic.root}
     for signal in range(logic.signals - 1, logic.variables, -1):
         gate = logic.gate(signal)

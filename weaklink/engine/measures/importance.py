@@ -2,28 +2,69 @@
 
 from __future__ import annotations
 
+import math
 from array import array
-from typing import TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.engine import kernel
 from weaklink.engine.limits import Job
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.results import ComponentImportance, Importance
+from weaklink.engine.solvers.interface import Conditionals, CutSets
 from weaklink.engine.system import UnitChances
+from weaklink.model.design import natural_key
+from weaklink.numerics.control import Array
 
-Array: TypeAlias = NDArray[np.float64]
+
+def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) -> Importance:
+    """What `importance` gives: every unit's measures, the most critical first."""
+    units = analyser.chances(time)
+    with analyser.job as job:
+        solved = analyser.solved(Conditionals)
+        failed, working, _ = solved.at(units, job)
+        columns = _from_conditionals(solved, units, failed, job)
+        if fussell_vesely:
+            cuts = analyser.solved(CutSets).minimal_sets(job, paths=False)
+            columns["fussell_vesely"] = _fussell_vesely(cuts, units, failed, job)
+    rows = {}
+    table = zip(*(column.tolist() for column in columns.values()), strict=True)
+    for name, chance, values in zip(analyser.system.names, units.failed, table, strict=True):
+        defined: Any = [None if math.isnan(value) else value + 0.0 for value in values]  # no -0
+        rows[name] = ComponentImportance(
+            failure_probability=chance, **dict(zip(columns, defined, strict=True))
+        )
+    return Importance(
+        time=time,
+        time_unit=analyser.time_unit,
+        engine=analyser.engine,
+        tolerance=analyser.tolerance,
+        reliability=working,
+        failure_probability=failed,
+        components=dict(sorted(rows.items(), key=_rank)),
+    )
 
 
-def measures(diagram: kernel.Diagram, units: UnitChances, top: float, job: Job) -> dict[str, Array]:
+def _rank(entry: tuple[str, ComponentImportance]) -> tuple[object, ...]:
+    """A row's place in the ranking. It is rounded, so that alike components come out by name."""
+    name, row = entry
+    return (
+        -float(f"{row.criticality or 0:.10e}"),
+        -float(f"{row.birnbaum:.10e}"),
+        natural_key(name),
+    )
+
+
+def _from_conditionals(
+    solved: Conditionals, units: UnitChances, top: float, job: Job
+) -> dict[str, Array]:
     """Every measure that needs no cut sets, by name. `top` is the failure probability."""
     job.begin("computing importance")
     q = np.asarray(units.failed)
     halves = array("d", [0.5]) * len(q)
-    birnbaum = np.asarray(kernel.gradient(diagram, units.failed, units.working, 1, job))
-    if_failed, if_working = map(
-        np.asarray, kernel.conditionals(diagram, units.failed, units.working, job)
-    )
+    birnbaum = np.asarray(solved.gradient(units.failed, units.working, 1, job))
+    if_failed, if_working = map(np.asarray, solved.conditionals(units, job))
     with np.errstate(all="ignore"):
         return {
             "birnbaum": birnbaum,
@@ -31,11 +72,11 @@ def measures(diagram: kernel.Diagram, units: UnitChances, top: float, job: Job) 
             "diagnostic": _share(if_failed * q, top),
             "raw": if_failed / top,
             "rrw": top / if_working,
-            "structural": np.asarray(kernel.gradient(diagram, halves, halves, 1, job)),
+            "structural": np.asarray(solved.gradient(halves, halves, 1, job)),
         }
 
 
-def fussell_vesely(cuts: kernel.Family, units: UnitChances, top: float, job: Job) -> Array:
+def _fussell_vesely(cuts: kernel.Family, units: UnitChances, top: float, job: Job) -> Array:
     """The probability that a minimal cut set with the unit in it has failed, over `top`."""
     job.begin("computing Fussell-Vesely importance")
     unions = np.asarray(kernel.union_probabilities(cuts, units.failed, units.working, job))

@@ -32,11 +32,7 @@ def join(before: System, after: System, beat: Callable[[], None]) -> Joint:
         return Joint(names, network)
     builder, roots = LogicBuilder(len(names) + 2), []
     for system, own in zip((before, after), places, strict=True):
-        logic = system.logic.as_logic(beat)
-        moved = [0, *(2 * number + 2 for number in own)]  # by signal
-        for gate in logic.gates:
-            moved.append(builder.like(gate, [moved[i >> 1] ^ (i & 1) for i in gate.inputs]))
-        roots.append(moved[logic.root >> 1] ^ (logic.root & 1))
+        roots.append(builder.copy(system.logic.as_logic(beat), [2 * n + 2 for n in own]))
     if roots[0] == roots[1]:
         return Joint(names, None)
     second = 2 * len(names) + 2

@@ -1,4 +1,4 @@
-"""The listed sets of `cuts` and `paths`, by name and in rank order."""
+"""Minimal cut and path sets: counted, and listed by name in rank order."""
 
 from __future__ import annotations
 
@@ -7,14 +7,49 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
 
-from weaklink.api.results import MinimalSet
+from weaklink.engine import kernel
 from weaklink.engine.kernel import Family
 from weaklink.engine.limits import Job
-from weaklink.engine.ranking import ranked_batches
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.ranking import ranked_batches
+from weaklink.engine.measures.results import MinimalSet, MinimalSets
+from weaklink.engine.solvers.interface import CutSets
 from weaklink.model.design import natural_key
 
 _MAX_HELD_MEMBERS = 1_000_000
 _TIE_BREAK_MEMBERS = 5_000
+
+
+def minimal_sets_of(
+    analyser: Analyser, time: float | None, are_paths: bool, size: int | None, max_order: int | None
+) -> MinimalSets:
+    """What `cuts` and `paths` give: the count of the sets, and the `size` most probable."""
+    system = analyser.system
+    with analyser.job as job:
+        job.begin("working out the lives")
+        chances = [
+            None if unit is None else unit.working if are_paths else unit.failed
+            for unit in system.each_at(time)
+        ]
+        family = analyser.solved(CutSets).minimal_sets(job, paths=are_paths)
+        if max_order is not None:
+            family = kernel.cap_order(family, min(max_order, len(system.names)), job)
+        by_order = kernel.count_by_order(family, job)
+        count = sum(by_order.values())
+        listed = count if size is None else min(size, count)
+        job.begin("listing the sets")
+        sets = SetList(family, by_order, system.names, chances, listed, job).settled()
+    return MinimalSets(
+        time=time,
+        time_unit=analyser.time_unit,
+        engine=analyser.engine,
+        tolerance=None if None in chances else analyser.tolerance,
+        max_order=max_order,
+        count=count,
+        by_order=by_order,
+        complete=listed == count,
+        sets=sets,
+    )
 
 
 class SetList(Sequence[MinimalSet]):

@@ -8,9 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from weaklink.engine import kernel
 from weaklink.engine.limits import Job
-from weaklink.engine.probability import SMALLEST_EXACT
+from weaklink.engine.solvers.interface import SMALLEST_EXACT, Conditionals
 from weaklink.lives.base import Exponential, Fixed, Life
 from weaklink.lives.families import Gamma, Lognormal, Normal, Uniform, Weibull
 from weaklink.numerics.control import Array, quiet
@@ -27,8 +26,8 @@ _STACKABLE = (Fixed, Exponential, Weibull, Gamma, Lognormal, Normal, Uniform)
 class SystemLife(Life):
     """It is a life only if no unit comes back and no failure can bring the system back."""
 
-    def __init__(self, diagram: kernel.Diagram, lives: list[Life], job: Job) -> None:
-        self._diagram, self._job = diagram, job
+    def __init__(self, solved: Conditionals, lives: list[Life], job: Job) -> None:
+        self._solved, self._job = solved, job
         numbers: dict[Life, int] = {}
         self._rows = np.array([numbers.setdefault(life, len(numbers)) for life in lives], int)
         self._lives = list(numbers)
@@ -97,19 +96,17 @@ class SystemLife(Life):
 
     def _evaluate(self, failed: Array, working: Array, points: int) -> Array:
         inputs = failed.ravel().data, working.ravel().data
-        return np.array(kernel.evaluate(self._diagram, *inputs, points, self._job))
+        return np.array(self._solved.evaluate(*inputs, points, self._job))
 
     def _density(self, times: Array) -> Array:
         found = []
         for batch in self._batches(times):
             tables = self._by_unit(lambda life, t: (*life.chances(t), life.density(t)), batch, 3)
             q, r, f = (table.ravel().data for table in tables)
-            density, size = np.array(kernel.slope(self._diagram, q, r, f, len(batch), self._job))
+            density, size = np.array(self._solved.slope(q, r, f, len(batch), self._job))
             if count := int((blurred := np.abs(density) < _CANCELLED * size).sum()):
                 q, r = (table[:, blurred].ravel().data for table in tables[:2])
-                slopes = np.reshape(
-                    kernel.gradient(self._diagram, q, r, count, self._job), (-1, count)
-                )
+                slopes = np.reshape(self._solved.gradient(q, r, count, self._job), (-1, count))
                 density[blurred] = (slopes * tables[2][:, blurred]).sum(axis=0)
             found.append(density)
         return np.concatenate(found).reshape(times.shape) + 0.0

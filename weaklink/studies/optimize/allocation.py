@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from weaklink.engine.probability import SMALLEST_EXACT
+from weaklink.engine.solvers.interface import SMALLEST_EXACT
 from weaklink.errors import InputError
 from weaklink.model.design import Component, Model, natural_key
 from weaklink.model.fields import RESOURCES

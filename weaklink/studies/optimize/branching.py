@@ -1,4 +1,4 @@
-"""Branch and bound on a diagram, and the greedy climb that gives it a first design.
+"""Branch and bound, and the greedy climb that gives it a first design.
 
 A box is a range of options for each stage. The system is coherent, so no design in a box is more
 reliable than the one with the best option of every range.
@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.engine import kernel
 from weaklink.engine.limits import Job
 from weaklink.numerics.control import Array
 from weaklink.studies.optimize.folding import Layout
@@ -19,7 +18,7 @@ from weaklink.studies.optimize.front import Front
 from weaklink.studies.optimize.stages import Indices, Use, fits, shares
 
 _MAX_BOXES = 2048
-_MAX_VALUES = 2_000_000  # of boxes times the diagram's nodes, in one step
+_MAX_VALUES = 2_000_000  # of boxes times the cost of a point, in one step
 
 
 class _Boxes(NamedTuple):
@@ -43,15 +42,15 @@ def climb(layout: Layout, start: Indices, front: Front, job: Job) -> None:
         np.concatenate([s.use for s in stages]),
         np.concatenate([s.failed for s in stages]),
     )
-    units, burdens = np.array([stage.unit for stage in stages])[owner], shares(use, spare).sum(1)
+    units, burdens = [stage.unit for stage in stages], shares(use, spare).sum(1)
     while True:
         job.beat()
         front.offer(layout, rows[None], job)
         if front.target is not None and front.best and not front.whole:
             return
-        slopes = np.array(kernel.gradient(layout.diagram, *layout.units(rows[None]), 1, job))
+        slopes = np.array(layout.solved.birnbaum(*layout.units(rows[None]), units, job))
         now = (firsts + rows)[owner]
-        gains = slopes[units] * (failed[now] - failed)
+        gains = slopes[owner] * (failed[now] - failed)
         gains *= fits(use - use[now], spare - use[firsts + rows].sum(axis=0))
         step = int(np.argmax(gains / np.maximum(burdens - burdens[now], 1e-30)))
         if gains[step] <= 0:
@@ -84,7 +83,7 @@ class Search:
         if len(self._layout.stages) == 1:
             self._front.offer(self._layout, np.arange(len(self._floors[0]))[:, None], job)
             self._open.clear()
-        size = max(8, min(_MAX_BOXES, _MAX_VALUES // len(self._layout.diagram)))
+        size = max(8, min(_MAX_BOXES, _MAX_VALUES // self._layout.solved.point_cost))
         while self._open:
             job.beat()
             halves = self._halves(self._bounded(self._open[-1], job))

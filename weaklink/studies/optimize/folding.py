@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.engine import kernel
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AND, Logic
 from weaklink.engine.logic.connectivity import AnyLogic
+from weaklink.engine.solvers.interface import Probabilities
 from weaklink.numerics.control import Array
 from weaklink.studies.optimize.stages import Indices, Stage, Use, merge
 
@@ -18,9 +18,9 @@ _VALUES_AT_ONCE = 1_000_000
 
 
 class Layout(NamedTuple):
-    """A diagram, the stages that vary in it, and the chances of its other units."""
+    """A solved system, the stages that vary in it, and the chances of its other units."""
 
-    diagram: kernel.Diagram
+    solved: Probabilities
     stages: list[Stage]
     failed: Array
     working: Array
@@ -30,7 +30,7 @@ class Layout(NamedTuple):
         step, found = max(1, _VALUES_AT_ONCE // len(self.failed)), []
         for start in range(0, len(rows), step):
             some = rows[start : start + step]
-            found.append(kernel.evaluate(self.diagram, *self.units(some), len(some), job))
+            found.append(self.solved.evaluate(*self.units(some), len(some), job))
         failed, working = (np.concatenate(column) for column in zip(*found, strict=True))
         return failed, working
 
@@ -43,9 +43,9 @@ class Layout(NamedTuple):
     def single_points(self, job: Job) -> list[Stage]:
         """The stages whose failure alone fails the system, and so are in series with the rest."""
         down = (self.working == 0).astype(float)
-        down[[stage.unit for stage in self.stages]] = 0
-        slopes = kernel.gradient(self.diagram, down.data, (1 - down).data, 1, job)
-        return [stage for stage in self.stages if slopes[stage.unit] > 0]
+        down[units := [stage.unit for stage in self.stages]] = 0
+        slopes = self.solved.birnbaum(down.data, (1 - down).data, units, job)
+        return [stage for stage, slope in zip(self.stages, slopes, strict=True) if slope > 0]
 
     def with_stages(self, stages: Iterable[Stage], gone: Mapping[int, bool]) -> Layout:
         """A unit that is `gone` into another is left failed or working, whichever has no effect."""
@@ -55,7 +55,7 @@ class Layout(NamedTuple):
         for stage in stages:
             failed[stage.unit], working[stage.unit] = stage.failed[0], stage.working[0]
             varied += [stage] if stage.source else []
-        return Layout(self.diagram, varied, failed, working)
+        return Layout(self.solved, varied, failed, working)
 
 
 def fold_single_points(layout: Layout, spare: Use, job: Job) -> Layout:

@@ -8,36 +8,38 @@ from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Integral
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
-from weaklink.api.compiling import Analyser
+from weaklink.api.analysers import setup_for
 from weaklink.api.loading import load, revise
-from weaklink.api.measures.analysis import analysis_of
 from weaklink.api.options import EngineOptions, Options, Source, mission_time, split_options
 from weaklink.api.requirements import target_chance
-from weaklink.api.results import Analysis
+from weaklink.api.revisions import designs
 from weaklink.engine.limits import Limits
-from weaklink.engine.measures.coherence import non_monotone_units
-from weaklink.engine.probability import SMALLEST_EXACT
-from weaklink.errors import InputError, LimitError, some, warn
-from weaklink.lives.partial import PartlyKnown
-from weaklink.model.design import Frozen, Model
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.reliability import analysis_of
+from weaklink.engine.measures.results import Analysis
+from weaklink.engine.solvers.interface import SMALLEST_EXACT
+from weaklink.errors import InputError, LimitError, warn
+from weaklink.model.design import Model
 from weaklink.model.fields import MAX_COPIES, RESOURCES
 from weaklink.model.formula import ARITHMETIC
 from weaklink.numerics.control import TOLERANCE
 from weaklink.studies.optimize.allocation import (
-    MOST_COPIES,
-    Amounts,
     Option,
     Space,
-    Variant,
-    options_of,
     space_of,
 )
-
-if TYPE_CHECKING:
-    from weaklink.studies.optimize.front import Point
-    from weaklink.studies.optimize.search import Outcome, Problem
+from weaklink.studies.optimize.front import Point
+from weaklink.studies.optimize.problem import (
+    check_enough_were_tried,
+    check_space,
+    has_resource,
+    problem_of,
+    unreachable_target,
+    with_single_units,
+)
+from weaklink.studies.optimize.search import Problem, search
 
 _LEAST_SECONDS_TO_CHECK = 10.0
 _AGREEMENT = 1e-6
@@ -109,8 +111,6 @@ def optimize(
     >>> best.design, best.reliability, best.optimal
     ({'pump.copies': 3}, 0.875, True)
     """
-    from weaklink.studies.optimize.search import search
-
     budgets = _check_budgets(budget)
     target = None if reliability is None else target_chance(reliability, "reliability")
     if max_copies is not None and not (
@@ -129,19 +129,19 @@ def optimize(
     space = space_of(loaded, max_copies and int(max_copies))
     is_priced = pareto or target is not None
     resources = [r for r in RESOURCES if r in budgets or (r == "cost" and is_priced)]
-    _check_space(loaded, space, resources, budgets)
-    analyser = Analyser(_with_single_units(loaded, space), engine)
+    check_space(loaded, space, resources, budgets)
+    analyser = Analyser(with_single_units(loaded, space), setup_for(engine))
     with analyser.job as job:
         is_cheapest = target is not None and not pareto
-        problem = _problem(analyser, when, space, resources, budgets, is_cheapest)
+        problem = problem_of(analyser, when, space, resources, budgets, is_cheapest)
         most_loss = None if target is None else -float(ARITHMETIC.ln(target))
         outcome = search(problem, most_loss, pareto, job)
         if outcome.best is None:
-            raise _out_of_reach(analyser, space, problem, outcome, str(reliability))
+            raise unreachable_target(analyser, space, problem, outcome, str(reliability))
     chosen = _allocation(space, problem, outcome.best, loaded)
     if is_cheapest:
         cheapest = _amount(space, problem, outcome.best, "cost")
-        _check_enough_were_tried(loaded, space, problem, {**budgets, "cost": cheapest})
+        check_enough_were_tried(loaded, space, problem, {**budgets, "cost": cheapest})
     revised = revise(loaded, {f"field:{key}": x for key, x in chosen.design.items()}, None)
     analysis = _analysed(revised, when, engine, chosen)
     if target is None:
@@ -177,8 +177,6 @@ def optimize(
         )
     if not commit:
         return result
-    from weaklink.api.revisions import designs
-
     message = message or _message(result, reliability)
     stored = designs.commit(revised, name, message, author=author, time=time, db=loading.get("db"))
     return replace(result, revision=f"{stored.design}@{stored.revision}", created=stored.created)
@@ -206,132 +204,6 @@ def _check_budgets(budget: Mapping[str, float | str] | None) -> dict[str, Fracti
     return budgets
 
 
-def _is_given(model: Model, resource: str) -> bool:
-    parts = (model.components[name] for name in model.parts)
-    variants = (one for part in parts for one in part.choices.values() or [part])
-    return any(resource in one.amounts for one in variants)
-
-
-def _check_space(model: Model, space: Space, resources: list[str], budgets: Amounts) -> None:
-    held = [f"{name!r} is left as it is, since {why}" for name, why in space.held.items()]
-    if not space.variants:
-        raise InputError(
-            f"{model.source}: there is nothing to vary. "
-            + "".join(f"{reason}. " for reason in held[:3])
-            + "Give a component 'choices', or 'copies' without 'need: all'."
-        )
-    if space.held:
-        more = f", and so are {len(held) - 1:,} more" * (len(held) > 1)
-        warn(f"{model.source}: {held[0]}{more}.")
-    for resource in resources:
-        if not _is_given(model, resource):
-            raise InputError(f"{model.source}: no component has a {resource!r}. Give them one.")
-        if free := [
-            name
-            for name, own in space.variants.items()
-            if any(resource not in x.component.amounts and not x.each[resource] for x in own)
-        ]:
-            warn(f"{model.source}: a {resource} is missing from {some(free)}, and counts as 0.")
-        if resource in budgets and (least := space.least(resource)) > budgets[resource]:
-            raise InputError(
-                f"{model.source}: no design fits the {resource} budget of "
-                f"{float(budgets[resource]):.15g}. The least possible {resource} is "
-                f"{float(least):.15g}."
-            )
-
-
-def _with_single_units(model: Model, space: Space) -> Model:
-    """The model with one unit in place of each varied component, so one diagram serves for all."""
-    single = {name: model.components[name]._replace(copies=None, need=1) for name in space.variants}
-    return replace(model, components=Frozen({**model.components, **single}), store=None)
-
-
-def _problem(
-    analyser: Analyser,
-    time: float | None,
-    space: Space,
-    resources: list[str],
-    budgets: Amounts,
-    is_cheapest: bool,
-) -> Problem:
-    from weaklink.studies.optimize.search import Problem
-
-    source, system = analyser.model.source, analyser.system
-    units, diagram = analyser.chances(time), analyser.diagram()
-    if helpful := non_monotone_units(system.logic, diagram, analyser.job):
-        raise InputError(
-            f"{source}: the system is not coherent: a failure of {system.names[helpful[0]]!r} can "
-            "bring it back. Only a coherent system can be optimised."
-        )
-    spare = {resource: amount - space.least(resource) for resource, amount in budgets.items()}
-    numbers = {name: unit for unit, name in enumerate(system.components)}
-    options: dict[int, list[Option]] = {}
-    for name, variants in space.variants.items():
-        own = options[numbers[name]] = []
-        for variant in variants:
-            analyser.job.begin("listing the options")
-            most = space.affordable(name, variant, spare)
-            if most is None and not (is_cheapest and variant.each["cost"]):
-                raise _unlimited(source, name, "nothing limits the copies of")
-            if variant.most is None:
-                most = min(MOST_COPIES if most is None else most, MOST_COPIES)
-            chances = _chances(source, name, variant, time)
-            own += options_of(variant, *chances, max(most or 0, variant.least), analyser.job.beat)
-    problem = Problem(system.logic, diagram, units, options, resources, space.fixed, budgets)
-    if not is_cheapest:
-        _check_enough_were_tried(analyser.model, space, problem, budgets)
-    return problem
-
-
-def _chances(source: str, name: str, variant: Variant, time: float | None) -> tuple[float, float]:
-    life, label = variant.component.life, f"{source}: choice {variant.choice!r} of {name!r}"
-    if isinstance(life, PartlyKnown):
-        raise InputError(f"{label} has no known distribution, so it cannot be compared.")
-    if (chances := life.at(time)) is None:
-        raise InputError(
-            f"{label} has a life, so a mission time is needed. Give --time T, or 'mission_time' "
-            "in the model."
-        )
-    return chances[0], chances[1]
-
-
-def _unlimited(source: str, name: str, cause: str) -> InputError:
-    return InputError(
-        f"{source}: {cause} {name!r}. Give --max-copies N, or 'max_copies' in the model."
-    )
-
-
-def _check_enough_were_tried(
-    model: Model, space: Space, problem: Problem, budgets: Amounts | None
-) -> None:
-    """Refuse if a list of copies was cut short where more could be afforded, and could help."""
-    spare = {r: amount - space.least(r) for r, amount in (budgets or {}).items()}
-    for name, options in zip(space.variants, problem.options.values(), strict=True):
-        for variant, copies, failed, working in options:
-            is_cut = variant.most is None and copies >= MOST_COPIES
-            if is_cut and failed >= SMALLEST_EXACT and working:
-                most = space.affordable(name, variant, spare)
-                if most is None or most > copies:
-                    cause = f"the best design may have more than {copies:,} copies of"
-                    raise _unlimited(model.source, name, cause)
-
-
-def _out_of_reach(
-    analyser: Analyser, space: Space, problem: Problem, outcome: Outcome, target: str
-) -> InputError:
-    from weaklink.studies.optimize.search import search
-
-    _check_enough_were_tried(analyser.model, space, problem, problem.budgets)
-    if problem.budgets:
-        outcome = search(problem, None, False, analyser.job)
-    budgets = " and ".join(f"a {r} of {float(x):.15g}" for r, x in problem.budgets.items())
-    return InputError(
-        f"{analyser.model.source}: no design{budgets and f' within {budgets}'} has a reliability "
-        f"of {target}. None has more than {math.exp(-outcome.least_loss):.15g}, which is a failure "
-        f"probability of {-math.expm1(-outcome.least_loss):.6g}."
-    )
-
-
 def _picked(problem: Problem, point: Point) -> list[Option]:
     return [own[pick] for own, pick in zip(problem.options.values(), point.picks, strict=True)]
 
@@ -343,7 +215,7 @@ def _amount(space: Space, problem: Problem, point: Point, resource: str) -> Frac
 
 def _allocation(space: Space, problem: Problem, point: Point, model: Model) -> Allocation:
     cost, weight = (
-        float(_amount(space, problem, point, resource)) if _is_given(model, resource) else None
+        float(_amount(space, problem, point, resource)) if has_resource(model, resource) else None
         for resource in RESOURCES
     )
     named = zip(space.variants, _picked(problem, point), strict=True)
@@ -361,7 +233,7 @@ def _analysed(
 ) -> Analysis:
     """The design as `analyze` sees it, unit by unit, which also checks the search's arithmetic."""
     seconds = max(Limits.parse(None, engine.get("time_limit")).seconds, _LEAST_SECONDS_TO_CHECK)
-    analysis = analysis_of(Analyser(model, {**engine, "time_limit": seconds}), time, None)
+    analysis = analysis_of(Analyser(model, setup_for({**engine, "time_limit": seconds})), time)
     for key in ("failure_probability", "reliability", *RESOURCES):
         one, other = (getattr(result, key) or 0.0 for result in (found, analysis))
         if not math.isclose(one, other, rel_tol=_AGREEMENT, abs_tol=SMALLEST_EXACT):

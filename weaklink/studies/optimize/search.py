@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job
 from weaklink.engine.logic.connectivity import AnyLogic
+from weaklink.engine.solvers.interface import Probabilities
 from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, LimitError
 from weaklink.numerics.control import Array
@@ -35,7 +35,7 @@ from weaklink.studies.optimize.stages import (
 
 class Problem(NamedTuple):
     logic: AnyLogic
-    diagram: Diagram
+    solved: Probabilities
     units: UnitChances
     options: Mapping[int, Sequence[Option]]  # by the unit that stands for each varied component
     resources: Sequence[str]  # one or two; the first is the price
@@ -61,7 +61,7 @@ def search(problem: Problem, target: float | None, whole: bool, job: Job) -> Out
             stage_of(unit, number, tables[number], *_chances(options), room)
             for number, (unit, options) in enumerate(problem.options.items())
         ]
-        return Layout(problem.diagram, stages, *map(np.array, problem.units[:2]))
+        return Layout(problem.solved, stages, *map(np.array, problem.units[:2]))
 
     layout, front = layout_within(spare), Front(spare, len(tables), target, whole)
     rows = np.array(

@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from weaklink.api.compiling import Analyser
+from weaklink.api.analysers import sharing
 from weaklink.api.loading import revise
-from weaklink.api.measures.analysis import analysis_of
-from weaklink.engine import kernel
+from weaklink.api.operations import Operation
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.solvers.interface import Conditionals, Probabilities
 from weaklink.errors import InputError, WeaklinkError, listening
 from weaklink.model.design import Model
 from weaklink.model.fields import RESOURCES
@@ -24,11 +25,11 @@ from weaklink.storage.results import build_hash
 from weaklink.storage.studies import Chunk
 from weaklink.studies.sweep.array_formula import Rounded
 from weaklink.studies.sweep.batch import Batch, UnsuitedError
-from weaklink.studies.sweep.definition import MEASURES, TIME
+from weaklink.studies.sweep.definition import SETTINGS, TIME, operation_of
 from weaklink.studies.sweep.points import Numbers
 from weaklink.studies.sweep.variants import Sweep, Task, sweep_of
 
-_STEPS = 1 << 30  # nodes times points under one time limit
+_STEPS = 1 << 30  # the cost of the points under one time limit
 _MAX_WARNINGS = 5
 _FAINTEST = 1e-190  # a reliability below which `analyze` decides whether there is a hazard
 _ONE_AT_A_TIME = threading.Lock()  # so that threads do not compile the same logic
@@ -53,7 +54,7 @@ def compute(task: Task, first: int, size: int) -> Chunk:
 
 
 class _Work:
-    """`rows` are places among a chunk's points."""
+    """The values and the errors of one chunk. `rows` are places among its points."""
 
     def __init__(self, sweep: Sweep, points: Numbers) -> None:
         self.sweep, self.study = sweep, sweep.study
@@ -74,14 +75,14 @@ class _Work:
         self.errors[reason] += rows.tolist()
 
     def run(self, rows: Numbers, slow: list[str]) -> None:
-        """What arrays cannot do is tried with every varied value exact, and then point by point."""
+        """Evaluate the rows: as arrays, then with every varied value exact, then one by one."""
         for group in self.groups(rows, slow):
-            left = self.together(group, slow) if self.sweep.has_arrays else group
+            left = self.evaluate_batch(group, slow) if self.sweep.has_arrays else group
             if len(left) > 1 and self.draws and len(slow) < len(self.places):
                 self.run(left, list(self.places))
                 continue
             for row in left:
-                self.alone(row)
+                self.evaluate_point(row)
 
     def groups(self, rows: Numbers, slow: list[str]) -> Iterator[Numbers]:
         keys = np.zeros(len(rows), np.int64)
@@ -90,8 +91,8 @@ class _Work:
         order = np.argsort(keys, kind="stable")
         yield from np.split(rows[order], np.flatnonzero(np.diff(keys[order])) + 1)
 
-    def together(self, rows: Numbers, slow: list[str]) -> Numbers:
-        """The rows that are left."""
+    def evaluate_batch(self, rows: Numbers, slow: list[str]) -> Numbers:
+        """Evaluate rows as arrays; return those that need evaluating one by one."""
         sweep, first = self.sweep, self.texts(rows[0])
         if len(rows) == 1:
             return rows
@@ -107,13 +108,13 @@ class _Work:
         else:
             return self.fail_alike(rows, fixed)
         try:
-            return self.evaluate(rows, batch)
+            return self.evaluate_arrays(rows, batch)
         except WeaklinkError as error:
             self.fail(rows, error)
             return rows[:0]
 
     def fail_alike(self, rows: Numbers, fixed: Mapping[str, str]) -> Numbers:
-        """A fault that the other values have no part in is every row's."""
+        """Fail all the rows at once if the fixed values alone are at fault; else return them."""
         reasons = set()
         for values in (fixed, self.texts(rows[0]), self.texts(rows[-1])):
             try:
@@ -126,14 +127,10 @@ class _Work:
         self.fail(rows, reasons.pop())
         return rows[:0]
 
-    def compile(self, analyser: Analyser) -> kernel.Diagram:
-        with _ONE_AT_A_TIME, self.sweep.attempts.on(fresh := analyser.afresh()):
-            return fresh.diagram()
-
     @quiet
-    def evaluate(self, rows: Numbers, batch: Batch) -> Numbers:
+    def evaluate_arrays(self, rows: Numbers, batch: Batch) -> Numbers:
         sweep, measures = self.sweep, self.study.measures
-        analyser = Analyser(batch.model, sweep.engine, as_a_whole=not batch.moves_lives)
+        analyser = Analyser(batch.model, sweep.setup, as_a_whole=not batch.moves_lives)
         analyser.require_distributions()
         inputs = {
             name: Rounded(*(part[self.places[name][rows]] for part in exact))
@@ -157,8 +154,11 @@ class _Work:
             invalid |= own
         found, doubtful = dict(units.totals), units.doubtful
         if not found.keys() >= set(measures):
-            diagram = self.compile(analyser)
-            found |= _measures(analyser, diagram, units.tables)
+            with _ONE_AT_A_TIME:
+                solved = analyser.afresh().solved(Probabilities)
+            if "hazard" in measures and not isinstance(solved, Conditionals):
+                return rows[~invalid]
+            found |= _measures(analyser, solved, units.tables)
             self.tolerance = self.tolerance or analyser.tolerance
             if "hazard" in measures:
                 doubtful |= found["reliability"] < _FAINTEST
@@ -169,7 +169,7 @@ class _Work:
         self.values[:, rows[good]] = [found[name][good] for name in measures]
         return rows[doubtful & ~invalid]
 
-    def alone(self, row: int) -> None:
+    def evaluate_point(self, row: int) -> None:
         study, texts, rows = self.study, self.texts(row), np.array([row])
         try:
             model = revise(self.sweep.model, self.sweep.overrides(texts), None)
@@ -179,9 +179,9 @@ class _Work:
         except InputError as error:
             self.fail(rows, error)
             return
-        results: dict[str, dict[str, Any]] = {}
+        results: dict[Operation | None, dict[str, Any]] = {}
         for place, name in enumerate(study.measures):
-            if (operation := MEASURES[name].operation) not in results:
+            if (operation := operation_of(name)) not in results:
                 try:
                     results[operation] = self.answer(operation, model, time)
                 except WeaklinkError as error:
@@ -195,43 +195,29 @@ class _Work:
                 cause = left_out.get(name) or next(iter(left_out.values()))
                 self.fail(rows, f"no {name}: {cause}.")
 
-    def answer(self, operation: str, model: Model, time: float | None) -> dict[str, Any]:
-        study, engine = self.study, self.sweep.engine
-        if operation == "total":
-            return {field: model.total(field) for field in RESOURCES}
-        analyser = Analyser(model, engine, as_a_whole=operation != "availability")
-        self.compile(analyser)
-        if operation == "analyze":
-            time = model.mission_time if time is None else time
-            return vars(analysis_of(analyser, time, study.age))
-        if operation == "availability":
-            from weaklink.api.measures.availability import availability
-
-            return vars(availability(model, time, suspended=study.suspended, **engine))
-        from weaklink.api.measures.lifetime import life
-
-        between = (study.between[0], study.between[1]) if study.between else None
-        found = life(
-            model,
-            target=study.target,
-            age=study.age,
-            between=between,
-            units=study.units,
-            **engine,
-        )
-        return vars(found) | (vars(found.interval) if found.interval else {})
+    def answer(
+        self, operation: Operation | None, model: Model, time: float | None
+    ) -> dict[str, Any]:
+        """An operation's result at one point, with the fields of its interval; or the totals."""
+        if operation is None:
+            return {resource: model.total(resource) for resource in RESOURCES}
+        settings = {key: getattr(self.study, key) for key in SETTINGS} | {"time": time}
+        with sharing(self.sweep.setup.cache):
+            found = vars(operation.call(model, settings, self.sweep.engine))
+        return found | (vars(found["interval"]) if found.get("interval") else {})
 
 
-def _measures(analyser: Analyser, diagram: kernel.Diagram, tables: Array) -> dict[str, Array]:
-    parts, step = [], max(8, _STEPS // len(diagram))
+def _measures(analyser: Analyser, solved: Probabilities, tables: Array) -> dict[str, Array]:
+    """Q, R and, if the tables have densities, the hazard rate, at each of their points."""
+    parts, step = [], max(1, _STEPS // solved.point_cost)
     for start in range(0, tables.shape[2], step):
         own = tables[:, :, start : start + step]
         inputs = own[0].ravel().data, own[1].ravel().data, own.shape[2]
         with analyser.afresh().job as job:
             job.begin("evaluating the diagram")
-            parts.append(np.array(kernel.evaluate(diagram, *inputs, job)))
-            if len(own) > 2:
-                slopes = np.reshape(kernel.gradient(diagram, *inputs, job), own[2].shape)
+            parts.append(np.array(solved.evaluate(*inputs, job)))
+            if len(own) > 2 and isinstance(solved, Conditionals):
+                slopes = np.reshape(solved.gradient(*inputs, job), own[2].shape)
                 parts[-1] = np.vstack(
                     [parts[-1], (slopes * own[2]).sum(axis=0) / parts[-1][1] + 0.0]
                 )

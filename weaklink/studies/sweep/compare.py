@@ -9,14 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from weaklink.api.operations import MEASURES
 from weaklink.api.options import FilePath, check_limit
 from weaklink.errors import InputError, some, warn
 from weaklink.numerics.control import ROUNDING, Array, quiet
-from weaklink.studies.sweep.definition import MEASURES
+from weaklink.studies.sweep.definition import SETTINGS
 from weaklink.studies.sweep.points import Numbers
 from weaklink.studies.sweep.results import Points, Results, defined, open_run, records
-
-_SETTINGS = ("age", "target", "between", "units", "suspended", "sample")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +83,7 @@ def _matching(old: Results, new: Results, measures: list[str]) -> dict[str | int
         raise InputError(f"{both} have no measure in common.")
     if odd := sorted(one.vary.keys() ^ other.vary.keys()):
         raise InputError(f"{both} have no point in common: only one varies {some(odd)}.")
-    differing = [key for key in _SETTINGS if getattr(one, key) != getattr(other, key)]
+    differing = [key for key in (*SETTINGS, "sample") if getattr(one, key) != getattr(other, key)]
     differing += ["samples"] * (bool(one.samples) != bool(other.samples))
     differing += ["seed"] * bool(one.samples and one.seed != other.seed)
     differing += ["time_unit"] * (len({one.time_unit, other.time_unit} - {None}) > 1)

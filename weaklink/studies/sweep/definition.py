@@ -5,42 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from weaklink.api.operations import MEASURED_BY, Operation
+from weaklink.model.fields import RESOURCES
 
 TIME = "time"  # among the names that vary, the mission time
+# The keys of a study that go, as arguments, to each operation that takes them.
+SETTINGS = ("age", "target", "between", "units", "suspended")
+
+
+def operation_of(measure: str) -> Operation | None:
+    """The operation that gives a measure; None for a cost or a weight, which is only a sum."""
+    return None if measure in RESOURCES else MEASURED_BY[measure]
 
 
 def takes_names(name: str) -> bool:
     """Are its values text, even if they look like numbers?"""
     return name.endswith(".choice")
-
-
-class Measure(NamedTuple):
-    operation: str
-    direction: int  # 1 if more is better, -1 if less is
-    needs: str | None = None  # the key of the study without which there is no such measure
-
-
-MEASURES = {
-    "reliability": Measure("analyze", 1),
-    "failure_probability": Measure("analyze", -1),
-    "hazard": Measure("analyze", -1),
-    "cost": Measure("total", -1),
-    "weight": Measure("total", -1),
-    "mttf": Measure("life", 1),
-    "std": Measure("life", -1),
-    "median": Measure("life", 1),
-    "design_life": Measure("life", 1, "target"),
-    "failure_rate": Measure("life", -1, "between"),
-    "expected_failures": Measure("life", -1, "between"),
-    "availability": Measure("availability", 1),
-    "unavailability": Measure("availability", -1),
-    "steady_state": Measure("availability", 1),
-    "steady_state_unavailability": Measure("availability", -1),
-    "failure_frequency": Measure("availability", -1),
-    "mean_up_time": Measure("availability", 1),
-    "mean_down_time": Measure("availability", -1),
-}
 
 
 @dataclass(frozen=True)

@@ -12,18 +12,19 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from weaklink.api.compiling import report
+from weaklink.api.analysers import setup_for
+from weaklink.api.operations import MEASURES
 from weaklink.api.options import EngineOptions, FilePath, Source, refuse_other_keywords
 from weaklink.api.revisions.designs import default_author
-from weaklink.engine.backends import check_engine
-from weaklink.engine.limits import Limits
+from weaklink.engine.limits import report_progress
 from weaklink.errors import InputError, warn
+from weaklink.model.fields import RESOURCES
 from weaklink.plain_data import to_plain
 from weaklink.storage import studies
 from weaklink.storage.location import Store, locate
 from weaklink.storage.results import build_hash
 from weaklink.studies.sweep import workers as study_workers
-from weaklink.studies.sweep.definition import MEASURES, Study
+from weaklink.studies.sweep.definition import Study
 from weaklink.studies.sweep.results import Cases, Results, defined, records
 from weaklink.studies.sweep.setup import prepare_study
 from weaklink.studies.sweep.statistics import centred_ranks
@@ -84,9 +85,7 @@ def study_run(
     refuse_other_keywords("study_run", options)
     if jobs is not None and not (isinstance(jobs, Integral) and jobs > 0):
         raise InputError(f"the number of jobs is {jobs!r}; it must be 1 or more.")
-    limits = Limits.parse(options.get("memory_limit"), options.get("time_limit"))
-    back_end = options.get("engine", "auto")
-    check_engine(back_end)
+    back_end, limits, _ = setup_for(options)
     checked, snapshots = prepare_study(study, models, db)
     store, definition = locate(db), json.dumps(to_plain(checked))
     engine = {"engine": back_end, "memory_limit": limits.memory, "time_limit": limits.seconds}
@@ -115,7 +114,7 @@ def study_run(
         )
         with closing(workers.chunks(orders)) as chunks:
             _keep(store, run, chunks)
-    report(f"{run.label}: summing up")
+    report_progress(f"{run.label}: summing up")
     return _outcome(Results(store, run))
 
 
@@ -125,7 +124,7 @@ def _keep(store: Store, run: studies.Run, chunks: Iterator[studies.Chunk]) -> No
         for chunk in chunks:
             held.append(chunk)
             done += chunk.points
-            report(f"{run.label}: {done:,} of {run.points:,} points")
+            report_progress(f"{run.label}: {done:,} of {run.points:,} points")
             if time.monotonic() > due:
                 ready, held, due = held, [], time.monotonic() + _SAVE_SECONDS
                 studies.save_chunks(store, run, ready)
@@ -147,7 +146,7 @@ def _outcome(results: Results) -> StudyRun:
     for message in notes.warnings:
         warn(message)
     empty = [name for name, one in summary.items() if one.mean is None]
-    unpriced = [name for name in empty if MEASURES[name].operation == "total"]
+    unpriced = [name for name in empty if name in RESOURCES]
     reason = (
         notes.reasons.most_common(1)[0][0]
         if notes.failed

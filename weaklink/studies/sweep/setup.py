@@ -11,6 +11,7 @@ from typing import Any
 
 from weaklink.api.exporting import model_text
 from weaklink.api.loading import load, looks_like_a_file
+from weaklink.api.operations import MEASURED_BY, OPERATIONS
 from weaklink.api.options import FilePath, Source
 from weaklink.errors import InputError, WeaklinkError, some, warn
 from weaklink.formats import read_document
@@ -25,7 +26,7 @@ from weaklink.model.formula import number_in
 from weaklink.model.overrides import apply_overrides
 from weaklink.storage.studies import Snapshot
 from weaklink.studies.sweep.array_formula import formula_over, moving_parameters
-from weaklink.studies.sweep.definition import MEASURES, TIME, Study, Subject, takes_names
+from weaklink.studies.sweep.definition import TIME, Study, Subject, operation_of, takes_names
 from weaklink.studies.sweep.deviates import distributions, lift_deviates, unambiguous
 from weaklink.studies.sweep.study_file import StudyFile, read_study
 
@@ -68,7 +69,7 @@ def prepare_study(
         )
     faults.raise_any()
     repairs = [name for name in (*study.vary, *study.sample) if name.endswith(".mttr")]
-    if repairs and all(MEASURES[name].operation != "availability" for name in study.measures):
+    if repairs and all(MEASURED_BY[name].name != "availability" for name in study.measures):
         warn(
             f"{file.places[repairs[0]]}: none of the study's measures allows for repair, so "
             f"{some(repairs)} cannot change them. Add one such as 'steady_state_unavailability' "
@@ -120,7 +121,7 @@ def _subject(model: Model, file: StudyFile, source: str) -> Subject:
         )
     firsts = {name: (study.vary.get(name) or ["0.5"])[0] for name in file.places if name != TIME}
     _check_names(model, file, firsts)
-    is_timed = any(MEASURES[name].operation == "analyze" for name in study.measures)
+    is_timed = OPERATIONS["analyze"] in map(operation_of, study.measures)
     ageing = [name for name in model.parts if not isinstance(model.components[name].life, Fixed)]
     if is_timed and ageing and _has_no_time(study) and model.mission_time is None:
         file.faults.add(source, f"{ageing[0]!r} of {model.source} has a life, so 'time' is needed.")

@@ -9,6 +9,7 @@ from decimal import Decimal
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
+from weaklink.api.operations import MEASURED_BY, MEASURES
 from weaklink.errors import InputError, warn
 from weaklink.formats.syntax.commas import doubtful_comma
 from weaklink.formats.syntax.document import Document, place
@@ -19,7 +20,7 @@ from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, Range
 from weaklink.model.formula import is_number, number_in
 from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
 from weaklink.model.slips import number_slip
-from weaklink.studies.sweep.definition import MEASURES, TIME, Distribution, Study, takes_names
+from weaklink.studies.sweep.definition import TIME, Distribution, Study, takes_names
 
 MAX_AXIS = 100_000
 _MAX_AXES = 1_000_000  # their values together
@@ -187,7 +188,7 @@ class _Reader:
                 self.fault(given["measures"], f"{name!r} is not a measure.{hint}")
             elif (key := MEASURES[name].needs) and key not in given:
                 self.fault(given["measures"], f"the measure {name!r} needs the key {key!r}.")
-            elif "age" in given and MEASURES[name].operation == "availability":
+            elif "age" in given and not MEASURED_BY[name].takes("age"):
                 self.fault(given["age"], f"the measure {name!r} takes no 'age'.")
         return [name for name in names if name in MEASURES] or list(Study.measures)
 

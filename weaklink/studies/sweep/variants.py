@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.api.compiling import Attempts
+from weaklink.api.analysers import setup_for
+from weaklink.api.operations import MEASURED_BY
 from weaklink.api.options import EngineOptions
 from weaklink.errors import InputError, listening
 from weaklink.formats import read_model_text
@@ -23,7 +24,7 @@ from weaklink.model.overrides import apply_overrides
 from weaklink.plain_data import from_plain
 from weaklink.studies.sweep.array_formula import Rounded
 from weaklink.studies.sweep.batch import Batch, UnsuitedError
-from weaklink.studies.sweep.definition import MEASURES, TIME, Study
+from weaklink.studies.sweep.definition import TIME, Study
 from weaklink.studies.sweep.deviates import lift_deviates, unambiguous
 from weaklink.studies.sweep.points import Grid
 
@@ -55,7 +56,7 @@ class Sweep:
         self.study, self.grid, subject = study, Grid(study), study.subjects[task.position]
         self.engine: EngineOptions = json.loads(task.engine)
         self.inputs, self.deviates = study.inputs(subject), subject.deviates
-        self.attempts = Attempts()
+        self.setup = setup_for(self.engine)
         self._last: tuple[object, Batch] | None = None  # chunk after chunk asks for the same
         with listening(quietly=True):
             draft = read_model_text(task.snapshot, subject.label, False)
@@ -71,7 +72,7 @@ class Sweep:
             if None not in (numbers := list(map(number_in, texts)))
         }
         self.has_arrays = study.age is None and all(
-            MEASURES[name].operation in ("analyze", "total") for name in study.measures
+            MEASURED_BY[name].name == "analyze" for name in study.measures
         )
         self.slow = [
             name

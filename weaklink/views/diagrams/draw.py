@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from numbers import Integral
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import Literal, Unpack
 
 from weaklink.api.loading import load, load_to_compare
 from weaklink.api.options import (
@@ -17,6 +17,7 @@ from weaklink.api.options import (
 )
 from weaklink.api.revisions.summaries import common_unit
 from weaklink.api.saving import Written, format_of, save
+from weaklink.engine.measures.results import Analysis
 from weaklink.errors import InputError, warn
 from weaklink.model.design import Model, Network, Structure
 from weaklink.views.diagrams import sheets
@@ -25,9 +26,6 @@ from weaklink.views.diagrams.labels import Labels
 from weaklink.views.diagrams.marks import Marks
 from weaklink.views.diagrams.numbers import PictureNumbers
 from weaklink.views.frame import changes_made
-
-if TYPE_CHECKING:
-    from weaklink.views.pages.review import Review
 
 _FORMATS = ("svg", "png", "pdf", "dot", "gv")
 
@@ -94,10 +92,11 @@ def labels_of(
     before: Model | None,
     time: float | None,
     engine: EngineOptions | None,
-    review: Review | None = None,
+    analysis: Analysis | None = None,
+    has_diagram: bool = True,
 ) -> Labels:
-    """With no `engine`, there are no numbers."""
-    numbers = None if engine is None else PictureNumbers(model, time, engine, review)
+    """What the boxes of a model's diagram say. With no `engine`, there are no numbers."""
+    numbers = None if engine is None else PictureNumbers(model, time, engine, analysis, has_diagram)
     if before is None:
         return Labels(model, numbers, numbers.weakest() if numbers else ())
     common_unit([before.time_unit, model.time_unit], "the models", "Draw each by itself.")

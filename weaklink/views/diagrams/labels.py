@@ -14,7 +14,8 @@ from weaklink.views.diagrams.outline import Item, Outliner
 from weaklink.views.numbers import count, short_probability
 
 if TYPE_CHECKING:
-    from weaklink.views.diagrams.numbers import Chance, PictureNumbers, Weakness
+    from weaklink.lives.base import Chance
+    from weaklink.views.diagrams.numbers import PictureNumbers, Weakness
 
 _MAX_DETAILS = 2
 _MAX_NAMED = 4

@@ -5,31 +5,26 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import groupby
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from weaklink.api.compiling import Analyser
+from weaklink.api.analysers import setup_for
 from weaklink.api.measures.analysis import analyze, importance
 from weaklink.api.options import EngineOptions
-from weaklink.engine.backends import compile_logic
 from weaklink.engine.limits import Job
-from weaklink.engine.probability import probabilities
-from weaklink.engine.system import system_of
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.gates import chances_of
+from weaklink.engine.measures.results import Analysis
 from weaklink.errors import LimitError, warn
-from weaklink.model.design import Gate, Model, Structure
-
-if TYPE_CHECKING:
-    from weaklink.views.pages.review import Review
+from weaklink.lives.base import Chance
+from weaklink.model.design import Model, Structure
 
 _WEAKEST = 3
 _MAX_TIED = 6
 _SECONDS_IF_TOO_HARD = 10.0
-
-
-class Chance(NamedTuple):
-    failed: float
-    working: float
 
 
 class Weakness(NamedTuple):
@@ -44,14 +39,18 @@ class Weakness(NamedTuple):
 class PictureNumbers:
     """`chances` is by component name or gate position. `missing` says why some are absent.
 
-    What a `review` of the model has found out is not worked out again.
+    A caller that has the model's `analysis`, or knows that it `has_diagram` or not, can say so.
     """
 
     def __init__(
-        self, model: Model, time: float | None, engine: EngineOptions, review: Review | None = None
+        self,
+        model: Model,
+        time: float | None,
+        engine: EngineOptions,
+        analysis: Analysis | None = None,
+        has_diagram: bool = True,
     ) -> None:
-        self._analyser, self._model, self.time = Analyser(model, engine), model, time
-        self._engine = "pyeda" if engine.get("engine") == "pyeda" else "native"
+        self._analyser, self._model, self.time = Analyser(model, setup_for(engine)), model, time
         self.whole: Chance | None = None
         self.chances: dict[str | int, Chance] = {}
         self.missing = ""
@@ -72,12 +71,12 @@ class PictureNumbers:
             for unit in units:
                 self._causes[unit].append(event)
         self._options = engine
-        self._is_too_hard = bool(review and not review.has_diagram)
+        self._is_too_hard = not has_diagram
         if len(self._events) < len(own):
             self.missing = self._analyser.why_unknown() or "no mission time is known"
             return
         try:
-            found = (review and review.analysis) or analyze(model, time, **engine)
+            found = analysis or analyze(model, time, **engine)
             self.whole = Chance(found.failure_probability, found.reliability)
         except LimitError as error:
             self._is_too_hard = True
@@ -122,35 +121,43 @@ class PictureNumbers:
         return Chance(math.fsum(failed), working)
 
     def compute(self, sources: Iterable[str | int]) -> None:
-        """Add these to `chances`, the smallest first, until a limit is reached."""
-        wanted = set(sources) - self.chances.keys()
-        limits, structure = self._analyser.job.limits, self._model.structure
-        if isinstance(structure, Structure) and structure.top in wanted and self.whole:
-            self.chances[structure.top] = self.whole  # which must not wait for the others
+        """Add these components and gates to `chances`, as far as the limits allow."""
+        model, (engine, limits, _), roots = self._model, self._analyser.setup, []
+        top = model.structure.top if isinstance(model.structure, Structure) else None
+        wanted = (set(sources) & self._known) - self.chances.keys()
+        for source in sorted(wanted, key=lambda s: (s, "") if isinstance(s, int) else (-1, s)):
+            if source != top and (isinstance(source, int) or model.components[source].copies):
+                roots.append(source)
+            elif chance := self.whole if source == top else self.unit(str(source)):
+                self.chances[source] = chance
         if self._is_too_hard:
             limits = replace(limits, seconds=min(limits.seconds, _SECONDS_IF_TOO_HARD))
+        job = Job(model.source, limits)
+        if roots and not self._is_too_hard:
+            with suppress(LimitError), job.sparing(0.5):
+                together = chances_of(model, roots, self.time, engine, job)
+                self.chances.update(zip(roots, together, strict=True))
+                return
+        # Together, one gate that is out of reach would cost all the others their numbers.
         try:
-            with Job(self._model.source, limits) as job:
-                for source in sorted(wanted, key=lambda s: s if isinstance(s, int) else -1):
-                    if chance := self._chance(source, job):
-                        self.chances[source] = chance
+            for root in roots:
+                (self.chances[root],) = chances_of(model, [root], self.time, engine, job)
         except LimitError as error:
             self._note_limit(error if limits == self._analyser.job.limits else None)
 
-    def _chance(self, source: str | int, job: Job) -> Chance | None:
-        structure = self._model.structure
-        if isinstance(source, str):
-            if self._model.components[source].copies is None:
-                return self.unit(source)
-            part = Structure("gates", (Gate("same", (source,)),), 0)
-        elif isinstance(structure, Structure) and source != structure.top:
-            part = replace(structure, top=source)
-        else:
-            return self.whole
-        system = system_of(replace(self._model, structure=part))
-        if not self._events.keys() >= set(system.names) or (units := system.at(self.time)) is None:
-            return None
-        return Chance(*probabilities(compile_logic(system.logic, self._engine, job), units, job))
+    @cached_property
+    def _known(self) -> set[str | int]:
+        """The components and gates whose units all have known chances."""
+        model, structure = self._model, self._model.structure
+        known: set[str | int] = {
+            name
+            for name in structure.components_under_top
+            if all(map(self.unit, model.components[name].unit_names(name)))
+        }
+        if isinstance(structure, Structure):
+            for index in structure.under_top:
+                known.update([index] if known.issuperset(structure.gates[index].inputs) else ())
+        return known
 
     def _note_limit(self, error: LimitError | None) -> None:
         if not self.missing:

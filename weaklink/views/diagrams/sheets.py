@@ -45,7 +45,9 @@ def outlines(labels: Labels, depth: float | None, page: Page) -> list[Item]:
         roots.append(labels.outliner.to_fit(top, lambda r: _fits(labels, r, page), len(roots) + 1))
         _compute(labels, _sources(roots[-1]))
         chances = labels.numbers.chances if labels.numbers else {}
-        top = labels.outliner.next_top(roots, {key: own.failed for key, own in chances.items()})
+        # Rounded, so that the last bit does not decide between gates that are alike.
+        rounded = {key: float(f"{own.failed:.11e}") for key, own in chances.items()}
+        top = labels.outliner.next_top(roots, rounded)
     return roots
 
 

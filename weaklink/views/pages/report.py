@@ -122,7 +122,8 @@ def diagram(
     review: Review | None = None,
 ) -> list[pages.Markup] | str:
     """The sheets for a page, or the reason that there are none."""
-    labels = labels_of(model, before, time, engine, review)
+    known = (review.analysis, review.has_diagram) if review else ()
+    labels = labels_of(model, before, time, engine, *known)
     page = sheets.PRINT if before is None else sheets.PRINT._replace(sheets=1)
     try:
         pictures = sheets.pictures(labels, sheets.outlines(labels, None, page), page, ())

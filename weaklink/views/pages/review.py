@@ -6,17 +6,21 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from weaklink.api.compiling import Analyser
-from weaklink.api.eliminating import NEEDS_DIAGRAM
+from weaklink.api.analysers import setup_for
 from weaklink.api.measures.analysis import analyze, importance
-from weaklink.api.measures.availability import Availability, availability
-from weaklink.api.measures.lifetime import Curve, Lifetime, life
+from weaklink.api.measures.availability import availability
+from weaklink.api.measures.lifetime import life
 from weaklink.api.measures.sets import cuts
+from weaklink.api.operations import MEASURED_BY
 from weaklink.api.options import EngineOptions
-from weaklink.api.requirements import REPAIR_MEASURES, Requirement
-from weaklink.api.results import Analysis, Importance, MinimalSets
+from weaklink.api.requirements import Requirement
 from weaklink.api.revisions.diff import Diff, diff
-from weaklink.engine.defaults import ELIMINATION
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.availability import Availability
+from weaklink.engine.measures.lifetime import Curve, Lifetime
+from weaklink.engine.measures.results import Analysis, Importance, MinimalSets
+from weaklink.engine.solvers.interface import WithDiagram
+from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
 from weaklink.errors import InputError, LimitError, cause_of
 from weaklink.model.design import Model
 from weaklink.storage.location import locate
@@ -40,7 +44,7 @@ class Review:
     def __init__(self, model: Model, time: float | None, limit: int, engine: EngineOptions) -> None:
         self.model, self.time, self.limit, self._engine = model, time, limit, engine
         self.left_out: dict[str, str] = {}
-        analyser = Analyser(model, engine, as_a_whole=True)
+        analyser = Analyser(model, setup_for(engine), as_a_whole=True)
         self.limits = analyser.job.limits
         self.ages = analyser.system.ages
         self.negates = not analyser.system.logic.is_monotone()
@@ -51,21 +55,18 @@ class Review:
         else:  # with no verdict there is no review, so a limit here is an error
             self.analysis = analyze(model, time, **engine)
         self.has_diagram = True
-        if self.analysis and self.analysis.engine == ELIMINATION:  # so that it is tried only once
-            analyser = analyser.afresh()
-            try:
-                with analyser.job:
-                    analyser.diagram()
+        if self.analysis and self.analysis.engine != analyser.engine:  # the first choice gave up
+            try:  # once, rather than for each result
+                analyser.afresh().solved(WithDiagram)
             except LimitError:
                 self.has_diagram = False
 
     def verdicts(self, requirements: Sequence[Requirement]) -> dict[str, bool]:
         return {one.text: one.is_met(self._result_with(one.measure)) for one in requirements}
 
-    def _result_with(self, measure: str) -> Analysis | Availability:
-        key = "availability" if measure in REPAIR_MEASURES else "analysis"
-        result = self.availability if measure in REPAIR_MEASURES else self.analysis
-        if result is None:
+    def _result_with(self, measure: str) -> object:
+        key = MEASURED_BY[measure].result.lower()  # its result is the attribute of that name
+        if (result := getattr(self, key)) is None:
             reason = self.left_out.get(key, "no component has an 'mttr'")
             raise InputError(f"{self.model.source}: a requirement cannot be checked: {reason}.")
         return result

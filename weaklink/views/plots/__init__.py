@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from weaklink.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from weaklink.api.measures.lifetime import Curve
-    from weaklink.api.results import Importance
     from weaklink.api.revisions.history import Comparison, History
+    from weaklink.engine.measures.lifetime import Curve
+    from weaklink.engine.measures.results import Importance
     from weaklink.studies.optimize.optimum import Optimum
     from weaklink.studies.sweep.show import StudyRows
     from weaklink.views.plots.sheet import Sheet

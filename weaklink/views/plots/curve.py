@@ -16,7 +16,7 @@ from weaklink.views.plots.sheet import Sheet
 from weaklink.views.plots.traces import trace
 
 if TYPE_CHECKING:
-    from weaklink.api.measures.lifetime import Curve
+    from weaklink.engine.measures.lifetime import Curve
 
 _DEPTH = 1e-12  # how far the scale reaches below the failure probability that matters
 _NEAR_ONE = 0.99

@@ -6,8 +6,9 @@ import math
 from dataclasses import replace
 from typing import Any, Unpack
 
-from weaklink.api.measures.lifetime import Curve, curve
+from weaklink.api.measures.lifetime import curve
 from weaklink.api.options import EngineOptions
+from weaklink.engine.measures.lifetime import Curve
 from weaklink.errors import listening
 from weaklink.model.design import Model
 

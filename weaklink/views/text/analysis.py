@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from weaklink.api.results import Analysis, ComponentImportance, Importance, MinimalSets
 from weaklink.engine.defaults import ELIMINATION, RECURSION
+from weaklink.engine.measures.results import Analysis, ComponentImportance, Importance, MinimalSets
 from weaklink.errors import warn
 from weaklink.model.design import Model, natural_key
 from weaklink.views import data

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from weaklink.api.measures.bounds import Bounds, Interval, PartialSums
+from weaklink.engine.measures.bounds.collected import Bounds, Interval, PartialSums
 from weaklink.model.design import Model
 from weaklink.views.frame import heading, omissions, precision
 from weaklink.views.layout import table

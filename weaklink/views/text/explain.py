@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 
-from weaklink.api.measures.explain import Explanation, Pivot, State
+from weaklink.engine.measures.structure.explanation import Explanation, Pivot, State
 from weaklink.model.design import Model
 from weaklink.views.data import csv_lines
 from weaklink.views.frame import heading, omissions, precision

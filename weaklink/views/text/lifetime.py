@@ -23,8 +23,8 @@ from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, rate, span
 
 if TYPE_CHECKING:
-    from weaklink.api.measures.availability import Availability
-    from weaklink.api.measures.lifetime import Curve, Lifetime, Period
+    from weaklink.engine.measures.availability import Availability
+    from weaklink.engine.measures.lifetime import Curve, Lifetime, Period
 
 CURVE_COLUMNS = {
     "time": "Time",

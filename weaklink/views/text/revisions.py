@@ -13,11 +13,11 @@ from weaklink.views.numbers import count, number, probability
 from weaklink.views.text.designs import change, measures_table, minute
 
 if TYPE_CHECKING:
-    from weaklink.api.results import MinimalSet
     from weaklink.api.revisions.designs import StoredResults
     from weaklink.api.revisions.diff import Diff
     from weaklink.api.revisions.find import Match, Matches
     from weaklink.api.revisions.history import Comparison
+    from weaklink.engine.measures.results import MinimalSet
 
 _MAX_NAMES = 12
 _HEADLINES = ("reliability", "mttf", "steady_state", "count")

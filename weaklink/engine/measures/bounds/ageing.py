@@ -5,34 +5,22 @@ from __future__ import annotations
 import math
 from array import array
 
-from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut
 from weaklink.engine.limits import Job
-from weaklink.engine.measures.bounds.from_sets import Chance
-from weaklink.lives.base import Exponential, Life
-from weaklink.lives.partial import IncreasingRate, PartlyKnown
+from weaklink.engine.solvers.interface import Probabilities
+from weaklink.lives.base import Chance, Exponential, Life
+from weaklink.lives.partial import IncreasingRate, PartlyKnown, extremes
 
 
 def reliability_range(
-    diagram: kernel.Diagram, lives: list[Life], time: float, job: Job
+    solved: Probabilities, lives: list[Life], time: float, job: Job
 ) -> tuple[Chance, Chance]:
-    """The least and the greatest reliability of a coherent system, with each unit at its worst
-    and at its best."""
+    """A coherent system's chances with every unit at its worst, and with every unit at its best."""
     ends = {life: extremes(life, time) for life in dict.fromkeys(lives)}
     chances = [chance for life in lives for chance in ends[life]]
-    up, down = (array("d", column) for column in zip(*chances, strict=True))
-    failed, working = kernel.evaluate(diagram, down, up, 2, job)
-    return Chance(working[0], failed[0]), Chance(working[1], failed[1])
-
-
-def extremes(life: Life, time: float) -> list[Chance]:
-    """The least and the greatest reliability of one unit."""
-    if isinstance(life, PartlyKnown):
-        least, most = life.hazard_range(time)
-        return [Chance(math.exp(-hazard), 0.0 - math.expm1(-hazard)) for hazard in (most, least)]
-    chances = life.at(time)
-    assert chances is not None
-    return [Chance(chances.working, chances.failed)] * 2
+    down, up = (array("d", column) for column in zip(*chances, strict=True))
+    worst, best = map(Chance, *solved.evaluate(down, up, 2, job))
+    return worst, best
 
 
 def longest_mean(lives: list[Life]) -> float:

@@ -1,6 +1,6 @@
 """Bounds on the probability that some set of a family occurs, from all its sets and no listing.
 
-For the minimal cuts that probability is Q, and for the minimal paths it is R.
+A `Chance` here is as for cuts: `failed` is that some set occurs. For paths, take its opposite.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from typing import NamedTuple
 from weaklink.engine import kernel
 from weaklink.engine.effort import within
 from weaklink.engine.limits import Job
+from weaklink.lives.base import Chance
 
 _MAX_PAIR_STEPS = 8_000_000
 _MAX_TRIPLE_STEPS = 3_000_000
@@ -25,16 +26,6 @@ _COST_SCALE = 2**32
 
 # A moment can be far outside the range of a float while the ratio of two is not.
 _WIDE = decimal.Context(prec=40, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
-
-
-class Chance(NamedTuple):
-    """A probability and its complement, each to full relative precision."""
-
-    value: float
-    complement: float
-
-    def opposite(self) -> Chance:
-        return Chance(self.complement, self.value)
 
 
 class Events(NamedTuple):

@@ -82,12 +82,9 @@ def _sum_of_products(products: list[list[tuple[int, bool]]], names: Sequence[str
 
 def _substituted(logic: Logic, failed: Mapping[int, bool]) -> Logic:
     builder = LogicBuilder(logic.variables)
-    moved = list(range(0, 2 * logic.variables + 2, 2))  # by signal
-    for unit, has_failed in failed.items():
-        moved[unit + 1] = TRUE if has_failed else FALSE
-    for gate in logic.gates:
-        moved.append(builder.like(gate, [moved[i >> 1] ^ (i & 1) for i in gate.inputs]))
-    return builder.finish(moved[logic.root >> 1] ^ (logic.root & 1))
+    constants = {unit: TRUE if has_failed else FALSE for unit, has_failed in failed.items()}
+    variables = [constants.get(unit, 2 * unit + 2) for unit in range(logic.variables)]
+    return builder.finish(builder.copy(logic, variables))
 
 
 def _nested(logic: Logic, names: Mapping[int, str], dual: bool) -> str:

@@ -10,12 +10,12 @@ from contextlib import suppress
 from weaklink.engine.limits import Job, OutOfReach
 from weaklink.engine.logic import Logic
 from weaklink.engine.logic.connectivity import AnyLogic
-from weaklink.engine.measures.bounds.ageing import extremes
 from weaklink.engine.solvers.bracket.combining import in_turns
 from weaklink.engine.solvers.bracket.ranges import Range
 from weaklink.engine.solvers.bracket.set_lists import list_ranges
 from weaklink.engine.solvers.bracket.trees import tree_ranges
 from weaklink.lives.base import Exponential, Fixed, Life
+from weaklink.lives.partial import extremes
 from weaklink.numerics.control import TOLERANCE
 
 FIRST_STEPS = 20_000
@@ -32,7 +32,6 @@ def best_range(logic: AnyLogic, lives: Sequence[Life], time: float | None, job: 
     """Of the system's failure: once it has closed to rounding, or else at the job's limits."""
     known, closed = Range(), resolution(lives)
     with suppress(OutOfReach), job, job.sparing(_LAST_SHARE):
-        job.refused = False
         if job.used:
             gc.collect()  # a failed attempt at the diagram may still hold its memory
         job.begin("narrowing the bounds")
@@ -48,7 +47,7 @@ def unit_ranges(lives: Sequence[Life], time: float | None) -> list[Range]:
     found = {}
     for life in dict.fromkeys(lives):
         worst, best = extremes(life, time or 0.0)
-        ends = Range(best.complement, worst.complement, worst.value, best.value)
+        ends = Range(best.failed, worst.failed, worst.working, best.working)
         found[life] = ends.widened(_error(life))
     return [found[life] for life in lives]
 

@@ -89,5 +89,5 @@ def _built(module: Module, order: list[int], steps: int, job: Job) -> tuple[Writ
         writer = Writer(len(order), job)
         builder = Builder(module.gates, range(0, 2 * len(order), 2), order, writer, job)
         if builder.run(most):
-            return writer, builder.export()
+            return writer, builder.export()[0]
     return None

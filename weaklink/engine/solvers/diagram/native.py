@@ -4,21 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from weaklink.engine.kernel import Diagram, Writer
+from weaklink.engine.kernel import Diagram, Forest, Writer
 from weaklink.engine.limits import Job
-from weaklink.engine.logic import Logic
+from weaklink.engine.logic import FALSE, TRUE, Logic
 from weaklink.engine.logic.modules import split
 from weaklink.engine.logic.simplify import simplify
 from weaklink.engine.solvers.diagram.race import race
+from weaklink.engine.solvers.diagram.solved import SolvedDiagram, SolvedForest
+from weaklink.engine.system import System
+
+
+def solve_gates(system: System, job: Job) -> SolvedDiagram:
+    return SolvedDiagram(compile_native(system.logic.as_logic(), job), system.logic)
+
+
+def solve_roots(system: System, job: Job) -> SolvedForest:
+    logic = system.logic.as_logic()
+    writer = Writer(logic.variables, job)
+    return SolvedForest(Forest(writer, write_logic(logic, range(logic.variables), writer, job)))
 
 
 def compile_native(logic: Logic, job: Job) -> Diagram:
     writer = Writer(logic.variables, job)
-    return writer.diagram(write_logic(logic, range(logic.variables), writer, job))
+    return writer.diagram(*write_logic(logic, range(logic.variables), writer, job))
 
 
-def write_logic(logic: Logic, variables: Sequence[int], writer: Writer, job: Job) -> int:
-    """Add the logic to a diagram, in which it has these variables, and return its edge."""
+def write_logic(logic: Logic, variables: Sequence[int], writer: Writer, job: Job) -> list[int]:
+    """Add the logic to a diagram, in which it has these variables, and give each root's edge."""
     job.begin("simplifying")
     logic = simplify(logic, job.beat)
     job.begin("building the diagram")
@@ -30,8 +42,8 @@ def write_logic(logic: Logic, variables: Sequence[int], writer: Writer, job: Job
             2 * writer.components + edges[leaf] if leaf in edges else 2 * variables[leaf - 1]
             for leaf in module.leaves
         ]
-        edges[module.signal] = race(module, leaves, writer, job)
-    top = logic.root >> 1
-    if top and top not in edges:
-        edges[top] = writer.add(variables[top - 1], 0, 1)
-    return edges.get(top, 0) ^ (logic.root & 1)
+        signals = [module.signal, *(signal for signal, _ in module.roots)]
+        edges.update(zip(signals, race(module, leaves, writer, job), strict=True))
+    for signal in sorted({root >> 1 for root in logic.roots} - edges.keys()):
+        edges[signal] = writer.add(variables[signal - 1], FALSE, TRUE) if signal else FALSE
+    return [edges[root >> 1] ^ (root & 1) for root in logic.roots]

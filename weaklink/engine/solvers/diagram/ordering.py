@@ -33,9 +33,12 @@ class _Shape:
         self.leaves = len(module.leaves)
         self.inputs: list[list[int]] = [[]] * (self.leaves + 1)
         self.weight = [1.0] * (self.leaves + 1)  # leaves below a signal, with repeats
-        self.readers = [0] * (self.leaves + 1 + len(module.gates))
-        for gate in module.gates:
-            inputs = [literal >> 1 for literal in gate.inputs]
+        gates = [[literal >> 1 for literal in gate.inputs] for gate in module.gates]
+        if module.roots:  # the walks start from a gate above all that no other gate reads
+            unread = {own for _, own in module.roots}.difference(*gates)
+            gates += [[*sorted(unread), self.leaves + len(gates)]] if unread else []
+        self.readers = [0] * (self.leaves + 1 + len(gates))
+        for inputs in gates:
             self.inputs.append(inputs)
             self.weight.append(sum([self.weight[signal] for signal in inputs]))
             for signal in inputs:

@@ -13,10 +13,12 @@ from typing import Any
 
 from pyeda.boolalg import bdd
 
-from weaklink.engine.kernel import Diagram, Writer
+from weaklink.engine.kernel import Forest, Writer
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AND, XOR, Operation
 from weaklink.engine.logic.connectivity import AnyLogic
+from weaklink.engine.solvers.diagram.solved import SolvedDiagram, SolvedForest
+from weaklink.engine.system import System
 from weaklink.errors import LimitError
 
 _MAX_VARIABLES = 400  # pyeda recurses about twice for each
@@ -26,7 +28,17 @@ _MAX_UNWATCHED_VARIABLES = 16
 _LOCK = threading.Lock()
 
 
-def compile_pyeda(logic: AnyLogic, job: Job) -> Diagram:
+def solve_with_pyeda(system: System, job: Job) -> SolvedDiagram:
+    writer, (edge,) = _compile(system.logic, job)
+    return SolvedDiagram(writer.diagram(edge), system.logic)
+
+
+def solve_roots_with_pyeda(system: System, job: Job) -> SolvedForest:
+    return SolvedForest(Forest(*_compile(system.logic, job)))
+
+
+def _compile(logic: AnyLogic, job: Job) -> tuple[Writer, list[int]]:
+    """The nodes of the roots' BDDs, and the edge of each root."""
     job.begin("building the diagram with pyeda")
     too_deep = LimitError(
         f"{job.subject}: {logic.variables:,} components are too many for pyeda, which takes up to "
@@ -43,7 +55,7 @@ def compile_pyeda(logic: AnyLogic, job: Job) -> Diagram:
             for gate in logic.gates:
                 job.beat()
                 signals.append(_apply(gate, [_literal(signals, i) for i in gate.inputs]))
-            return _flatten(_literal(signals, logic.root), variables, job)
+            return _flatten([_literal(signals, root) for root in logic.roots], variables, job)
         except RecursionError:
             raise too_deep from None
 
@@ -62,14 +74,15 @@ def _apply(gate: Operation, inputs: list[Any]) -> Any:
     return at_least[-1]
 
 
-def _flatten(function: Any, variables: list[Any], job: Job) -> Diagram:
+def _flatten(functions: list[Any], variables: list[Any], job: Job) -> tuple[Writer, list[int]]:
     position = {variable.uniqid: index for index, variable in enumerate(variables)}
     writer = Writer(len(variables), job)
     edges = {bdd.BDDNODEZERO: 0, bdd.BDDNODEONE: 1}
-    for node in sorted(function.dfs_postorder(), key=lambda node: -node.root):
+    nodes = (node for function in functions for node in function.dfs_postorder())
+    for node in sorted(nodes, key=lambda node: -node.root):
         if node not in edges:
             edges[node] = writer.add(position[node.root], edges[node.lo], edges[node.hi])
-    return writer.diagram(edges[function.node])
+    return writer, [edges[function.node] for function in functions]
 
 
 @contextmanager

@@ -16,8 +16,8 @@ _LEADER_SHARE = 16
 _GROWTH = 1.5
 
 
-def race(module: Module, leaves: Sequence[int], writer: Writer, job: Job) -> int:
-    """Write the module's BDD in the first order to finish, and return its edge.
+def race(module: Module, leaves: Sequence[int], writer: Writer, job: Job) -> list[int]:
+    """Write the module's BDD in the first order to finish. Gives its edge, then its roots' edges.
 
     Each round, all orders run up to one step count, and the one that had joined the most inputs by
     then runs on well past it. Counting steps, not seconds, makes the winner repeatable.
@@ -25,15 +25,18 @@ def race(module: Module, leaves: Sequence[int], writer: Writer, job: Job) -> int
     orders = candidate_orders(module)
     steps = _HEAD_START + _HEAD_START_PER_INPUT * sum([len(gate.inputs) for gate in module.gates])
     field = _Field(job, len(module.gates))
-    field.builders.append(Builder(module.gates, leaves, next(orders), writer, job))
-    edge = field.advance(field.builders[0], steps)
-    if edge is None:
-        field.builders += [Builder(module.gates, leaves, order, writer, job) for order in orders]
+    kept = [own for _, own in module.roots]
+    field.builders.append(Builder(module.gates, leaves, next(orders), writer, job, kept))
+    edges = field.advance(field.builders[0], steps)
+    if edges is None:
+        field.builders += [
+            Builder(module.gates, leaves, order, writer, job, kept) for order in orders
+        ]
     steps //= 4
-    while edge is None:
-        edge = field.run_round(steps)
+    while edges is None:
+        edges = field.run_round(steps)
         steps = int(steps * _GROWTH)
-    return edge
+    return edges
 
 
 class _Field:
@@ -41,18 +44,18 @@ class _Field:
         self.job, self.gates = job, gates
         self.builders: list[Builder] = []
 
-    def run_round(self, steps: int) -> int | None:
+    def run_round(self, steps: int) -> list[int] | None:
         for builder in list(self.builders):
-            if (edge := self.advance(builder, steps)) is not None:
-                return edge
+            if (edges := self.advance(builder, steps)) is not None:
+                return edges
         if not self.builders:
             raise MemoryError
         leader = max(self.builders, key=lambda builder: bisect_right(builder.splits(), steps))
         self.job.detail = f"gate {leader.done + 1:,} of {self.gates:,}"
         return self.advance(leader, steps * _LEADER_SHARE)
 
-    def advance(self, builder: Builder, steps: int) -> int | None:
-        """The edge, if the builder finishes. One that runs out of memory leaves the race."""
+    def advance(self, builder: Builder, steps: int) -> list[int] | None:
+        """The edges, if the builder finishes. One that runs out of memory leaves the race."""
         try:
             finished = builder.run(steps)
         except MemoryError:

@@ -40,15 +40,19 @@ class Plan(NamedTuple):
     pairs: list[_Pair]  # the two parts of each join, which come before it
     scopes: list[_Scope]  # the signals that each table and join shares with the rest
 
+    @property
+    def cost(self) -> int:
+        return _cost(self.scopes, self.pairs)
+
 
 def plan_joins(logic: Logic, seed: int, job: Job) -> Plan:
     """Raises LeftOut if no order is found that is worth trying. Votes must have few inputs."""
     best = _plan(logic, _ATTEMPTS * seed, job)
     for attempt in range(1, _ATTEMPTS):
-        if _cost(best.scopes, best.pairs) > _CHEAP:
+        if best.cost > _CHEAP:
             with suppress(LeftOut):
                 other = _plan(logic, _ATTEMPTS * seed + attempt, job)
-                best = min(best, other, key=lambda plan: _cost(plan.scopes, plan.pairs))
+                best = min(best, other, key=lambda plan: plan.cost)
     _require(best.scopes, best.pairs, _COST_PER_BYTE * job.limit)
     return best
 

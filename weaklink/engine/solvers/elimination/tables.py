@@ -8,14 +8,15 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from operator import mul
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut, within
-from weaklink.engine.kernel import Factor
+from weaklink.engine.kernel import Diagram, Factor
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AND, AT_LEAST, FALSE, TRUE, XOR, Logic, LogicBuilder, Operation
 from weaklink.engine.logic.modules import Module, split
@@ -23,76 +24,113 @@ from weaklink.engine.logic.simplify import place
 from weaklink.engine.logic.untangle import untangle
 from weaklink.engine.solvers.diagram.race import race
 from weaklink.engine.solvers.elimination.join_order import Plan, plan_joins, scope_of
-from weaklink.engine.system import UnitChances
+from weaklink.engine.solvers.interface import (
+    SMALLEST_EXACT,
+    Floats,
+    Probabilities,
+    warn_of_underflow,
+    without_underflow,
+)
+from weaklink.engine.system import System, UnitChances
+from weaklink.lives.base import LifePoint
 
 _DIAGRAM_STEPS = 5_000_000  # for each module
 _MAX_VOTERS = 6  # a vote's table has a row for each state of its inputs
 _MAX_TALLIES = 10_000
 _MAX_CANCELLATION = 1e4
+_STEPS_PER_TABLE = 25_000  # what making one costs in Python, beside the work on its rows
 
 
-class Chance(NamedTuple):
-    """Of one signal."""
+class Signal(NamedTuple):
+    """The chance of one gate or unit, and how it changes with time."""
 
-    true: float
-    false: float
-    slope: float = 0.0  # of `true`, over time
+    failed: float
+    working: float
+    slope: float = 0.0  # of `failed`
     swing: float = 0.0  # the slope as it would be if none of its terms cancelled
 
-    def negated(self) -> Chance:
-        return Chance(self.false, self.true, -self.slope, self.swing)
-
-    @property
-    def has_precise_slope(self) -> bool:
-        return self.swing <= _MAX_CANCELLATION * abs(self.slope)
+    def of(self, literal: int) -> Signal:
+        """This, or its negation if the literal is negated."""
+        return Signal(self.working, self.failed, -self.slope, self.swing) if literal & 1 else self
 
 
-_NEVER = Chance(0.0, 1.0)
+_NEVER = Signal(0.0, 1.0)
+_Method: TypeAlias = Callable[[list[Signal], Job], Signal]  # a module's chance, from its leaves'
 
 
-def eliminate(
-    logic: Logic, units: UnitChances, job: Job, seed: int = 0, diagram_steps: int = _DIAGRAM_STEPS
-) -> Chance:
-    """The chance that the system has failed. Raises LeftOut if that is out of reach.
+class Elimination(Probabilities):
+    """A plan for each module, made once and then followed at each point.
 
-    The densities must be finite. Each seed gives another order of elimination. A module is first
-    given `diagram_steps` to build its own diagram.
+    Raises LeftOut if no plan is worth trying. Each seed gives another order of elimination. A
+    module is first given `diagram_steps` to build a diagram of its own.
     """
-    job.begin("simplifying")
-    logic = untangle(logic, job.beat)
-    chances = {0: _NEVER}
-    for signal, (failed, working, density) in enumerate(zip(*units, strict=True), 1):
-        chances[signal] = Chance(failed, working, density, abs(density))
-    for module in split(logic):
+
+    def __init__(
+        self, system: System, job: Job, seed: int = 0, diagram_steps: int = _DIAGRAM_STEPS
+    ) -> None:
+        job.begin("simplifying")
+        logic = untangle(system.logic.as_logic(), job.beat)
+        self._root, self.point_cost = logic.root, 1
+        self._modules: list[tuple[Module, _Method]] = []
+        for module in split(logic):
+            job.begin("summing out the gates")
+            method, cost = _by_diagram(module, diagram_steps, job) or _by_tables(module, seed, job)
+            self._modules.append((module, method))
+            self.point_cost += cost + _STEPS_PER_TABLE
+
+    def top(self, units: Iterable[tuple[float, ...]], job: Job) -> Signal:
+        """The system's signal, from each unit's Q, R and perhaps slope and swing."""
         job.begin("summing out the gates")
-        leaves = [chances[leaf] for leaf in module.leaves]
-        with suppress(LeftOut), within(diagram_steps, "the diagram", job):
-            chances[module.signal] = _by_diagram(module, leaves, job)
-        if module.signal not in chances:
-            chances[module.signal] = _by_tables(module, leaves, seed, job)
-    top = chances[logic.root >> 1]
-    return top.negated() if logic.root & 1 else top
+        signals = dict(enumerate([_NEVER, *(Signal(*unit) for unit in units)]))
+        for module, method in self._modules:
+            signals[module.signal] = method([signals[leaf] for leaf in module.leaves], job)
+        return signals[self._root >> 1].of(self._root)
+
+    def evaluate(
+        self, failed: Floats, working: Floats, points: int, job: Job
+    ) -> tuple[array[float], array[float]]:
+        each = (zip(failed[n::points], working[n::points], strict=True) for n in range(points))
+        tops = [self.top(units, job) for units in each]
+        return array("d", [top.failed for top in tops]), array("d", [top.working for top in tops])
+
+    def at(self, units: UnitChances, job: Job, *, with_density: bool = False) -> LifePoint:
+        columns = (*units, map(abs, units.density)) if with_density else units[:2]
+        failed, working, slope, swing = self.top(zip(*columns, strict=True), job)
+        if failed < SMALLEST_EXACT:
+            warn_of_underflow(failed, job, is_above_zero=False)
+        is_precise = with_density and swing <= _MAX_CANCELLATION * abs(slope)
+        return LifePoint(
+            failed, without_underflow(working), slope + 0.0 if is_precise else math.nan
+        )
 
 
-def _by_diagram(module: Module, leaves: list[Chance], job: Job) -> Chance:
-    writer = kernel.Writer(len(leaves), job)
-    diagram = writer.diagram(race(module, range(0, 2 * len(leaves), 2), writer, job))
-    trues, falses, slopes, swings = (array("d", column) for column in zip(*leaves, strict=True))
-    (true,), (false,) = kernel.evaluate(diagram, trues, falses, 1, job)
+def _by_diagram(module: Module, steps: int, job: Job) -> tuple[_Method, int] | None:
+    """A method and its cost, if the module's diagram takes no more than these steps."""
+    size = len(module.leaves)
+    with suppress(LeftOut), within(steps, "the diagram", job):
+        writer = kernel.Writer(size, job)
+        diagram = writer.diagram(*race(module, range(0, 2 * size, 2), writer, job))
+        return partial(_from_diagram, diagram), len(diagram)
+    return None
+
+
+def _from_diagram(diagram: Diagram, leaves: list[Signal], job: Job) -> Signal:
+    down, up, slopes, swings = (array("d", column) for column in zip(*leaves, strict=True))
+    (failed,), (working,) = kernel.evaluate(diagram, down, up, 1, job)
     if not any(swings):
-        return Chance(true, false)
-    gradient = kernel.gradient(diagram, trues, falses, 1, job)
+        return Signal(failed, working)
+    gradient = kernel.gradient(diagram, down, up, 1, job)
     slope, swing = map(mul, gradient, slopes), map(mul, map(abs, gradient), swings)
-    return Chance(true, false, math.fsum(slope), math.fsum(swing))
+    return Signal(failed, working, math.fsum(slope), math.fsum(swing))
 
 
-def _by_tables(module: Module, leaves: list[Chance], seed: int, job: Job) -> Chance:
+def _by_tables(module: Module, seed: int, job: Job) -> tuple[_Method, int]:
     logic = _without_wide_votes(module)
-    if logic.gates:
-        top = _join_all(plan_joins(logic, seed, job), leaves, job)
-    else:
-        top = [_NEVER, *leaves][logic.root >> 1]
-    return top.negated() if logic.root & 1 else top
+    if not logic.gates:
+        return lambda leaves, _: [_NEVER, *leaves][logic.root >> 1].of(logic.root), 0
+    plan = plan_joins(logic, seed, job)
+    cost = plan.cost + _STEPS_PER_TABLE * len(plan.scopes)
+    return lambda leaves, job: _join_all(plan, leaves, job).of(logic.root), cost
 
 
 def _without_wide_votes(module: Module) -> Logic:
@@ -117,7 +155,7 @@ def _tally(builder: LogicBuilder, threshold: int, inputs: list[int]) -> int:
     return at_least[threshold]
 
 
-def _join_all(plan: Plan, leaves: list[Chance], job: Job) -> Chance:
+def _join_all(plan: Plan, leaves: list[Signal], job: Job) -> Signal:
     slopes = any(leaf.swing for leaf in leaves)
     one = Factor([], [(0, 1.0, 0.0, 0.0)], slopes, job)
     unweighed = dict(enumerate(leaves, 1))
@@ -139,14 +177,14 @@ def _join_all(plan: Plan, leaves: list[Chance], job: Job) -> Chance:
     # The larger is best had from the smaller, and then cannot round past 1.
     true, false = (true, 1 - true) if true <= false else (1 - false, false)
     if true_swing <= false_swing:
-        return Chance(true, false, rise, true_swing)
-    return Chance(true, false, -fall, false_swing)
+        return Signal(true, false, rise, true_swing)
+    return Signal(true, false, -fall, false_swing)
 
 
-def _weights(chance: Chance) -> list[tuple[int, float, float, float]]:
+def _weights(chance: Signal) -> list[tuple[int, float, float, float]]:
     rows = [
-        (0, chance.false, -chance.slope, chance.swing),
-        (1, chance.true, chance.slope, chance.swing),
+        (0, chance.working, -chance.slope, chance.swing),
+        (1, chance.failed, chance.slope, chance.swing),
     ]
     return [row for row in rows if any(row[1:])]
 

@@ -81,4 +81,4 @@ def _vote(need: int, units: Sequence[Sequence[int]], leaves: Leaves, job: Job) -
     part = Part(need, tuple(tuple(numbers[variable] for variable in unit) for unit in units))
     builder = LogicBuilder(len(variables))
     logic = builder.finish(part.failure(builder))
-    return leaves.of_edge(write_logic(logic, variables, leaves.writer, job))
+    return leaves.of_edge(*write_logic(logic, variables, leaves.writer, job))

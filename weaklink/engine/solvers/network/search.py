@@ -6,14 +6,21 @@ from weaklink.engine.kernel import Diagram, Frontier, Writer
 from weaklink.engine.limits import Job
 from weaklink.engine.logic.connectivity import Connectivity
 from weaklink.engine.solvers.diagram.native import compile_native
+from weaklink.engine.solvers.diagram.solved import SolvedDiagram
 from weaklink.engine.solvers.network.leaves import Leaves, causes_of
 from weaklink.engine.solvers.network.link_order import link_order
 from weaklink.engine.solvers.network.program import Program
 from weaklink.engine.solvers.network.reduction import Piece, reduce_network
+from weaklink.engine.system import System
 
 _MAX_VERTICES = {False: 63, True: 32}  # on the frontier, by whether it is directed
 _MAX_FLAGS = 64
 _FIRST_NEEDS = 3
+
+
+def solve_network(system: System, job: Job) -> SolvedDiagram:
+    assert isinstance(system.logic, Connectivity)
+    return SolvedDiagram(compile_network(system.logic, job), system.logic)
 
 
 def compile_network(network: Connectivity, job: Job) -> Diagram:

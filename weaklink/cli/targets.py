@@ -1,4 +1,4 @@
-"""The command that chooses copies and choices."""
+"""The commands that work back from a target, to a value or to the best design."""
 
 from __future__ import annotations
 
@@ -9,14 +9,51 @@ import click
 import weaklink
 from weaklink.cli.options import (
     engine_options,
+    json_option,
     model_options,
-    output_format,
+    on_model,
     pairs_like,
     table_options,
-    take_model,
 )
-from weaklink.cli.output import progress, show_result
+from weaklink.cli.output import show_result
 from weaklink.cli.plotting import model_title, plot_option, write_plot
+
+
+@click.command()
+@click.option(
+    "--for",
+    "name",
+    required=True,
+    metavar="NAME",
+    help="What to vary: a parameter, a COMPONENT.FIELD, or time.",
+)
+@click.option("--reliability", metavar="R", help="The least reliability, as 0.999 or 99.9%.")
+@click.option("--failure-probability", metavar="Q", help="The greatest failure probability.")
+@click.option("--mttf", type=float, metavar="M", help="The least mean life.")
+@click.option(
+    "--range",
+    type=(float, float),
+    metavar="LO HI",
+    help="The values to search.  [default: a wide range that suits NAME]",
+)
+@model_options
+@engine_options
+@json_option
+def solve(**options: Any) -> None:
+    """Find the value or the count that meets a target.
+
+    If no value does, the error says the best that can be reached.
+
+    \b
+    Example:
+      weaklink solve cooling.yaml --for pump-a.copies --reliability 99.9%
+    """
+    from weaklink.views.text import solve as solving
+
+    if sum(options[key] is not None for key in ("reliability", "failure_probability", "mttf")) != 1:
+        raise click.UsageError("Give one of --reliability, --failure-probability and --mttf.")
+    model, result = on_model(weaklink.solve, options)
+    show_result(result, solving.solution_table(model, result))
 
 
 @click.command()
@@ -58,15 +95,9 @@ def optimize(plot: str | None, **options: Any) -> None:
     """
     from weaklink.views.text import optimize as optimizing
 
-    form, store = output_format(options), options["db"]
     if plot is not None and not options["pareto"]:
         raise click.UsageError("--plot draws the front; give --pareto too.")
-    with progress():
-        model = take_model(options)
-        result = weaklink.optimize(model, db=store, **options)
-    show_result(form, result, optimizing.optimum_table(model, result), optimizing.csv_lines(result))
+    model, result = on_model(weaklink.optimize, options, db=options["db"])
+    show_result(result, optimizing.optimum_table(model, result), optimizing.csv_lines(result))
     if plot is not None:  # last, so that a failure here cannot hide a commit
         write_plot(result, plot, model_title(model))
-
-
-COMMANDS = (optimize,)

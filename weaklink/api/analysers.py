@@ -1,0 +1,58 @@
+"""From an operation's keywords to the engine's `Setup` and `Analyser`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from weaklink.api.loading import load
+from weaklink.api.options import EngineOptions, Options, Source, mission_time, split_options
+from weaklink.engine.limits import Limits
+from weaklink.engine.measures.analyser import Analyser, Setup
+from weaklink.engine.solvers.cache import Cache
+from weaklink.engine.solvers.policy import check_engine
+from weaklink.storage.location import locate
+
+_shared: ContextVar[Cache | None] = ContextVar("shared", default=None)
+
+
+class _Diagrams:
+    """The store of diagrams that the engine is handed. Only its use imports SQLAlchemy."""
+
+    def load(self, address: str, key: tuple[str, str, int]) -> bytes | None:
+        from weaklink.storage.diagrams import load_diagram
+
+        return load_diagram(locate(address), key)
+
+    def save(self, address: str, key: tuple[str, str, int], data: bytes) -> None:
+        from weaklink.storage.diagrams import save_diagram
+
+        save_diagram(locate(address), key, data)
+
+
+def setup_for(options: EngineOptions) -> Setup:
+    """The checked engine and limits, with a cache for one operation."""
+    limits = Limits.parse(options.get("memory_limit"), options.get("time_limit"))
+    check_engine(engine := options.get("engine", "auto"))
+    return Setup(engine, limits, _shared.get() or Cache(_Diagrams()))
+
+
+@contextmanager
+def sharing(cache: Cache) -> Iterator[None]:
+    """Let the operations called within use this cache. They must all have the same limits."""
+    token = _shared.set(cache)
+    try:
+        yield
+    finally:
+        _shared.reset(token)
+
+
+def prepare(
+    source: Source, time: float | None, options: Options, *, as_a_whole: bool = False
+) -> tuple[Analyser, float | None]:
+    """The loaded model's analyser, and the time that applies."""
+    loading, engine = split_options(options)
+    model = load(source, **loading)
+    analyser = Analyser(model, setup_for(engine), as_a_whole=as_a_whole)
+    return analyser, mission_time(time, model.mission_time)

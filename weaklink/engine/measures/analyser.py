@@ -1,0 +1,196 @@
+"""One model, ready for measures: its system, its job, and its solutions as they are needed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container
+from copy import copy
+from typing import TYPE_CHECKING, NamedTuple
+
+from weaklink.engine.kernel import Diagram
+from weaklink.engine.limits import Job, Limits
+from weaklink.engine.measures.coherence import negated_units, restoring_units
+from weaklink.engine.solvers import policy
+from weaklink.engine.solvers.cache import Cache
+from weaklink.engine.solvers.interface import (
+    SMALLEST_EXACT,
+    Conditionals,
+    Probabilities,
+    Solved,
+    WithDiagram,
+)
+from weaklink.engine.solvers.policy import Need
+from weaklink.engine.system import UnitChances, system_of
+from weaklink.errors import InputError
+from weaklink.lives.base import Fixed, Life
+from weaklink.lives.partial import PartlyKnown
+from weaklink.model.design import Model
+from weaklink.numerics.control import TOLERANCE
+
+if TYPE_CHECKING:
+    from weaklink.engine.measures.system_life import SystemLife
+
+_FEWEST_SURVIVORS = 1e-200
+
+
+class Setup(NamedTuple):
+    """How the models of one operation are solved."""
+
+    engine: str
+    limits: Limits
+    cache: Cache
+
+
+class Analyser:
+    """What every measure starts from. Do the work inside `with analyser.job:`.
+
+    `as_a_whole` says that nothing will be asked about single components, only about the system.
+    """
+
+    def __init__(self, model: Model, setup: Setup, *, as_a_whole: bool = False) -> None:
+        self.model, self.setup = model, setup
+        self.job = Job(model.source, setup.limits)
+        system = system_of(model)
+        self.system = policy.simplest_whole(system, setup.engine) if as_a_whole else system
+        self._solved: list[Solved] = []  # the latest first, as it answers the most
+
+    def afresh(self) -> Analyser:
+        """The same, for further work that has limits of its own."""
+        other = copy(self)
+        other.job = Job(self.model.source, self.setup.limits)
+        return other
+
+    def solved(self, need: type[Need], *, optional: bool = False) -> Need:
+        """The system, solved for this need by whatever method `policy.solve` chooses."""
+        for known in self._solved:
+            if isinstance(known, need):
+                return known
+        engine, _, cache = self.setup
+        found = policy.solve(self.system, need, self.job, cache, engine, optional=optional)
+        self._solved.insert(0, found)
+        return found
+
+    def diagram(self) -> Diagram:
+        return self.solved(WithDiagram).diagram
+
+    @property
+    def engine(self) -> str:
+        """The name of the solver that was last used, or else of the one that would be tried."""
+        if self._solved:
+            return self._solved[0].engine
+        return policy.first_choice(self.system, Probabilities, self.setup.engine).name
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.model.time_unit or None
+
+    def first_component_where(self, holds: Callable[[Life], bool]) -> str | None:
+        """The name of the first component that has a unit of whose life this holds."""
+        pairs = zip(self.system.components, self.system.lives, strict=True)
+        return next((name for name, life in pairs if holds(life)), None)
+
+    def non_monotone_units(
+        self, among: Container[int] | None = None, *, optional: bool = False
+    ) -> list[int]:
+        """The units whose failure can bring the system back. With none, the system is coherent.
+
+        If some unit is negated, the diagram decides, so a NOT that cancels out does not count.
+        """
+        negated = [
+            unit for unit in negated_units(self.system.logic) if among is None or unit in among
+        ]
+        if not negated:
+            return []
+        return restoring_units(
+            self.solved(WithDiagram, optional=optional).diagram, negated, self.job
+        )
+
+    def known_chances(self, time: float | None) -> UnitChances | None:
+        """The units' chances; None if one needs a time, or has no known distribution."""
+        with self.job:
+            self.job.begin("working out the lives")
+            return self.system.at(time)
+
+    def chances(self, time: float | None) -> UnitChances:
+        """The units' chances. It is an error if they are not all known."""
+        units = self.known_chances(time)
+        if units is None:
+            self.require_distributions()
+            raise self.no_time()
+        return units
+
+    def no_time(self) -> InputError:
+        name = self.first_component_where(lambda life: not isinstance(life, Fixed))
+        return InputError(
+            f"{self.model.source}: {name!r} has a life, so a mission time is needed. "
+            "Give --time T, or 'mission_time' in the model."
+        )
+
+    def why_unknown(self) -> str | None:
+        name = self.first_component_where(lambda life: isinstance(life, PartlyKnown))
+        return name and f"only the ageing class of {name!r} is known, not its distribution"
+
+    def require_distributions(self) -> None:
+        if cause := self.why_unknown():
+            raise InputError(f"{self.model.source}: {cause}. Use `weaklink bounds`.")
+
+    @property
+    def tolerance(self) -> float | None:
+        """The relative error that the units' chances may have; None if it is only rounding."""
+        return TOLERANCE if self.first_component_where(lambda life: life.is_numerical) else None
+
+    @property
+    def faintest(self) -> float:
+        """The least reliability that has digits enough for a hazard rate."""
+        return _FEWEST_SURVIVORS if self.tolerance else SMALLEST_EXACT
+
+    def why_no_life(self, *, optional: bool = False) -> str | None:
+        """Why the system can work again after it has failed, if it can."""
+        if name := self.first_component_where(lambda life: not life.stays_failed):
+            return f"{name!r} can be repaired, so the system has no one time of failure"
+        names, lives = self.system.names, self.system.lives
+        ageing = {unit for unit, life in enumerate(lives) if not isinstance(life, Fixed)}
+        if ageing and (units := self.non_monotone_units(ageing, optional=optional)):
+            return (
+                f"the system is not coherent: a failure of {names[units[0]]!r} can bring it back, "
+                "so it has no one time of failure"
+            )
+        return None
+
+    def why_no_whole_life(self) -> str | None:
+        """Why the model holds only while failures are rare, if it does."""
+        for name, cause in self.model.common_causes.items():
+            if cause.split == "probability" and not isinstance(cause.lives[1], Fixed):
+                return (
+                    f"the common cause {name!r} splits a probability, which holds only while "
+                    "failures are rare: its members may then never fail. For a whole life, use "
+                    f"--set {name}.split=hazard"
+                )
+        return None
+
+    def over_time(self) -> SystemLife:
+        """The system's chances as a function of time, whether or not it has a life."""
+        from weaklink.engine.measures.system_life import SystemLife
+
+        self.require_distributions()
+        return SystemLife(self.solved(Conditionals), self.system.lives, self.job)
+
+    def life(self, age: float | None, *, precise: bool = False) -> Life:
+        """The system's life, or what is left of it at an age. It is an error if it has none."""
+        from weaklink.lives.derived import Remaining
+
+        system = self.over_time()
+        if cause := self.why_no_life():
+            raise InputError(
+                f"{self.model.source}: {cause}. Its mean life and its remaining life have no "
+                "meaning; `weaklink curve` gives the chance that it works at each time."
+            )
+        self.job.begin("working out the lives")
+        if age is None:
+            return system
+        remaining = Remaining(system, age, precise)
+        if remaining.start[1] < _FEWEST_SURVIVORS:
+            raise InputError(
+                f"{self.model.source}: the chance of surviving to age {age:g} is "
+                f"{remaining.start[1]:.3g}, too small to say what comes after."
+            )
+        return remaining

@@ -1,0 +1,67 @@
+"""The system's reliability, failure probability and hazard rate at one time."""
+
+from __future__ import annotations
+
+import math
+
+from weaklink.engine.effort import LeftOut, or_left_out
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.results import Analysis
+from weaklink.engine.solvers.interface import Conditionals, Probabilities
+from weaklink.engine.system import UnitChances
+from weaklink.lives.base import Life, LifePoint
+from weaklink.numerics.control import TOLERANCE
+
+
+def analysis_of(analyser: Analyser, time: float | None, age: float | None = None) -> Analysis:
+    """What `analyze` gives. With an `age`, it is for a system that has survived to that age."""
+    units, model, left_out = analyser.chances(time), analyser.model, dict[str, str]()
+    with analyser.job as job:
+        solved = analyser.solved(Probabilities if age is None else Conditionals)
+        if age is None:
+            point = solved.at(units, job, with_density=_surely_has_density(analyser, units))
+        else:
+            point = _at(analyser.life(age, precise=True), time)._replace(density=math.nan)
+        hazard = or_left_out(left_out, lambda: _hazard(analyser, units, point, time, age), "hazard")
+    return Analysis(
+        time=time,
+        time_unit=analyser.time_unit,
+        reliability=point.working,
+        failure_probability=point.failed,
+        hazard=hazard,
+        cost=model.total("cost"),
+        weight=model.total("weight"),
+        engine=solved.engine,
+        age=age,
+        tolerance=TOLERANCE if age else analyser.tolerance,
+        left_out=left_out,
+    )
+
+
+def _surely_has_density(analyser: Analyser, units: UnitChances) -> bool:
+    """Whether to ask for the density with the probabilities, which can save a second pass."""
+    if not any(units.density):
+        return True
+    is_repaired = analyser.first_component_where(lambda life: not life.stays_failed)
+    return not is_repaired and math.inf not in units.density and analyser.system.logic.is_monotone()
+
+
+def _hazard(
+    analyser: Analyser, units: UnitChances, point: LifePoint, time: float | None, age: float | None
+) -> float:
+    if cause := analyser.why_no_life(optional=True):
+        raise LeftOut(cause)
+    if point.working < analyser.faintest:
+        raise LeftOut("the system has surely failed")
+    if not math.isnan(point.density):
+        return point.density / point.working
+    solved = analyser.solved(Conditionals, optional=True)
+    if age is None and math.inf not in units.density:
+        return solved.density(units, analyser.job) / point.working
+    return _at(analyser.life(age), time).density / point.working
+
+
+def _at(life: Life, time: float | None) -> LifePoint:
+    point = life.at(time or 0.0)  # there is no time only if nothing ages
+    assert point is not None
+    return point

@@ -1,0 +1,169 @@
+"""The one place that chooses a solver, and that turns to another when the first proves too slow.
+
+Limits count steps, not seconds, so that every machine makes the same choice.
+"""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, TypeVar, cast
+
+from weaklink.engine.defaults import ELIMINATION, ENGINES, RECURSION
+from weaklink.engine.effort import LeftOut, within
+from weaklink.engine.limits import Job, OutOfReach
+from weaklink.engine.logic import Logic
+from weaklink.engine.logic.connectivity import Connectivity
+from weaklink.engine.solvers.cache import Cache, Failure
+from weaklink.engine.solvers.interface import (
+    Conditionals,
+    CutSets,
+    EachRoot,
+    Floats,
+    Probabilities,
+    Solved,
+    Solver,
+    WithDiagram,
+)
+from weaklink.engine.system import System, UnitChances, as_random_graph
+from weaklink.errors import InputError
+from weaklink.lives.base import LifePoint
+
+if TYPE_CHECKING:
+    from weaklink.engine.solvers.bracket.ranges import Range
+
+Need = TypeVar("Need", bound=Solved)
+Answer = TypeVar("Answer")
+
+NEEDS_DIAGRAM = "it needs the system's diagram, which is beyond the limits"
+
+_STEPS_BEFORE_FALLBACK = 150_000_000
+_BYTES_PER_STEP = 4  # of the memory limit: more memory buys a fallback more steps too
+_MAX_PYEDA_COMPONENTS, _MAX_PYEDA_LINKS, _MAX_PYEDA_WORK = 16, 50, 3_000_000
+
+
+def _has_gates(system: System) -> bool:
+    return isinstance(system.logic, Logic)
+
+
+def _is_small(system: System) -> bool:
+    """Whether pyeda is quick. It keeps no cache, so an operation can take a step for each state."""
+    logic = system.logic
+    if logic.variables > _MAX_PYEDA_COMPONENTS:
+        return False
+    if isinstance(logic, Connectivity) and len(logic.links) > _MAX_PYEDA_LINKS:
+        return False
+    operations = sum(len(gate.inputs) * (gate.threshold or 1) for gate in logic.as_logic().gates)
+    return operations << logic.variables <= _MAX_PYEDA_WORK
+
+
+# The first that suits the system and answers the need is tried first.
+_SOLVERS = (
+    Solver(RECURSION, WithDiagram, lambda s: s.is_random_graph, "diagram.native:solve_gates"),
+    Solver("pyeda", WithDiagram, _is_small, "diagram.pyeda_backend:solve_with_pyeda"),
+    Solver("native", WithDiagram, _has_gates, "diagram.native:solve_gates"),
+    Solver("native", WithDiagram, lambda s: not _has_gates(s), "network.search:solve_network"),
+    Solver("native", EachRoot, _has_gates, "diagram.native:solve_roots"),
+    Solver("pyeda", EachRoot, _is_small, "diagram.pyeda_backend:solve_roots_with_pyeda"),
+)
+# These are tried in turn if it takes too many steps or too much memory. A diagram goes before
+# them because it is kept, and every other measure can use it.
+_FALLBACKS = (Solver(ELIMINATION, Probabilities, _has_gates, "elimination.tables:Elimination"),)
+
+
+def check_engine(engine: str) -> None:
+    if engine not in ENGINES:
+        raise InputError(f"the engine is {engine!r}; it must be one of {', '.join(ENGINES)}.")
+
+
+def simplest_whole(system: System, engine: str) -> System:
+    """The system that is cheapest to solve, if nothing is to be asked about single units."""
+    return (as_random_graph(system) if engine == "auto" else None) or system
+
+
+def first_choice(system: System, need: type[Solved], engine: str) -> Solver:
+    """The solver to try first. An engine that the user has named is used even if it is slow."""
+    able = [s for s in _SOLVERS if issubclass(s.answers, need) and engine in ("auto", s.name)]
+    return next((solver for solver in able if solver.suits(system)), able[-1])
+
+
+def solve(
+    system: System,
+    need: type[Need],
+    job: Job,
+    cache: Cache,
+    engine: str = "auto",
+    *,
+    optional: bool = False,
+) -> Need:
+    """The system, solved so that it answers the need. Raises OutOfReach at a limit.
+
+    If it is `optional`, the result can do without it: the work is then bounded, and ends in
+    LeftOut. A named engine is never replaced.
+    """
+    first = first_choice(system, need, engine)
+    others = [s for s in _FALLBACKS if issubclass(s.answers, need) and s.suits(system)]
+    attempts: list[tuple[Solver, int | None]] = [(first, job.limit if optional else None)]
+    if others and engine == "auto":
+        steps = max(_STEPS_BEFORE_FALLBACK, job.limit // _BYTES_PER_STEP)
+        attempts[:0] = [(first, _STEPS_BEFORE_FALLBACK), *((other, steps) for other in others)]
+    fallback = _Attempts(system, attempts, cache)
+    solved = fallback.ask(lambda solved: solved, job)
+    # A fallback that answers only probabilities can still run out of room at some point.
+    return cast(Need, solved if isinstance(solved, Conditionals | CutSets | EachRoot) else fallback)
+
+
+def bracket(system: System, time: float | None, job: Job) -> Range:
+    """Where nothing exact is in reach: the narrowest range of Q that the limits allow."""
+    from weaklink.engine.solvers.bracket.narrowing import best_range
+
+    return best_range(system.logic, system.lives, time, job)
+
+
+class _Attempts(Probabilities):
+    """Puts each question to the first solver that does not give up on it within its steps."""
+
+    def __init__(
+        self, system: System, attempts: list[tuple[Solver, int | None]], cache: Cache
+    ) -> None:
+        self._system, self._attempts, self._cache = system, attempts, cache
+
+    def evaluate(
+        self, failed: Floats, working: Floats, points: int, job: Job
+    ) -> tuple[array[float], array[float]]:
+        return self.ask(lambda solved: solved.evaluate(failed, working, points, job), job, points)
+
+    def at(self, units: UnitChances, job: Job, *, with_density: bool = False) -> LifePoint:
+        return self.ask(lambda solved: solved.at(units, job, with_density=with_density), job)
+
+    def ask(self, question: Callable[[Probabilities], Answer], job: Job, points: int = 1) -> Answer:
+        failures = self._cache.failures
+        for solver, steps in self._attempts:
+            key, is_last = (self._system.logic, solver.name), steps is None
+            failure = failures.get(key) if failures else None
+            if failure is None or failure.steps < (steps or math.inf):
+                try:
+                    with within(steps * points, "", job) if steps else nullcontext(), job:
+                        return question(cast(Probabilities, self._solved(solver, job)))
+                except LeftOut:
+                    failure = Failure(steps or math.inf)
+                except OutOfReach as error:  # whose traceback would hold on to the work's memory
+                    message = str(error).removeprefix(job.subject)
+                    failure = Failure(math.inf, message, error.cause, error.is_memory_limit)
+                failures[key] = failure
+            if failure.message and (is_last or not failure.is_memory_limit):
+                limit = OutOfReach(job.subject + failure.message)
+                limit.cause = failure.cause
+                raise limit
+        raise LeftOut(NEEDS_DIAGRAM)
+
+    def _solved(self, solver: Solver, job: Job) -> Solved:
+        if (solved := self._cache.find(self._system, solver)) is None:
+            solved = solver.prepare(self._system, job)
+            self._cache.keep(self._system, solver, solved)
+            self._cache.failures.pop((self._system.logic, solver.name), None)
+        self.engine = solved.engine = solver.name
+        self.point_cost = getattr(solved, "point_cost", 1)
+        return solved
