@@ -69,6 +69,10 @@ def test_the_reference_is_what_the_help_says():
     assert page("docs/reference.md") == reference.page(), "python3 run.py docs writes it"
 
 
+def test_the_names_for_type_checkers_are_the_public_ones():
+    assert page("weaklink/__init__.pyi") == reference.stub(), "python3 run.py docs writes it"
+
+
 @pytest.mark.parametrize(("words", "own"), [("", cli), *reference.commands(cli)])
 def test_every_help_has_an_example_that_parses(words, own):
     examples = re.findall(rf"^ *weaklink {words}(.*)", own.help, re.MULTILINE)

@@ -3,13 +3,14 @@
 # fmt: off
 from weaklink.api.exporting import export as export
 from weaklink.api.loading import load as load
-from weaklink.api.measures.analysis import analyze as analyze, importance as importance
+from weaklink.api.measures.analysis import analyze as analyze
 from weaklink.api.measures.availability import availability as availability
 from weaklink.api.measures.bounds import bounds as bounds
 from weaklink.api.measures.explain import explain as explain
+from weaklink.api.measures.importance import importance as importance
 from weaklink.api.measures.lifetime import curve as curve, life as life
 from weaklink.api.measures.sets import cuts as cuts, paths as paths
-from weaklink.api.revisions.designs import Commit as Commit, Designs as Designs, StoredResults as StoredResults, Tag as Tag, commit as commit, results as results, tag as tag, list_designs as list_designs
+from weaklink.api.revisions.designs import Commit as Commit, Designs as Designs, StoredResults as StoredResults, Tag as Tag, commit as commit, list_designs as list_designs, results as results, tag as tag
 from weaklink.api.revisions.diff import Diff as Diff, diff as diff
 from weaklink.api.revisions.find import Matches as Matches, find as find
 from weaklink.api.revisions.history import Comparison as Comparison, History as History, compare as compare, history as history
@@ -18,8 +19,10 @@ from weaklink.api.saving import Written as Written
 from weaklink.api.validating import Validation as Validation, init as init, schema as schema, validate as validate
 from weaklink.engine.measures.availability import Availability as Availability
 from weaklink.engine.measures.bounds.collected import Bounds as Bounds
+from weaklink.engine.measures.importance import Importance as Importance
 from weaklink.engine.measures.lifetime import Curve as Curve, Lifetime as Lifetime
-from weaklink.engine.measures.results import Analysis as Analysis, Importance as Importance, MinimalSets as MinimalSets
+from weaklink.engine.measures.reliability import Analysis as Analysis
+from weaklink.engine.measures.sets import MinimalSets as MinimalSets
 from weaklink.engine.measures.structure.explanation import Explanation as Explanation
 from weaklink.errors import InputError as InputError, LimitError as LimitError, StoreError as StoreError, WeaklinkError as WeaklinkError, WeaklinkWarning as WeaklinkWarning
 from weaklink.fitting.fit import Fit as Fit, fit as fit

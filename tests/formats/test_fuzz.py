@@ -14,10 +14,10 @@ from hypothesis import strategies as st
 
 import weaklink
 from tests.support import ROOT
-from weaklink.api.exporting import model_text
 from weaklink.api.validating import starter
 from weaklink.formats.model_file.reading import KEYS
 from weaklink.formats.model_file.structure import NETWORK_KEYS
+from weaklink.formats.model_file.writing import model_text
 from weaklink.model import common_cause
 from weaklink.model.fields import FIELDS
 from weaklink.model.formula import parse

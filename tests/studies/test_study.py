@@ -19,10 +19,7 @@ from weaklink.studies.sweep import variants as study_sweep
 UNIT = {
     "name": "unit",
     "parameters": {"lam": 1e-3},
-    "components": {
-        "pump": exponential("lam", copies=1, cost=10),
-        "valve": {"reliability": 0.9},
-    },
+    "components": {"pump": exponential("lam", copies=1, cost=10), "valve": {"reliability": 0.9}},
     "blocks": {"series": ["pump", "valve"]},
 }
 GRID = {

@@ -15,6 +15,7 @@ from weaklink.cli.options import (
     limit_option,
     model_options,
     on_model,
+    option,
     require_option,
     table_options,
 )
@@ -24,12 +25,7 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 
 @click.command()
 @model_options
-@click.option(
-    "--age",
-    type=float,
-    metavar="A",
-    help="For a further T, given that the system has survived to A.",
-)
+@option("--age A", "For a further T, given that the system has survived to A.", type=float)
 @require_option("analyze")
 @engine_options
 @json_option
@@ -51,11 +47,10 @@ def analyze(require: list[Any], **options: Any) -> None:
 _set_options = combine(
     model_options,
     limit_option("How many sets to list. All are counted.", TABLE_ROWS),
-    click.option(
-        "--max-order",
+    option(
+        "--max-order K",
+        "Count and list only sets of up to K components.",
         type=click.IntRange(min=0),
-        metavar="K",
-        help="Count and list only sets of up to K components.",
     ),
     engine_options,
     table_options,
@@ -99,9 +94,7 @@ def _show_sets(kind: str, options: dict[str, Any]) -> None:
 
 @click.command()
 @model_options
-@click.option(
-    "--fussell-vesely", is_flag=True, help="Add this measure, which is slow on large trees."
-)
+@option("--fussell-vesely", "Add this measure, which is slow on large trees.")
 @limit_option(
     f"How many components to list.  [default: {TABLE_ROWS} in a table or a plot, else all]"
 )

@@ -7,15 +7,15 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import json_option, model_options, store_option, table_options
+from weaklink.cli.options import json_option, model_options, option, store_option, table_options
 from weaklink.cli.output import show_line, show_result, show_rows
 
 
 @click.command()
 @model_options
-@click.option("--name", help="The design to add to.  [default: the model's name]")
-@click.option("-m", "--message", default="", help="What changed, and why.")
-@click.option("--author", help="[default: WEAKLINK_AUTHOR, else your login name]")
+@option("--name TEXT", "The design to add to.  [default: the model's name]")
+@option("-m --message TEXT", "What changed, and why.", default="")
+@option("--author TEXT", "[default: WEAKLINK_AUTHOR, else your login name]")
 @json_option
 def commit(**options: Any) -> None:
     """Store a model as the next revision of a design.
@@ -53,8 +53,8 @@ def list_designs(**options: Any) -> None:
 @click.command()
 @click.argument("model")
 @click.argument("tag")
-@click.option("--force", is_flag=True, help="Move the tag if it names another revision.")
-@click.option("--delete", is_flag=True, help="Remove the tag from the design.")
+@option("--force", "Move the tag if it names another revision.")
+@option("--delete", "Remove the tag from the design.")
 @store_option
 @json_option
 def tag(**options: Any) -> None:
@@ -71,12 +71,8 @@ def tag(**options: Any) -> None:
 
 @click.command()
 @model_options
-@click.option(
-    "-o",
-    "--output",
-    required=True,
-    metavar="FILE",
-    help="A .yaml, .json, .xml (Open-PSA), .graphml or .csv file.",
+@option(
+    "-o --output FILE", "A .yaml, .json, .xml (Open-PSA), .graphml or .csv file.", required=True
 )
 @json_option
 def export(**options: Any) -> None:

@@ -8,16 +8,14 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import json_option, timeless_options
+from weaklink.cli.options import json_option, option, timeless_options
 from weaklink.cli.output import output_format, show, show_line, show_result
 
 
 @click.command()
 @click.argument("kind", default="blocks")
-@click.option(
-    "-o", "--output", metavar="FILE", help="The file, or - to print it.  [default: model.yaml]"
-)
-@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@option("-o --output FILE", "The file, or - to print it.  [default: model.yaml]")
+@option("--force", "Replace the file if it exists.")
 @json_option
 def init(kind: str, output: str | None, force: bool) -> None:
     """Write a commented model to start from.
@@ -63,7 +61,7 @@ def validate(**options: Any) -> None:
 
 
 @click.command()
-@click.option("-o", "--output", metavar="FILE", help="Write it to this file.")
+@option("-o --output FILE", "Write it to this file.")
 @json_option
 def schema(output: str | None) -> None:
     """Print the JSON Schema of the model file, for editors.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 import weaklink
-from weaklink.cli.options import table_options
+from weaklink.cli.options import option, table_options
 from weaklink.cli.output import show_result
 from weaklink.fitting import LIVES
 
@@ -17,13 +17,12 @@ from weaklink.fitting import LIVES
     type=click.Choice(list(LIVES), case_sensitive=False),
     help="The life to fit.  [default: the best by AIC]",
 )
-@click.option(
-    "--confidence",
+@option(
+    "--confidence C",
+    "The level of the two-sided intervals.",
     type=float,
     default=0.95,
-    metavar="C",
     show_default=True,
-    help="The level of the two-sided intervals.",
 )
 @table_options
 def fit(path: str, life: str | None, confidence: float) -> None:

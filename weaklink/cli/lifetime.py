@@ -14,6 +14,7 @@ from weaklink.cli.options import (
     limit_option,
     model_options,
     on_model,
+    option,
     require_option,
     table_options,
     timeless_options,
@@ -27,17 +28,10 @@ _TABLE_POINTS, _POINTS = 21, 101
 
 @click.command()
 @timeless_options
-@click.option("--target", type=float, metavar="R", help="Add the design life for this reliability.")
-@click.option(
-    "--age",
-    type=float,
-    metavar="A",
-    help="Describe what is left after surviving to A, as in a burn-in.",
-)
-@click.option(
-    "--between", type=(float, float), metavar="A B", help="Add the failures in an interval."
-)
-@click.option("--units", type=float, metavar="N", help="How many systems set out, for --between.")
+@option("--target R", "Add the design life for this reliability.", type=float)
+@option("--age A", "Describe what is left after surviving to A, as in a burn-in.", type=float)
+@option("--between A B", "Add the failures in an interval.", type=(float, float))
+@option("--units N", "How many systems set out, for --between.", type=float)
 @engine_options
 @json_option
 def life(**options: Any) -> None:
@@ -55,20 +49,11 @@ def life(**options: Any) -> None:
 
 @click.command()
 @timeless_options
-@click.option(
-    "--to",
-    "-t",
-    "--time",
-    "to",
-    type=float,
-    metavar="T",
-    help="The last time.  [default: one that shows the life]",
-)
-@click.option(
-    "--points",
+@option("--to -t --time T", "The last time.  [default: one that shows the life]", "to", type=float)
+@option(
+    "--points N",
+    f"How many times, from 0 on.  [default: {_TABLE_POINTS} in a table, else {_POINTS}]",
     type=click.IntRange(min=2),
-    metavar="N",
-    help=f"How many times, from 0 on.  [default: {_TABLE_POINTS} in a table, else {_POINTS}]",
 )
 @plot_option
 @engine_options
@@ -97,9 +82,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
 
 @click.command()
 @model_options
-@click.option(
-    "--suspended", is_flag=True, help="In a series system, the others rest during a repair."
-)
+@option("--suspended", "In a series system, the others rest during a repair.")
 @require_option("availability")
 @limit_option("How many components a table lists.", TABLE_ROWS)
 @engine_options

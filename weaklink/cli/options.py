@@ -21,6 +21,18 @@ Result = TypeVar("Result")
 TABLE_ROWS = 20
 
 
+def option(flags: str, text: str, name: str = "", **more: Any) -> Callable[[Command], Command]:
+    """An option as the help shows it, such as "-o --output FILE". With no value it is a flag.
+
+    It is repeatable if its text ends by saying so. `name` is the keyword, if not the flag's own.
+    """
+    words = flags.split()
+    value = " ".join(word for word in words if not word.startswith("-"))
+    more |= {"metavar": value} if value else {"is_flag": True}
+    names = [word for word in words if word.startswith("-")] + ([name] if name else [])
+    return click.option(*names, help=text, multiple=text.endswith("Repeatable."), **more)
+
+
 def combine(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def apply(command: Command) -> Command:
         for decorator in reversed(decorators):
@@ -52,22 +64,16 @@ def parse_limit(_: click.Context, __: click.Parameter, given: str | None) -> int
     return int(given)
 
 
-store_option = click.option(
-    "--db", metavar="PATH_OR_URL", help="The store.  [default: WEAKLINK_DB, else weaklink.db]"
-)
+store_option = option("--db PATH_OR_URL", "The store.  [default: WEAKLINK_DB, else weaklink.db]")
 
-time_option = click.option(
-    "-t", "--time", type=float, metavar="T", help="Mission time.  [default: the model's]"
-)
+time_option = option("-t --time T", "Mission time.  [default: the model's]", type=float)
 _change_options = combine(
-    click.option(
-        "--set",
-        multiple=True,
-        metavar="NAME=VALUE",
+    option(
+        "--set NAME=VALUE",
+        "Override a parameter, a COMPONENT.FIELD or a house event. Repeatable.",
         callback=pairs_like("lam=2e-4 or pump.rate=2e-4"),
-        help="Override a parameter, a COMPONENT.FIELD or a house event. Repeatable.",
     ),
-    click.option("--top", metavar="GATE", help="The top event of a fault tree."),
+    option("--top GATE", "The top event of a fault tree."),
     store_option,
 )
 
@@ -75,30 +81,22 @@ variant_options = combine(time_option, _change_options)
 
 loading_options = combine(
     _change_options,
-    click.option(
-        "--with",
+    option(
+        "--with FILE",
+        "A parts list (.csv, .tsv, .xlsx), or another Open-PSA file of the model. Repeatable.",
         "with_files",
-        multiple=True,
-        metavar="FILE",
-        help="A parts list (.csv, .tsv, .xlsx), or another Open-PSA file of the model. Repeatable.",
     ),
-    click.option(
-        "--terminal",
+    option(
+        "--terminal V",
+        "A vertex that must stay connected, by id or label. Repeatable.",
         "terminals",
-        multiple=True,
-        metavar="V",
-        help="A vertex that must stay connected, by id or label. Repeatable.",
     ),
-    click.option("--all-terminals", is_flag=True, help="Every vertex must stay connected."),
-    click.option(
-        "--edge-reliability", metavar="P", help="For a graph file's links that have none."
+    option("--all-terminals", "Every vertex must stay connected."),
+    option("--edge-reliability P", "For a graph file's links that have none."),
+    option(
+        "--node-reliability P", "For a graph file's vertices that have none.  [default: perfect]"
     ),
-    click.option(
-        "--node-reliability",
-        metavar="P",
-        help="For a graph file's vertices that have none.  [default: perfect]",
-    ),
-    click.option("--directed", is_flag=True, help="Read a graph file's links as one-way."),
+    option("--directed", "Read a graph file's links as one-way."),
 )
 
 timeless_options = combine(click.argument("model"), loading_options)
@@ -111,18 +109,16 @@ engine_options = combine(
         default="auto",
         help="BDD back end.  [default: pyeda for small models]",
     ),
-    click.option(
-        "--memory-limit",
-        metavar="SIZE",
+    option(
+        "--memory-limit SIZE",
+        f"Stop when the diagrams need more.  [default: {DEFAULT_MEMORY}]",
         envvar="WEAKLINK_MEMORY_LIMIT",
-        help=f"Stop when the diagrams need more.  [default: {DEFAULT_MEMORY}]",
     ),
-    click.option(
-        "--time-limit",
+    option(
+        "--time-limit SECONDS",
+        f"Stop after this long; inf for never.  [default: {DEFAULT_SECONDS:g}]",
         type=float,
-        metavar="SECONDS",
         envvar="WEAKLINK_TIME_LIMIT",
-        help=f"Stop after this long; inf for never.  [default: {DEFAULT_SECONDS:g}]",
     ),
 )
 

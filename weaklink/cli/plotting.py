@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from weaklink.cli.options import option
 from weaklink.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,9 +27,7 @@ def _check_file(_: click.Context, __: click.Parameter, file: str | None) -> str 
     return file
 
 
-plot_option = click.option(
-    "--plot", metavar="FILE", callback=_check_file, help="Also write a plot: .png, .svg or .pdf."
-)
+plot_option = option("--plot FILE", "Also write a plot: .png, .svg or .pdf.", callback=_check_file)
 
 
 def write_plot(result: Plottable, file: str, title: str, **more: Any) -> None:

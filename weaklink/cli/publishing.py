@@ -7,21 +7,18 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import engine_options, json_option, model_options, parse_limit
+from weaklink.cli.options import engine_options, json_option, model_options, option, parse_limit
 from weaklink.cli.output import progress, show_line
 
 
 @click.command()
 @model_options
 @click.argument("later", required=False, metavar="[LATER_MODEL]")
-@click.option(
-    "-o", "--output", required=True, metavar="FILE", help="A .svg, .png, .pdf or .dot file."
-)
-@click.option(
-    "--depth",
-    metavar="N|all",
+@option("-o --output FILE", "A .svg, .png, .pdf or .dot file.", required=True)
+@option(
+    "--depth N|all",
+    "How many levels of gates to open.  [default: what fits on a screen]",
     callback=parse_limit,
-    help="How many levels of gates to open.  [default: what fits on a screen]",
 )
 @click.option("--numbers/--no-numbers", default=True, help="Without them, nothing is analysed.")
 @engine_options
@@ -47,25 +44,18 @@ def draw(later: str | None, **options: Any) -> None:
 
 @click.command()
 @model_options
-@click.option("-o", "--output", required=True, metavar="FILE", help="An .html file.")
-@click.option(
-    "--against",
-    metavar="MODEL",
-    help="Show the change since this.  [default: the previous revision]",
+@option("-o --output FILE", "An .html file.", required=True)
+@option("--against MODEL", "Show the change since this.  [default: the previous revision]")
+@option(
+    "--require BOUND",
+    "A verdict to give, as in 'reliability>=0.99'; unmet, the status is 3. Repeatable.",
 )
-@click.option(
-    "--require",
-    multiple=True,
-    metavar="BOUND",
-    help="A verdict to give, as in 'reliability>=0.99'; unmet, the status is 3. Repeatable.",
-)
-@click.option(
-    "--limit",
+@option(
+    "--limit N",
+    "How many cut sets, components and changes each table lists.",
     type=click.IntRange(min=1),
     default=20,
     show_default=True,
-    metavar="N",
-    help="How many cut sets, components and changes each table lists.",
 )
 @engine_options
 @json_option

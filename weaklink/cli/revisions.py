@@ -13,6 +13,7 @@ from weaklink.cli.options import (
     json_option,
     limit_option,
     loading_options,
+    option,
     store_option,
     table_options,
     time_option,
@@ -25,10 +26,8 @@ from weaklink.cli.plotting import design_title, plot_option, write_plot
 @click.command()
 @click.argument("design")
 @variant_options
-@click.option("--component", metavar="NAME", help="Follow this component's fields too.")
-@click.option(
-    "--last", type=click.IntRange(min=1), metavar="N", help="Only the latest N revisions."
-)
+@option("--component NAME", "Follow this component's fields too.")
+@option("--last N", "Only the latest N revisions.", type=click.IntRange(min=1))
 @plot_option
 @engine_options
 @table_options
@@ -103,23 +102,14 @@ def compare(models: tuple[str, ...], plot: str | None, **options: Any) -> None:
 
 
 @click.command()
-@click.option("--component", metavar="NAME", help="Where there is a component of this name.")
-@click.option("--part", metavar="PART", help="Where a component is this part.")
-@click.option(
-    "--single-point", is_flag=True, help="Where it, or any, is a single point of failure."
-)
-@click.option("--depends-on", metavar="NAME", help="What depends on a component, gate or vertex.")
-@click.option(
-    "--where",
-    multiple=True,
-    metavar="BOUND",
-    help="Where this holds, as in 'reliability<0.99'. Repeatable.",
-)
-@click.option("--design", metavar="NAME", help="Search only this design.")
-@click.option("--latest", is_flag=True, help="Search only the latest revision of each design.")
-@click.option(
-    "-t", "--time", type=float, metavar="T", help="For --where.  [default: each revision's own]"
-)
+@option("--component NAME", "Where there is a component of this name.")
+@option("--part PART", "Where a component is this part.")
+@option("--single-point", "Where it, or any, is a single point of failure.")
+@option("--depends-on NAME", "What depends on a component, gate or vertex.")
+@option("--where BOUND", "Where this holds, as in 'reliability<0.99'. Repeatable.")
+@option("--design NAME", "Search only this design.")
+@option("--latest", "Search only the latest revision of each design.")
+@option("-t --time T", "For --where.  [default: each revision's own]", type=float)
 @store_option
 @engine_options
 @table_options

@@ -11,6 +11,7 @@ from weaklink.cli.options import (
     engine_options,
     json_option,
     limit_option,
+    option,
     store_option,
     table_options,
 )
@@ -32,11 +33,9 @@ def study() -> None:
 
 @study.command()
 @click.argument("file")
-@click.option(
-    "--model", "models", multiple=True, metavar="MODEL", help="In place of the file's. Repeatable."
-)
-@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Workers.  [default: every core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@option("--model MODEL", "In place of the file's. Repeatable.", "models")
+@option("--jobs N", "Workers.  [default: every core]", type=click.IntRange(1))
+@option("--scheduler ADDRESS", "Run on the Dask cluster at this address.")
 @store_option
 @engine_options
 @json_option
@@ -74,11 +73,11 @@ def list_runs(**options: Any) -> None:
 
 @study.command("show")
 @click.argument("run", metavar="NAME[@RUN]")
-@click.option("--where", multiple=True, metavar="CONDITION", help="As in 'cost<=100'. Repeatable.")
-@click.option("--sort", metavar="COLUMN", help="Order the rows by this, least first.")
-@click.option("--descending", is_flag=True, help="Greatest first.")
+@option("--where CONDITION", "As in 'cost<=100'. Repeatable.")
+@option("--sort COLUMN", "Order the rows by this, least first.")
+@option("--descending", "Greatest first.")
 @limit_option(f"Rows to list.  [default: {_TABLE_ROWS} in a table, else all]")
-@click.option("--summary", is_flag=True, help="A row for each case, with its samples' statistics.")
+@option("--summary", "A row for each case, with its samples' statistics.")
 @plot_option
 @store_option
 @table_options
@@ -107,13 +106,7 @@ def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
 @study.command()
 @click.argument("before", metavar="A")
 @click.argument("after", metavar="B")
-@click.option(
-    "--limit",
-    type=click.IntRange(0),
-    default=5,
-    metavar="N",
-    help="Points to list each way.  [default: 5]",
-)
+@option("--limit N", "Points to list each way.  [default: 5]", type=click.IntRange(0), default=5)
 @store_option
 @table_options
 def compare(**options: Any) -> None:

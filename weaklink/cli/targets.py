@@ -12,6 +12,7 @@ from weaklink.cli.options import (
     json_option,
     model_options,
     on_model,
+    option,
     pairs_like,
     table_options,
 )
@@ -20,21 +21,16 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 
 
 @click.command()
-@click.option(
-    "--for",
-    "name",
-    required=True,
-    metavar="NAME",
-    help="What to vary: a parameter, a COMPONENT.FIELD, or time.",
+@option(
+    "--for NAME", "What to vary: a parameter, a COMPONENT.FIELD, or time.", "name", required=True
 )
-@click.option("--reliability", metavar="R", help="The least reliability, as 0.999 or 99.9%.")
-@click.option("--failure-probability", metavar="Q", help="The greatest failure probability.")
-@click.option("--mttf", type=float, metavar="M", help="The least mean life.")
-@click.option(
-    "--range",
+@option("--reliability R", "The least reliability, as 0.999 or 99.9%.")
+@option("--failure-probability Q", "The greatest failure probability.")
+@option("--mttf M", "The least mean life.", type=float)
+@option(
+    "--range LO HI",
+    "The values to search.  [default: a wide range that suits NAME]",
     type=(float, float),
-    metavar="LO HI",
-    help="The values to search.  [default: a wide range that suits NAME]",
 )
 @model_options
 @engine_options
@@ -58,29 +54,22 @@ def solve(**options: Any) -> None:
 
 @click.command()
 @model_options
-@click.option(
-    "--budget",
-    multiple=True,
-    metavar="cost|weight=AMOUNT",
+@option(
+    "--budget cost|weight=AMOUNT",
+    "The most that the design may cost or weigh. Repeatable.",
     callback=pairs_like("cost=130 or weight=170", once=True),
-    help="The most that the design may cost or weigh. Repeatable.",
 )
-@click.option(
-    "--reliability",
-    metavar="R",
-    help="Find the cheapest design that has this much, as 0.999 or 99.9%.",
-)
-@click.option(
-    "--max-copies",
+@option("--reliability R", "Find the cheapest design that has this much, as 0.999 or 99.9%.")
+@option(
+    "--max-copies N",
+    "The most copies of any component.  [default: what the budget allows]",
     type=click.IntRange(min=1),
-    metavar="N",
-    help="The most copies of any component.  [default: what the budget allows]",
 )
-@click.option("--pareto", is_flag=True, help="Add the front of cost against reliability.")
-@click.option("--commit", is_flag=True, help="Store the chosen design as a revision.")
-@click.option("--name", help="The design to commit to.  [default: the model's name]")
-@click.option("-m", "--message", help="The revision's message.  [default: the goal]")
-@click.option("--author", help="[default: WEAKLINK_AUTHOR, else your login name]")
+@option("--pareto", "Add the front of cost against reliability.")
+@option("--commit", "Store the chosen design as a revision.")
+@option("--name TEXT", "The design to commit to.  [default: the model's name]")
+@option("-m --message TEXT", "The revision's message.  [default: the goal]")
+@option("--author TEXT", "[default: WEAKLINK_AUTHOR, else your login name]")
 @plot_option
 @engine_options
 @table_options

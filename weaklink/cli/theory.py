@@ -12,6 +12,7 @@ from weaklink.cli.options import (
     json_option,
     model_options,
     on_model,
+    option,
     pairs_like,
     table_options,
 )
@@ -19,11 +20,9 @@ from weaklink.cli.output import complain, output_format, show, show_result
 from weaklink.errors import LimitError
 
 
-def _states(
-    context: click.Context, option: click.Parameter, given: tuple[str, ...]
-) -> dict[str, str]:
+def _states(context: click.Context, own: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     example = "pump=works or pump=failed"
-    states = pairs_like(example, once=True)(context, option, given)
+    states = pairs_like(example, once=True)(context, own, given)
     for name, state in states.items():
         if state not in ("works", "failed"):
             raise click.BadParameter(f"{f'{name}={state}'!r} must look like {example}.")
@@ -32,16 +31,12 @@ def _states(
 
 @click.command()
 @model_options
-@click.option(
-    "--given",
-    multiple=True,
-    metavar="NAME=works|failed",
+@option(
+    "--given NAME=works|failed",
+    "Condition on the state of a component, or of one copy. Repeatable.",
     callback=_states,
-    help="Condition on the state of a component, or of one copy. Repeatable.",
 )
-@click.option(
-    "--states", is_flag=True, help="Add the state table, for up to 16 components. --csv prints it."
-)
+@option("--states", "Add the state table, for up to 16 components. --csv prints it.")
 @engine_options
 @table_options
 def explain(**options: Any) -> None:

@@ -8,10 +8,7 @@ from weaklink.lives.base import Fixed, Life, fixed_if
 from weaklink.model.design import Component, Duty, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.field_reader import FieldReader
-from weaklink.model.fields import (
-    LIFE_FIELDS,
-    NAME_FIELDS,
-)
+from weaklink.model.fields import LIFE_FIELDS, NAME_FIELDS
 from weaklink.model.formula import number_in
 from weaklink.model.lives import check_life, why_not_a_life
 from weaklink.model.probability import fixed

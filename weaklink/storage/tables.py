@@ -2,228 +2,133 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
-from sqlalchemy import (
-    Column,
-    DateTime,
-    Double,
-    ForeignKey,
-    ForeignKeyConstraint,
-    Index,
-    Integer,
-    LargeBinary,
-    MetaData,
-    Table,
-    Text,
-    UniqueConstraint,
-)
+import sqlalchemy as sa
+from sqlalchemy import Column, DateTime, ForeignKey, Index, Integer, LargeBinary, Text
 
-metadata = MetaData()
+metadata = sa.MetaData()
 
 
-def _revision_range() -> list[Column[Any]]:
-    """A row holds from its first revision of a design to its last; no last means still."""
+def _columns(options: dict[str, bool], /, **kinds: Any) -> list[Column[Any]]:
+    """A column for each name. Its kind is a type, or as text the column that it refers to."""
     return [
-        Column("id", Integer, primary_key=True),
-        Column("design_id", ForeignKey("designs.id"), nullable=False),
-        Column("name", Text, nullable=False),
-        Column("first_revision", Integer, nullable=False),
-        Column("last_revision", Integer),
+        Column(name, ForeignKey(kind) if isinstance(kind, str) else kind, **options)  # type: ignore[arg-type]
+        for name, kind in kinds.items()
     ]
+
+
+_key = partial(_columns, {"primary_key": True})
+_required = partial(_columns, {"nullable": False})
+_optional = partial(_columns, {})
+
+
+def _table(name: str, *parts: Any, **options: Any) -> sa.Table:
+    """`parts` are lists of columns, constraints and indexes."""
+    flat = (one for part in parts for one in (part if isinstance(part, list) else [part]))
+    return sa.Table(name, metadata, *flat, **options)
+
+
+def _ranged(name: str, *parts: Any) -> sa.Table:
+    """A row holds from its first revision of a design to its last; no last means still."""
+    return _table(
+        name,
+        _key(id=Integer) + _required(design_id="designs.id", name=Text, first_revision=Integer),
+        _optional(last_revision=Integer),
+        *parts,
+        Index(f"ix_{name}_range", "design_id", "last_revision", "first_revision"),
+    )
 
 
 def _number() -> list[Column[Any]]:
     """The text is what counts. `value` repeats a plain number for queries; a formula has none."""
-    return [Column("expression", Text, nullable=False), Column("value", Double)]
+    return _required(expression=Text) + _optional(value=sa.Double)
 
 
-designs = Table(
+designs = _table(
     "designs",
-    metadata,
-    Column("id", Integer, primary_key=True),
-    Column("name", Text, nullable=False),
-    UniqueConstraint("name", name="uq_designs_name"),
+    _key(id=Integer),
+    _required(name=Text),
+    sa.UniqueConstraint("name", name="uq_designs_name"),
 )
-
-structures = Table(
+structures = _table(
     "structures",
-    metadata,
-    Column("id", Integer, primary_key=True),
-    Column("content_hash", Text, nullable=False),
-    Column("kind", Text, nullable=False),
-    UniqueConstraint("content_hash", name="uq_structures_hash"),
+    _key(id=Integer) + _required(content_hash=Text, kind=Text),
+    sa.UniqueConstraint("content_hash", name="uq_structures_hash"),
 )
-
-nodes = Table(
+nodes = _table(
     "nodes",
-    metadata,
-    Column("structure_id", ForeignKey("structures.id"), primary_key=True),
-    Column("number", Integer, primary_key=True),
-    Column("kind", Text, nullable=False),
-    Column("name", Text),
-    Column("threshold", Integer),
-    Column("description", Text),
-    Column("terminal", Integer),
+    _key(structure_id="structures.id", number=Integer) + _required(kind=Text),
+    _optional(name=Text, threshold=Integer, description=Text, terminal=Integer),
     Index("ix_nodes_name", "name"),
     sqlite_with_rowid=False,
 )
-
-edges = Table(
+edges = _table(
     "edges",
-    metadata,
-    Column("structure_id", Integer, primary_key=True),
-    Column("source", Integer, primary_key=True),
-    Column("position", Integer, primary_key=True),
-    Column("target", Integer, nullable=False),
-    Column("component", Text),
-    ForeignKeyConstraint(["structure_id", "source"], ["nodes.structure_id", "nodes.number"]),
-    ForeignKeyConstraint(["structure_id", "target"], ["nodes.structure_id", "nodes.number"]),
+    _key(structure_id=Integer, source=Integer, position=Integer),
+    _required(target=Integer) + _optional(component=Text),
+    sa.ForeignKeyConstraint(["structure_id", "source"], ["nodes.structure_id", "nodes.number"]),
+    sa.ForeignKeyConstraint(["structure_id", "target"], ["nodes.structure_id", "nodes.number"]),
     Index("ix_edges_target", "structure_id", "target"),
     sqlite_with_rowid=False,
 )
-
-revisions = Table(
+revisions = _table(
     "revisions",
-    metadata,
-    Column("id", Integer, primary_key=True),
-    Column("design_id", ForeignKey("designs.id"), nullable=False),
-    Column("number", Integer, nullable=False),
-    Column("content_hash", Text, nullable=False),
-    Column("structure_id", ForeignKey("structures.id"), nullable=False),
-    Column("top", Text),
-    Column("description", Text, nullable=False),
-    Column("time_unit", Text, nullable=False),
-    Column("mission_time", Text),
-    Column("message", Text, nullable=False),
-    Column("author", Text, nullable=False),
-    Column("created_at", DateTime, nullable=False),
-    Column("program_version", Text, nullable=False),
-    UniqueConstraint("design_id", "number", name="uq_revisions_number"),
+    _key(id=Integer) + _required(design_id="designs.id", number=Integer, content_hash=Text),
+    _required(structure_id="structures.id") + _optional(top=Text),
+    _required(description=Text, time_unit=Text) + _optional(mission_time=Text),
+    _required(message=Text, author=Text, created_at=DateTime, program_version=Text),
+    sa.UniqueConstraint("design_id", "number", name="uq_revisions_number"),
 )
-
-parameters = Table(
-    "parameters",
-    metadata,
-    *_revision_range(),
-    *_number(),
-    Index("ix_parameters_range", "design_id", "last_revision", "first_revision"),
-)
-
-components = Table(
+parameters = _ranged("parameters", _number())
+components = _ranged(
     "components",
-    metadata,
-    *_revision_range(),
-    Column("life", Text),
-    Column("part", Text),
-    Column("description", Text),
-    Index("ix_components_range", "design_id", "last_revision", "first_revision"),
+    _optional(life=Text, part=Text, description=Text),
     Index("ix_components_name", "name"),
 )
-
-lifetime_parameters = Table(
+lifetime_parameters = _table(
     "lifetime_parameters",
-    metadata,
-    Column("component_id", ForeignKey("components.id"), primary_key=True),
-    Column("name", Text, primary_key=True),
-    *_number(),
+    _key(component_id="components.id", name=Text) + _number(),
     sqlite_with_rowid=False,
 )
-
-common_causes = Table(
-    "common_causes",
-    metadata,
-    *_revision_range(),
-    Column("model", Text),
-    Column("description", Text),
-    Index("ix_common_causes_range", "design_id", "last_revision", "first_revision"),
-)
-
-common_cause_fields = Table(
+common_causes = _ranged("common_causes", _optional(model=Text, description=Text))
+common_cause_fields = _table(
     "common_cause_fields",
-    metadata,
-    Column("common_cause_id", ForeignKey("common_causes.id"), primary_key=True),
-    Column("name", Text, primary_key=True),
-    *_number(),
+    _key(common_cause_id="common_causes.id", name=Text) + _number(),
     sqlite_with_rowid=False,
 )
-
-tags = Table(
+tags = _table(
     "tags",
-    metadata,
-    Column("design_id", ForeignKey("designs.id"), primary_key=True),
-    Column("name", Text, primary_key=True),
-    Column("revision_id", ForeignKey("revisions.id"), nullable=False),
-    Column("author", Text, nullable=False),
-    Column("created_at", DateTime, nullable=False),
+    _key(design_id="designs.id", name=Text),
+    _required(revision_id="revisions.id", author=Text, created_at=DateTime),
 )
-
-results = Table(
+results = _table(
     "results",
-    metadata,
-    Column("id", Integer, primary_key=True),
-    Column("revision_id", ForeignKey("revisions.id"), nullable=False),
-    Column("command", Text, nullable=False),
-    Column("settings", Text, nullable=False),
-    Column("program_version", Text, nullable=False),
-    Column("build", Text, nullable=False),
-    Column("created_at", DateTime, nullable=False),
-    Column("result", Text, nullable=False),
-    Column("warnings", Text, nullable=False),
-    Column("request_hash", Text, nullable=False),
-    Column("checksum", Text, nullable=False),
+    _key(id=Integer) + _required(revision_id="revisions.id", command=Text, settings=Text),
+    _required(program_version=Text, build=Text, created_at=DateTime),
+    _required(result=Text, warnings=Text, request_hash=Text, checksum=Text),
     Index("ix_results_revision", "revision_id", "request_hash"),
 )
-
-diagrams = Table(
+diagrams = _table(
     "diagrams",
-    metadata,
-    Column("logic_hash", Text, primary_key=True),
-    Column("engine", Text, primary_key=True),
-    Column("format_version", Integer, primary_key=True),
-    Column("checksum", Text, nullable=False),
-    Column("data", LargeBinary, nullable=False),
+    _key(logic_hash=Text, engine=Text, format_version=Integer),
+    _required(checksum=Text, data=LargeBinary),
 )
-
-snapshots = Table(
-    "snapshots",
-    metadata,
-    Column("content_hash", Text, primary_key=True),
-    Column("yaml", Text, nullable=False),
-)
-
-study_runs = Table(
+snapshots = _table("snapshots", _key(content_hash=Text), _required(yaml=Text))
+study_runs = _table(
     "study_runs",
-    metadata,
-    Column("id", Integer, primary_key=True),
-    Column("study", Text, nullable=False),
-    Column("number", Integer, nullable=False),
-    Column("definition", Text, nullable=False),
-    Column("checksum", Text, nullable=False),
-    Column("points", Integer, nullable=False),
-    Column("author", Text, nullable=False),
-    Column("created_at", DateTime, nullable=False),
-    Column("program_version", Text, nullable=False),
-    Column("build", Text, nullable=False),
-    UniqueConstraint("study", "number"),
+    _key(id=Integer) + _required(study=Text, number=Integer, definition=Text, checksum=Text),
+    _required(points=Integer, author=Text, created_at=DateTime, program_version=Text, build=Text),
+    sa.UniqueConstraint("study", "number"),
 )
-
-study_models = Table(
+study_models = _table(
     "study_models",
-    metadata,
-    Column("run_id", ForeignKey("study_runs.id"), primary_key=True),
-    Column("position", Integer, primary_key=True),
-    Column("revision_id", ForeignKey("revisions.id")),
-    Column("content_hash", ForeignKey("snapshots.content_hash"), nullable=False),
+    _key(run_id="study_runs.id", position=Integer) + _optional(revision_id="revisions.id"),
+    _required(content_hash="snapshots.content_hash"),
 )
-
-study_chunks = Table(
+study_chunks = _table(
     "study_chunks",
-    metadata,
-    Column("run_id", ForeignKey("study_runs.id"), primary_key=True),
-    Column("first_point", Integer, primary_key=True),
-    Column("points", Integer, nullable=False),
-    Column("notes", Text, nullable=False),
-    Column("checksum", Text, nullable=False),
-    Column("data", LargeBinary, nullable=False),
+    _key(run_id="study_runs.id", first_point=Integer),
+    _required(points=Integer, notes=Text, checksum=Text, data=LargeBinary),
 )

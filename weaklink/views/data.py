@@ -8,11 +8,13 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from itertools import chain
-from typing import Any, get_args, get_type_hints
+from typing import TYPE_CHECKING, Any, get_args, get_type_hints
 
-from weaklink.engine.measures.results import Importance, MinimalSet
 from weaklink.formats.tables.cells import guarded
 from weaklink.plain_data import to_plain
+
+if TYPE_CHECKING:
+    from weaklink.engine.measures.importance import Importance
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 
@@ -63,7 +65,7 @@ def _block(opening: str, rows: Iterator[str], closing: str) -> Iterator[str]:
 
 
 def _json(value: Any) -> str:
-    if isinstance(value, MinimalSet):  # there can be millions
+    if type(value).__name__ == "MinimalSet":  # there can be millions
         return _encode({"components": value.components, "probability": value.probability})
     return _encode(to_plain(value))
 

@@ -67,3 +67,11 @@ def _width(text: str) -> int:
     from rich.cells import cell_len
 
     return cell_len(text)
+
+
+def section(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[int] = ()
+) -> Iterator[str]:
+    """A table after an empty line, under its title if it has one."""
+    yield from ("", title, "") if title else ("",)
+    yield from table(header, rows, right)

@@ -207,9 +207,7 @@ def test_invalid_options(operation, options, words):
 def test_nothing_is_compiled_twice(monkeypatch):
     compiled, original = [], Solver.prepare
     monkeypatch.setattr(Solver, "prepare", lambda *a: compiled.append(1) or original(*a))
-    model = alone(
-        **weibull(2, 10, copies=20, need=5, mttr=1),
-    )
+    model = alone(**weibull(2, 10, copies=20, need=5, mttr=1))
     weaklink.life(model, age=1, target=0.5)
     weaklink.curve(model)
     weaklink.availability(model, 3)

@@ -142,8 +142,7 @@ def test_an_edited_probability_is_read_and_the_other_fields_stay():
 
 
 @pytest.mark.parametrize(
-    "note",
-    ['reliability" value="0.5', 'standby-1" value="a', 'choices-x-reliability" value="0.5'],
+    "note", ['reliability" value="0.5', 'standby-1" value="a', 'choices-x-reliability" value="0.5']
 )
 def test_an_edited_note_changes_no_probability(note):
     path = exported(alone(reliability=0.9), ('reliability" value="0.9', note))

@@ -12,7 +12,7 @@ import weaklink
 from tests.formats.graphs.test_graphs import GML, GRAPHML
 from tests.formats.tables.test_export_tables import RICH
 from weaklink.errors import listening
-from weaklink.formats.tables.export import graphml_text
+from weaklink.formats.graphs.graphml_writing import graphml_text
 from weaklink.formats.text import decode
 
 MODEL = {

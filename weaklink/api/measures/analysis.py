@@ -1,4 +1,4 @@
-"""`analyze` and `importance`."""
+"""`analyze`."""
 
 from __future__ import annotations
 
@@ -7,8 +7,7 @@ from typing import Unpack
 from weaklink.api.analysers import prepare
 from weaklink.api.options import Options, Source, duration
 from weaklink.api.recording import recorded
-from weaklink.engine.measures.reliability import analysis_of
-from weaklink.engine.measures.results import Analysis, Importance
+from weaklink.engine.measures.reliability import Analysis, analysis_of
 
 
 @recorded
@@ -30,25 +29,3 @@ def analyze(
     """
     age = duration(age, "age")
     return analysis_of(*prepare(model, time, options, as_a_whole=True), age)
-
-
-@recorded
-def importance(
-    model: Source,
-    time: float | None = None,
-    *,
-    fussell_vesely: bool = False,
-    **options: Unpack[Options],
-) -> Importance:
-    """How much each component matters, the most critical first.
-
-    The Fussell-Vesely measure is exact, and so on a large tree much slower than the others.
-
-    >>> parts = {"pump": {"reliability": 0.5}, "valve": {"reliability": 0.75}}
-    >>> ranking = importance({"components": parts, "blocks": {"series": ["valve", "pump"]}})
-    >>> [(name, row.birnbaum) for name, row in ranking.components.items()]
-    [('pump', 0.75), ('valve', 0.5)]
-    """
-    from weaklink.engine.measures.importance import importance_of
-
-    return importance_of(*prepare(model, time, options), fussell_vesely)

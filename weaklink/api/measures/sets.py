@@ -8,8 +8,7 @@ from typing import Literal, TypeAlias, Unpack
 from weaklink.api.analysers import prepare
 from weaklink.api.options import Options, Source
 from weaklink.api.recording import recorded
-from weaklink.engine.measures.results import MinimalSets
-from weaklink.engine.measures.sets import minimal_sets_of
+from weaklink.engine.measures.sets import MinimalSets, minimal_sets_of
 from weaklink.errors import InputError
 
 Limit: TypeAlias = int | Literal["all"] | None

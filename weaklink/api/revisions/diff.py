@@ -13,7 +13,7 @@ from weaklink.api.options import Options, Source, mission_time, split_options
 from weaklink.api.revisions.summaries import common_unit
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.differences import compare_logic, contributions_of
-from weaklink.engine.measures.results import MinimalSet
+from weaklink.engine.measures.sets import MinimalSet
 from weaklink.engine.solvers.interface import Probabilities
 from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, LimitError

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 from copy import copy
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job, Limits
@@ -82,6 +82,10 @@ class Analyser:
     @property
     def time_unit(self) -> str | None:
         return self.model.time_unit or None
+
+    def heading(self, time: float | None) -> dict[str, Any]:
+        """The fields of `AtOneTime`, but for the tolerance."""
+        return {"time": time, "time_unit": self.time_unit, "engine": self.engine}
 
     def first_component_where(self, holds: Callable[[Life], bool]) -> str | None:
         """The name of the first component that has a unit of whose life this holds."""

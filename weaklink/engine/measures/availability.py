@@ -14,6 +14,7 @@ from weaklink.engine.measures import repair as measure
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.coherence import sole_units
 from weaklink.engine.measures.repair import Unit
+from weaklink.engine.measures.results import AtOneTime
 from weaklink.engine.solvers.interface import WithDiagram
 from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, some, warn
@@ -36,13 +37,9 @@ class Outages:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Availability:
+class Availability(AtOneTime):
     """`components` has the most frequent cause first. `left_out` says why a value is None."""
 
-    time: float | None
-    time_unit: str | None
-    engine: str
-    tolerance: float | None
     suspended: bool
     availability: float | None
     unavailability: float | None
@@ -82,9 +79,7 @@ def availability_of(analyser: Analyser, time: float | None, suspended: bool) -> 
         for name, own in sorted(pairs, key=lambda p: (-float(f"{p[1]:.10e}"), natural_key(p[0]))):
             causes[name] = Outages(failure_frequency=own, share=_ratio(own, frequency))
     return Availability(
-        time=time,
-        time_unit=analyser.time_unit,
-        engine=analyser.engine,
+        **analyser.heading(time),
         tolerance=TOLERANCE if is_numerical else None,
         suspended=suspended,
         availability=now[1] if now else None,

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,32 @@ import numpy as np
 from weaklink.engine import kernel
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
-from weaklink.engine.measures.results import ComponentImportance, Importance
+from weaklink.engine.measures.results import AtOneTime
 from weaklink.engine.solvers.interface import Conditionals, CutSets
 from weaklink.engine.system import UnitChances
 from weaklink.model.design import natural_key
 from weaklink.numerics.control import Array
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ComponentImportance:
+    failure_probability: float
+    birnbaum: float
+    criticality: float | None
+    diagnostic: float | None
+    raw: float | None
+    rrw: float | None
+    structural: float
+    fussell_vesely: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Importance(AtOneTime):
+    """`components` is ordered by criticality, greatest first."""
+
+    reliability: float
+    failure_probability: float
+    components: Mapping[str, ComponentImportance]
 
 
 def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) -> Importance:
@@ -36,9 +59,7 @@ def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) 
             failure_probability=chance, **dict(zip(columns, defined, strict=True))
         )
     return Importance(
-        time=time,
-        time_unit=analyser.time_unit,
-        engine=analyser.engine,
+        **analyser.heading(time),
         tolerance=analyser.tolerance,
         reliability=working,
         failure_probability=failed,

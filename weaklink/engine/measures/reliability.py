@@ -3,14 +3,34 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from weaklink.engine.effort import LeftOut, or_left_out
+from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
-from weaklink.engine.measures.results import Analysis
-from weaklink.engine.solvers.interface import Conditionals, Probabilities
-from weaklink.engine.system import UnitChances
-from weaklink.lives.base import Life, LifePoint
+from weaklink.engine.solvers import policy
+from weaklink.engine.solvers.cache import Cache
+from weaklink.engine.solvers.interface import Conditionals, EachRoot, Probabilities
+from weaklink.engine.system import UnitChances, system_of
+from weaklink.lives.base import Chance, Life, LifePoint
+from weaklink.model.design import Model
 from weaklink.numerics.control import TOLERANCE
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    time: float | None
+    time_unit: str | None
+    reliability: float
+    failure_probability: float
+    hazard: float | None
+    cost: float | None
+    weight: float | None
+    engine: str
+    age: float | None = None
+    tolerance: float | None = None
+    left_out: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 def analysis_of(analyser: Analyser, time: float | None, age: float | None = None) -> Analysis:
@@ -65,3 +85,14 @@ def _at(life: Life, time: float | None) -> LifePoint:
     point = life.at(time or 0.0)  # there is no time only if nothing ages
     assert point is not None
     return point
+
+
+def chances_of(
+    model: Model, sources: Sequence[str | int], time: float | None, engine: str, job: Job
+) -> list[Chance]:
+    """The chance of each of these components and gates. Their units' chances must be known."""
+    with job:
+        system = system_of(model, sources)
+        units = system.at(time)
+        assert units is not None
+        return policy.solve(system, EachRoot, job, Cache(), engine).chances(units, job)

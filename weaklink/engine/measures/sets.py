@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
@@ -12,12 +13,29 @@ from weaklink.engine.kernel import Family
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.ranking import ranked_batches
-from weaklink.engine.measures.results import MinimalSet, MinimalSets
+from weaklink.engine.measures.results import AtOneTime
 from weaklink.engine.solvers.interface import CutSets
 from weaklink.model.design import natural_key
 
 _MAX_HELD_MEMBERS = 1_000_000
 _TIE_BREAK_MEMBERS = 5_000
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class MinimalSet:
+    components: list[str]
+    probability: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MinimalSets(AtOneTime):
+    """A long `sets` is produced as it is read, so iterate over it rather than index it."""
+
+    max_order: int | None
+    count: int
+    by_order: Mapping[int, int]
+    complete: bool
+    sets: Sequence[MinimalSet]
 
 
 def minimal_sets_of(
@@ -40,9 +58,7 @@ def minimal_sets_of(
         job.begin("listing the sets")
         sets = SetList(family, by_order, system.names, chances, listed, job).settled()
     return MinimalSets(
-        time=time,
-        time_unit=analyser.time_unit,
-        engine=analyser.engine,
+        **analyser.heading(time),
         tolerance=None if None in chances else analyser.tolerance,
         max_order=max_order,
         count=count,

@@ -7,9 +7,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from html import escape
 
+from weaklink.errors import InputError
+from weaklink.formats.graphs.graphml import read_graphml
 from weaklink.formats.graphs.kept import KEPT_FIELDS, PREFIX
 from weaklink.formats.graphs.link_names import as_number
-from weaklink.formats.graphs.plain import CHANCES, FIELDS, MISSING, NEVER_FAILS
+from weaklink.formats.graphs.plain import CHANCES, FIELDS, MISSING, NEVER_FAILS, draft_of
+from weaklink.formats.read_back import WRITTEN, check_unchanged
+from weaklink.formats.text import decode
 from weaklink.model.design import Model, Network
 from weaklink.model.fields import TEXT_FIELDS
 
@@ -130,3 +134,19 @@ def _element(tag: str, attributes: str, data: Mapping[str, str]) -> list[str]:
     if not data:
         return [f"    <{tag} {attributes}/>"]
     return [f"    <{tag} {attributes}>", *(f"      {x}" for x in _data(tag, data)), f"    </{tag}>"]
+
+
+def graphml_text(model: Model) -> str:
+    network = model.structure
+    if not isinstance(network, Network):
+        raise InputError(
+            f"{model.source}: GraphML holds a network, and this model has {network.kind!r}. "
+            "Export it as .yaml, .json or .xml."
+        )
+    text = as_graphml(model, network)
+    check_unchanged(
+        model,
+        "as GraphML",
+        lambda: draft_of(read_graphml(decode(text.encode(), WRITTEN), WRITTEN), {}, False),
+    )
+    return text

@@ -11,6 +11,8 @@ from typing import Any, TypeAlias
 import yaml
 
 from weaklink.errors import InputError
+from weaklink.formats import read_model_text
+from weaklink.formats.read_back import WRITTEN, check_unchanged, reading_back
 from weaklink.model.choices import separate
 from weaklink.model.components import is_text
 from weaklink.model.design import Gate, Model, Network, Structure, natural_key
@@ -251,3 +253,11 @@ def as_json(data: dict[str, Data], source: str) -> str:
             pieces.append(item if is_bare else json.dumps(item, ensure_ascii=False))
         gap = {"open": "", "key": ": "}.get(kind, ",")
     return "".join(pieces) + "\n"
+
+
+def model_text(model: Model, *, is_json: bool) -> str:
+    """The text of a model file, which has been read back and found to be the same model."""
+    with reading_back(model, form := "in this format"):
+        text = as_json(model_data(model), model.source) if is_json else as_yaml(model_data(model))
+    check_unchanged(model, form, lambda: read_model_text(text.encode().decode(), WRITTEN, is_json))
+    return text

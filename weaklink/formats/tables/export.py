@@ -1,49 +1,28 @@
-"""The text of a model as GraphML or CSV. Each is read back before it is given out."""
+"""A model as CSV: a parts list, or for a network an edge list."""
 
 from __future__ import annotations
 
 import shlex
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from decimal import Context, Decimal
 
-from weaklink.errors import InputError, listening, some, warn
+from weaklink.errors import InputError, some, warn
 from weaklink.formats.graphs.edge_list import read_edge_list
-from weaklink.formats.graphs.graphml import read_graphml
-from weaklink.formats.graphs.graphml_writing import as_graphml
 from weaklink.formats.graphs.plain import FIELDS, draft_of
+from weaklink.formats.read_back import WRITTEN, reading_back
 from weaklink.formats.tables.cells import trimmed
 from weaklink.formats.tables.parts_columns import read_parts_table
 from weaklink.formats.tables.parts_list import apply_parts
 from weaklink.formats.tables.writing import as_edge_list, as_parts_list
-from weaklink.formats.text import decode
 from weaklink.model.build import build
 from weaklink.model.components import is_text
 from weaklink.model.design import Model, Network
-from weaklink.model.digest import model_digest
 from weaklink.model.draft import Draft, Faults
 from weaklink.model.fields import NOTE_FIELDS
 from weaklink.model.formula import ARITHMETIC, parse
 from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.overrides import choose_terminals
 from weaklink.model.parameters import Parameters
-
-_TEXT = "the text"
-
-
-def graphml_text(model: Model) -> str:
-    network = model.structure
-    if not isinstance(network, Network):
-        raise InputError(
-            f"{model.source}: GraphML holds a network, and this model has {network.kind!r}. "
-            "Export it as .yaml, .json or .xml."
-        )
-    text = as_graphml(model, network)
-    with _reading_back(model, "GraphML"):
-        again = build(draft_of(read_graphml(decode(text.encode(), _TEXT), _TEXT), {}, False))
-    if model_digest(again) != model_digest(model):
-        raise InputError(f"{model.source}: it cannot be written as GraphML without a change.")
-    return text
 
 
 def csv_text(model: Model) -> str:
@@ -53,22 +32,13 @@ def csv_text(model: Model) -> str:
     return _parts_list(model)
 
 
-@contextmanager
-def _reading_back(model: Model, form: str) -> Iterator[None]:
-    try:
-        with listening(quietly=True):
-            yield
-    except (InputError, UnicodeError) as error:
-        raise InputError(f"{model.source}: it cannot be written as {form}.\n{error}") from None
-
-
 def _parts_list(model: Model) -> str:
     components = {name: one.fields for name, one in model.components.items()}
     _check_names(model, [*components])
     text, draft = as_parts_list(components, model.time_unit), Draft.of(model)
     draft.components = {name: {} for name in components}
-    with _reading_back(model, "CSV"):
-        apply_parts(draft, [read_parts_table(_TEXT, text.encode())])
+    with reading_back(model, "as CSV"):
+        apply_parts(draft, [read_parts_table(WRITTEN, text.encode())])
         again = build(draft)
     _check_fields(model, components, again)
     rest = ["structure", *["parameters"] * bool(model.parameters)]
@@ -88,8 +58,8 @@ def _edge_list(model: Model, network: Network) -> str:
     values = Parameters.of(model).values
     components = {name: _evaluated(model, name, values) for name in network.components_under_top}
     text = as_edge_list(network, components, model.time_unit)
-    with _reading_back(model, "CSV"):
-        draft = draft_of(read_edge_list(_TEXT, text.encode()), {}, False)
+    with reading_back(model, "as CSV"):
+        draft = draft_of(read_edge_list(WRITTEN, text.encode()), {}, False)
         choose_terminals(draft, list(network.terminals), False)
         again = build(draft)
     _check_fields(model, components, again)

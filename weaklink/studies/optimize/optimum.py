@@ -17,19 +17,15 @@ from weaklink.api.requirements import target_chance
 from weaklink.api.revisions import designs
 from weaklink.engine.limits import Limits
 from weaklink.engine.measures.analyser import Analyser
-from weaklink.engine.measures.reliability import analysis_of
-from weaklink.engine.measures.results import Analysis
+from weaklink.engine.measures.reliability import Analysis, analysis_of
+from weaklink.engine.measures.results import AtOneTime
 from weaklink.engine.solvers.interface import SMALLEST_EXACT
 from weaklink.errors import InputError, LimitError, warn
 from weaklink.model.design import Model
 from weaklink.model.fields import MAX_COPIES, RESOURCES
 from weaklink.model.formula import ARITHMETIC
 from weaklink.numerics.control import TOLERANCE
-from weaklink.studies.optimize.allocation import (
-    Option,
-    Space,
-    space_of,
-)
+from weaklink.studies.optimize.allocation import Option, Space, space_of
 from weaklink.studies.optimize.front import Point
 from weaklink.studies.optimize.problem import (
     check_enough_were_tried,
@@ -57,17 +53,13 @@ class Allocation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Optimum:
+class Optimum(AtOneTime):
     """The chosen design. `minimised` is "failure_probability" or "cost".
 
     No design has less of that than `bound`, and `gap` is the share of it that might yet be saved.
     `held` says why a component with choices or copies was left as it is.
     """
 
-    time: float | None
-    time_unit: str | None
-    engine: str
-    tolerance: float | None
     budget: Mapping[str, float]
     target: float | None
     reliability: float

@@ -56,13 +56,7 @@ def _log_ratio(value: float, target: float) -> float:
 class Trials:
     """The design at each value that the search asks for, all under the limits of one job."""
 
-    def __init__(
-        self,
-        base: Analyser,
-        unknown: Unknown,
-        target: Level,
-        time: float | None,
-    ) -> None:
+    def __init__(self, base: Analyser, unknown: Unknown, target: Level, time: float | None) -> None:
         self._base, self._unknown = base, unknown
         self._target, self._time = target, time
         self._source, self._name = base.model.source, unknown.name

@@ -9,12 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from weaklink.api.exporting import model_text
 from weaklink.api.loading import load, looks_like_a_file
 from weaklink.api.operations import MEASURED_BY, OPERATIONS
 from weaklink.api.options import FilePath, Source
 from weaklink.errors import InputError, WeaklinkError, some, warn
 from weaklink.formats import read_document
+from weaklink.formats.model_file.writing import model_text
 from weaklink.formats.syntax.document import compose, data_events
 from weaklink.formats.text import read_text
 from weaklink.lives.base import Fixed

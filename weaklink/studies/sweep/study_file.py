@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection
 from decimal import Decimal
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
 from weaklink.api.operations import MEASURED_BY, MEASURES
 from weaklink.errors import InputError, warn
+from weaklink.formats.model_file.reader import Reader
 from weaklink.formats.syntax.commas import doubtful_comma
 from weaklink.formats.syntax.document import Document, place
 from weaklink.formats.syntax.nodes import Node
 from weaklink.model.design import can_refer_by
-from weaklink.model.draft import Faults
+from weaklink.model.draft import Draft, Faults
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, Range
 from weaklink.model.formula import is_number, number_in
 from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
@@ -75,16 +75,14 @@ def read_study(root: Node, source: str, default_name: str) -> StudyFile:
     return reader.read(root, root.value, default_name)
 
 
-class _Reader:
+class _Reader(Reader):
     def __init__(self, source: str) -> None:
-        self.source, self.faults = source, Faults()
+        super().__init__(Draft(source, ""))
+        self.source, self.faults = source, self.draft.faults
         self.values = 0  # of the axes so far
 
-    def fault(self, node: Node, cause: str) -> None:
-        self.faults.add(place(self.source, node.line), cause)
-
     def read(self, root: Node, given: dict[str, Node], default_name: str) -> StudyFile:
-        self.check_keys(given, _KEYS, "the study")
+        self.known_entries(given, _KEYS, "the study")
         vary, sample = (self.mapping(given.get(key), repr(key)) for key in ("vary", "sample"))
         time = given.get("time")
         if time and TIME in vary | sample:
@@ -127,24 +125,14 @@ class _Reader:
             models,
             defaults | self.loading(given),
             self.truth(given, "deviates", default=True),
-            {name: place(self.source, node.line) for name, node in (vary | sample).items()},
+            {name: self.place(node) for name, node in (vary | sample).items()},
             self.faults,
         )
 
-    def check_keys(self, given: dict[str, Node], known: Collection[str], label: str) -> None:
-        for key in [key for key in given if key not in known]:
-            hint = self.faults.suggestion(key, known) or f" It takes {', '.join(known)}."
-            self.fault(given[key], f"{label} has the key {key!r}, which is not supported.{hint}")
-
-    def mapping(self, node: Node | None, label: str) -> dict[str, Node]:
-        if node and node.value and not isinstance(node.value, dict):
-            self.fault(node, f"{label} must be a mapping, such as {{name: value}}.")
-        return node.value if node and isinstance(node.value, dict) else {}
-
-    def text(self, node: Node, label: str) -> str:
-        if not (isinstance(node.value, str) and node.value):
+    def text(self, node: Node | None, label: str) -> str:
+        if node and node.value == "":
             self.fault(node, f"{label} must be a single value.")
-        return node.value if isinstance(node.value, str) else ""
+        return super().text(node, label)
 
     def texts(self, node: Node | None, label: str) -> list[str]:
         """One value counts as a list of it."""
@@ -248,7 +236,7 @@ class _Reader:
             if doubt.is_fault:
                 self.fault(doubt.node, doubt.cause)
             else:
-                warn(f"{place(self.source, doubt.node.line)}: {doubt.cause}")
+                warn(f"{self.place(doubt.node)}: {doubt.cause}")
         for item in items:
             text = item.value if isinstance(item.value, str) else ""
             if is_number(text):
@@ -260,7 +248,7 @@ class _Reader:
         return len(faults) == before
 
     def steps(self, node: Node, given: dict[str, Node], name: str) -> list[str]:
-        self.check_keys(given, ("from", "to", "points", "scale"), f"the range of {name!r}")
+        self.known_entries(given, ("from", "to", "points", "scale"), f"the range of {name!r}")
         scale = self.text(given["scale"], "'scale'") if "scale" in given else "linear"
         if scale not in ("linear", "log"):
             self.fault(given["scale"], f"the scale is {scale!r}; it must be linear or log.")

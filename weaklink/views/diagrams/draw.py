@@ -17,7 +17,7 @@ from weaklink.api.options import (
 )
 from weaklink.api.revisions.summaries import common_unit
 from weaklink.api.saving import Written, format_of, save
-from weaklink.engine.measures.results import Analysis
+from weaklink.engine.measures.reliability import Analysis
 from weaklink.errors import InputError, warn
 from weaklink.model.design import Model, Network, Structure
 from weaklink.views.diagrams import sheets

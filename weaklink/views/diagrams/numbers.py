@@ -12,12 +12,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from weaklink.api.analysers import setup_for
-from weaklink.api.measures.analysis import analyze, importance
+from weaklink.api.measures.analysis import analyze
+from weaklink.api.measures.importance import importance
 from weaklink.api.options import EngineOptions
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
-from weaklink.engine.measures.gates import chances_of
-from weaklink.engine.measures.results import Analysis
+from weaklink.engine.measures.reliability import Analysis, chances_of
 from weaklink.errors import LimitError, warn
 from weaklink.lives.base import Chance
 from weaklink.model.design import Model, Structure

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from inspect import getmembers, isfunction
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -16,38 +17,8 @@ from weaklink.views.text import analysis, designs, revisions, studies
 
 __all__ = ["Markup", "render"]
 
-_FUNCTIONS = (
-    analysis.descriptions,
-    analysis.order_rows,
-    designs.change,
-    designs.minute,
-    format_size,
-    frame.at_time,
-    frame.method,
-    frame.repair_rows,
-    frame.title,
-    inputs.cause_rows,
-    inputs.component_rows,
-    inputs.parameter_rows,
-    links.address,
-    links.design_path,
-    links.query_pairs,
-    links.study_path,
-    links.typed,
-    numbers.amount,
-    numbers.any_finite,
-    numbers.count,
-    numbers.number,
-    numbers.odds,
-    numbers.probability,
-    numbers.rate,
-    numbers.span,
-    revisions.change_rows,
-    revisions.contribution_rows,
-    revisions.logic_rows,
-    revisions.match_details,
-    studies.study_rows,
-)
+# A template calls their functions as `text.NAME`.
+_MODULES = (analysis, designs, frame, inputs, links, numbers, revisions, studies)
 
 
 def render(template: str, /, **content: Any) -> str:
@@ -64,7 +35,8 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["text"] = {function.__name__: function for function in _FUNCTIONS}
+    found = {name: one for module in _MODULES for name, one in getmembers(module, isfunction)}
+    environment.globals["text"] = found | {"format_size": format_size}
     return environment
 
 

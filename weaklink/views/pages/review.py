@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from weaklink.api.analysers import setup_for
-from weaklink.api.measures.analysis import analyze, importance
+from weaklink.api.measures.analysis import analyze
 from weaklink.api.measures.availability import availability
+from weaklink.api.measures.importance import importance
 from weaklink.api.measures.lifetime import life
 from weaklink.api.measures.sets import cuts
 from weaklink.api.operations import MEASURED_BY
@@ -17,8 +18,10 @@ from weaklink.api.requirements import Requirement
 from weaklink.api.revisions.diff import Diff, diff
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.availability import Availability
+from weaklink.engine.measures.importance import Importance
 from weaklink.engine.measures.lifetime import Curve, Lifetime
-from weaklink.engine.measures.results import Analysis, Importance, MinimalSets
+from weaklink.engine.measures.reliability import Analysis
+from weaklink.engine.measures.sets import MinimalSets
 from weaklink.engine.solvers.interface import WithDiagram
 from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
 from weaklink.errors import InputError, LimitError, cause_of

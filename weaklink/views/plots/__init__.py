@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, TypeAlias, cast
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from weaklink.errors import InputError, warn
 
 if TYPE_CHECKING:
     from weaklink.api.revisions.history import Comparison, History
+    from weaklink.engine.measures.importance import Importance
     from weaklink.engine.measures.lifetime import Curve
-    from weaklink.engine.measures.results import Importance
     from weaklink.studies.optimize.optimum import Optimum
     from weaklink.studies.sweep.show import StudyRows
     from weaklink.views.plots.sheet import Sheet
@@ -17,27 +18,22 @@ if TYPE_CHECKING:
 Plottable: TypeAlias = "Curve | Importance | History | Comparison | StudyRows | Optimum"
 
 FORMATS = ("png", "svg", "pdf")
+# By the result's name, because some results take longer to import than a plot to draw.
+_MODULES = {"Curve": "curve", "Importance": "importance", "History": "history"}
+_MODULES |= {"Comparison": "comparison", "StudyRows": "study", "Optimum": "front"}
 
 
-def render(
-    result: Plottable,
-    form: str,
-    *,
-    title: str = "",
-    limit: int = 20,
-    mission_time: float | None = None,
-) -> bytes:
-    """The plot as a file's content. An SVG is UTF-8, and can stand in an HTML page as it is.
+def render(result: Plottable, form: str, **options: Any) -> bytes:
+    """The plot as a file's content, with the `options` of `plot`. Any thread may call this.
 
-    `title` is the model's name, `limit` the number of components of an `Importance`, and
-    `mission_time` a time to mark on a `Curve`. Any thread may call this.
+    An SVG is UTF-8, and can stand in an HTML page as it is.
     """
     if form not in FORMATS:
         raise InputError(f"the format of a plot is {form!r}; it must be png, svg or pdf.")
     from weaklink.views.plots.sheet import blank_sheet
 
     with blank_sheet(form) as sheet:
-        draw(sheet, result, title=title, limit=limit, mission_time=mission_time)
+        draw(sheet, result, **options)
         content = sheet.content()
     for message in sheet.warnings():
         warn(message)
@@ -47,30 +43,15 @@ def render(
 def draw(
     sheet: Sheet,
     result: Plottable,
-    *,
     title: str = "",
     limit: int = 20,
     mission_time: float | None = None,
 ) -> None:
-    from weaklink.views.plots import comparison, curve, front, history, importance, study
-
-    # By name, because the modules of some results take longer to import than a plot to draw.
-    kind = type(result).__name__
-    if kind == "Curve":
-        curve.draw(sheet, cast("Curve", result), title, mission_time)
-    elif kind == "Importance":
-        importance.draw(sheet, cast("Importance", result), title, limit)
-    elif kind == "History":
-        history.draw(sheet, cast("History", result), title)
-    elif kind == "Comparison":
-        comparison.draw(sheet, cast("Comparison", result), title)
-    elif kind == "StudyRows":
-        study.draw(sheet, cast("StudyRows", result), title)
-    elif kind == "Optimum":
-        front.draw(sheet, cast("Optimum", result), title)
-    else:
+    if (kind := type(result).__name__) not in _MODULES:
         raise InputError(
             f"there is no plot of {kind!r}. Give the result of curve, importance, history, "
             "compare, study_show or optimize."
         )
+    own: Any = {"Curve": [mission_time], "Importance": [limit]}.get(kind, [])
+    import_module(f".{_MODULES[kind]}", __name__).draw(sheet, result, title, *own)
     sheet.finish()

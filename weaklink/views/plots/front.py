@@ -48,10 +48,7 @@ def draw(sheet: Sheet, result: Optimum, title: str) -> None:
     value = probability(chosen, shown.others[-1])
     height = max(chosen or 0.0, axes.get_ylim()[0])
     line = trace(sheet, axes, [cost], [height], linestyle="", markersize=12, **ring)
-    sheet.key(
-        line,
-        f"Chosen: cost {amount(cost)}, {shown.name.lower()} {value}",
-    )
+    sheet.key(line, f"Chosen: cost {amount(cost)}, {shown.name.lower()} {value}")
     if budget is not None:
         line = axes.axvline(budget, color=style.GREY, linestyle="--", linewidth=1)
         sheet.key(line, f"Budget: {amount(budget)}")

@@ -10,7 +10,7 @@ from weaklink.views.plots.rows import MAX_ROWS, bars, dots, named_rows, written
 from weaklink.views.plots.sheet import Sheet
 
 if TYPE_CHECKING:
-    from weaklink.engine.measures.results import Importance
+    from weaklink.engine.measures.importance import Importance
 
 
 def draw(sheet: Sheet, result: Importance, title: str, limit: int) -> None:

@@ -14,14 +14,7 @@ from weaklink.model.design import Model
 
 _POINTS, _POINTS_PER_DECADE = 601, 61
 _LEAST_DECADES, _MOST_DECADES = 2, 12
-_COLUMNS = (
-    "time",
-    "reliability",
-    "failure_probability",
-    "density",
-    "hazard",
-    "cumulative_hazard",
-)
+_COLUMNS = ("time", "reliability", "failure_probability", "density", "hazard", "cumulative_hazard")
 
 
 def smooth_curve(

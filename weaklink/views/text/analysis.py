@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from weaklink.engine.defaults import ELIMINATION, RECURSION
-from weaklink.engine.measures.results import Analysis, ComponentImportance, Importance, MinimalSets
+from weaklink.engine.measures.reliability import Analysis
 from weaklink.errors import warn
 from weaklink.model.design import Model, natural_key
 from weaklink.views import data
@@ -20,8 +20,12 @@ from weaklink.views.frame import (
     repair_rows,
     verdict_rows,
 )
-from weaklink.views.layout import table
+from weaklink.views.layout import section, table
 from weaklink.views.numbers import amount, count, number, probability, rate
+
+if TYPE_CHECKING:
+    from weaklink.engine.measures.importance import Importance
+    from weaklink.engine.measures.sets import MinimalSets
 
 _MAX_ORDER_ROWS = 12
 _MAX_SETS_WITH_LEGEND = 100
@@ -70,8 +74,7 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     capped = "" if result.max_order is None else f" of order {result.max_order} or less"
     yield f"{count(result.count, f'minimal {kind} set')}{capped}"
     if result.count:
-        yield ""
-        yield from table(("Order", "Sets"), order_rows(result.by_order), right=(0, 1))
+        yield from section("", ("Order", "Sets"), order_rows(result.by_order), right=(0, 1))
     if not result.sets:
         return
     unranked = result.sets[0].probability is None or (result.time is None and ages(model))
@@ -104,13 +107,14 @@ def importance_table(
     shown = dict(islice(result.components.items(), limit))
     yield from heading(model, result.time)
     yield from table((), _probabilities(result))
-    yield ""
-    yield "By criticality, the share of the failure probability that each accounts for:"
-    yield ""
     rows = (
         [name, *(number(getattr(row, key), 4) for key in measures)] for name, row in shown.items()
     )
-    yield from table(("Component", *measures.values()), rows)
+    yield from section(
+        "By criticality, the share of the failure probability that each accounts for:",
+        ("Component", *measures.values()),
+        rows,
+    )
     if hidden := len(result.components) - len(shown):
         yield f"  ... and {count(hidden, 'less critical component')} (--limit all lists them)"
     yield from _legend(model, shown)
@@ -129,6 +133,8 @@ def sets_csv(result: MinimalSets) -> Iterator[str]:
 
 
 def importance_csv(rows: Mapping[str, Mapping[str, Any]], fussell_vesely: bool) -> Iterator[str]:
+    from weaklink.engine.measures.importance import ComponentImportance
+
     header = data.columns(ComponentImportance, () if fussell_vesely else ("fussell_vesely",))
     return data.csv_lines(
         ("component", *header), ((name, *row.values()) for name, row in rows.items())
@@ -154,8 +160,7 @@ def order_rows(by_order: Mapping[int, int]) -> list[tuple[str, str]]:
 
 def _legend(model: Model, units: Iterable[str]) -> Iterator[str]:
     if rows := descriptions(model, units):
-        yield ""
-        yield from table(("Component", "Description"), rows)
+        yield from section("", ("Component", "Description"), rows)
 
 
 def descriptions(model: Model, units: Iterable[str]) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from weaklink.engine.measures.bounds.collected import Bounds, Interval, PartialSums
 from weaklink.model.design import Model
 from weaklink.views.frame import heading, omissions, precision
-from weaklink.views.layout import table
+from weaklink.views.layout import section, table
 from weaklink.views.numbers import number, probability, span
 
 _MAX_DIGITS = 10
@@ -46,8 +46,9 @@ def bounds_table(model: Model, result: Bounds) -> Iterator[str]:
         "Ageing class": None if is_bracketed else result.ageing,
     }
     if rows := [(label, *_ends(found)) for label, found in intervals.items() if found]:
-        yield ""
-        yield from table(("Bound", "R at least", "R at most", "Q at least", "Q at most"), rows)
+        yield from section(
+            "", ("Bound", "R at least", "R at most", "Q at least", "Q at most"), rows
+        )
     if result.inclusion_exclusion:
         yield ""
         yield from _partial_sums(result.inclusion_exclusion)

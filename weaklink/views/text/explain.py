@@ -10,7 +10,7 @@ from weaklink.engine.measures.structure.explanation import Explanation, Pivot, S
 from weaklink.model.design import Model
 from weaklink.views.data import csv_lines
 from weaklink.views.frame import heading, omissions, precision
-from weaklink.views.layout import plain, table
+from weaklink.views.layout import plain, section, table
 from weaklink.views.numbers import count, probability
 
 _MAX_ITEMS = 20
@@ -22,20 +22,20 @@ def explanation_table(model: Model, result: Explanation) -> Iterator[str]:
     yield from heading(model, result.time)
     yield from table((), _summary(result))
     if functions := _functions(result):
-        yield ""
-        yield from table((), functions)
+        yield from section("", (), functions)
     if result.pivot:
         yield ""
         yield from _pivot(next(iter(result.given)), result.pivot)
     if result.states is not None:
-        yield ""
-        yield "States, with 1 for working and 0 for failed:"
-        yield ""
         rows = (
             [*map(str, _bits(result.components, state)), probability(state.probability)]
             for state in result.states
         )
-        yield from table((*map(plain, result.components), "System", "Probability"), rows)
+        yield from section(
+            "States, with 1 for working and 0 for failed:",
+            (*map(plain, result.components), "System", "Probability"),
+            rows,
+        )
     yield from precision(result.tolerance)
     yield from omissions(result.left_out)
 
@@ -120,5 +120,4 @@ def _pivot(name: str, pivot: Mapping[str, Pivot]) -> Iterator[str]:
     ]
     rows.append(("either", "1", probability(working, failed), probability(failed, working)))
     yield f"Pivotal decomposition on {plain(name)}:"
-    yield ""
-    yield from table(("State", "Probability", "System reliability", "System failure"), rows)
+    yield from section("", ("State", "Probability", "System reliability", "System failure"), rows)

@@ -11,7 +11,7 @@ from weaklink.fitting import LIVES
 from weaklink.fitting.fit import Fit, FittedLife
 from weaklink.views.data import csv_records, record
 from weaklink.views.frame import omissions
-from weaklink.views.layout import bold, table
+from weaklink.views.layout import bold, section, table
 from weaklink.views.numbers import count, number
 
 _CLOSE_AIC = 2
@@ -31,8 +31,8 @@ def fit_table(source: str, result: Fit) -> Iterator[str]:
         for name, ends in result.intervals.items()
     ]
     yield from table(("Field", "Estimate", "Lower", "Upper"), rows)
-    yield ""
-    yield from table(
+    yield from section(
+        "",
         (),
         [
             ("Log-likelihood", f"{result.log_likelihood:.3f}"),
@@ -65,10 +65,9 @@ def _ranking(result: Fit) -> Iterator[str]:
         )
         for entry in result.ranking
     ]
-    yield ""
-    yield "By AIC, the best first:"
-    yield ""
-    yield from table(("Life", "AIC", "Behind", "MTTF", "Fields"), rows, right=(1, 2))
+    yield from section(
+        "By AIC, the best first:", ("Life", "AIC", "Behind", "MTTF", "Fields"), rows, right=(1, 2)
+    )
     if close := sum(entry.aic - result.aic < _CLOSE_AIC for entry in result.ranking[1:]):
         yield ""
         yield f"The data cannot tell the first {close + 1} apart; --life chooses one."

@@ -19,7 +19,7 @@ from weaklink.views.frame import (
     repair_rows,
     verdict_rows,
 )
-from weaklink.views.layout import table
+from weaklink.views.layout import section, table
 from weaklink.views.numbers import amount, count, number, probability, rate, span
 
 if TYPE_CHECKING:
@@ -136,10 +136,8 @@ def availability_table(
     yield from table((), rows)
     causes = {name: row for name, row in result.components.items() if row.failure_frequency}
     if shown := list(islice(causes.items(), limit)):
-        yield ""
-        yield "The outages that each component causes, in the long run:"
-        yield ""
-        yield from table(
+        yield from section(
+            "The outages that each component causes, in the long run:",
             ("Component", f"Per {unit}" if unit else "Frequency", "Share"),
             ((name, number(row.failure_frequency), number(row.share, 4)) for name, row in shown),
         )

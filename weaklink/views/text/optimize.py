@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from weaklink.model.design import Model
 from weaklink.views import data
 from weaklink.views.frame import heading, method, repair_rows
-from weaklink.views.layout import table
+from weaklink.views.layout import section, table
 from weaklink.views.numbers import UNDEFINED, amount, number, probability
 
 if TYPE_CHECKING:
@@ -38,8 +38,7 @@ def optimum_table(model: Model, result: Optimum) -> Iterator[str]:
     yield ""
     yield from _design(model, result.design)
     if result.held:
-        yield ""
-        yield from table(("Not varied", "Why"), result.held.items())
+        yield from section("", ("Not varied", "Why"), result.held.items())
     if result.front:
         yield ""
         yield f"The most reliable design{' found' * (not result.optimal)} at each cost:"

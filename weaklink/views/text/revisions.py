@@ -8,7 +8,7 @@ from itertools import groupby, islice
 from typing import TYPE_CHECKING, Any
 
 from weaklink.views.frame import at_time, omissions, precision
-from weaklink.views.layout import bold, plain, table
+from weaklink.views.layout import bold, plain, section, table
 from weaklink.views.numbers import count, number, probability
 from weaklink.views.text.designs import change, measures_table, minute
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from weaklink.api.revisions.diff import Diff
     from weaklink.api.revisions.find import Match, Matches
     from weaklink.api.revisions.history import Comparison
-    from weaklink.engine.measures.results import MinimalSet
+    from weaklink.engine.measures.sets import MinimalSet
 
 _MAX_NAMES = 12
 _HEADLINES = ("reliability", "mttf", "steady_state", "count")
@@ -41,8 +41,7 @@ def diff_table(result: Diff, limit: int | None) -> Iterator[str]:
             ),
         ],
     )
-    yield ""
-    yield from table((), logic_rows(result))
+    yield from section("", (), logic_rows(result))
     yield from _changes(result, limit)
     yield from _contributions(result, limit)
     for verb, total, sets in (
@@ -107,10 +106,12 @@ def change_rows(result: Diff, limit: int | None, arrow: str) -> list[tuple[str, 
 
 def _contributions(result: Diff, limit: int | None) -> Iterator[str]:
     if rows := contribution_rows(result, limit):
-        yield ""
-        yield "The change in failure probability that each accounts for:"
-        yield ""
-        yield from table(("Component", "Change", "Share"), rows, right=(2,))
+        yield from section(
+            "The change in failure probability that each accounts for:",
+            ("Component", "Change", "Share"),
+            rows,
+            right=(2,),
+        )
 
 
 def contribution_rows(result: Diff, limit: int | None) -> list[tuple[str, str, str]]:

@@ -14,10 +14,8 @@ from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.bounds import from_sets as measure
 from weaklink.engine.measures.bounds.ageing import longest_mean, reliability_range
 from weaklink.engine.measures.bounds.from_sets import Events
-from weaklink.engine.measures.coherence import (
-    restoring_if_cheap,
-    sole_units,
-)
+from weaklink.engine.measures.coherence import restoring_if_cheap, sole_units
+from weaklink.engine.measures.results import AtOneTime
 from weaklink.engine.solvers import policy
 from weaklink.engine.solvers.interface import CutSets, Probabilities, WithDiagram
 from weaklink.engine.system import UnitChances
@@ -56,16 +54,12 @@ class MeanLifeBound:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bounds:
+class Bounds(AtOneTime):
     """`left_out` gives the reason for each value that is None although it applies.
 
     It `is_final` unless more time or memory could make it say more.
     """
 
-    time: float | None
-    time_unit: str | None
-    engine: str
-    tolerance: float | None
     reliability: float | None = None
     failure_probability: float | None = None
     guaranteed: Interval | None = None

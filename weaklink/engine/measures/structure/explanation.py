@@ -12,10 +12,8 @@ from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
-from weaklink.engine.measures.coherence import (
-    relevant_units,
-    restoring_if_cheap,
-)
+from weaklink.engine.measures.coherence import relevant_units, restoring_if_cheap
+from weaklink.engine.measures.results import AtOneTime
 from weaklink.engine.measures.structure.expression import expression
 from weaklink.engine.measures.structure.reliability_function import reliability_function
 from weaklink.engine.measures.structure.signature import polynomial, signature
@@ -49,13 +47,9 @@ class Pivot:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Explanation:
+class Explanation(AtOneTime):
     """Every field allows for `given`. `left_out` says why one that was asked for is None."""
 
-    time: float | None
-    time_unit: str | None
-    engine: str
-    tolerance: float | None
     given: Mapping[str, str]
     components: Sequence[str]
     reliability: float | None
@@ -122,9 +116,7 @@ def explanation_of(
         if rows and chances is None:
             left_out["states/probability"] = no_chances
     return Explanation(
-        time=time,
-        time_unit=analyser.time_unit,
-        engine=analyser.engine,
+        **analyser.heading(time),
         tolerance=None if chances is None else analyser.tolerance,
         given={names[unit]: _STATES[has_failed] for unit, has_failed in known.items()},
         components=[names[unit] for unit in free],

@@ -1,0 +1,30 @@
+"""`importance`."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from weaklink.api.analysers import prepare
+from weaklink.api.options import Options, Source
+from weaklink.api.recording import recorded
+from weaklink.engine.measures.importance import Importance, importance_of
+
+
+@recorded
+def importance(
+    model: Source,
+    time: float | None = None,
+    *,
+    fussell_vesely: bool = False,
+    **options: Unpack[Options],
+) -> Importance:
+    """How much each component matters, the most critical first.
+
+    The Fussell-Vesely measure is exact, and so on a large tree much slower than the others.
+
+    >>> parts = {"pump": {"reliability": 0.5}, "valve": {"reliability": 0.75}}
+    >>> ranking = importance({"components": parts, "blocks": {"series": ["valve", "pump"]}})
+    >>> [(name, row.birnbaum) for name, row in ranking.components.items()]
+    [('pump', 0.75), ('valve', 0.5)]
+    """
+    return importance_of(*prepare(model, time, options), fussell_vesely)
