@@ -68,7 +68,10 @@ class Review:
         return {one.text: one.is_met(self._result_with(one.measure)) for one in requirements}
 
     def _result_with(self, measure: str) -> object:
-        key = MEASURED_BY[measure].result.lower()  # its result is the attribute of that name
+        """The result that has this measure: one that the page shows, or else a new one."""
+        key = (operation := MEASURED_BY[measure]).result.lower()
+        if not hasattr(self, key):
+            return operation.call(self.model, {"time": self.time}, self._engine)
         if (result := getattr(self, key)) is None:
             reason = self.left_out.get(key, "no component has an 'mttr'")
             raise InputError(f"{self.model.source}: a requirement cannot be checked: {reason}.")
