@@ -141,7 +141,7 @@ def test_help_has_an_example(command, name):
     [
         ("analyze tree.yaml", "give a parts list as --with FILE"),
         ("analyze net.yaml", "give a parts list as --with FILE"),
-        ("analyze parts.csv", "If this is a parts list"),
+        ("analyze parts.csv", "read as a parts-count prediction"),
         ("analyze tree.yaml --with parts.csv --set a.reliability=0.5", "set each one"),
         ("log tree", "Did you mean 'history'?"),
     ],

@@ -42,7 +42,11 @@ def test_curve(command):
 def test_availability(command):
     found = command("availability m.yaml --json").json
     assert (found["availability"], found["steady_state"]) == (None, close(0.95))
-    assert found["components"]["=a"] == {"failure_frequency": close(0.005), "share": 1}
+    assert found["components"]["=a"] == {
+        "failure_frequency": close(0.005),
+        "share": 1,
+        "downtime_share": 0.5,
+    }
     assert command("availability m.yaml --csv").out.splitlines()[1].startswith("'=a,0.005")
     assert "a time is needed" in command("availability m.yaml").out
 

@@ -96,3 +96,12 @@ def test_a_shell_is_offered_commands_files_and_designs(write):
     assert offered("weaklink imp") == ["plain,importance"]
     assert offered("weaklink analyze pu") == ["plain,pump", "plain,pump.yaml"]
     assert offered("weaklink analyze ex") == offered("weaklink draw pump -o ex") == ["file,ex"]
+
+
+def test_redirected_csv_is_utf_8_on_any_code_page(write):
+    write("m.yaml", "components: {泵: {reliability: 0.9}}\nblocks: 泵")
+    line = [sys.executable, "-m", "weaklink", "cuts", "m.yaml", "--csv"]
+    done = subprocess.run(
+        line, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
+    )
+    assert "泵" in done.stdout.decode("utf-8")

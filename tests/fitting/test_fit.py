@@ -64,7 +64,7 @@ def test_doubtful_fits_are_warned_of():
         ([1, 2], {"confidence": 95}, "as in 0.95"),
         ([1, 2], {"confidence": 0.05}, "as in 0.95"),
         ([1, 2], {"life": "weibul"}, "Did you mean 'weibull'"),
-        ("d.csv", {"failed": [1]}, "a file has them as columns"),
+        ("d.csv", {"failed": [1]}, "a file has it as a column"),
     ],
 )
 def test_refusals(data, options, words):
@@ -79,9 +79,7 @@ def test_every_faulty_row_is_listed(write):
     assert places == [f"d.csv:{line}" for line in range(3, 9)]
 
 
-@pytest.mark.parametrize(
-    "heading", ["Censored", "status", "event", "suspended", "faild", "fialed", "Failed?", "state"]
-)
+@pytest.mark.parametrize("heading", ["status", "faild", "fialed", "state", "censor", "c"])
 def test_a_flag_by_another_name_is_refused(write, heading):
     with pytest.raises(InputError, match=r"d.csv:1: column .* may say which units failed"):
         fit(write("d.csv", f"time,{heading}\n5,2\n7,1\n"))
@@ -93,7 +91,10 @@ def test_a_flag_by_another_name_is_refused(write, heading):
         ("time,ausfall\n5,1\n7,0\n", "'ausfall' may say which units failed"),
         (",time\nF,5\nS,7\n", "column number 1 may say which units failed"),
         ("time,note\n5,\n7,still running\n", "'note' may say which units failed"),
-        ("time,failed,qty\n5,1,2\n7,0,30\n", "'qty' may say how many"),
+        ("time,failed,amount\n5,1,2\n7,0,30\n", "'amount' may say how many"),
+        ("time,Number\n5,1001\n7,1002\n9,1007\n", "'number' may say how many"),
+        ("time,status\n5,1\n7,0\n", "'status' may say which units failed"),
+        ("time,censored\n5,2\n7,1\n", "1 or yes for a unit still running"),
         ("time,cuont\n5,2\n7,30\n", "'cuont' may say how many"),
         ("rig,time\na,5\nb,7\nTotal,12\n", "d.csv:4: 'Total' marks a summary"),
     ],
@@ -118,7 +119,10 @@ def test_no_column_is_dropped_in_silence(write, text, words):
 
 def test_units_of_time(write):
     assert fit(write("d.csv", "Time [h]\n100\n300"), "exponential").mttf == 200
-    with pytest.raises(InputError, match="column 'unit' mixes 'd', 'h'"):
-        fit(write("d.csv", "time,unit\n100,h\n3,days"))
+    assert fit(write("d.csv", "time,unit\n100,h\n3,days"), "exponential").mttf == 86
+    found = fit(write("d.csv", "Days to failure\n48 h\n4\n1 week+"), "exponential")
+    assert (found.mttf, found.time_unit) == (6.5, "d")
+    with pytest.raises(InputError, match="no unit, and others have"):
+        fit(write("d.csv", "time\n100\n3 days"))
     with pytest.raises(InputError, match="not clear that this is the time on test"):
         fit(write("d.csv", "Time (of day)\n10\n12"))

@@ -145,11 +145,11 @@ def test_a_page_of_another_site_can_neither_read_nor_commit(browser, filled):
 
 
 def test_a_history_whose_time_unit_changed_leads_to_every_revision(page, filled):
-    for unit, cost in ((b"h", 1), (b"d", 1), (b"d", 2)):
+    for unit, cost in ((b"h", 1), (b"km", 1), (b"km", 2)):
         filled.commit("units", PUMP.replace(b"unit: h", b"unit: " + unit), set=f"pump.cost={cost}")
     page.goto(f"{filled.url}/designs/units")
     later, earlier = shown(page).split("Before the time unit changed")
-    assert "units at 100 d" in later and "Revision 2 0.814354" in later
+    assert "units at 100 km" in later and "Revision 2 0.814354" in later
     assert "Revision 1 h" in earlier
     assert "units@1 at 100 h" in follow(page, "Revision 1")
 

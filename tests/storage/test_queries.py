@@ -68,7 +68,7 @@ def test_compare_shows_why_one_has_no_numbers(command, write):
     (timeless,) = weaklink.compare(loop(mission_time=None)).models
     assert (timeless.reliability, timeless.mttf) == (None, close(9900, 1e-9))
     with pytest.raises(weaklink.InputError, match="different time units"):
-        weaklink.compare(loop(time_unit="h"), loop(time_unit="year"))
+        weaklink.compare(loop(time_unit="h"), loop(time_unit="cycles"))
 
 
 def found(**conditions):

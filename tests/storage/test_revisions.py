@@ -195,8 +195,8 @@ def test_history_refuses_mixed_units_and_unknown_names():
     weaklink.commit(loop(time_unit="h"))
     with pytest.raises(weaklink.InputError, match="lamb"):
         weaklink.history("loop", set={"lamb": 1})
-    weaklink.commit(loop(time_unit="year"))
-    with pytest.raises(weaklink.InputError, match=r"\(h, year\)"):
+    weaklink.commit(loop(time_unit="km"))
+    with pytest.raises(weaklink.InputError, match=r"\(h, km\)"):
         weaklink.history("loop")
 
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from weaklink.api.loading import load
-from weaklink.api.options import EngineOptions, Options, Source, mission_time, split_options
+from weaklink.api.options import EngineOptions, Options, Source, Time, mission_time, split_options
 from weaklink.engine.limits import Limits
 from weaklink.engine.measures.analyser import Analyser, Setup
 from weaklink.engine.solvers.cache import Cache
@@ -49,10 +49,10 @@ def sharing(cache: Cache) -> Iterator[None]:
 
 
 def prepare(
-    source: Source, time: float | None, options: Options, *, as_a_whole: bool = False
+    source: Source, time: Time | None, options: Options, *, as_a_whole: bool = False
 ) -> tuple[Analyser, float | None]:
     """The loaded model's analyser, and the time that applies."""
     loading, engine = split_options(options)
     model = load(source, **loading)
     analyser = Analyser(model, setup_for(engine), as_a_whole=as_a_whole)
-    return analyser, mission_time(time, model.mission_time)
+    return analyser, mission_time(time, model)

@@ -10,12 +10,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from weaklink.api.operations import OPERATIONS
 from weaklink.api.options import (
     FilePath,
     ModelOptions,
     Source,
+    Time,
     Upload,
     check_reference,
+    file_names,
     mission_time,
 )
 from weaklink.errors import InputError, StoreError, listening, some, suggestion, warn
@@ -35,6 +38,8 @@ from weaklink.storage.location import Store, locate
 
 if TYPE_CHECKING:
     from weaklink.formats.graphs.items import PlainGraph
+    from weaklink.formats.tables.renaming import Renaming
+    from weaklink.formats.tables.table import Table
 
 
 def load(
@@ -49,41 +54,122 @@ def load(
     edge_reliability: float | str | None = None,
     node_reliability: float | str | None = None,
     directed: bool = False,
+    undirected: bool = False,
+    names: str | None = None,
+    column: Mapping[str, str | Sequence[str]] | None = None,
 ) -> Model:
     """Read and check a model.
 
     `source` is a file, a stored revision ("cooling", "cooling@3"), a mapping with a model file's
     keys, a networkx graph, or a Model. `set` overrides parameters and fields, `top` chooses the
-    top event, `with_files` adds parts lists and Open-PSA files, and `db` is the store. The rest
-    are for networks: the terminals, and for a bare graph its default reliabilities and whether it
-    is directed. A parts list overrides the model and the lists before it, and `set` overrides all.
+    top event, `with_files` adds parts lists and Open-PSA files, and `db` is the store. `column`
+    says which column of a table is which, as in {"rate": "Lambda"}. The rest are for networks: the
+    terminals, whether "id" or "label" `names` a vertex, and for a bare graph its default
+    reliabilities and its direction. A parts list overrides the model and the lists before it, and
+    `set` overrides all.
 
     >>> pair = {"components": {"pump": {"reliability": 0.9, "copies": 2}}, "blocks": "pump"}
     >>> load(pair, set={"pump.copies": 3})
     <Model 'model' from model>
     """
-    more = [with_files] if isinstance(with_files, str | os.PathLike) else with_files
-    paths = [os.fspath(path) for path in more]
-    found = _read(source, [path for path in paths if not is_table(path)], db)
-    lists = list(filter(is_table, paths))
-    given = {EDGE_RELIABILITY: edge_reliability, NODE_RELIABILITY: node_reliability}
+    given: Any = locals()
+    return _load(given.pop("source"), given, needs_numbers=True)
+
+
+def load_for(operation: str, source: Source, options: ModelOptions) -> Model:
+    """The same as `load`, but a structure with no numbers will do if that operation needs none."""
+    if OPERATIONS[operation].needs_numbers or options.keys() - ModelOptions.__annotations__.keys():
+        return load(source, **options)  # which also refuses a misspelt keyword
+    return _load(source, options, needs_numbers=False)
+
+
+def _load(source: Source, options: ModelOptions, *, needs_numbers: bool) -> Model:
+    paths = file_names(options.get("with_files", ()))
+    lists, renaming = list(filter(is_table, paths)), None
+    if options.get("column"):
+        from weaklink.formats.tables.parts_columns import CHOOSABLE
+        from weaklink.formats.tables.renaming import Renaming
+
+        renaming = Renaming(options["column"], CHOOSABLE)
+    found = _read(
+        source,
+        [path for path in paths if path not in lists],
+        options.get("db"),
+        renaming,
+        needs_numbers,
+    )
+    tables = []
+    if lists:
+        from weaklink.formats.tables.parts_columns import read_parts_table
+
+        tables = [read_parts_table(path, None, renaming) for path in lists]
+    if renaming:
+        renaming.check_all_found()
+    found = _completed(found, tables, options, needs_numbers)
+    terminals, everyone = options.get("terminals", ()), options.get("all_terminals", False)
+    if (
+        names := [terminals] if isinstance(terminals, str) else list(map(str, terminals))
+    ) or everyone:
+        choose_terminals(found := _as_draft(found), names, everyone)
+        found.origin = changed_origin(
+            found.origin, terminals=names, all_terminals=everyone, names=options.get("names")
+        )
+    model = revise(found, options.get("set"), options.get("top"))
+    if lists and model.origin:  # a list's name says nothing of what it made of the revision
+        from weaklink.model.digest import model_digest
+
+        object.__setattr__(model, "origin", changed_origin(model.origin, parts=model_digest(model)))
+    return model if model is source else _announced(model)
+
+
+def _completed(
+    found: Model | Draft | PlainGraph,
+    tables: list[Table],
+    options: ModelOptions,
+    needs_numbers: bool,
+) -> Model | Draft:
+    """What was read, with the options for graphs and the parts lists applied."""
+    given = {name: options.get(name) for name in (EDGE_RELIABILITY, NODE_RELIABILITY)}
     defaults = {name: str(value) for name, value in given.items() if value is not None}
+    ways = [name for name in ("directed", "undirected") if options.get(name)]
+    if len(ways) > 1:
+        raise InputError("give --directed or --undirected, not both.")
+    if (names := options.get("names") or "") not in ("", "id", "label"):
+        raise InputError(f"--names is {names!r}; it must be id or label.")
+
+    def complete(draft: Draft) -> None:
+        if names and draft.graph is None:
+            raise InputError(f"{draft.source}: --names is for the vertices of a network.")
+        if draft.graph:
+            draft.graph.names = names
+        if tables:
+            from weaklink.formats.tables.parts_list import apply_parts
+
+            apply_parts(draft, tables)
+
     if not isinstance(found, Model | Draft):
         from weaklink.formats.graphs.plain import draft_of
 
-        complete = (lambda draft: _add_parts(draft, lists)) if lists else None
-        found = draft_of(found, defaults, directed, complete)
-    else:
-        if defaults or directed:
-            found = _with_defaults(found, defaults, directed)
-        if lists:
-            _add_parts(found := _as_draft(found), lists)
-    if (chosen := [terminals] if isinstance(terminals, str) else list(terminals)) or all_terminals:
-        found = _as_draft(found)
-        choose_terminals(found, names := list(map(str, chosen)), all_terminals)
-        found.origin = changed_origin(found.origin, terminals=names, all_terminals=all_terminals)
-    model = revise(found, set, top)
-    return model if model is source else _announced(model)
+        directed = ways == ["directed"] if ways else None
+        return draft_of(
+            found,
+            defaults,
+            directed,
+            complete if tables or names else None,
+            needs_numbers=needs_numbers,
+        )
+    is_blank = isinstance(found, Draft) and not (found.components or needs_numbers)
+    if isinstance(found, Draft):
+        found.needs_numbers = needs_numbers
+        if tables or options.get("set"):
+            _settle(found)
+    if defaults or ways:
+        found = _with_defaults(found, defaults, ways)
+    if tables or names:
+        complete(found := _as_draft(found))
+    if is_blank:
+        _as_draft(found).declare_used()
+    return found
 
 
 def load_to_compare(source: Source, options: ModelOptions) -> Model:
@@ -95,7 +181,7 @@ def warn_if_relisted(model: Model, source: Source, options: ModelOptions) -> Non
     """A parts list that was meant for the other model would hide how a revision differs from it."""
     if not (model.origin and options.get("with_files")):
         return
-    without: ModelOptions = {**options, "with_files": ()}
+    without: ModelOptions = {**options, "with_files": (), "column": None}
     try:
         with listening(quietly=True):
             own = load(source, **without).components
@@ -127,10 +213,13 @@ def revise(found: Model | Draft, overrides: Mapping[str, object] | None, top: st
     return build(draft)
 
 
-def with_mission_time(model: Model, time: float | None) -> Model:
+def with_mission_time(model: Model, time: Time | None) -> Model:
     if time is None:
         return model
-    return build(replace(Draft.of(model), mission_time=repr(mission_time(time, None))))
+    draft = replace(Draft.of(model), mission_time=repr(mission_time(time, model)))
+    if isinstance(time, str):  # whose unit a model with none may take
+        draft.mission_time, draft.may_have_units = time, True
+    return build(draft)
 
 
 def changed_origin(origin: Origin | None, **options: Any) -> Origin | None:
@@ -149,23 +238,10 @@ def _as_draft(found: Model | Draft) -> Draft:
     return Draft.of(found) if isinstance(found, Model) else found
 
 
-def _add_parts(draft: Draft, paths: list[str]) -> None:
-    """A revision's results are kept by what the lists made of it: a file's name tells nothing."""
-    from weaklink.formats.tables.parts_columns import read_parts_table
-    from weaklink.formats.tables.parts_list import apply_parts
-
-    apply_parts(draft, [read_parts_table(path) for path in paths])
-    if draft.origin:
-        from hashlib import sha256
-
-        content = json.dumps(draft.components, sort_keys=True).encode()
-        draft.origin = changed_origin(draft.origin, parts=sha256(content).hexdigest())
-
-
-def _with_defaults(found: Model | Draft, defaults: Mapping[str, str], directed: bool) -> Draft:
+def _with_defaults(found: Model | Draft, defaults: Mapping[str, str], ways: list[str]) -> Draft:
     """A model that was read from a bare graph has its defaults as parameters."""
     draft = _as_draft(found)
-    unfit = [name for name in defaults if name not in draft.parameters] + ["directed"] * directed
+    unfit = [name for name in defaults if name not in draft.parameters] + ways
     if unfit:
         raise InputError(
             f"{draft.source}: --{unfit[0].replace('_', '-')} is for reading a GraphML, GML or CSV "
@@ -186,13 +262,19 @@ def looks_like_a_file(name: str) -> bool:
     )
 
 
-def _read(source: Source, more: list[str], db: FilePath | None) -> Model | Draft | PlainGraph:
+def _read(
+    source: Source,
+    more: list[str],
+    db: FilePath | None,
+    renaming: Renaming | None,
+    needs_numbers: bool,
+) -> Model | Draft | PlainGraph:
     if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_file(source, db)):
-        return read_files(os.fspath(source), more)
+        return read_files(os.fspath(source), more, None, renaming, needs_numbers=needs_numbers)
     if more:
         raise not_joined(more[0])
     if isinstance(source, Upload):
-        return read_files(source.name, content=source.content)
+        return read_files(source.name, (), source.content, renaming, needs_numbers=needs_numbers)
     if isinstance(source, Model):
         return source
     if isinstance(source, str):
@@ -273,3 +355,11 @@ def _read_revision(reference: str, store: Store) -> Model:
         if "@" in reference or reference in stored_names(store.address):
             raise
         raise StoreError(f"{error}\n{reference}: there is no such file either.") from None
+
+
+def _settle(draft: Draft) -> None:
+    """A file's own units decide the model's, before any option adds to it."""
+    if draft.may_have_units and not draft.time_unit:
+        from weaklink.model.conversion import settle_time_unit
+
+        settle_time_unit(draft)

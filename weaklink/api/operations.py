@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 
 class Measure(NamedTuple):
@@ -16,6 +16,7 @@ class Measure(NamedTuple):
 
     name: str
     direction: int = -1  # 1 if more is better
+    dimension: Literal["time", "rate", ""] = ""
     complement: str = ""  # the measure that is 1 minus this one
     needs: str = ""  # the argument without which it has no value
 
@@ -28,6 +29,11 @@ class Operation(NamedTuple):
     route: str = ""  # for a question about one revision, its summary in the HTTP service
     measures: tuple[Measure, ...] = ()
     requirement: str = ""  # an example, if it takes --require
+
+    @property
+    def needs_numbers(self) -> bool:
+        """If not, it also answers for a structure whose components have no probabilities yet."""
+        return self.name not in ("cuts", "paths", "explain", "draw")
 
     def load(self, name: str = "") -> Any:
         """The function, or the result's class if that is named."""
@@ -46,27 +52,29 @@ class Operation(NamedTuple):
 
 
 def _probability(good: str, bad: str) -> tuple[Measure, Measure]:
-    return Measure(good, 1, bad), Measure(bad, -1, good)
+    return Measure(good, 1, complement=bad), Measure(bad, complement=good)
 
 
 _AT_A_TIME = (
     *_probability("reliability", "failure_probability"),
-    *map(Measure, ("hazard", "cost", "weight")),
+    Measure("hazard", -1, "rate"),
+    *map(Measure, ("cost", "weight")),
 )
 _OF_LIFE = (
-    Measure("mttf", 1),
-    Measure("std"),
-    Measure("median", 1),
-    Measure("design_life", 1, needs="target"),
-    Measure("failure_rate", needs="between"),
+    Measure("mttf", 1, "time"),
+    Measure("std", -1, "time"),
+    Measure("median", 1, "time"),
+    Measure("design_life", 1, "time", needs="target"),
+    Measure("failure_rate", -1, "rate", needs="between"),
     Measure("expected_failures", needs="between"),
 )
 _UNDER_REPAIR = (
     *_probability("availability", "unavailability"),
     *_probability("steady_state", "steady_state_unavailability"),
-    Measure("failure_frequency"),
-    Measure("mean_up_time", 1),
-    Measure("mean_down_time"),
+    Measure("failure_frequency", -1, "rate"),
+    Measure("mean_up_time", 1, "time"),
+    Measure("mean_down_time", -1, "time"),
+    Measure("downtime_per_year", -1, "time"),
 )
 
 # In the order of `weaklink --help`. The command of `study_run` is `study run`.

@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from os import PathLike
+from os import PathLike, fspath
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypedDict
 
 from weaklink.errors import InputError
 from weaklink.model.design import Model
+from weaklink.model.fields import Dimension
+from weaklink.model.functions import FormulaError
 
 FilePath: TypeAlias = str | PathLike[str]
+Time: TypeAlias = float | str  # in the model's unit, or text with one of its own, such as "90 days"
 
 
 class NetworkxGraph(Protocol):
@@ -40,6 +43,9 @@ class ModelOptions(TypedDict, total=False):
     edge_reliability: float | str | None
     node_reliability: float | str | None
     directed: bool
+    undirected: bool
+    names: str | None
+    column: Mapping[str, str | Sequence[str]] | None
 
 
 class EngineOptions(TypedDict, total=False):
@@ -93,13 +99,49 @@ def check_limit(limit: int) -> None:
         raise InputError(f"the limit is {limit!r}; it must be a whole number, 0 or more.")
 
 
-def mission_time(time: float | None, default: float | None) -> float | None:
-    return default if time is None else duration(time, "time")
+def mission_time(time: Time | None, model: Model) -> float | None:
+    return model.mission_time if time is None else duration(time, "time", model)
 
 
-def duration(time: float | None, label: str) -> float | None:
+def duration(time: Time | None, label: str, model: Model | str) -> float | None:
+    """A time in the unit of a model, or in a named unit."""
     if time is None:
         return None
-    if not (isinstance(time, Real) and 0 <= time < math.inf):
-        raise InputError(f"the {label} is {time!r}; it must be a finite number, 0 or more.")
-    return abs(float(time))
+    value = quantity(time, label, "time", model)
+    if not (isinstance(value, Real) and 0 <= float(value) < math.inf):
+        raise InputError(
+            f"the {label} is {time!r}; it must be a finite number, 0 or more, perhaps with a unit, "
+            "as in '90 days'."
+        )
+    return abs(float(value))
+
+
+def quantity(given: Any, label: str, dimension: Dimension | None, model: Model | str) -> Any:
+    """Text that is a number, as a float in the model's unit. Anything else is left as it is."""
+    if not isinstance(given, str):
+        return given
+    from weaklink.model.units import HOUR, in_unit
+
+    unit = model if isinstance(model, str) else model.time_unit or ("" if model.ages else HOUR)
+    try:
+        value = in_unit(given, dimension, unit)
+    except FormulaError as error:
+        source = "" if isinstance(model, str) else f"{model.source}: "
+        raise InputError(f"{source}the {label} is {given!r}: {error}.") from None
+    return given if value is None else float(value)
+
+
+def file_names(given: FilePath | Sequence[FilePath]) -> list[str]:
+    """One file counts as a list of it."""
+    return [fspath(path) for path in ([given] if isinstance(given, str | PathLike) else given)]
+
+
+def columns(texts: Iterable[str]) -> dict[str, str | list[str]]:
+    """From FIELD=HEADING. Only `ignore` may be given more than once."""
+    found: dict[str, list[str]] = {}
+    for text in texts:
+        ((field, heading),) = pairs([text], "rate=Lambda or ignore=Notes").items()
+        found.setdefault(field, []).append(heading)
+        if field != "ignore" and len(set(found[field])) > 1:
+            raise InputError(f"{field!r} is given as both {found[field][0]!r} and {heading!r}.")
+    return {field: own if field == "ignore" else own[0] for field, own in found.items()}

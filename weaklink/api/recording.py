@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, get_type_hints
 
-from weaklink.api.loading import load
+from weaklink.api.loading import load_for
 from weaklink.api.options import EngineOptions, split_options
 from weaklink.engine.limits import Limits
 from weaklink.errors import listening, warn
@@ -38,7 +38,7 @@ def recorded(operation: Callable[Arguments, Result]) -> Callable[Arguments, Resu
         bound.apply_defaults()
         given = bound.arguments
         loading, engine = split_options(given["options"])
-        model = given["model"] = load(given["model"], **loading)
+        model = given["model"] = load_for(operation.__name__, given["model"], loading)
         given["options"] = engine
         request = request_for(
             model.origin, operation.__name__, _own(given, model.mission_time), engine
@@ -53,7 +53,9 @@ def recorded(operation: Callable[Arguments, Result]) -> Callable[Arguments, Resu
             return found
         with listening() as warnings:
             result = operation(*bound.args, **bound.kwargs)
-        if answer := answer_of(result, [*model.warnings, *warnings]):
+        # What loading said of a file or an option may not hold of the next that gives this model.
+        own = () if request.origin.changes else model.warnings
+        if answer := answer_of(result, [*own, *warnings]):
             save_answers(store, [(request, answer)])
         return result
 

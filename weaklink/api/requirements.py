@@ -9,6 +9,7 @@ from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from weaklink.api.operations import MEASURED_BY, MEASURES, OPERATIONS
+from weaklink.api.options import quantity
 from weaklink.engine.solvers.interface import SMALLEST_EXACT
 from weaklink.errors import InputError, suggestion, warn
 from weaklink.model.formula import ARITHMETIC, parse
@@ -23,7 +24,7 @@ _FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)(.*)")
 class Requirement(NamedTuple):
     measure: str
     relation: str
-    bound: Decimal
+    bound: Decimal | str  # text if it has a unit
     text: str
 
     @staticmethod
@@ -46,14 +47,33 @@ class Requirement(NamedTuple):
         try:
             value = parse(bound.strip(), ()).value({})
         except (FormulaError, KeyError):
+            if MEASURES[measure].dimension and re.match(r"\s*[\d.]", bound):
+                return Requirement(
+                    measure, relation, bound.strip(), f"{measure} {relation} {bound.strip()}"
+                )
             raise InputError(f"the requirement {text!r} must end in a number.") from None
         if MEASURES[measure].complement and not 0 <= value <= 1:
             raise InputError(f"the requirement {text!r} must end in a probability, from 0 to 1.")
         return Requirement(measure, relation, value, f"{measure} {relation} {bound.strip()}")
 
-    def is_met(self, analysis: object) -> bool:
-        """A measure that has no value meets nothing."""
-        value, bound = getattr(analysis, self.measure), float(self.bound)
+    def limit(self, time_unit: str | None) -> Decimal:
+        """The bound in a result's unit of time."""
+        if isinstance(self.bound, Decimal):
+            return self.bound
+        unit = time_unit or ("h" if self.measure == "downtime_per_year" else "")
+        value = quantity(
+            self.bound, f"bound on the {self.measure}", MEASURES[self.measure].dimension, unit
+        )
+        if isinstance(value, str):
+            raise InputError(
+                f"the requirement {self.text!r} must end in a number, or one with a known unit."
+            )
+        return Decimal(value)
+
+    def is_met(self, analysis: object, time_unit: str | None = None) -> bool:
+        """A measure that has no value meets nothing. `time_unit` is for a result that has none."""
+        limit = self.limit(time_unit or getattr(analysis, "time_unit", None))
+        value, bound = getattr(analysis, self.measure), float(limit)
         if value is None:
             why = getattr(analysis, "left_out", {}).get(self.measure)
             why = f": {why}" if why else ""
@@ -61,7 +81,7 @@ class Requirement(NamedTuple):
             return False
         if bound > 0.5 and (complement := MEASURES[self.measure].complement):
             value = -getattr(analysis, complement)  # near 1, only the complement has the digits
-            bound = -float(ARITHMETIC.subtract(1, self.bound))
+            bound = -float(ARITHMETIC.subtract(1, limit))
         if math.isclose(value, bound, rel_tol=ROUNDING):  # two 0.9 in parallel do reach 0.99
             return "=" in self.relation
         return bool(value > bound) == (">" in self.relation)

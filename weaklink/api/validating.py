@@ -118,7 +118,9 @@ def init(kind: str = "blocks", output: FilePath | None = None, *, force: bool = 
     format_of(output, ("yaml", "yml"))
     if os.path.lexists(output) and not force:
         raise InputError(f"{output}: it exists. Name another file with -o, or give --force.")
-    return save(output, text.encode())
+    return save(
+        output, text.encode(), lambda old: any(old == starter(x).encode() for x in _STARTERS)
+    )
 
 
 def starter(kind: str) -> str:

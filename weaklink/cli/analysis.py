@@ -9,6 +9,7 @@ import click
 import weaklink
 from weaklink.cli.options import (
     TABLE_ROWS,
+    TIME,
     combine,
     engine_options,
     json_option,
@@ -25,7 +26,7 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 
 @click.command()
 @model_options
-@option("--age A", "For a further T, given that the system has survived to A.", type=float)
+@option("--age A", "For a further T, given that the system has survived to A.", type=TIME)
 @require_option("analyze")
 @engine_options
 @json_option

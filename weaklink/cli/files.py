@@ -80,5 +80,7 @@ def schema(output: str | None) -> None:
         show([text])
         return
     format_of(output, ("json",))
-    result = save(output, f"{text}\n".encode())
+    result = save(
+        output, f"{text}\n".encode(), lambda old: b'"title": "weaklink model"' in old[:500]
+    )
     show_line(result, f"Wrote {result.file}.")

@@ -9,6 +9,7 @@ import click
 import weaklink
 from weaklink.cli.options import (
     TABLE_ROWS,
+    TIME,
     engine_options,
     json_option,
     limit_option,
@@ -29,8 +30,8 @@ _TABLE_POINTS, _POINTS = 21, 101
 @click.command()
 @timeless_options
 @option("--target R", "Add the design life for this reliability.", type=float)
-@option("--age A", "Describe what is left after surviving to A, as in a burn-in.", type=float)
-@option("--between A B", "Add the failures in an interval.", type=(float, float))
+@option("--age A", "Describe what is left after surviving to A, as in a burn-in.", type=TIME)
+@option("--between A B", "Add the failures in an interval.", type=(TIME, TIME))
 @option("--units N", "How many systems set out, for --between.", type=float)
 @engine_options
 @json_option
@@ -49,7 +50,7 @@ def life(**options: Any) -> None:
 
 @click.command()
 @timeless_options
-@option("--to -t --time T", "The last time.  [default: one that shows the life]", "to", type=float)
+@option("--to -t --time T", "The last time.  [default: one that shows the life]", "to", type=TIME)
 @option(
     "--points N",
     f"How many times, from 0 on.  [default: {_TABLE_POINTS} in a table, else {_POINTS}]",

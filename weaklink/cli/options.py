@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -21,6 +22,23 @@ Result = TypeVar("Result")
 TABLE_ROWS = 20
 
 
+class _Time(click.ParamType):  # type: ignore[type-arg]
+    """A number, or text that starts with one: the operation knows the model's unit."""
+
+    name = "time"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return float(value)
+        except ValueError:
+            if not re.match(r"[-+]?(\d++\.?\d*+|\.\d++)(?![,.]).", value):
+                self.fail(f"{value!r} is not a number, or one with a unit such as 90d.", param, ctx)
+            return value
+
+
+TIME = _Time()
+
+
 def option(flags: str, text: str, name: str = "", **more: Any) -> Callable[[Command], Command]:
     """An option as the help shows it, such as "-o --output FILE". With no value it is a flag.
 
@@ -30,7 +48,8 @@ def option(flags: str, text: str, name: str = "", **more: Any) -> Callable[[Comm
     value = " ".join(word for word in words if not word.startswith("-"))
     more |= {"metavar": value} if value else {"is_flag": True}
     names = [word for word in words if word.startswith("-")] + ([name] if name else [])
-    return click.option(*names, help=text, multiple=text.endswith("Repeatable."), **more)
+    more.setdefault("multiple", text.endswith("Repeatable."))
+    return click.option(*names, help=text, **more)
 
 
 def combine(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -66,7 +85,9 @@ def parse_limit(_: click.Context, __: click.Parameter, given: str | None) -> int
 
 store_option = option("--db PATH_OR_URL", "The store.  [default: WEAKLINK_DB, else weaklink.db]")
 
-time_option = option("-t --time T", "Mission time.  [default: the model's]", type=float)
+time_option = option(
+    "-t --time T", "Mission time, as 720 or 30d.  [default: the model's]", type=TIME
+)
 _change_options = combine(
     option(
         "--set NAME=VALUE",
@@ -77,6 +98,21 @@ _change_options = combine(
     store_option,
 )
 
+
+def _parse_columns(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> object:
+    from weaklink.api.options import columns
+
+    try:
+        return columns(given)
+    except weaklink.InputError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+column_option = option(
+    "--column FIELD=HEADING",
+    "Which column of a table holds a field; ignore=HEADING leaves one out. Repeatable.",
+    callback=_parse_columns,
+)
 variant_options = combine(time_option, _change_options)
 
 loading_options = combine(
@@ -97,6 +133,13 @@ loading_options = combine(
         "--node-reliability P", "For a graph file's vertices that have none.  [default: perfect]"
     ),
     option("--directed", "Read a graph file's links as one-way."),
+    option("--undirected", "Read a graph file's links as two-way."),
+    option(
+        "--names id|label",
+        "What a parts list or a terminal calls a vertex by.  [default: either]",
+        type=click.Choice(["id", "label"]),
+    ),
+    column_option,
 )
 
 timeless_options = combine(click.argument("model"), loading_options)
@@ -160,10 +203,11 @@ def on_model(
     operation: Callable[..., Result], options: dict[str, Any], **more: Any
 ) -> tuple[Model, Result]:
     """The model that a command's options name, and the operation's result for it."""
+    from weaklink.api.loading import load_for
     from weaklink.api.options import ModelOptions
 
     own = dict(options)
-    loading = {key: own.pop(key) for key in ModelOptions.__annotations__}
+    loading: Any = {key: own.pop(key) for key in ModelOptions.__annotations__}
     with progress():
-        model = weaklink.load(own.pop("model"), **loading)
+        model = load_for(operation.__name__, own.pop("model"), loading)
         return model, operation(model, **own, **more)

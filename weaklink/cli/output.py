@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 import time
@@ -27,6 +28,8 @@ def show(lines: Iterable[str], *, styled: bool = False) -> None:
         from weaklink.views.layout import plain
 
         remaining = ("\n".join(map(plain, line.split("\n"))) for line in lines)
+    elif not styled and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # not the code page
     color = (False if os.environ.get("NO_COLOR") else None) if styled else True
     while chunk := list(islice(remaining, _LINES_PER_WRITE)):
         click.echo("\n".join(chunk), color=color)

@@ -9,6 +9,7 @@ import click
 import weaklink
 from weaklink.cli.options import (
     TABLE_ROWS,
+    TIME,
     engine_options,
     json_option,
     limit_option,
@@ -109,7 +110,7 @@ def compare(models: tuple[str, ...], plot: str | None, **options: Any) -> None:
 @option("--where BOUND", "Where this holds, as in 'reliability<0.99'. Repeatable.")
 @option("--design NAME", "Search only this design.")
 @option("--latest", "Search only the latest revision of each design.")
-@option("-t --time T", "For --where.  [default: each revision's own]", type=float)
+@option("-t --time T", "For --where.  [default: each revision's own]", type=TIME)
 @store_option
 @engine_options
 @table_options

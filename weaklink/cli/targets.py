@@ -8,6 +8,7 @@ import click
 
 import weaklink
 from weaklink.cli.options import (
+    TIME,
     engine_options,
     json_option,
     model_options,
@@ -26,11 +27,11 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 )
 @option("--reliability R", "The least reliability, as 0.999 or 99.9%.")
 @option("--failure-probability Q", "The greatest failure probability.")
-@option("--mttf M", "The least mean life.", type=float)
+@option("--mttf M", "The least mean life.", type=TIME)
 @option(
     "--range LO HI",
     "The values to search.  [default: a wide range that suits NAME]",
-    type=(float, float),
+    type=(TIME, TIME),
 )
 @model_options
 @engine_options

@@ -5,13 +5,16 @@ from __future__ import annotations
 from array import array
 from collections.abc import Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from weaklink.engine.logic import Logic, LogicBuilder, Part
 from weaklink.engine.logic.connectivity import AnyLogic, Connectivity, Link
 from weaklink.lives.base import Fixed, Life, LifePoint, fixed_if
 from weaklink.lives.partial import PartlyKnown
 from weaklink.model.design import Gate, Model, Network, Structure
+
+if TYPE_CHECKING:
+    from weaklink.engine.logic.weighted import Weighted
 
 _LEAST_RANDOM_GRAPH = 10  # vertices; a smaller one has a small diagram
 
@@ -85,7 +88,7 @@ def system_of(model: Model, roots: Sequence[str | int] = ()) -> System:
     logic = (
         _connectivity(structure, parts, len(names))
         if isinstance(structure, Network)
-        else _logic(structure, parts, len(names), roots or [structure.top])
+        else _logic(model, structure, parts, len(names), roots or [structure.top])
     )
     return System(
         names,
@@ -138,10 +141,18 @@ def _connectivity(network: Network, parts: dict[str, Part], variables: int) -> C
 
 
 def _logic(
-    structure: Structure, parts: dict[str, Part], variables: int, roots: Sequence[str | int]
-) -> Logic:
-    builder = LogicBuilder(variables)
+    model: Model,
+    structure: Structure,
+    parts: dict[str, Part],
+    variables: int,
+    roots: Sequence[str | int],
+) -> Logic | Weighted:
+    builder = LogicBuilder(variables + len(structure.demands))
     literals: dict[str | int, int] = {name: part.failure(builder) for name, part in parts.items()}
+    if structure.demands:
+        from weaklink.engine.demands import with_demands
+
+        return with_demands(model, structure, parts, builder, literals, roots)
     for index in structure.under_top:
         gate = structure.gates[index]
         inputs = [literals[source] for source in gate.inputs]

@@ -4,34 +4,26 @@ from __future__ import annotations
 
 import math
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, replace
-from difflib import get_close_matches
+from dataclasses import dataclass, field
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from weaklink.api.options import FilePath
 from weaklink.errors import InputError, some, suggestion, warn
 from weaklink.fitting import LIVES, Unfit
-from weaklink.fitting.sample import FLAGS, Sample, check_sample
-from weaklink.formats.tables.cells import without_unit
-from weaklink.formats.tables.field_columns import column_of
-from weaklink.formats.tables.table import Table, read_table
+from weaklink.fitting.sample import Record, Sample, check_sample
 from weaklink.model.draft import Faults
-from weaklink.model.units import unit_of
+from weaklink.model.fields import dimension_of
+from weaklink.model.formula import number_in
+from weaklink.model.functions import FormulaError
+from weaklink.model.units import in_unit
 
 if TYPE_CHECKING:
-    from weaklink.fitting.estimates import Estimate
+    from weaklink.fitting.estimates import Estimate, Question
 
-_COLUMNS = ("time", "failed", "count")
-_LIKE_FAILED = re.compile(
-    r"fail|cens|susp|stat(us|e\b)|event|runn|surviv|alive|dead|died|broke|outcome|observed|delta"
-)
-_LIKE_COUNT = re.compile(r"\b(n|counts?|qty|quantity|amount|freq|frequency|units|weights?)\b")
-_STATES = {*FLAGS, "1.0", "0.0", "f", "s", "c", "x", "+", "ok"}
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
 _FAR_BEYOND = 2
+_MAX_B_LIVES = 100
 _NOTABLE_MASS = 1e-3
 
 
@@ -42,8 +34,15 @@ class ConfidenceInterval:
 
 
 @dataclass(frozen=True, kw_only=True)
+class BLife(ConfidenceInterval):
+    """The time by which some percentage of all units has failed."""
+
+    time: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class FittedLife:
-    """The fields of other lives are None."""
+    """The fields of other lives are None. With a `defective_share`, the rest are of those units."""
 
     life: str
     rate: float | None = None
@@ -53,6 +52,7 @@ class FittedLife:
     sigma: float | None = None
     mean: float | None = None
     std: float | None = None
+    defective_share: float | None = None
     mttf: float
     log_likelihood: float
     aic: float
@@ -69,6 +69,12 @@ class Fit(FittedLife):
     intervals: Mapping[str, ConfidenceInterval]
     ranking: Sequence[FittedLife]
     left_out: Mapping[str, str]
+    time_unit: str | None = None
+    fixed: Sequence[str] = ()
+    b_lives: Mapping[str, BLife] = field(default_factory=dict, hash=False)
+
+    if TYPE_CHECKING:
+        question: ClassVar[Question]  # for a plot, which needs the data; it is no field
 
 
 def fit(
@@ -76,49 +82,118 @@ def fit(
     life: str | None = None,
     *,
     confidence: float = 0.95,
+    fix: Mapping[str, float | str] | None = None,
+    b_life: float | str | Iterable[float | str] = (),
+    defective: bool = False,
+    column: Mapping[str, str | Sequence[str]] | None = None,
     failed: Iterable[object] | None = None,
     count: Iterable[int] | None = None,
+    end: Iterable[float | None] | None = None,
+    entry: Iterable[float] | None = None,
 ) -> Fit:
-    """The maximum-likelihood `life` for test data; by default, the best of five by AIC.
+    """The maximum-likelihood `life` for life data; by default, the best of five by AIC.
 
-    `data` is a CSV file or a workbook, or the times. With times, `failed` is false for each unit
-    that is still running, and `count` says how many units each time stands for.
+    `fix` holds one field, as in {"shape": 2}. `b_life` adds the times by which these percentages
+    fail. If `defective`, only a share of the units can fail at all.
+
+    `data` is a CSV file or a workbook, whose columns `column` may name; or it is the times. With
+    times, `failed` is false for each unit that is still running, `count` says how many units each
+    stands for, and `entry` from what age it was watched. With `end`, a unit failed between its time
+    and its end, or is still running if that is None.
 
     >>> fit([100, 300, 400], "exponential", failed=[True, True, False]).mttf
     400.0
     """
-    lives = _lives(life)
     if not (isinstance(confidence, Real) and 0.5 <= confidence <= 0.999999):
         raise InputError(
             f"the confidence is {confidence!r}; it must be from 0.5 to 0.999999, as in 0.95."
         )
-    if not isinstance(data, str | os.PathLike):
-        return _fit(_given_sample(data, failed, count), lives, float(confidence), "")
-    if failed is not None or count is not None:
-        raise InputError(
-            "`failed` and `count` go with a list of times; a file has them as columns."
+    lives, percentages = _lives(life, fix or {}), _percentages(b_life)
+    lists = {"failed": failed, "count": count, "end": end, "entry": entry}
+    if isinstance(data, str | os.PathLike):
+        if given := [name for name, values in lists.items() if values is not None]:
+            raise InputError(f"`{given[0]}` goes with a list of times; a file has it as a column.")
+        from weaklink.fitting.data_file import read_life_data
+
+        (sample, unit), place = read_life_data(os.fspath(data), column), f"{os.fspath(data)}: "
+    elif column:
+        raise InputError("`column` is for a file's headings, and these are times.")
+    else:
+        sample, unit, place = _given_sample(data, lists), None, ""
+    from weaklink.fitting.estimates import Question
+
+    fixed = {name: _fixed_value(name, value, unit) for name, value in (fix or {}).items()}
+    question = Question(sample, float(confidence), fixed, bool(defective))
+    result = _fit(question, lives, percentages, place, unit)
+    object.__setattr__(result, "question", question)
+    return result
+
+
+def _lives(life: str | None, fix: Mapping[str, object]) -> list[str]:
+    """Those to try. A field that is held names its own: a shape or a scale is a Weibull life's."""
+    if not isinstance(fix, Mapping) or len(fix) > 1:
+        raise InputError("--fix holds one field, as in shape=2.")
+    if life is not None and (life := str(life).lower()) not in LIVES:
+        hint = suggestion(life, LIVES) or f" Use one of {some(LIVES)}."
+        raise InputError(f"the life {life!r} cannot be fitted.{hint}")
+    lives = [life] if life else list(LIVES)
+    if not fix:
+        return lives
+    known = {
+        name: kind for kind in reversed(lives) for name in LIVES[kind] if kind != "exponential"
+    }
+    if (name := next(iter(fix))) not in known:
+        hint = (
+            f"It can hold {some(sorted(known))}." if known else "Its only field is the one to fit."
         )
-    path = os.fspath(data)
-    return _fit(_read_sample(path), lives, float(confidence), f"{path}: ")
+        raise InputError(
+            f"--fix cannot hold {name!r} of {f'a {life}' if life else 'any'} life. {hint}"
+        )
+    return [known[name]]
 
 
-def _lives(life: str | None) -> list[str]:
-    if life is None:
-        return list(LIVES)
-    if (kind := str(life).lower()) in LIVES:
-        return [kind]
-    hint = suggestion(kind, LIVES) or f" Use one of {some(LIVES)}."
-    raise InputError(f"the life {life!r} cannot be fitted.{hint}")
+def _fixed_value(name: str, given: object, unit: str | None) -> float:
+    try:
+        value = in_unit(str(given), dimension_of(name), unit or "")
+    except FormulaError as error:
+        cause = error if unit or not dimension_of(name) else "the data has no unit of time"
+        raise InputError(f"--fix {name} is {given!r}: {cause}.") from None
+    least, most = {"shape": (1e-3, 1e6), "mu": (-230, 230), "sigma": (1e-6, 1e3)}.get(
+        name, (1e-100, 1e100)
+    )
+    if value is None or not least <= value <= most:
+        raise InputError(f"--fix {name} is {given!r}; it must be from {least:g} to {most:g}.")
+    return float(value)
 
 
-def _fit(sample: Sample, lives: list[str], confidence: float, place: str) -> Fit:
+def _percentages(given: object) -> dict[str, float]:
+    """Each B-life's key, and its share of the units."""
+    found: dict[str, float] = {}
+    for one in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        number = number_in(str(one).strip().removesuffix("%").lstrip("BbLl"))
+        if number is None or not 1e-10 <= number <= 100 - 1e-10 or len(found) == _MAX_B_LIVES:
+            raise InputError(
+                f"the B-life is {one!r}; it must be a percentage above 0 and below 100, as in 10. "
+                f"Up to {_MAX_B_LIVES} may be given."
+            )
+        found[f"{number:f}"] = float(number / 100)
+    return found
+
+
+def _fit(
+    question: Question,
+    lives: list[str],
+    percentages: dict[str, float],
+    place: str,
+    unit: str | None,
+) -> Fit:
     from weaklink.fitting.estimates import estimate
 
-    _check_evidence(sample, confidence, place)
-    found, left_out = [], {}
+    sample, found, left_out = question.sample, [], {}
+    _check_evidence(question, lives, place)
     for life in lives:
         try:
-            found.append(estimate(life, sample))
+            found.append(estimate(life, question))
         except Unfit as reason:
             left_out[life] = str(reason)
     if not found:
@@ -126,7 +201,8 @@ def _fit(sample: Sample, lives: list[str], confidence: float, place: str) -> Fit
     found.sort(key=lambda one: one.aic)
     best = found[0]
     try:
-        intervals = best.intervals(confidence)
+        intervals = best.intervals()
+        ranges = {key: best.time_range(share) for key, share in percentages.items()}
     except Unfit:
         raise InputError(
             f"{place}the intervals of the {best.life} life are too wide to compute. "
@@ -139,36 +215,46 @@ def _fit(sample: Sample, lives: list[str], confidence: float, place: str) -> Fit
     ]
     return Fit(
         **vars(ranking[0]),
-        failures=sample.failed.units,
+        failures=sample.failures,
         running=sample.running.units,
-        confidence=confidence,
+        confidence=question.confidence,
         interval_method=best.method,
         intervals={k: ConfidenceInterval(lower=a, upper=b) for k, (a, b) in intervals.items()},
         ranking=ranking,
         left_out=left_out,
+        time_unit=unit,
+        fixed=list(question.fixed),
+        b_lives={
+            key: BLife(time=best.time_to(percentages[key]), lower=a, upper=b)
+            for key, (a, b) in ranges.items()
+        },
     )
 
 
-def _check_evidence(sample: Sample, confidence: float, place: str) -> None:
-    from weaklink.fitting.estimates import rate_bound
-
-    if not (sample.failed.units or sample.running.units):
+def _check_evidence(question: Question, lives: list[str], place: str) -> None:
+    sample, confidence = question.sample, question.confidence
+    if not (sample.failures or sample.running.units):
         raise InputError(f"{place}there are no units to fit a life to.")
-    if not sample.time_on_test:
-        raise InputError(f"{place}every time is 0, so no life can be fitted.")
-    if not sample.failed.units:
-        rate = rate_bound(sample, confidence)
+    if not (sample.between.counts.size or sample.exposure() > 0):
+        raise InputError(f"{place}every time is 0, or its unit's entry, so no life can be fitted.")
+    if question.is_defective and not sample.running.units:
+        raise InputError(f"{place}every unit has failed, so --defective has no others to find.")
+    has_bound = lives == ["weibull"] and "shape" in question.fixed and not question.is_defective
+    if not (sample.failures or has_bound):
+        rate = -math.log1p(-confidence) / sample.exposure()
         raise InputError(
             f"{place}no unit has failed, so no life can be fitted. If the rate is constant, a "
-            f"total time of {sample.time_on_test:,.12g} with no failure puts it below {rate:.6g}, "
+            f"total time of {sample.exposure():,.12g} with no failure puts it below {rate:.6g}, "
             f"and the mean life above {1 / rate:.6g}, with {confidence * 100:g}% confidence "
-            "(one-sided)."
+            "(one-sided). --fix shape=S gives such a bound for a Weibull life."
         )
 
 
 def _caution(best: Estimate, sample: Sample, place: str) -> None:
     values = best.values
-    if (ratio := values["mttf"] / sample.longest) > _FAR_BEYOND:
+    if not sample.failures:
+        warn(f"{place}no unit has failed, so there is no estimate: only the lower bounds count.")
+    elif (ratio := values["mttf"] / sample.longest) > _FAR_BEYOND:
         warn(
             f"{place}the mean life is {ratio:.3g} times the longest time in the data, so it and "
             f"its interval hold only if the life stays {best.life} far beyond the test."
@@ -182,14 +268,17 @@ def _caution(best: Estimate, sample: Sample, place: str) -> None:
             )
 
 
-def _given_sample(times: object, failed: object, count: object) -> Sample:
+def _given_sample(times: object, lists: Mapping[str, object]) -> Sample:
     texts = _texts("data", times)
-    flags = None if failed is None else _texts("failed", failed)
-    counts = None if count is None else _texts("count", count)
-    for name, column in (("failed", flags), ("count", counts)):
-        if column is not None and len(column) != len(texts):
-            raise InputError(f"`{name}` has {len(column):,} values, for {len(texts):,} times.")
-    return check_sample(texts, flags, counts, lambda row: f"index {row}", Faults())
+    columns: list[Sequence[str | None]] = []
+    for name, values in lists.items():
+        columns.append([None] * len(texts) if values is None else _texts(name, values))
+        if len(columns[-1]) != len(texts):
+            raise InputError(f"`{name}` has {len(columns[-1]):,} values, for {len(texts):,} times.")
+    states, counts, ends, entries = columns
+    ends = ["" if end in ("None", "inf", "nan") else end for end in ends]
+    places = (f"index {row}" for row in range(len(texts)))
+    return check_sample(map(Record, places, texts, states, counts, ends, entries), Faults())
 
 
 def _texts(name: str, values: object) -> list[str]:
@@ -200,87 +289,3 @@ def _texts(name: str, values: object) -> list[str]:
     if not (is_flat and isinstance(values, Iterable)):
         raise InputError(f"`{name}` must be a flat sequence, with a value for each unit.")
     return [str(value).strip() for value in values]
-
-
-def _read_sample(path: str) -> Sample:
-    table, faults = read_table(path, ["time"]), Faults()
-    table = _without_time_unit(table)
-    _check_other_columns(table, faults)
-    times = table.numerals("time", faults)
-    failed, counts = (
-        table.numerals(name, faults) if name in table.columns else None for name in _COLUMNS[1:]
-    )
-    return check_sample(times, failed, counts, table.place, faults)
-
-
-def _without_time_unit(table: Table) -> Table:
-    """'Time (h)' is the time too. The results are in its unit, whatever that is."""
-    if "time" in table.columns:
-        return table
-    own, *others = (name for name in table.columns if without_unit(name) == "time")
-    column = column_of(table.headings[own], {"time": "time"})
-    if others or not (column and column.is_understood()):
-        raise InputError(
-            f"{table.place(None, own)}: it is not clear that this is the time on test, in a plain "
-            "unit of time. Head the column that is 'time'."
-        )
-    columns = ["time" if name == own else name for name in table.columns]
-    return replace(table, columns=columns, headings=table.headings | {"time": table.headings[own]})
-
-
-def _check_other_columns(table: Table, faults: Faults) -> None:
-    """To overlook a flag or a count would change the answer, so no column is dropped unsaid."""
-    ignored = []
-    for position, name in enumerate(table.columns):
-        cells = [row.cells[position] for row in table.rows]
-        if name in _COLUMNS or not any(cells):
-            continue
-        label = repr(name) if name else f"number {position + 1}"
-        words = name.replace("_", " ")
-        if "unit" in words and len(units := _units_of_time(cells)) > 1:
-            faults.add(table.place(), f"column {label} mixes {some(units)}. Give all times in one.")
-        elif "failed" not in table.columns and _is_like_failed(words, cells):
-            faults.add(
-                table.place(),
-                f"column {label} may say which units failed. Make it a column 'failed', with 1 "
-                "for a failure and 0 for a unit still running, or add one.",
-            )
-        elif "count" not in table.columns and _is_like_count(words, cells):
-            faults.add(
-                table.place(),
-                f"column {label} may say how many units a row stands for. If so, name it 'count'; "
-                "if not, remove it.",
-            )
-        else:
-            ignored.append(label)
-        for row, cell in enumerate(cells):
-            if _SUMMARY.fullmatch(cell):
-                faults.add(
-                    table.place(row), f"{cell!r} marks a summary, not a unit. Remove the row."
-                )
-    if ignored and not faults.messages:
-        assumed = "" if "failed" in table.columns else ", and every row counts as a failure"
-        noun, verb = ("column", "is") if len(ignored) == 1 else ("columns", "are")
-        warn(f"{table.place()}: {noun} {', '.join(ignored)} {verb} not used{assumed}.")
-
-
-def _units_of_time(cells: list[str]) -> list[str]:
-    """None unless every cell is one, since a column 'unit' may well name the units on test."""
-    units = [unit_of("time", cell) for cell in set(cells) if cell]
-    return sorted({unit.time for unit in units if unit and unit.time}) if all(units) else []
-
-
-def _is_like_failed(heading: str, cells: list[str]) -> bool:
-    if _LIKE_FAILED.search(heading) or _is_misspelt(heading, "failed", "censored"):
-        return True
-    values = {cell.lower() for cell in cells if cell}
-    return values <= _STATES or any(map(_LIKE_FAILED.search, values))
-
-
-def _is_like_count(heading: str, cells: list[str]) -> bool:
-    is_named = bool(_LIKE_COUNT.search(heading) or _is_misspelt(heading, "count"))
-    return is_named and any(cell[:1].isdigit() for cell in cells)
-
-
-def _is_misspelt(heading: str, *words: str) -> bool:
-    return bool(get_close_matches(heading, words, cutoff=0.75))  # lower, and 'unit' is 'count'

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import special
 
-from weaklink.fitting.sample import Array
+from weaklink.numerics.control import Array
 
 _LOG_ROOT_TAU = math.log(math.tau) / 2
 _LARGE_SHAPE = 1e5
@@ -33,6 +33,9 @@ class Law(Protocol):
 
     def hazard(self, d: Array) -> Array:
         """Minus the slope of the log survival."""
+
+    def quantile(self, failed: float) -> float:
+        """The error below which this share lies."""
 
 
 class Extreme(NamedTuple):
@@ -56,6 +59,9 @@ class Extreme(NamedTuple):
     def hazard(self, d: Array) -> Array:
         return np.exp(d / self.spread) / self.spread
 
+    def quantile(self, failed: float) -> float:
+        return self.spread * math.log(-math.log1p(-failed))
+
 
 class Gaussian(NamedTuple):
     spread: float
@@ -76,6 +82,9 @@ class Gaussian(NamedTuple):
     def hazard(self, d: Array) -> Array:
         scaled_tail = special.erfcx(d / (self.spread * math.sqrt(2)))
         return np.asarray(math.sqrt(2 / math.pi) / self.spread / scaled_tail)
+
+    def quantile(self, failed: float) -> float:
+        return self.spread * float(special.ndtri(failed))
 
 
 class LogGamma(NamedTuple):
@@ -102,6 +111,12 @@ class LogGamma(NamedTuple):
 
     def hazard(self, d: Array) -> Array:
         return self._tail(d)[1]
+
+    def quantile(self, failed: float) -> float:
+        shape = self.shape
+        first_term = (math.log(failed) + math.lgamma(shape + 1)) / shape  # which cannot underflow
+        exact = first_term if first_term < -40 else math.log(special.gammaincinv(shape, failed))
+        return exact - math.log(shape)
 
     def _tail(self, d: Array) -> tuple[Array, Array]:
         """The log survival and the hazard, also where scipy's functions underflow or stray."""

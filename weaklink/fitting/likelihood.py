@@ -7,13 +7,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
 
-from weaklink.fitting import Unfit
+from weaklink.fitting import Unfit, terms
 from weaklink.fitting.laws import Law
 from weaklink.fitting.sample import Sample, Tally
 
@@ -22,6 +23,9 @@ _MAX_LOG_SPREAD = 300
 _MAX_STRIDES = 400
 _DIFFERENCE = 1e-5
 _CONTOUR_POINTS = 16
+_FLAT = 1e-7  # a maximum must stand above its surroundings by more than this
+_WIDEST = 6  # how far beyond the most likely log spread a contour is followed
+_BESIDE_CUT = 1e-3
 _CONDENSE_FROM = 2_000
 _CELLS_PER_GRAIN = 128
 
@@ -31,48 +35,113 @@ class Point(NamedTuple):
     log_spread: float
 
 
+class Held(NamedTuple):
+    """A field that is known: the spread itself, or else the location as a function of it."""
+
+    log_spread: float | None = None
+    location: Callable[[float], float] | None = None
+
+
+class Contour(NamedTuple):
+    """The closed curve, by angle, on which the log-likelihood is at some floor.
+
+    If it `is_open`, no spread is too wide for the data, and the curve is cut off at the angle π.
+    """
+
+    point: Callable[[float], Point]
+    is_open: bool = False
+
+    def extremes(self, measure: Callable[[Point], float]) -> tuple[float, float]:
+        """The least and the greatest measure on it: the ends of that measure's profile interval."""
+        ends = []
+        for sign in (1, -1):
+
+            def signed(angle: float, sign: int = sign) -> float:
+                return sign * measure(self.point(angle))
+
+            least = _least(signed)
+            near_cut = (signed(math.pi + side * _BESIDE_CUT) for side in (-1, 1))
+            is_cut = self.is_open and min(near_cut) <= least + 0.01 * abs(least)
+            ends.append(sign * (-math.inf if is_cut else least))
+        return ends[0], ends[1]
+
+
 class Likelihood:
-    def __init__(self, law: Callable[[float], Law], sample: Sample) -> None:
-        self._law = law
-        self._sample = sample
-        self._condensed = cache(lambda width: Sample(*(_condense(t, width) for t in sample)))
+    """`share` is that of the units that can fail at all; None is the most likely at each point."""
+
+    def __init__(
+        self, law: Callable[[float], Law], sample: Sample, held: Held, share: float | None = 1.0
+    ) -> None:
+        self._law, self._sample, self._held, self._share = law, sample, held, share
+        self._condensed = cache(lambda width: _condensed(sample, width))
         self._peak = cache(self._find_peak)
 
-    def maximum(self) -> tuple[Point, float]:
+    def with_share(self, share: float) -> Likelihood:
+        return Likelihood(self._law, self._sample, self._held, share)
+
+    def share_at(self, point: Point) -> float:
+        return terms.height(*self._slice(point.log_spread), point.location, self._share)[1]
+
+    def maximum(self, near: Point | None = None) -> tuple[Point, float]:
         """The most likely point, and its log-likelihood."""
 
         def slope(log_spread: float) -> float:
             above, below = (self._peak(log_spread + h)[1] for h in (_DIFFERENCE, -_DIFFERENCE))
-            return (above - below) / (2 * _DIFFERENCE * self._sample.failed.units)
+            return (above - below) / (2 * _DIFFERENCE * self._sample.failures)
 
-        extent = float(np.ptp(np.concatenate([tally.values for tally in self._sample])))
-        log_spread = _root(slope, math.log(extent / 4), 0.5, 1e-10)
+        if (log_spread := self._held.log_spread) is None:
+            starts = self._sample.between.starts
+            times = np.concatenate([self._sample.times, starts[np.isfinite(starts)], [0.0]])
+            start = near.log_spread if near else math.log(float(np.ptp(times)) / 4 or 1)
+            log_spread = root(slope, start, 0.5, 1e-10)
+            if self._peak(log_spread + 1)[1] > self._peak(log_spread)[1] - _FLAT:
+                raise Unfit(_NO_MAXIMUM)
         location, height = self._peak(log_spread)
         return Point(location, log_spread), height
 
-    def contour(self, best: Point, drop: float) -> Callable[[float], Point]:
-        """The closed curve on which the log-likelihood is `drop` below its maximum, by angle."""
+    def contour(self, best: Point, drop: float) -> Contour:
+        """Where the log-likelihood is `drop` below its maximum."""
         floor = self._peak(best.log_spread)[1] - drop
-        stride = math.sqrt(drop / self._sample.failed.units)
-        low = _root(lambda s: floor - self._peak(s)[1], best.log_spread, stride, 1e-11)
-        high = _root(lambda s: self._peak(s)[1] - floor, best.log_spread, stride, 1e-11)
+        stride = math.sqrt(drop / self._sample.failures)
+        low = high = best.log_spread
+        is_open = False
+        if self._held.log_spread is None:
+            low = root(lambda s: floor - self._peak(s)[1], low, stride, 1e-11)
+            high, is_open = self._widest(high, floor, stride)
 
         @cache
         def point(angle: float) -> Point:
             log_spread = (low + high - (high - low) * math.cos(angle)) / 2
             location, height = self._peak(log_spread)
-            if height > floor:
+            if height > floor and self._held.location is None:
                 law, sample = self._slice(log_spread)
                 side = math.copysign(1, math.sin(angle))
-                location = _root(
-                    lambda at: side * (_height(law, sample, at) - floor),
+                location = root(
+                    lambda at: side * (terms.height(law, sample, at, self._share)[0] - floor),
                     location,
                     law.grain * stride,
                     law.grain * stride * 1e-10,
                 )
             return Point(location, log_spread)
 
-        return point
+        return Contour(point, is_open)
+
+    def _widest(self, start: float, floor: float, stride: float) -> tuple[float, bool]:
+        """The greatest log spread that reaches the floor; or a vast one, if it seems that all do.
+
+        With late entries, intervals or defectives, the likelihood can level off above it.
+        """
+        sample, reached = self._sample, start
+        if sample.entered.units or sample.between.counts.size or self._share != 1:
+            with suppress(Unfit):
+                while self._peak(reached + 1)[1] > floor:
+                    if (reached := reached + 1) > start + _WIDEST:
+                        return reached, True
+                return root(
+                    lambda s: self._peak(min(s, reached + 1))[1] - floor, reached, stride, 1e-11
+                ), False
+            return reached, True
+        return root(lambda s: self._peak(s)[1] - floor, start, stride, 1e-11), False
 
     def _slice(self, log_spread: float) -> tuple[Law, Sample]:
         if abs(log_spread) > _MAX_LOG_SPREAD:
@@ -83,27 +152,17 @@ class Likelihood:
     def _find_peak(self, log_spread: float) -> tuple[float, float]:
         """The most likely location at this spread, and its log-likelihood."""
         law, sample = self._slice(log_spread)
-        failed, running = sample
-
-        def slope(location: float) -> float:
-            total = failed.total(law.decay(failed.values - location))
-            if running.values.size:
-                total += running.total(law.hazard(running.values - location))
-            return total * law.grain / failures
-
-        failures = failed.units
-        location = _root(slope, 0.0, law.grain, law.grain * 1e-13)
-        return location, _height(law, sample, location)
-
-
-def extremes(
-    contour: Callable[[float], Point], measure: Callable[[Point], float]
-) -> tuple[float, float]:
-    """The least and the greatest measure on a contour: the ends of its profile interval."""
-    return (
-        _least(lambda angle: measure(contour(angle))),
-        -_least(lambda angle: -measure(contour(angle))),
-    )
+        scale = law.grain / sample.failures
+        if self._held.location:
+            location = self._held.location(log_spread)
+        else:
+            location = root(
+                lambda at: terms.slope(law, sample, at, self._share) * scale,
+                0.0,
+                law.grain,
+                law.grain * 1e-13,
+            )
+        return location, terms.height(law, sample, location, self._share)[0]
 
 
 def _least(around: Callable[[float], float]) -> float:
@@ -118,17 +177,7 @@ def _least(around: Callable[[float], float]) -> float:
     return min(values + [float(dip.fun) for dip in dips])
 
 
-def _height(law: Law, sample: Sample, location: float) -> float:
-    failed, running = sample
-    height = failed.total(law.log_density(failed.values - location))
-    if running.values.size:
-        height += running.total(law.log_survival(running.values - location))
-    return height
-
-
-def _root(
-    falling: Callable[[float], float], start: float, stride: float, tolerance: float
-) -> float:
+def root(falling: Callable[[float], float], start: float, stride: float, tolerance: float) -> float:
     """Where the function reaches 0: above `start` if it is positive there, and below if not."""
 
     @cache
@@ -149,6 +198,13 @@ def _root(
             break
         start, stride = end, stride * 2
     raise Unfit(_NO_MAXIMUM)
+
+
+def _condensed(sample: Sample, width: float) -> Sample:
+    failed, running, between, entered = sample
+    return Sample(
+        _condense(failed, width), _condense(running, width), between, _condense(entered, width)
+    )
 
 
 def _condense(tally: Tally, width: float) -> Tally:

@@ -1,22 +1,31 @@
-"""Test data, and the check that turns its text into a Sample."""
+"""Life data, and the check that turns its text into a Sample."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.model.draft import Faults
+from weaklink.numerics.control import Array
 
-Array: TypeAlias = NDArray[np.float64]
-
-FLAGS = dict.fromkeys(("1", "yes", "y", "true"), True) | dict.fromkeys(
-    ("0", "no", "n", "false"), False
+FLAGS = dict.fromkeys(("1", "1.0", "yes", "y", "true"), True)
+FLAGS |= dict.fromkeys(("0", "0.0", "no", "n", "false"), False)
+_FAILED = (
+    "f,fail,failed,failure,fault,faulty,broken,dead,died,event,exact,u,uncensored,i,"
+    "interval censored"
 )
+_RUNNING = (
+    "s,c,r,rc,+,susp,suspended,suspension,censored,right censored,running,still running,survived,"
+    "survivor,alive,ok,pass,passed,working,in service,not failed,no failure,unfailed,runout,run out"
+)
+FAILED, RUNNING, FAILED_BEFORE = "failed", "running", "failed before"
+STATES = dict.fromkeys(_FAILED.split(","), FAILED) | dict.fromkeys(_RUNNING.split(","), RUNNING)
+STATES |= dict.fromkeys(("l", "lc", "left censored", FAILED_BEFORE), FAILED_BEFORE)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _SHORTEST, _LONGEST = 1e-100, 1e100  # so that no sum or square of times leaves a float's range
 _MAX_COUNT = 10**12
@@ -37,68 +46,138 @@ class Tally(NamedTuple):
         return float((self.counts * terms).sum())
 
 
+class Spans(NamedTuple):
+    """Intervals in which units failed, and how many in each. A start of 0 is any time before."""
+
+    starts: Array
+    ends: Array
+    counts: Array
+
+
 class Sample(NamedTuple):
     failed: Tally
     running: Tally
+    between: Spans
+    entered: Tally  # the ages, above 0, from which units were watched
 
     @property
-    def time_on_test(self) -> float:
-        return sum(tally.total(tally.values) for tally in self)
+    def failures(self) -> int:
+        return self.failed.units + round(float(self.between.counts.sum()))
+
+    @property
+    def times(self) -> Array:
+        """Every time at which a unit was last seen."""
+        return np.concatenate([self.failed.values, self.running.values, self.between.ends])
 
     @property
     def longest(self) -> float:
-        return max(float(tally.values.max(initial=0)) for tally in self)
+        return float(self.times.max(initial=0))
+
+    def exposure(self, shape: float = 1.0, origin: float = 1.0) -> float:
+        """The time on test, with each time over the origin raised to a shape; not of intervals."""
+        failed, running, entered = (
+            one.total((one.values / origin) ** shape)
+            for one in (self.failed, self.running, self.entered)
+        )
+        return failed + running - entered
 
 
-def check_sample(
-    times: Sequence[str],
-    failed: Sequence[str] | None,
-    counts: Sequence[str] | None,
-    place: Callable[[int], str],
-    faults: Faults,
-) -> Sample:
-    """The sample, or an error that lists every faulty row by its `place`."""
-    found: dict[bool, Counter[float]] = {True: Counter(), False: Counter()}
-    for row, text in enumerate(times):
+class Record(NamedTuple):
+    """One row, as text. None is a column that the data does not have."""
+
+    place: str
+    time: str  # with an `end`, the time at which the unit was last seen working
+    state: str | None = None
+    units: str | None = None
+    end: str | None = None
+    entry: str | None = None
+
+
+def check_sample(records: Iterable[Record], faults: Faults) -> Sample:
+    """The sample, or an error that lists every faulty record by its place."""
+    failed, running, entered = (Counter[float]() for _ in range(3))
+    between = Counter[tuple[float, float]]()
+    for record in records:
         try:
-            time = _time(text)
-            has_failed = failed is None or _flag(failed[row])
-            if units := 1 if counts is None else _count(counts[row]):
-                found[has_failed][time] += units
+            start, end = _ends(record)
+            entry = _time(record.entry, "entry age") if record.entry else 0.0
+            if entry > (start if end == math.inf else end) or start < entry == end:
+                raise ValueError(f"the unit is watched from {entry:g}, which is after its time.")
+            units = 1 if record.units is None else _count(record.units)
         except ValueError as fault:
-            faults.add(place(row), str(fault))
+            faults.add(record.place, str(fault))
+            continue
+        entered[entry] += units if entry else 0
+        if start == end or end == math.inf:
+            (failed if start == end else running)[start] += units
+        else:
+            between[max(start, entry), end] += units
     faults.raise_any()
-    return Sample(_tally(found[True]), _tally(found[False]))
+    spans = np.array([(*ends, n) for ends, n in sorted(between.items()) if n], float).reshape(-1, 3)
+    return Sample(_tally(failed), _tally(running), Spans(*spans.T), _tally(entered))
+
+
+def _ends(record: Record) -> tuple[float, float]:
+    """The times between which the unit failed; the second is infinite if it has not."""
+    text, state = record.time, None if record.state is None else state_of(record.state)
+    if text.endswith("+") or text.startswith((">", "<")):
+        marked = FAILED_BEFORE if text[0] == "<" else RUNNING
+        if state not in (None, marked) and (state, marked) != (FAILED, FAILED_BEFORE):
+            raise ValueError(f"the time {text!r} contradicts the state {record.state!r}.")
+        text, state = text.strip("+<> "), marked
+    if record.end is None:
+        time = _time(text)
+        return (0.0 if state == FAILED_BEFORE else time), (math.inf if state == RUNNING else time)
+    if not record.end:
+        if state not in (None, RUNNING):
+            raise ValueError("the unit has failed, but its end is empty.")
+        return _time(text, "start"), math.inf
+    start, end = _time(text, "start") if text else 0.0, _time(record.end, "end")
+    if start > end:
+        raise ValueError(f"the start is {start:g}, which is after the end, {end:g}.")
+    return (end, math.inf) if state == RUNNING else (0.0 if state == FAILED_BEFORE else start, end)
 
 
 def _tally(counts: Counter[float]) -> Tally:
-    times = sorted(counts)
+    times = sorted(+counts)
     return Tally(np.array(times, float), np.array([counts[time] for time in times], float))
 
 
-def _time(text: str) -> float:
+def _time(text: str, label: str = "time") -> float:
     if not text:
-        raise ValueError("the time is empty. Fill it in, or remove the row.")
+        raise ValueError(f"the {label} is empty. Fill it in, or remove the row.")
     if not (match := _NUMBER.fullmatch(text)):
-        hint = " A unit still running has 0 in 'failed'." * (text[-1] in "+*" or text[0] == ">")
-        raise ValueError(f"the time is {text!r}; it must be a number, 0 or more.{hint}")
+        hint = " A unit still running has a + after its time." if text[-1] == "*" else ""
+        hint = " Give the unit's age, not a date." if re.match(r"\d+([-/.])\d+\1\d", text) else hint
+        raise ValueError(f"the {label} is {text!r}; it must be a number, 0 or more.{hint}")
     if not match[1].strip("0."):
         return 0.0
     if text.startswith("-"):
-        raise ValueError(f"the time is {text}; it must be 0 or more.")
+        raise ValueError(f"the {label} is {text}; it must be 0 or more.")
     if not _SHORTEST <= (time := float(text)) <= _LONGEST:
-        raise ValueError(f"the time is {text}; it must be 0, or from 1e-100 to 1e100.")
+        raise ValueError(f"the {label} is {text}; it must be 0, or from 1e-100 to 1e100.")
     return time
 
 
-def _flag(text: str) -> bool:
-    if (flag := FLAGS.get(text.lower())) is not None:
-        return flag
-    if _NUMBER.fullmatch(text) and float(text) in (0, 1):
-        return float(text) == 1
+def spelling(word: str) -> str:
+    return " ".join(word.lower().replace("-", " ").replace("_", " ").split()).removesuffix(".")
+
+
+def flag_of(text: str) -> bool | None:
+    """What a yes or a no says; None for any other text."""
+    is_bit = _NUMBER.fullmatch(text) and float(text) in (0, 1)
+    return float(text) == 1 if is_bit else FLAGS.get(text.lower())
+
+
+def state_of(text: str) -> str:
+    if (flag := flag_of(text)) is not None:
+        return FAILED if flag else RUNNING
+    if spelling(text) in STATES:
+        return STATES[spelling(text)]
     raise ValueError(
-        f"'failed' is {repr(text) if text else 'empty'}; it must be 1, yes or true for a failure, "
-        "and 0, no or false for a unit still running."
+        f"'failed' is {repr(text) if text else 'empty'}; it must be F, 1, yes or true for a "
+        "failure, "
+        "and S, 0, no or false for a unit still running."
     )
 
 

@@ -15,12 +15,18 @@ from weaklink.model.draft import Draft
 if TYPE_CHECKING:
     from weaklink.formats.graphs.items import PlainGraph
     from weaklink.formats.syntax.nodes import Node
+    from weaklink.formats.tables.renaming import Renaming
 
 _GRAPHML = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(\w+:)?graphml\b", re.DOTALL)
 
 
 def read_files(
-    path: str, more: Sequence[str] = (), content: bytes | None = None
+    path: str,
+    more: Sequence[str] = (),
+    content: bytes | None = None,
+    renaming: Renaming | None = None,
+    *,
+    needs_numbers: bool = True,
 ) -> Draft | PlainGraph:
     """The model in a file, and in the further Open-PSA files that complete it; or a bare graph.
 
@@ -29,16 +35,16 @@ def read_files(
     if is_table(path):
         if more:
             raise not_joined(more[0])
-        from weaklink.formats.graphs.edge_list import read_edge_list
+        from weaklink.formats.graphs.edge_list import read_table_model
 
-        return read_edge_list(path, content)
+        return read_table_model(path, content, renaming)
     files = [(path, read_text(path) if content is None else text_of(content, path))]
     files += [(name, read_text(name)) for name in more]
     formats = [_format(name, text) for name, text in files]
     if set(formats) == {"xml"}:
         from weaklink.formats.openpsa import read_open_psa
 
-        return read_open_psa(files, may_include=content is None)
+        return read_open_psa(files, may_include=content is None, needs_numbers=needs_numbers)
     if more:
         odd = [name for name, kind in zip(more, formats[1:], strict=True) if kind != "xml"]
         raise not_joined((odd or more)[0])

@@ -150,6 +150,14 @@ class Fixed(Life):
         return self.working
 
 
+class Available(Fixed):
+    """Up with one probability at any time: it fails and is repaired, at an unknown pace."""
+
+    @property
+    def stays_failed(self) -> bool:
+        return False
+
+
 def fixed_if(parts: Iterable[Life | None], whole: Life) -> Life:
     """What is made of fixed parts alone is fixed too."""
     chances = whole.at(0.0) if all(isinstance(part, Fixed | None) for part in parts) else None

@@ -58,6 +58,16 @@ class IncreasingAverageRate(PartlyKnown):
         return steady if time >= self.time else 0.0, steady if time <= self.time else math.inf
 
 
+class _Unknown(PartlyKnown):
+    """Of a component that has no numbers yet."""
+
+    def hazard_range(self, time: float) -> tuple[float, float]:
+        return 0.0, math.inf
+
+
+UNKNOWN = _Unknown()
+
+
 def extremes(life: Life, time: float) -> list[Chance]:
     """A life's worst and best chances at a time. They differ only if it is partly known."""
     if isinstance(life, PartlyKnown):

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from weaklink.errors import some
+from weaklink.lives.partial import UNKNOWN
 from weaklink.model.common_cause import check_common_causes
 from weaklink.model.components import check_components
 from weaklink.model.copies import check_copies
 from weaklink.model.design import CommonCause, Frozen, Model, Network, Structure
 from weaklink.model.draft import Draft, Subject
+from weaklink.model.formula import parse
+from weaklink.model.functions import FormulaError
 from weaklink.model.gates import CONSTANTS
 from weaklink.model.groups import warn_of_idle_duties
 from weaklink.model.network import check_network
@@ -23,8 +27,18 @@ def build(draft: Draft, like: Model | None = None) -> Model:
 
     `like` is a model from a draft with the very same structure, which is then not checked again.
     """
+    if draft.may_have_units:
+        from weaklink.model.conversion import convert_units
+
+        convert_units(draft)
     parameters = Parameters(draft)
     mission_time = _check_mission_time(draft, parameters)
+    for place, label, text, allowed in draft.checks:
+        with suppress(FormulaError, KeyError):  # the whole formula's check reports those
+            if not allowed.holds(value := parse(text, draft.parameters).value(parameters.values)):
+                draft.faults.add(
+                    place, f"{label} is {float(value):g}; it must be {allowed.wording}."
+                )
     components, owners = check_components(draft, parameters)
     are_few = check_copies(draft, components, owners)
     structure: Structure | Network | None = None
@@ -42,6 +56,13 @@ def build(draft: Draft, like: Model | None = None) -> Model:
     faulty = (given for name, given in draft.components.items() if name not in components)
     if structure and not draft.lost and not any("." in path for given in faulty for path in given):
         _warn_of_unused(draft, structure, owners)
+    if isinstance(structure, Structure) and structure.demands and not draft.faults.messages:
+        from weaklink.model.demand import check_demands
+
+        check_demands(draft, structure, components, parameters)
+    blank = [name for name, part in components.items() if part.life is UNKNOWN]
+    if 0 < len(blank) < len(components):
+        draft.warn(("component", blank[0]), f"there is no probability yet for {some(blank)}.")
     draft.faults.raise_any(draft.warnings)
     assert structure is not None
     assert (len(components), len(causes)) == (len(draft.components), len(draft.common_causes))

@@ -217,7 +217,7 @@ class _Gates:
 
 
 def _operator(gate: Gate) -> str:
-    return f"{gate.operator} {gate.threshold}" if gate.threshold else gate.operator
+    return gate.demand or (f"{gate.operator} {gate.threshold}" if gate.threshold else gate.operator)
 
 
 def _gate_edits(before: _Gates, after: _Gates) -> Iterator[Edit]:

@@ -9,6 +9,7 @@ from decimal import Decimal, localcontext
 
 from weaklink.errors import some
 from weaklink.lives.base import Exponential, Fixed, Life, fixed_if
+from weaklink.lives.partial import UNKNOWN, PartlyKnown
 from weaklink.model.copies import is_copy
 from weaklink.model.design import CommonCause, Component, Frozen, natural_key
 from weaklink.model.draft import Draft
@@ -115,8 +116,6 @@ def _units(
 def _check_alike(
     fields: FieldReader, units: dict[str, str], components: Mapping[str, Component]
 ) -> None:
-    from weaklink.lives.partial import PartlyKnown
-
     lives = {components[name].life: name for name in units.values()}
     if len(units) < 2:
         fields.is_sound = False
@@ -127,7 +126,7 @@ def _check_alike(
             f"needs members that are alike, but the lives of {some(lives.values())} differ. "
             "To change them together, set each one, or give them one parameter"
         )
-    elif isinstance(next(iter(lives)), PartlyKnown):
+    elif isinstance(next(iter(lives)), PartlyKnown) and UNKNOWN not in lives:
         fields.refuse("has members with no known distribution")
 
 
@@ -185,10 +184,10 @@ def _by_size(
 
 def _part(life: Life, exact: Decimal, split: str) -> Life:
     share, rest = float(exact), float(ARITHMETIC.subtract(1, exact))
-    if not (share and rest):
+    if not (share and rest) or life is UNKNOWN:
         return life if share else Fixed(0.0, 1.0)
     if split == "probability" and isinstance(life, Fixed):
-        return Fixed(share * life.failed, rest + share * life.working)
+        return type(life)(share * life.failed, rest + share * life.working)
     if split == "hazard" and isinstance(life, Exponential):
         return Exponential(share * life.rate)
     from weaklink.lives.derived import HazardShare, Mixture

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from weaklink.errors import some
+from weaklink.lives.partial import UNKNOWN
 from weaklink.model.choices import choice_path, inherited, separate, split_choice
 from weaklink.model.design import Component, Frozen, natural_key
 from weaklink.model.draft import Draft
@@ -77,7 +78,8 @@ def check_components(
             checked[name] = component
             if not members[name] and len(draft.warnings) == warnings:
                 is_plain = all(field in TEXT_FIELDS or is_number(text) for field, text in key)
-                (_plain if is_plain and not component.life.is_numerical else alike)[key] = component
+                is_plain &= not component.life.is_numerical and component.life is not UNKNOWN
+                (_plain if is_plain else alike)[key] = component
     return {name: checked[name] for name in draft.components if name in checked}, owners
 
 

@@ -10,9 +10,9 @@ from functools import cached_property, reduce
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
-from weaklink.lives.base import Life
+from weaklink.lives.base import Fixed, Life
 from weaklink.model.formula import ARITHMETIC
-from weaklink.model.gates import Algebra, Event, GateKind, gate_kind
+from weaklink.model.gates import Algebra, Event, GateKind, demand_parameter, gate_kind
 from weaklink.model.graph import dependency_order
 
 Value = TypeVar("Value")
@@ -96,6 +96,11 @@ class Gate(NamedTuple):
     def kind(self) -> GateKind:
         return gate_kind(self.operator)
 
+    @property
+    def demand(self) -> str:
+        """The parameter that holds its demand; nothing unless it is a demand block."""
+        return demand_parameter(self.threshold) if self.operator == "demand" else ""
+
     def gate_inputs(self) -> list[int]:
         return [source for source in self.inputs if isinstance(source, int)]
 
@@ -130,6 +135,11 @@ class Structure:
         return {source for gate in self.gates for source in gate.inputs}
 
     @cached_property
+    def demands(self) -> dict[int, str]:
+        """Each demand block's position, with its parameter."""
+        return {n: gate.demand for n, gate in enumerate(self.gates) if gate.operator == "demand"}
+
+    @cached_property
     def under_top(self) -> list[int]:
         """The gates that the top depends on, inputs first, whatever their order in the file."""
         return dependency_order([self.top], lambda index: self.gates[index].gate_inputs()) or []
@@ -158,6 +168,10 @@ class Network:
 
     kind = "network"
     top_name = None
+
+    @property
+    def demands(self) -> dict[int, str]:
+        return {}
 
     @cached_property
     def components_under_top(self) -> list[str]:
@@ -210,6 +224,12 @@ class Model:
                 counts[name] = counts[group] * self.components[name].units
                 groups.append(name)
         return counts
+
+    @property
+    def ages(self) -> bool:
+        """Does any component's chance depend on the time?"""
+        used = self.structure.components_under_top
+        return not all(isinstance(self.components[name].life, Fixed) for name in used)
 
     def total(self, resource: str) -> float | None:
         """The cost or the weight of the whole system; None if no component has one."""

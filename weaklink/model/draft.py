@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from weaklink.errors import FaultsError
+from weaklink.lives.partial import UNKNOWN
 from weaklink.model.design import Gate, Link, Model, Network, Origin
+from weaklink.model.fields import Range
 from weaklink.model.slips import name_hint, near_name
 
 MAX_FAULTS = 100_000
@@ -66,6 +68,7 @@ class Graph:
     terminals: list[str] = field(default_factory=list)
     all_terminals: bool = False
     directed: bool = False
+    names: str = ""  # "id" or "label", if the user has said what names a vertex
 
 
 @dataclass
@@ -84,6 +87,10 @@ class Draft:
     graph: Graph | None = None
     store: str | None = None
     origin: Origin | None = None
+    needs_numbers: bool = True  # if not, a component may have no probability
+    may_have_units: bool = False  # whether a person has written a value since the last conversion
+    # Formulas within formulas that have a range of their own: each with its place and label.
+    checks: list[tuple[str, str, str, Range]] = field(default_factory=list)
     overridden: list[Subject] = field(default_factory=list)
     places: dict[Subject, str] = field(default_factory=dict)
     faults: Faults = field(default_factory=Faults)
@@ -107,6 +114,7 @@ class Draft:
             kind=model.structure.kind,
             store=model.store,
             origin=model.origin,
+            needs_numbers=all(part.life is not UNKNOWN for part in model.components.values()),
         )
         if isinstance(own := model.structure, Network):
             draft.graph = Graph(
@@ -121,6 +129,15 @@ class Draft:
         if self.graph is None:
             return {source for gate in self.gates for source in gate.inputs}
         return {*self.graph.vertices, *(name for link in self.graph.links for name in link)}
+
+    def declare_used(self) -> None:
+        """Give each undefined name in the structure a component with no fields."""
+        links = self.graph.links if self.graph else ()
+        used = [*(s for gate in self.gates for s in gate.inputs), *(x.component for x in links)]
+        gates = {gate.name for gate in self.gates}
+        for name in used:
+            if isinstance(name, str) and name not in gates:
+                self.components.setdefault(name, {})
 
     def parts_advice(self) -> str:
         """For the first undefined name of a model with no components at all."""

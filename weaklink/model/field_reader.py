@@ -11,9 +11,10 @@ from weaklink.errors import suggestion
 from weaklink.model.draft import Draft, Subject
 from weaklink.model.fields import ANY, FIELD, LISTS, NOTE_FIELDS, TABLES, Range
 from weaklink.model.formula import Formula
+from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.parameters import Parameters
 
-_MAX_COMPARED = 20
+_MAX_COMPARED, _MAX_LISTED = 20, 10
 
 
 class FieldReader:
@@ -141,9 +142,21 @@ class FieldReader:
                 cause = f"has the field {path!r}, which does not go with its other fields."
             else:
                 hint = self._cut_at_comma(path) or self.draft.faults.suggestion(field, known)
-                hint = hint or f" The fields are {', '.join(known)}."
+                hint = hint or self._field_hint(known)
                 cause = f"has the field {path!r}, which is not supported.{hint}"
             self.fault(path, f"{self.title} {cause}")
+
+    def _field_hint(self, known: Collection[str]) -> str:
+        """All the fields if they are few, and otherwise those of the component's own life."""
+        if len(known) < _MAX_LISTED:
+            return f" The fields are {', '.join(known)}."
+        life = self.given.get("life", "").lower()
+        own = (
+            f" 'life: {life}' takes {', '.join(KIND_FIELDS[life])}."
+            if life and life in KIND_FIELDS
+            else ""
+        )
+        return f"{own} Put any text in 'description'; `weaklink schema` lists every field."
 
     def _cut_at_comma(self, path: str) -> str:
         before = "" if self.given[path] else self._before.get(path, "")

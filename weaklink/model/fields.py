@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple, TypeAlias
 MAX_COPIES = 1_000_000
 
 # What a number measures, which decides the units that it can have. A resource adds up over a
-# system, in whatever unit the user has in mind.
-Dimension: TypeAlias = Literal["time", "rate", "probability", "resource", ""]
+# system, and an output is what a unit delivers, each in whatever unit the user has in mind.
+Dimension: TypeAlias = Literal["time", "rate", "probability", "resource", "output", ""]
 
 # Which check reads a field. An "amount" is a plain number of one unit and a "note" is plain text:
 # they need no code of their own to be checked, stored, compared and exported.
@@ -54,20 +54,27 @@ _TABLE = (
           "The distribution of the time to failure. Leave it out for a fixed reliability or "
           "failure_probability.", "distribution life_distribution"),
     Field("part", "note", "", None,
-          "A part number, for weaklink find and for reports.", "part_number part_no"),
+          "A part number, for weaklink find and for reports.",
+          "part_number part_no part_nr part_num part_# p/n pn mpn"),
     Field("description", "note", "", None, "What it is, or how it fails."),
     Field("reliability", "life", "probability", PROBABILITY,
           "A fixed chance that it works, as in 0.995 or 99.5%. It is failed from time 0, or never "
           "fails."),
     Field("failure_probability", "life", "probability", PROBABILITY,
           "A fixed chance that it is failed, from time 0 on.",
-          "failureprobability probability_of_failure failure_prob unreliability"),
+          "failureprobability probability_of_failure failure_prob unreliability "
+          "forced_outage_rate"),
+    Field("availability", "life", "probability", PROBABILITY,
+          "A fixed chance that it is up at any time, as in a service-level agreement.",
+          "uptime sla"),
     Field("rate", "life", "rate", NOT_NEGATIVE,
           "Failures per unit of time, for an exponential or glm life. For a gamma life, 1 / scale.",
-          "failure_rate failurerate lambda λ fit fits fpmh"),
+          "failure_rate failurerate fail_rate hazard_rate outage_rate unit_failure_rate "
+          "part_failure_rate base_failure_rate generic_failure_rate predicted_failure_rate fr "
+          "lambda λ λp λg λb lambda_p fit fits fit_rate unit_fit fpmh"),
     Field("mean", "life", "time", POSITIVE,
           "The mean time to failure, for an exponential, normal or ifr life.",
-          "mttf mtbf mean_life mean_time_to_failure"),
+          "mttf mtbf mean_life mean_time_to_failure mean_time_between_failures"),
     Field("shape", "life", "", POSITIVE,
           "The shape of a Weibull or gamma life. Above 1 it wears out; below 1 it fails early."),
     Field("scale", "life", "time", POSITIVE,
@@ -111,11 +118,14 @@ _TABLE = (
     Field("min_copies", "copies", "", COUNT, "The fewest copies that weaklink optimize may use."),
     Field("max_copies", "copies", "", COUNT, "The most copies that weaklink optimize may use."),
     Field("mttr", "amount", "time", NOT_NEGATIVE,
-          "The mean time to repair. Only weaklink availability uses it.", "mean_time_to_repair"),
+          "The mean time to repair. Only weaklink availability uses it.",
+          "mean_time_to_repair repair_time mean_repair_time"),
     Field("cost", "amount", "resource", NOT_NEGATIVE,
-          "The cost of one unit. It is summed over the design."),
+          "The cost of one unit. It is summed over the design.", "unit_cost cost_each unit_price"),
     Field("weight", "amount", "resource", NOT_NEGATIVE,
           "The weight of one unit. It is summed over the design."),
+    Field("capacity", "amount", "output", NOT_NEGATIVE,
+          "What one working unit delivers, for a demand block.", "unit_capacity"),
     Field("standby", "group", "", None,
           "Makes it a standby group: other components, in their order of use.", nesting="list"),
     Field("switch", "group", "probability", PROBABILITY,

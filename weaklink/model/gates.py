@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, NoReturn, Protocol, TypeVar
 
 from weaklink.errors import InputError
 
@@ -44,6 +44,12 @@ class GateKind(NamedTuple):
 _CONSTANT = (
     "Always occurs (true), or never (false). A named one is a house event, which --set can switch."
 )
+
+
+def _needs_capacities(*_: object) -> NoReturn:
+    raise InputError("a demand block depends on its capacities, and not on its inputs alone.")
+
+
 # fmt: off
 _TABLE = (
     GateKind("and", lambda a, inputs, _: a.all_of(inputs), "Occurs if all of these occur."),
@@ -56,6 +62,9 @@ _TABLE = (
              "Occurs if at least this many of the inputs under of OCCUR.",
              "Works if at least this many of the blocks under of WORK.",
              has_threshold=True, counts_repeats=True),
+    GateKind("demand", _needs_capacities, "",
+             "Works while the capacities of the working units under of add up to this.",
+             has_threshold=True),
     GateKind("not", lambda a, inputs, _: a.negated(inputs[0]), "Occurs if this does not.", arity=1),
     GateKind("xor", lambda a, inputs, _: a.odd_of(inputs),
              "Occurs if an odd number of these occur.", counts_repeats=True),
@@ -81,3 +90,8 @@ def kinds_by_key(structure: str) -> dict[str, GateKind]:
     """The kinds that a model file can have under "gates" or under "blocks"."""
     is_tree = structure == "gates"
     return {k.key: k for k in GATE_KINDS.values() if (k.in_tree if is_tree else k.in_blocks)}
+
+
+def demand_parameter(number: int) -> str:
+    """A demand block's threshold is a number, which names the parameter that holds its demand."""
+    return "demand" if number == 1 else f"demand_{number}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from weaklink.lives.base import Fixed, Life, fixed_if
+from weaklink.lives.partial import UNKNOWN
 from weaklink.model.design import Component, Duty, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.field_reader import FieldReader
@@ -58,6 +59,9 @@ def check_group(fields: FieldReader, components: Mapping[str, Component]) -> Lif
         fields.refuse(f"has {len(names):,} members; the most is {MAX_MEMBERS:,}")
     elif _nesting(names, components) > _MAX_NESTING:
         fields.refuse(f"has groups nested more than {_MAX_NESTING} deep")
+    if any(name in components and components[name].life is UNKNOWN for name in names):
+        fields.skip("")
+        return UNKNOWN
     lives = [_member(fields, name, components) for name in names]
     sound = [life for life in lives if life is not None]
     if not (names and len(sound) == len(names) and fields.is_sound):

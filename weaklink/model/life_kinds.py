@@ -30,7 +30,7 @@ def _kind(fields: str, help: str, **ranges: Range) -> LifeKind:
 
 # For each value of `life`. A component with none has a fixed probability.
 KINDS = {
-    "": _kind("reliability|failure_probability", ""),
+    "": _kind("reliability|failure_probability|availability", ""),
     "exponential": _kind("rate|mean", "A constant failure rate: rate or mean."),
     "weibull": _kind(
         "shape scale|coefficient location", "shape, and scale or coefficient; optionally location."

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from decimal import Decimal
 
-from weaklink.lives.base import Exponential, Life, fixed_if
+from weaklink.lives.base import Available, Exponential, Life, fixed_if
+from weaklink.lives.partial import UNKNOWN, IncreasingAverageRate, IncreasingRate, PartlyKnown
 from weaklink.model.field_reader import FieldReader
 from weaklink.model.fields import LIFE_FIELDS
 from weaklink.model.formula import ARITHMETIC, TIME
@@ -28,6 +29,8 @@ def check_life(fields: FieldReader, prefix: str = "") -> Life | None:
     if not kind and fields.given.get(f"{prefix}life"):
         fields.skip(prefix)
         return None
+    if not (kind or given or prefix or fields.draft.needs_numbers):
+        return UNKNOWN
     if cause := _choice_fault(kind, given):
         for field in given:
             fields.skip(prefix + field)
@@ -44,7 +47,8 @@ def check_life(fields: FieldReader, prefix: str = "") -> Life | None:
     if len(values) < len(given):
         return None
     if not kind:
-        return fixed(values[given[0]], works=given[0] == "reliability")
+        life = fixed(values[given[0]], works=given[0] != "failure_probability")
+        return Available(life.failed, life.working) if given == ["availability"] else life
     if kind == "exponential":
         return Exponential(float(values["rate"]) if "rate" in values else 1 / float(values["mean"]))
     return _distribution(kind, values, fields, prefix)
@@ -69,8 +73,6 @@ def _is_misspelt(fields: FieldReader, kind: str, given: list[str]) -> bool:
 
 def why_not_a_life(life: Life) -> str | None:
     """Why it cannot be part of a mixture or a group, as the end of a sentence."""
-    from weaklink.lives.partial import PartlyKnown
-
     if isinstance(life, PartlyKnown):
         return "has no known distribution"
     return None if life.stays_failed else "is an unavailability, not a life"
@@ -100,7 +102,6 @@ def _choice_fault(kind: str, given: list[str]) -> str | None:
 def _distribution(
     kind: str, exact: dict[str, Decimal], fields: FieldReader, prefix: str
 ) -> Life | None:
-    from weaklink.lives.partial import IncreasingAverageRate, IncreasingRate
     from weaklink.lives.repaired import Repaired
 
     given = {field: float(value) for field, value in exact.items()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from weaklink.model import common_cause
 from weaklink.model.choices import choice_path, inherited, other_ways, separate, split_choice
 from weaklink.model.draft import Draft, Graph
 from weaklink.model.fields import FIELDS, GROUP_FIELDS, LIFE_FIELDS, NOTE_FIELDS
+from weaklink.model.formula import is_number
 from weaklink.model.gates import CONSTANTS
 from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.slips import near_name
@@ -33,16 +35,22 @@ def choose_terminals(draft: Draft, terminals: list[str], everyone: bool) -> None
         draft.fault((), f"terminals belong to a network, and this model has {draft.kind!r}.")
         return
     terminals = _as_spelt_in(draft.graph, terminals)
+    if draft.graph.names == "label":
+        counts = Counter(draft.graph.vertices.values())
+        ids = {label: key for key, label in draft.graph.vertices.items() if counts[label] == 1}
+        if several := [name for name in terminals if counts[name] > 1]:
+            draft.fault((), f"the terminal {several[0]!r} is the label of several vertices.")
+        terminals = [ids.get(name, name) for name in terminals]
     source = draft.graph.terminals[: draft.graph.directed]
     draft.graph.terminals, draft.graph.all_terminals = terminals or source, everyone
     draft.places.pop(("terminals",), None)
     labels = draft.graph.vertices
-    for vertex, label in labels.items():
+    for vertex, label in () if draft.graph.names else labels.items():
         if label in terminals and label in labels and label != vertex:
             draft.warn(
                 (),
                 f"the terminal {label!r} is taken as an id, though it is also the label of the "
-                f"vertex with the id {vertex!r}. For that one, give {vertex!r}.",
+                f"vertex with the id {vertex!r}. For that one, give {vertex!r}, or --names label.",
             )
 
 
@@ -64,6 +72,7 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
         for i, gate in enumerate(draft.gates)
         if gate.name and gate.operator in CONSTANTS
     }
+    draft.may_have_units |= not all(map(is_number, overrides.values()))
     # Choices come first, since a field is set in the choice that ends up in use.
     for given, text in sorted(overrides.items(), key=lambda pair: not pair[0].endswith(".choice")):
         place = f"{draft.source}: --set {given}"
@@ -111,7 +120,7 @@ def set_fields(
 
     `places` has the place of each field, and `place` that of them all.
     """
-    fields = draft.components.setdefault(name, {})
+    fields, draft.may_have_units = draft.components.setdefault(name, {}), True
     is_new = all(path in NOTE_FIELDS for path in fields)
     names_choices = any(path.startswith("choices.") for path in given)
     if is_new or not given.keys().isdisjoint(("life", *LIFE_FIELDS)):

@@ -101,7 +101,7 @@ class Parameters:
         head, slash, unit = text.partition("/")
         hint = self._draft.faults.suggestion(name, self._draft.parameters)
         is_unit = slash and unit.strip() == name and number_in(head) is not None
-        return hint or (" If it is a unit, leave it out." if is_unit else "")
+        return hint or (" Nor is it a known unit, such as h or year." if is_unit else "")
 
     def _evaluate(self, formula: Formula | None, subject: Subject, label: str) -> Number | None:
         if formula is None:

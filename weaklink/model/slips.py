@@ -68,5 +68,7 @@ def number_slip(text: str) -> str:
     if clause := odd_character(text):
         return clause
     if re.fullmatch(r"[-+]?[0-9.]++([eE][-+]?[0-9]+)?\s*+[^\W\deE][^\W\d]*+", text):
-        return "write the number with no unit; a product needs its *"
+        return (
+            "write the number with no unit, or a known one such as h or FIT; a product needs its *"
+        )
     return ""

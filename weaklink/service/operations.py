@@ -10,7 +10,7 @@ import weaklink
 from weaklink.api.exporting import exported
 from weaklink.api.loading import load_stored
 from weaklink.api.operations import OPERATIONS
-from weaklink.api.options import ModelOptions, Upload, pairs
+from weaklink.api.options import ModelOptions, Upload, columns, pairs
 from weaklink.api.requirements import requirements_for, verdicts_on
 from weaklink.api.revisions.history import History, history_window
 from weaklink.errors import InputError, MissingError
@@ -30,7 +30,16 @@ MEDIA_TYPES = {
     "pdf": "application/pdf",
     "dot": "text/vnd.graphviz; charset=utf-8",
 }
-_LOADING = ("set", "top", "terminal", "all_terminals", "edge_reliability", "node_reliability")
+_LOADING = (
+    "set",
+    "top",
+    "terminal",
+    "all_terminals",
+    "edge_reliability",
+    "node_reliability",
+    "names",
+)
+_READING = ("directed", "undirected", "column")  # for a file that is committed
 
 
 class Call(NamedTuple):
@@ -48,10 +57,10 @@ class Call(NamedTuple):
 
     @property
     def loading(self) -> ModelOptions:
-        options: Any = {
-            key: self.query[key] for key in (*_LOADING, "directed") if key in self.query
-        }
+        options: Any = {key: self.query[key] for key in (*_LOADING, *_READING) if key in self.query}
         options["set"] = pairs(options["set"], "lam=2e-4 or pump.rate=2e-4")
+        if "column" in options:
+            options["column"] = columns(options["column"])
         if "terminal" in options:
             options["terminals"] = options.pop("terminal")
         loading: ModelOptions = options
@@ -73,7 +82,7 @@ class Call(NamedTuple):
 
     def own(self, *without: str) -> dict[str, Any]:
         """The arguments that are the operation's own."""
-        own = {k: v for k, v in self.query.items() if k not in (*_LOADING, *without, "directed")}
+        own = {k: v for k, v in self.query.items() if k not in (*_LOADING, *_READING, *without)}
         for key, example in (("given", "pump=works or pump=failed"), ("budget", "cost=130")):
             if key in own:
                 own[key] = pairs(own[key], example, once=True)

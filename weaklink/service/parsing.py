@@ -32,7 +32,8 @@ def parse(query: bytes, kind: type[Plain], *, is_form: bool) -> dict[str, Any]:
     try:
         return kind.model_validate(given).model_dump()
     except ValidationError as error:
-        raise InputError("\n".join(dict.fromkeys(map(_fault, error.errors())))) from None
+        first = {fault["loc"][0]: fault for fault in reversed(error.errors())}  # of a union's
+        raise InputError("\n".join(map(_fault, reversed(first.values())))) from None
 
 
 def described(kind: type[Plain]) -> list[dict[str, Any]]:

@@ -23,9 +23,15 @@ def _split(values: list[str]) -> list[str]:
 
 
 Flag = Annotated[bool, BeforeValidator(_bare)]
-Time = Annotated[float | None, Field(description="The mission time, if not the model's.")]
+# A number, or text that starts with one and has a unit.
+Span = Annotated[
+    float
+    | Annotated[str, Field(pattern=r"^[-+]?[0-9.]+([eE][-+]?[0-9]+)? *[^0-9., ]", max_length=80)],
+    Field(union_mode="left_to_right"),
+]
+Time = Annotated[Span | None, Field(description="The mission time, if not the model's.")]
 Rows = Annotated[int, Field(ge=0, le=MAX_ROWS)]
-Pair = Annotated[list[float], BeforeValidator(_split), Field(max_length=2)]
+Pair = Annotated[list[Span], BeforeValidator(_split), Field(max_length=2)]
 
 
 class Plain(BaseModel):
@@ -48,6 +54,7 @@ class Variant(Plain):
     top: str | None = Field(None, description="The top event of a fault tree.")
     terminal: list[str] = Field([], description="A vertex that must stay connected.")
     all_terminals: Flag = False
+    names: Literal["id", "label"] | None = Field(None, description="What names a vertex.")
     edge_reliability: str | None = None
     node_reliability: str | None = None
 
@@ -74,9 +81,9 @@ class Life(Timeless):
 
 
 class Curve(Timeless):
-    to: float | None = None
+    to: Span | None = None
     points: int = Field(101, ge=2, le=MAX_ROWS)
-    time: float | None = Field(None, description="The same as `to`.", exclude=True)
+    time: Span | None = Field(None, description="The same as `to`.", exclude=True)
 
     @model_validator(mode="after")
     def _one_end(self) -> Curve:
@@ -117,7 +124,9 @@ def query_for(operation: Operation) -> type[Plain]:
     base = _SPECIAL.get(operation.name, Timed if operation.takes("time") else Timeless)
     own: dict[str, Any] = {}
     for name, keyword in signature(operation.load()).parameters.items():
-        kind = {"bool": Flag, "float | None": float | None}.get(keyword.annotation)
+        kind = {"bool": Flag, "float | None": float | None, "Time | None": Span | None}.get(
+            keyword.annotation
+        )
         if kind and name not in (*base.model_fields, "commit"):  # a GET stores no revision
             own[name] = (kind, keyword.default)
     if example := operation.requirement:
@@ -151,6 +160,8 @@ class Commit(Variant):
     ) = Field(None, description="By default, from the Content-Type, or else from the text.")
     time: Time = None
     directed: Flag = False
+    undirected: Flag = False
+    column: list[str] = Field([], description="FIELD=HEADING, for a table.")
 
 
 class Tag(Plain):

@@ -7,6 +7,7 @@ from typing import Any
 
 import weaklink
 from weaklink.errors import InputError
+from weaklink.model.units import ratio
 from weaklink.service.operations import Call, history, review
 from weaklink.service.replies import HTML, Reply
 from weaklink.storage.location import locate
@@ -53,7 +54,9 @@ def _by_time_unit(call: Call) -> tuple[int, list[Entry]]:
     """How many of the latest revisions one time suits, and those before them, newest first."""
     entries = read_log(locate(None), call.design, call.query["last"]).entries[::-1]
     unit = next((entry.time_unit for entry in entries if entry.time_unit), "")
-    others = (n for n, entry in enumerate(entries) if entry.time_unit not in ("", unit))
+    others = (
+        n for n, entry in enumerate(entries) if entry.time_unit and not ratio(entry.time_unit, unit)
+    )
     alike = next(others, len(entries))
     return alike, entries[alike:]
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Insert
 from sqlalchemy.exc import SQLAlchemyError
 
 from weaklink import migrations
@@ -70,6 +70,13 @@ def writing(
         dialect.begin_writing(connection, patience)
         yield connection
         connection.commit()
+
+
+def inserted_id(connection: Connection, statement: Insert) -> int:
+    """Insert one row and give its id. RETURNING would need SQLite 3.35."""
+    key = connection.execute(statement).inserted_primary_key
+    assert key is not None
+    return int(key[0])
 
 
 def forbid_writing() -> None:

@@ -12,6 +12,7 @@ from weaklink.errors import StoreError
 from weaklink.storage.location import Store
 
 _LOCK = "SELECT pg_advisory_xact_lock(hashtext('weaklink'), hashtext(current_schema()))"
+_MAY_CREATE = "SELECT has_database_privilege(current_database(), 'CREATE')"
 _CONNECT_SECONDS = "10"
 
 
@@ -55,14 +56,20 @@ class PostgreSQL:
     begin_migrating = begin_writing
 
     def keep_schema(self, connection: Connection, version: str) -> str:
-        """Copy every table to a new schema, in the migration's own transaction."""
+        """Copy every table, in the migration's own transaction, to a new schema.
+
+        A user who may make no schema gets the copies beside the tables, with a prefix.
+        """
         quote = connection.dialect.identifier_preparer.quote_identifier
         stamp = "SELECT to_char(now(), 'YYYYMMDD_HH24MISS_US')"
         name = f"weaklink_{version}_{connection.scalar(text(stamp))}"
-        connection.exec_driver_sql(f"CREATE SCHEMA {quote(name)}")
-        for table in map(quote, self.column(connection, self.TABLES)):
-            connection.exec_driver_sql(f"CREATE TABLE {quote(name)}.{table} AS TABLE {table}")
-        return f"the schema {name}"
+        tables = [x for x in self.column(connection, self.TABLES) if not x.startswith("weaklink_")]
+        if may_create := connection.scalar(text(_MAY_CREATE)):
+            connection.exec_driver_sql(f"CREATE SCHEMA {quote(name)}")
+        for table in tables:
+            copy = f"{quote(name)}.{quote(table)}" if may_create else quote(f"{name}_{table}")
+            connection.exec_driver_sql(f"CREATE TABLE {copy} AS TABLE {quote(table)}")
+        return f"the schema {name}" if may_create else f"the tables {name}_*"
 
     def private_copy(self) -> NoReturn:
         raise StoreError(

@@ -14,7 +14,7 @@ from weaklink.errors import ConflictError, MissingError, StoreError, some, sugge
 from weaklink.model.design import Model, Origin
 from weaklink.model.digest import model_digest
 from weaklink.storage.components import Version, save_changes
-from weaklink.storage.database import NoStoreError, reading, writing
+from weaklink.storage.database import NoStoreError, inserted_id, reading, writing
 from weaklink.storage.location import Store
 from weaklink.storage.rebuilding import Rebuilder
 from weaklink.storage.structures import save_structure
@@ -64,7 +64,7 @@ def add_revision(
     with writing(store, create=True) as connection:
         design = connection.scalar(select(designs.c.id).filter_by(name=name))
         if design is None:
-            design = connection.scalar(insert(designs).values(name=name).returning(designs.c.id))
+            design = inserted_id(connection, insert(designs).values(name=name))
         log = select(revisions.c.number, revisions.c.content_hash).filter_by(design_id=design)
         latest = connection.execute(log.order_by(revisions.c.number.desc()).limit(1)).first()
         if latest and latest.content_hash == digest:
@@ -107,6 +107,15 @@ def latest_entries(store: Store) -> list[Entry]:
             return sorted(Entry(*row) for row in connection.execute(query))
     except NoStoreError:
         return []
+
+
+def holds_content(store: Store, digest: str) -> bool:
+    """Whether any revision of any design has this content hash."""
+    with reading(store) as connection:
+        return (
+            connection.execute(select(revisions.c.id).filter_by(content_hash=digest)).first()
+            is not None
+        )
 
 
 def read_log(store: Store, name: str, last: int | None = None) -> Log:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sqlite3
 import tempfile
 import time
@@ -10,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import lru_cache
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from sqlalchemy import Connection, Engine, NullPool, create_engine
 from sqlalchemy.exc import SQLAlchemyError
@@ -39,7 +40,9 @@ class SQLite:
         if not self.is_writable:
             # With no log beside it, nothing is writing it, and reading must not start a log.
             mode = "ro" if Path(f"{real}-wal").exists() else "ro&immutable=1"
-        self._uri = f"{real.as_uri()}?mode={mode}"
+        if mode == "ro" and not Path(f"{real}-shm").exists():
+            real = _copy_with_log(real)  # SQLite reads a log only through an index beside it
+        self._uri = f"{file_uri(real)}?mode={mode}"
 
     def connect(self) -> Connection:
         return _engine(self._uri).connect()
@@ -93,6 +96,7 @@ class SQLite:
             closing(sqlite3.connect(partial)) as target,
         ):
             source.backup(target)
+            partial.chmod(self._file.stat().st_mode & 0o666 | 0o600)  # for no more readers
 
     def private_copy(self) -> Store:
         status = self._file.stat()
@@ -100,6 +104,27 @@ class SQLite:
         if not (copy := Path(folder.name) / _PRIVATE_COPY).exists():
             self.copy_to(copy)
         return Store(copy)
+
+
+def file_uri(path: PurePath) -> str:
+    """SQLite takes no host, so that of a UNC path stays in the path: file:////server/share."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+
+
+def _copy_with_log(file: Path) -> Path:
+    parts = (file, Path(f"{file}-wal"))
+    try:
+        states = [(part.stat().st_mtime_ns, part.stat().st_size) for part in parts]
+        if not (copy := Path(_scratch_folder(file, *states).name) / "store.db").exists():
+            shutil.copyfile(parts[1], f"{copy}-wal")
+            shutil.copyfile(file, f"{copy}.partial")
+            Path(f"{copy}.partial").rename(copy)
+    except OSError as error:
+        raise StoreError(
+            f"{file}: the store and its log cannot be read: {error.strerror}."
+        ) from None
+    return copy
 
 
 def is_private_copy(store: Store) -> bool:

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, insert, select
 from weaklink.model.design import Gate, Link, Network, Structure
 from weaklink.model.digest import structure_digest
 from weaklink.model.draft import Draft, Graph
+from weaklink.storage.database import inserted_id
 from weaklink.storage.tables import edges, nodes, structures
 
 _COMPONENT = "component"
@@ -29,7 +30,7 @@ def save_structure(connection: Connection, structure: Structure | Network) -> in
     else:
         kind, (node_rows, edge_rows) = structure.kind, _gate_rows(structure)
     added = insert(structures).values(content_hash=digest, kind=kind)
-    key: int = connection.execute(added.returning(structures.c.id)).scalar_one()
+    key = inserted_id(connection, added)
     connection.execute(insert(nodes).values(structure_id=key), node_rows)
     if edge_rows:
         connection.execute(insert(edges).values(structure_id=key), edge_rows)

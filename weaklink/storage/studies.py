@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Row, func, insert, select
 from weaklink._version import VERSION
 from weaklink.errors import MissingError, StoreError, suggestion
 from weaklink.model.design import Origin
-from weaklink.storage.database import NoStoreError, reading, writing
+from weaklink.storage.database import NoStoreError, inserted_id, reading, writing
 from weaklink.storage.location import Store
 from weaklink.storage.results import build_hash
 from weaklink.storage.revisions import now
@@ -86,7 +86,7 @@ def start_run(
             program_version=VERSION,
             build=build_hash(),
         )
-        key = connection.scalar(row.returning(study_runs.c.id))
+        key = inserted_id(connection, row)
         for position, (digest, text, origin) in enumerate(models):
             if not connection.scalar(
                 select(snapshots.c.content_hash).filter_by(content_hash=digest)

@@ -8,7 +8,6 @@ from pathlib import Path
 from textwrap import wrap
 
 from weaklink.api.options import ModelOptions
-from weaklink.lives.base import Fixed
 from weaklink.model.design import Model, Network
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import amount, number
@@ -23,15 +22,10 @@ def at_time(time: float | None, unit: str | None) -> str:
     return f" at {amount(time)} {unit}" if unit else f" at time {amount(time)}"
 
 
-def ages(model: Model) -> bool:
-    used = model.structure.components_under_top
-    return not all(isinstance(model.components[name].life, Fixed) for name in used)
-
-
 def title(model: Model, time: float | None) -> str:
     structure, top = model.structure, model.structure.top_name
     text = model.source if model.store else model.name
-    text += at_time(time, model.time_unit) if ages(model) else ""
+    text += at_time(time, model.time_unit) if model.ages else ""
     if isinstance(structure, Network):
         text += f", {_connection(structure)}"
     return f"{text}, top event {top}" if top else text

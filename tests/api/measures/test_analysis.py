@@ -87,7 +87,7 @@ def test_without_a_time_sets_are_counted_and_come_smallest_first():
         {"engine": "cudd"},
         {"limit": -1},
         {"max_order": 1.5},
-        {"time": "5"},
+        {"time": "5 FIT"},
     ],
 )
 def test_bad_options(options):

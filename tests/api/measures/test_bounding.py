@@ -183,8 +183,12 @@ def test_a_constant_system(failed):
     }
 
 
-def test_a_life_needs_a_time():
-    model = {"components": {"a": {"life": "exponential", "rate": 1}}, "blocks": "a"}
+def test_only_the_bound_on_the_mean_life_needs_no_time():
+    parts = {name: {"life": "exponential", "rate": 1} for name in "ab"}
     with pytest.raises(weaklink.InputError, match="mission time is needed"):
-        weaklink.bounds(model)
-    assert weaklink.bounds(model, 2).min_max.lower == close(math.exp(-2))
+        weaklink.bounds({"components": parts, "blocks": {"series": ["a", "b"]}})
+    pair = {"components": parts, "blocks": {"parallel": ["a", "b"]}}
+    found = weaklink.bounds(pair)
+    assert found.mean_life.upper == close(1 + math.log(2), 1e-7)
+    assert (found.guaranteed, "time" in found.left_out["guaranteed"]) == (None, True)
+    assert weaklink.bounds(pair, 2).min_max.lower == close(math.exp(-2))

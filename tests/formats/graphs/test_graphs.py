@@ -127,7 +127,7 @@ def test_links_of_one_name_are_one_component(write):
 
 
 @pytest.mark.parametrize(
-    "column", ["reliabilty", "availability", "rate", "failure rate", "shape", "mu", "outage_rate"]
+    "column", ["reliabilty", "unavailability", "rate", "failure rate", "shape", "mu", "outage_rate"]
 )
 def test_a_column_that_is_not_read_is_warned_of(write, column):
     with pytest.warns(weaklink.WeaklinkWarning, match=r"n\.csv:2: .* was not read"):
@@ -249,7 +249,8 @@ def test_an_edge_lists_headings_may_have_units(write):
     assert model.components["a--b"].fields == {"reliability": "0.995", "mttr": "8"}
     assert model.time_unit == "h"
     text = "from,to,life,rate (FIT),mttr (d)\na,b,exponential,5,1\n"
-    assert "not converted" in refusal(write("n.csv", text), all_terminals=True)
+    model = weaklink.load(write("n.csv", text), all_terminals=True)
+    assert model.components["a--b"].fields == {"life": "exponential", "rate": "5e-9", "mttr": "24"}
 
 
 def test_a_link_that_never_fails_is_in_no_cut(write):
@@ -287,9 +288,7 @@ def test_a_repeated_header_is_no_link():
     assert said == "e.csv:3: this is the header again, not a link. Remove the row."
 
 
-@pytest.mark.parametrize(
-    "heading", ["MTBF (h)", "MTTF_h", "FIT", "λ (1/h)", "lambda (FIT)", "Availability (%)", "PFD"]
-)
+@pytest.mark.parametrize("heading", ["MTBF (h)", "MTTF_h", "FIT", "λ (1/h)", "lambda (FIT)", "PFD"])
 def test_a_column_of_failure_data_is_never_dropped_in_silence(write, heading):
     file = write("e.csv", f"from,to,{heading}\na,b,99\n")
     with pytest.warns(weaklink.WeaklinkWarning, match="was not read"):

@@ -45,6 +45,7 @@ def test_it_accepts_the_examples_and_the_docs(text):
     Draft7Validator(SCHEMA).validate(yaml.safe_load(text))
 
 
+@pytest.mark.filterwarnings("ignore:.* what it held is kept as")
 @pytest.mark.parametrize("output", ["out.yaml", "out.json"])
 def test_it_accepts_what_export_writes(write, output):
     models = [weaklink.load(write("m.yaml", x)) for x in MODELS if "components:" in x]

@@ -103,6 +103,7 @@ def test_names_are_legal_and_differ_in_more_than_case(write):
     assert {"ok", "Kuhler", "pump_1"} < set(names)
 
 
+@pytest.mark.filterwarnings("ignore:.* what it held is kept as")
 def test_the_time_and_its_unit_are_kept_even_where_there_are_none(write):
     model = alone(**exponential(0.5)) | {"time_unit": "years"}
     assert weaklink.load(exported(model)).mission_time is None
@@ -183,6 +184,7 @@ def either(one, other):
     return one + other - one * other
 
 
+@pytest.mark.filterwarnings("ignore:.* what it held is kept as")
 def test_a_cause_is_a_ccf_group_only_where_that_means_the_same():
     assert "define-CCF-group" not in Path(exported(pair())).read_text()
     path = exported(pair(), ('<float value="0.25"/>', '<float value="0.5"/>'))

@@ -75,6 +75,7 @@ NAMES = st.text(
 )
 
 
+@pytest.mark.filterwarnings("ignore:.* what it held is kept as")
 @settings(max_examples=60)
 @given(st.lists(NAMES, min_size=4, max_size=4, unique=True))
 def test_any_name_survives_graphml_and_is_kept_or_refused_by_csv(names):

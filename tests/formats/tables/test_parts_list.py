@@ -125,11 +125,10 @@ def test_results_of_a_revision_follow_the_lists_content(command):
     ("text", "words"),
     [
         ("name,reliability,Supplier\nvalve,0.99,Acme", "p.csv:1: column 'Supplier' is not a field"),
-        ("name,reliability,Qty\nvalve,0.99,2", "'Qty' is not a field.*use 'copies'"),
         ("name,reliability,Location\nvalve,0.99,Roof", "'Location' is not a field"),
         ("name,reliability,cost\nvalve,0.99,NaN", "column 'cost': 'NaN' is no value, so the cost"),
         ("ID,Name,reliability\n1,valve,0.99", "'ID' is not a field"),
-        ("name,reliability\nvalve,0.99\npmup,x", "p.csv:3: .* no component 'pmup'.* mean 'pump'"),
+        ("name,reliability\nvalve,0.99\npump2,x", "p.csv:3: .* no component 'pump2'.* mean 'pump'"),
         ("name,reliability\nvalve,0.99\nvalve,0.99", "p.csv:3: a row that is repeated"),
         (f"name,MTBF\nvalve,{-1000 / -0.01005033585350145}", "p.csv:2: .*exponential.* 'valve'"),
     ],
@@ -144,9 +143,9 @@ def test_a_unit_where_the_model_has_none():
     with pytest.warns(WeaklinkWarning, match="no time_unit.*'h'"):
         assert fields(model, "name,MTTR (hours)\npump,4")["mttr"] == "4"
     mixed = parts("name,MTTR (h),scale (years)\npump,4,2")
-    assert "'year', and p.csv:1: column 'MTTR (h)' has 'h'" in refusal(model, **mixed)
-    fit = parts("name,life,FIT\npump,exponential,2")
-    assert "time_unit is 'years'" in refusal(FULL | {"time_unit": "years"}, **fit)
+    assert "its unit is not known" in refusal(model, **mixed)
+    found = fields(FULL | {"time_unit": "years"}, "name,life,FIT\npump,exponential,2")
+    assert found["rate"] == "1.752e-5"
 
 
 @pytest.mark.parametrize(
@@ -156,12 +155,12 @@ def test_a_unit_where_the_model_has_none():
         ("name,cost,Reliabilty\nvalve,1,0.9", "column 'Reliabilty': .* mean 'reliability'"),
         ("name,Reliability\nvalve,99", "p.csv:2: column 'Reliability': .* from 0 to 1"),
         ("name,Reliability (%)\nvalve,0.99", "p.csv:2: .* a percentage, .* or a fraction"),
-        ("name,MTTR (days)\npump,2", "p.csv:1: .* is 'd', and the model's time_unit is 'h'"),
-        ("name,mttr\npump,2 days", "p.csv:2: column 'mttr': its unit of time is 'd'"),
+        ("name,MTTR (km)\npump,2", "p.csv:1: .* is 'km', and the model's time_unit is 'h'"),
+        ("name,mttr\npump,2 cycles", "p.csv:2: column 'mttr': its unit of time is 'cycle'"),
         ("name,rate (x10^6)\nvalve,2", "'x10\\^6' is not known as a unit"),
         ("name,rate per demand\nvalve,2", "'per demand' is not known as a unit"),
         ("name,rate,Unit\nvalve,2,FIT", "p.csv:2: column 'Unit': 'FIT' looks like the unit"),
-        ("name,mttr,MTTR unit\nvalve,2,days", "column 'MTTR unit': its unit of time is 'd'"),
+        ("name,mttr,MTTR unit\nvalve,2,days", "column 'MTTR unit': 'days' looks like the unit"),
         ("name,rate\n[-],[FIT]\nvalve,2", "p.csv:2: column 'rate': 'FIT' looks like the unit"),
         ("name,rate (FIT)\nvalve,lam", "must be a plain number"),
         ("name,rate\npump,1e-3", "p.csv:2: column 'rate': 'pump' has a weibull life"),
@@ -182,7 +181,8 @@ def test_a_unit_where_the_model_has_none():
         ("id,tag,cost\nvalve,pump,1", "both 'id' and 'tag' name components"),
         ("name,supplier\nvalve,Acme", "no column gives a field"),
         ("name,cost\n", "no rows"),
-        ("thing,cost\nvalve,1", "no column is headed 'name' or 'component'"),
+        ("thing,price\nvalve,1", "no column is headed 'name' or 'component'"),
+        ("name,reliability\nvalve,0.99\npmup,0.5", "'pmup' is spelt 'pump'"),
     ],
 )
 def test_refusals(text, words):

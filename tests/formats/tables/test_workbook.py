@@ -96,7 +96,7 @@ def test_a_formula_needs_its_value():
     [
         ("#DIV/0!", "General", "the cell holds the error '#DIV/0!'"),
         (datetime.date(2024, 5, 1), "d-mmm", "the cell is the date or time 2024-05-01"),
-        (2, '0 "days"', "its unit of time is 'd'"),
+        (2, '0 "km"', "its unit of time is 'km'"),
         (2, '0 "shifts"', "the cell's format shows 'shifts'"),
     ],
 )

@@ -5,18 +5,14 @@ from __future__ import annotations
 from typing import Unpack
 
 from weaklink.api.analysers import prepare
-from weaklink.api.options import Options, Source, duration
+from weaklink.api.options import Options, Source, Time, duration
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.reliability import Analysis, analysis_of
 
 
 @recorded
 def analyze(
-    model: Source,
-    time: float | None = None,
-    *,
-    age: float | None = None,
-    **options: Unpack[Options],
+    model: Source, time: Time | None = None, *, age: Time | None = None, **options: Unpack[Options]
 ) -> Analysis:
     """The exact reliability and failure probability at `time`, by default the mission time.
 
@@ -27,5 +23,5 @@ def analyze(
     >>> analyze(pair).reliability
     0.75
     """
-    age = duration(age, "age")
-    return analysis_of(*prepare(model, time, options, as_a_whole=True), age)
+    analyser, when = prepare(model, time, options, as_a_whole=True)
+    return analysis_of(analyser, when, duration(age, "age", analyser.model))

@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Unpack
 
 from weaklink.api.analysers import prepare
-from weaklink.api.options import Options, Source
+from weaklink.api.options import Options, Source, Time
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.availability import Availability, availability_of
 
 
 @recorded
 def availability(
-    model: Source, time: float | None = None, *, suspended: bool = False, **options: Unpack[Options]
+    model: Source, time: Time | None = None, *, suspended: bool = False, **options: Unpack[Options]
 ) -> Availability:
     """The chance that the system is up, at `time` and in the long run, and how often it goes down.
 

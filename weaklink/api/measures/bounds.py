@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Unpack
 
 from weaklink.api.analysers import prepare
-from weaklink.api.options import Options, Source
+from weaklink.api.options import Options, Source, Time
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.bounds.collected import Bounds, bounds_of
 
 
 @recorded
-def bounds(model: Source, time: float | None = None, **options: Unpack[Options]) -> Bounds:
+def bounds(model: Source, time: Time | None = None, **options: Unpack[Options]) -> Bounds:
     """Guaranteed bounds on the reliability, and the classical ones beside its exact value.
 
     Each classical bound comes from all the minimal sets, or is left out with the reason. If the

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Unpack
 
 from weaklink.api.analysers import prepare
-from weaklink.api.options import Options, Source
+from weaklink.api.options import Options, Source, Time
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.structure.explanation import Explanation, explanation_of
 
@@ -14,7 +14,7 @@ from weaklink.engine.measures.structure.explanation import Explanation, explanat
 @recorded
 def explain(
     model: Source,
-    time: float | None = None,
+    time: Time | None = None,
     *,
     given: Mapping[str, str] | None = None,
     states: bool = False,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Unpack
 
 from weaklink.api.analysers import prepare
-from weaklink.api.options import Options, Source
+from weaklink.api.options import Options, Source, Time
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.importance import Importance, importance_of
 
@@ -13,7 +13,7 @@ from weaklink.engine.measures.importance import Importance, importance_of
 @recorded
 def importance(
     model: Source,
-    time: float | None = None,
+    time: Time | None = None,
     *,
     fussell_vesely: bool = False,
     **options: Unpack[Options],

@@ -8,10 +8,11 @@ from numbers import Integral, Real
 from typing import Unpack
 
 from weaklink.api.analysers import prepare
-from weaklink.api.options import Options, Source, duration
+from weaklink.api.options import Options, Source, Time, duration
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.lifetime import Curve, Lifetime, curve_of, lifetime_of
 from weaklink.errors import InputError
+from weaklink.model.design import Model
 
 _MAX_POINTS = 1_000_000
 
@@ -21,8 +22,8 @@ def life(
     model: Source,
     *,
     target: float | None = None,
-    age: float | None = None,
-    between: tuple[float, float] | None = None,
+    age: Time | None = None,
+    between: tuple[Time, Time] | None = None,
     units: float | None = None,
     **options: Unpack[Options],
 ) -> Lifetime:
@@ -36,15 +37,15 @@ def life(
     >>> round(pair.mttf, 6), pair.ageing
     (150.0, 'IFR')
     """
-    age, ends = duration(age, "age"), _check_period(between, units)
     if target is not None and not (isinstance(target, Real) and 0 < target < 1):
         raise InputError(f"the target is {target!r}; it must be a reliability between 0 and 1.")
     analyser, _ = prepare(model, None, options, as_a_whole=True)
+    age, ends = duration(age, "age", analyser.model), _check_period(between, units, analyser.model)
     fleet = 1.0 if units is None else float(units)
     return lifetime_of(analyser, None if target is None else float(target), age, ends, fleet)
 
 
-def _check_period(between: object, units: object) -> tuple[float, float] | None:
+def _check_period(between: object, units: object, model: Model) -> tuple[float, float] | None:
     if units is not None and not (isinstance(units, Real) and 0 < float(units) < math.inf):
         raise InputError(f"the number of units is {units!r}; it must be above 0.")
     if between is None:
@@ -52,7 +53,7 @@ def _check_period(between: object, units: object) -> tuple[float, float] | None:
             raise InputError("--units counts the failures in an interval; give --between A B too.")
         return None
     if isinstance(between, Sequence) and len(between) == 2:
-        start, end = (duration(time, "time in the interval") for time in between)
+        start, end = (duration(time, "time in the interval", model) for time in between)
         if start is not None and end is not None and start < end:
             return start, end
     raise InputError(f"the interval is {between!r}; it must be a time and then a later one.")
@@ -60,7 +61,7 @@ def _check_period(between: object, units: object) -> tuple[float, float] | None:
 
 @recorded
 def curve(
-    model: Source, to: float | None = None, *, points: int = 101, **options: Unpack[Options]
+    model: Source, to: Time | None = None, *, points: int = 101, **options: Unpack[Options]
 ) -> Curve:
     """The system's reliability and hazard at evenly spaced times from 0 `to` a horizon.
 
@@ -68,11 +69,11 @@ def curve(
     >>> curve(lamp, 2, points=3).reliability
     [1.0, 0.75, 0.5]
     """
-    if (to := duration(to, "horizon")) == 0:
-        raise InputError("the horizon is 0; it must be above 0.")
     if not (isinstance(points, Integral) and 2 <= points <= _MAX_POINTS):
         raise InputError(
             f"the number of points is {points!r}; it must be from 2 to {_MAX_POINTS:,}."
         )
     analyser, mission = prepare(model, None, options, as_a_whole=True)
+    if (to := duration(to, "horizon", analyser.model)) == 0:
+        raise InputError("the horizon is 0; it must be above 0.")
     return curve_of(analyser, to, int(points), mission)

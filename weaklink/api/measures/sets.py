@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Literal, TypeAlias, Unpack
 
 from weaklink.api.analysers import prepare
-from weaklink.api.options import Options, Source
+from weaklink.api.options import Options, Source, Time
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.sets import MinimalSets, minimal_sets_of
 from weaklink.errors import InputError
@@ -17,7 +17,7 @@ Limit: TypeAlias = int | Literal["all"] | None
 @recorded
 def cuts(
     model: Source,
-    time: float | None = None,
+    time: Time | None = None,
     *,
     limit: Limit = 20,
     max_order: int | None = None,
@@ -38,7 +38,7 @@ def cuts(
 @recorded
 def paths(
     model: Source,
-    time: float | None = None,
+    time: Time | None = None,
     *,
     limit: Limit = 20,
     max_order: int | None = None,
@@ -51,7 +51,7 @@ def paths(
 def _minimal_sets(
     are_paths: bool,
     model: Source,
-    time: float | None,
+    time: Time | None,
     limit: Limit,
     max_order: int | None,
     options: Options,

@@ -11,7 +11,7 @@ from datetime import datetime
 from typing import Any, Unpack
 
 from weaklink.api.loading import load, looks_like_a_file, split_reference, with_mission_time
-from weaklink.api.options import FilePath, ModelOptions, Source
+from weaklink.api.options import FilePath, ModelOptions, Source, Time
 from weaklink.errors import InputError, warn
 from weaklink.model.design import can_refer_by
 from weaklink.model.formula import is_number
@@ -74,7 +74,7 @@ def commit(
     message: str | None = None,
     *,
     author: str | None = None,
-    time: float | None = None,
+    time: Time | None = None,
     **options: Unpack[ModelOptions],
 ) -> Commit:
     """Store a model as the next revision of the design `name`, by default the model's own name.

@@ -9,8 +9,8 @@ from typing import NamedTuple, Unpack
 from weaklink.api.analysers import setup_for
 from weaklink.api.loading import load_to_compare
 from weaklink.api.measures.sets import Limit, listed_count
-from weaklink.api.options import Options, Source, mission_time, split_options
-from weaklink.api.revisions.summaries import common_unit
+from weaklink.api.options import Options, Source, Time, split_options
+from weaklink.api.revisions.common_unit import CommonUnit
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.differences import compare_logic, contributions_of
 from weaklink.engine.measures.sets import MinimalSet
@@ -73,7 +73,7 @@ class _Measured(NamedTuple):
 def diff(
     before: Source,
     after: Source,
-    time: float | None = None,
+    time: Time | None = None,
     *,
     limit: Limit = 20,
     **options: Unpack[Options],
@@ -92,16 +92,15 @@ def diff(
     size = listed_count(limit)
     loading, engine = split_options(options)
     models = [load_to_compare(source, loading) for source in (before, after)]
-    unit = common_unit(
-        [model.time_unit for model in models], "the models", "Analyse each by itself."
-    )
-    time = mission_time(time, models[1].mission_time)
-    changes = [Change(**edit._asdict()) for edit in edits(*models)]
+    unit = CommonUnit([model.time_unit for model in models])
+    unit.check_options(loading)
+    time = unit.mission_time(time, models[1])
+    changes = [Change(**edit._asdict()) for edit in edits(*map(unit.as_written_in_it, models))]
     setup = setup_for(engine)
     sides = [Analyser(model, setup) for model in models]
     left_out: dict[str, str] = {}
     old, new = (
-        _measure(side, time, name, left_out)
+        _measure(side, unit.own_time(time, side.model.time_unit), name, left_out)
         for side, name in zip(sides, ("before", "after"), strict=True)
     )
     equivalent, lost, gained = compare_logic(sides, [old.units, new.units], size, left_out)
@@ -118,7 +117,7 @@ def diff(
         before=models[0].source,
         after=models[1].source,
         time=time,
-        time_unit=unit,
+        time_unit=unit.name,
         tolerance=(old.units and sides[0].tolerance) or (new.units and sides[1].tolerance) or None,
         added=[c.name for c in parts if c.field is None and c.before is None],
         removed=[c.name for c in parts if c.field is None and c.after is None],

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from weaklink.api.analysers import setup_for
-from weaklink.api.operations import OPERATIONS
-from weaklink.api.options import EngineOptions, FilePath, duration, refuse_other_keywords
+from weaklink.api.operations import MEASURES, OPERATIONS
+from weaklink.api.options import EngineOptions, FilePath, Time, duration, refuse_other_keywords
 from weaklink.api.requirements import Requirement
 from weaklink.api.revisions.summaries import Summariser
 from weaklink.engine.limits import report_progress
@@ -23,8 +23,6 @@ from weaklink.storage import queries, revisions
 from weaklink.storage.database import NoStoreError
 from weaklink.storage.location import Store, locate
 from weaklink.storage.revisions import Entry, Log
-
-_IN_TIME = ("mttf", "hazard")
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -55,7 +53,7 @@ def find(
     where: str | Sequence[str] = (),
     design: str | None = None,
     latest: bool = False,
-    time: float | None = None,
+    time: Time | None = None,
     db: FilePath | None = None,
     **options: Unpack[EngineOptions],
 ) -> Matches:
@@ -72,7 +70,9 @@ def find(
         raise InputError(
             "say what to find: --component, --part, --single-point, --depends-on or --where."
         )
-    store, time = locate(db), duration(time, "time")
+    store = locate(db)
+    if not isinstance(time, str):  # text is checked with each revision's unit
+        time = duration(time, "time", "")
     used = None if component is None and part is None else queries.uses(store, component, part)
     above = None if depends_on is None else queries.dependents(store, depends_on)
     _warn_of_misspelling(store, [component, part] * (used == {}) + [depends_on] * (above == {}))
@@ -101,7 +101,8 @@ def find(
                 for own in sorted(names, key=lambda own: natural_key(own or ""))
             ]
     if len(time_units) > 1 and any(
-        bound.measure in _IN_TIME or (time is not None and bound.measure not in RESOURCES)
+        (MEASURES[bound.measure].dimension and not isinstance(bound.bound, str))
+        or (isinstance(time, float) and bound.measure not in RESOURCES)
         for bound in bounds
     ):
         warn(
@@ -141,17 +142,25 @@ class _Search:
         self.left_out[source] = reason.removeprefix(f"{source}: ")
 
     def meeting(
-        self, log: Log, entries: list[Entry], bounds: list[Requirement], time: float | None
+        self, log: Log, entries: list[Entry], bounds: list[Requirement], time: Time | None
     ) -> dict[Entry, dict[str, float]]:
         """The measures of each revision that meets every bound."""
         measures = [bound.measure for bound in bounds]
         summariser = Summariser(self.options, with_life="mttf" in measures)
-        found = {}
-        for entry, summary in zip(
-            entries, summariser.over(self.store, log, entries, time, own_times=True), strict=True
-        ):
+        found, times = {}, {}
+        for entry in entries:
+            try:
+                for bound in bounds:
+                    bound.limit(entry.time_unit)
+                times[entry] = duration(time, "time", entry.time_unit)
+            except InputError as error:
+                self._leave_out(entry, str(error))
+        summaries = summariser.over(self.store, log, times, own_times=True)
+        for entry, summary in zip(times, summaries, strict=True):
             values = {measure: getattr(summary, measure) for measure in measures}
-            if not all(values[b.measure] is None or b.is_met(summary) for b in bounds):
+            if not all(
+                values[b.measure] is None or b.is_met(summary, entry.time_unit) for b in bounds
+            ):
                 continue
             if missing := [measure for measure, value in values.items() if value is None]:
                 is_plain = missing[0] in RESOURCES and summary.engine

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from os import PathLike, fspath
 from typing import Unpack
@@ -15,13 +15,14 @@ from weaklink.api.options import (
     FilePath,
     Options,
     Source,
+    Time,
     check_reference,
-    mission_time,
     refuse_other_keywords,
     split_options,
 )
+from weaklink.api.revisions.common_unit import CommonUnit
 from weaklink.api.revisions.designs import stamp
-from weaklink.api.revisions.summaries import Summariser, Summary, common_unit
+from weaklink.api.revisions.summaries import Summariser, Summary
 from weaklink.errors import InputError, StoreError, some, suggestion, warn
 from weaklink.model.changes import Spelling
 from weaklink.model.design import Model
@@ -73,7 +74,7 @@ class Comparison:
 
 def history(
     design: str,
-    time: float | None = None,
+    time: Time | None = None,
     *,
     component: str | None = None,
     last: int | None = None,
@@ -94,7 +95,7 @@ def history(
 def history_window(
     design: str,
     window: slice,
-    time: float | None,
+    time: Time | None,
     component: str | None,
     last: int | None,
     set: Mapping[str, object] | None,
@@ -114,22 +115,25 @@ def history_window(
     store = locate(db)
     log = revisions.read_log(store, design, last)
     advice = f"Analyse each by itself, as {design}@{log.entries[-1].number}, or give --last N."
-    unit = common_unit(
+    unit = CommonUnit(
         [entry.time_unit for entry in log.entries], f"{design}: its revisions", advice
     )
+    unit.check_options({"set": set})
     if top is None and len(tops := dict.fromkeys(e.top for e in log.entries if e.top)) > 1:
         warn(f"{design}: its revisions have different top events: {some(tops)}.")
     # The options must suit the latest revision: a misspelt one is an error, not a blank history.
     latest, summariser = revise(_latest_sound(log), set, top), Summariser(options)
-    time = mission_time(time, latest.mission_time)
+    time = unit.mission_time(time, latest)
     total, log = len(log.entries), log._replace(entries=log.entries[window])
     is_whole = len(log.entries) == total
-    followed = {} if component is None else _follow(log, component, latest, set, is_whole)
-    summaries = summariser.over(store, log, log.entries, time, set, top)
+    followed = {} if component is None else _follow(log, component, latest, set, is_whole, unit)
+    times = {entry: unit.own_time(time, entry.time_unit) for entry in log.entries}
+    found = summariser.over(store, log, times, set, top)
+    summaries = map(unit.summary, found, (entry.time_unit for entry in log.entries))
     return History(
         design=design,
         time=time,
-        time_unit=unit,
+        time_unit=unit.name,
         component=component,
         revisions=[
             Revision(
@@ -166,13 +170,14 @@ def _follow(
     latest: Model,
     overrides: Mapping[str, object] | None,
     is_whole: bool,
+    unit: CommonUnit,
 ) -> dict[int, dict[str, str]]:
     """The component's fields in each revision that has it, as they are analysed."""
     followed = {}
     for entry in log.entries:
         with suppress(StoreError, InputError):  # its row says why
             if component in (model := log.rebuilder.model(entry.number)).components:
-                model = revise(model, overrides, None)
+                model = unit.as_written_in_it(revise(model, overrides, None))
                 followed[entry.number] = Spelling(model).fields(model.components[component].fields)
     if not followed and (is_whole or component not in latest.components):
         which = "no revision" if is_whole else "none of these revisions"
@@ -181,7 +186,7 @@ def _follow(
     return followed
 
 
-def compare(*models: Source, time: float | None = None, **options: Unpack[Options]) -> Comparison:
+def compare(*models: Source, time: Time | None = None, **options: Unpack[Options]) -> Comparison:
     """Reliability, mean life and cost of each model, all at one time: by default the last's.
 
     >>> from weaklink import load
@@ -194,16 +199,22 @@ def compare(*models: Source, time: float | None = None, **options: Unpack[Option
         raise InputError("there are no models to compare.")
     loading, engine = split_options(options)
     loaded = [load_to_compare(model, loading) for model in models]
-    unit = common_unit(
-        [model.time_unit for model in loaded], "the models", "Analyse each by itself."
-    )
-    time, summariser = mission_time(time, loaded[-1].mission_time), Summariser(engine)
+    unit = CommonUnit([model.time_unit for model in loaded])
+    unit.check_options(loading)
+    time, summariser = unit.mission_time(time, loaded[-1]), Summariser(engine)
     rows = [
         Compared(
-            **vars(summariser.of(model, time)),
+            **vars(
+                replace(
+                    unit.summary(
+                        summariser.of(model, unit.own_time(time, model.time_unit)), model.time_unit
+                    ),
+                    time=time,
+                )
+            ),
             model=fspath(given) if isinstance(given, str | PathLike) else model.source,
-            time_unit=unit,
+            time_unit=unit.name,
         )
         for given, model in zip(models, loaded, strict=True)
     ]
-    return Comparison(time=time, time_unit=unit, models=rows)
+    return Comparison(time=time, time_unit=unit.name, models=rows)

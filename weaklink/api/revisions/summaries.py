@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from weaklink.api.analysers import setup_for
@@ -16,7 +16,7 @@ from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.reliability import analysis_of
 from weaklink.engine.solvers.interface import Probabilities
 from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
-from weaklink.errors import InputError, LimitError, WeaklinkError, cause_of, listening, warn
+from weaklink.errors import LimitError, WeaklinkError, cause_of, listening
 from weaklink.model.design import Model, Origin
 from weaklink.storage.location import Store, locate
 from weaklink.storage.results import Answer, Request, find_answers, save_answers
@@ -41,19 +41,6 @@ class Summary:
     tolerance: float | None = None
     error: str | None = None
     left_out: Mapping[str, str] = field(default_factory=dict)
-
-
-def common_unit(units: Sequence[str], subject: str, advice: str) -> str | None:
-    """The one unit of time of several models."""
-    named = sorted(set(units) - {""})
-    if len(named) > 1:
-        raise InputError(
-            f"{subject} have different time units ({', '.join(named)}), so no one time suits them "
-            f"all. {advice}"
-        )
-    if named and not all(units):
-        warn(f"{subject} with no time_unit are taken to be in {named[0]}.")
-    return named[0] if named else None
 
 
 class Summariser:
@@ -100,6 +87,8 @@ class Summariser:
     def _mean_life(self, analyser: Analyser, reliability: float | None) -> float | None:
         """The mean life, under limits of its own. Raises LeftOut if there is none to be had."""
         if not analyser.system.ages:
+            if cause := analyser.why_no_life():
+                raise LeftOut(cause)
             return reliability and math.inf
         from weaklink.lives.moments import HEAVY_TAIL, mean_of
 
@@ -125,20 +114,22 @@ class Summariser:
         self,
         store: Store,
         log: Log,
-        entries: Sequence[Entry],
-        time: float | None,
+        times: Mapping[Entry, float | None],
         overrides: Mapping[str, object] | None = None,
         top: str | None = None,
         *,
         own_times: bool = False,
     ) -> list[Summary]:
-        """The same as `of` for each revision, rebuilding only those that have nothing kept."""
-        when = "own" if own_times and time is None else time
-        found: list[Summary] = []
+        """The same as `of` for each revision at its time, rebuilding only those with nothing kept.
+
+        With `own_times`, no time means the revision's own mission time.
+        """
+        entries, found = list(times), list[Summary]()
+        when = {e: "own" if own_times and time is None else time for e, time in times.items()}
         for start in range(0, len(entries), _BATCH):
             batch = entries[start : start + _BATCH]
             origins = (changed_origin(entry.origin, set=overrides, top=top) for entry in batch)
-            requests = [self._request(origin, when) for origin in origins]
+            requests = list(map(self._request, origins, map(when.get, batch)))
             known = [request for request in requests if request]
             kept = dict(zip(known, find_answers(store, known), strict=True))
             fresh: list[tuple[Request, Answer]] = []
@@ -146,6 +137,7 @@ class Summariser:
                 if request and (answer := kept[request]):
                     found.append(recall(answer, Summary))
                     continue
+                time = times[entry]
                 report_progress(f"{entry.design}@{entry.number} of {entries[-1].number:,}")
                 with listening() as warnings:
                     try:

@@ -156,12 +156,12 @@ class LogicBuilder:
             self._gates[index].inputs if index >= 0 and self._gates[index].operator == AND else ()
         )
 
-    def copy(self, logic: Logic, variables: Iterable[int]) -> int:
-        """Add another expression, with these literals for its variables, and give its root."""
+    def copy_roots(self, logic: Logic, variables: Iterable[int]) -> list[int]:
+        """Add another expression, with these literals for its variables, and give its roots."""
         moved = [FALSE, *variables]  # by signal
         for gate in logic.gates:
             moved.append(self.like(gate, [moved[i >> 1] ^ (i & 1) for i in gate.inputs]))
-        return moved[logic.root >> 1] ^ (logic.root & 1)
+        return [moved[root >> 1] ^ (root & 1) for root in logic.roots]
 
     def finish(self, *roots: int) -> Logic:
         """The expression for these roots, without the gates that they do not reach."""

@@ -5,9 +5,12 @@ from __future__ import annotations
 import heapq
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from weaklink.engine.logic import FALSE, TRUE, Logic, LogicBuilder, Part
+
+if TYPE_CHECKING:
+    from weaklink.engine.logic.weighted import Weighted
 
 
 class Link(NamedTuple):
@@ -83,4 +86,4 @@ class Connectivity:
         return builder.finish(builder.all_of(reached[vertex] for vertex in self.terminals) ^ 1)
 
 
-AnyLogic: TypeAlias = Logic | Connectivity
+AnyLogic: TypeAlias = "Logic | Connectivity | Weighted"

@@ -22,7 +22,7 @@ from weaklink.engine.solvers.policy import Need
 from weaklink.engine.system import UnitChances, system_of
 from weaklink.errors import InputError
 from weaklink.lives.base import Fixed, Life
-from weaklink.lives.partial import PartlyKnown
+from weaklink.lives.partial import UNKNOWN, PartlyKnown
 from weaklink.model.design import Model
 from weaklink.numerics.control import TOLERANCE
 
@@ -131,6 +131,8 @@ class Analyser:
 
     def why_unknown(self) -> str | None:
         name = self.first_component_where(lambda life: isinstance(life, PartlyKnown))
+        if name and self.model.components[name].life is UNKNOWN:
+            return f"{name!r} has no probability yet"
         return name and f"only the ageing class of {name!r} is known, not its distribution"
 
     def require_distributions(self) -> None:

@@ -7,6 +7,7 @@ from array import array
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+from operator import mul
 from typing import TypeVar
 
 from weaklink.engine.effort import LeftOut, or_left_out
@@ -18,22 +19,24 @@ from weaklink.engine.measures.results import AtOneTime
 from weaklink.engine.solvers.interface import WithDiagram
 from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, some, warn
-from weaklink.lives.base import Exponential, Fixed
+from weaklink.lives.base import Available, Exponential, Fixed
 from weaklink.model.design import Model, natural_key
+from weaklink.model.units import HOUR, ratio
 from weaklink.numerics.control import TOLERANCE
 
 Value = TypeVar("Value")
 
 _AT_TIME = ("availability", "unavailability")
-_OUTAGES = ("failure_frequency", "mean_up_time", "mean_down_time", "components")
+_OUTAGES = ("failure_frequency", "mean_up_time", "mean_down_time")
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Outages:
-    """The system's failures that one component causes, and their share of all."""
+    """The system's failures that one component causes, their share of all, and of the downtime."""
 
-    failure_frequency: float
+    failure_frequency: float | None
     share: float | None
+    downtime_share: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +51,7 @@ class Availability(AtOneTime):
     failure_frequency: float | None
     mean_up_time: float | None
     mean_down_time: float | None
+    downtime_per_year: float | None = None
     components: Mapping[str, Outages]
     left_out: Mapping[str, str]
 
@@ -65,19 +69,27 @@ def availability_of(analyser: Analyser, time: float | None, suspended: bool) -> 
             left_out |= dict.fromkeys(_AT_TIME, "a time is needed (--time T)")
         now = None if time is None else attempt(partial(system.at, time), *_AT_TIME)
         steady = attempt(system.long_run, "steady_state")
-        frequencies = attempt(system.outages, *_OUTAGES)
+        frequencies = attempt(system.outages, *_OUTAGES, "components")
+        downtimes = system.downtimes() if steady and frequencies is not None else []
         is_numerical = any(unit.is_numerical for unit in dict.fromkeys(units))
     frequency = up_time = down_time = None
     causes = {}
     if steady and frequencies is not None:
-        frequency = math.fsum(frequencies)
-        down_time, up_time = (_ratio(part, frequency) for part in steady)
-        if up_time is None or down_time is None:
-            state = "up" if up_time is None else "down"
-            left_out[f"mean_{state}_time"] = f"in the long run the system is never {state}"
-        pairs = zip(analyser.system.names, frequencies, strict=True)
-        for name, own in sorted(pairs, key=lambda p: (-float(f"{p[1]:.10e}"), natural_key(p[0]))):
-            causes[name] = Outages(failure_frequency=own, share=_ratio(own, frequency))
+        names = analyser.system.names
+        if unknown := [n for n, own in zip(names, frequencies, strict=True) if math.isnan(own)]:
+            cause = (
+                f"{unknown[0]!r} has an availability but no 'mttr', so how often it fails is not "
+                "known"
+            )
+            left_out |= dict.fromkeys(_OUTAGES, cause)
+        else:
+            frequency = math.fsum(frequencies)
+            down_time, up_time = (_ratio(part, frequency) for part in steady)
+            if up_time is None or down_time is None:
+                state = "up" if up_time is None else "down"
+                left_out[f"mean_{state}_time"] = f"in the long run the system is never {state}"
+        causes = _causes(names, frequencies, frequency, downtimes)
+    year = ratio("year", analyser.time_unit or HOUR)
     return Availability(
         **analyser.heading(time),
         tolerance=TOLERANCE if is_numerical else None,
@@ -89,9 +101,28 @@ def availability_of(analyser: Analyser, time: float | None, suspended: bool) -> 
         failure_frequency=frequency,
         mean_up_time=up_time,
         mean_down_time=down_time,
+        downtime_per_year=steady[0] * float(year) if steady and year else None,
         components=causes,
         left_out=left_out,
     )
+
+
+def _causes(
+    names: list[str], frequencies: list[float], frequency: float | None, downtimes: list[float]
+) -> dict[str, Outages]:
+    """Each unit's row: by how often it causes an outage, or if that is not known, by downtime."""
+    total = math.fsum(downtimes) if min(downtimes, default=0) >= 0 else 0.0
+    rows = {
+        name: Outages(
+            failure_frequency=None if math.isnan(own) else own,
+            share=None if frequency is None else _ratio(own, frequency),
+            downtime_share=down / total + 0.0 if 0 < total < math.inf else None,
+        )
+        for name, own, down in zip(names, frequencies, downtimes, strict=True)
+    }
+    sizes = dict(zip(names, downtimes if frequency is None else frequencies, strict=True))
+    order = sorted(names, key=lambda name: (-float(f"{sizes[name]:.10e}"), natural_key(name)))
+    return {name: rows[name] for name in order}
 
 
 def _ratio(part: float, whole: float) -> float | None:
@@ -113,12 +144,13 @@ def _units(analyser: Analyser) -> list[Unit]:
                 "time to repair."
             )
         warn(f"{model.source}: with no 'mttr', these are never repaired: {some(lost)}.")
+    repairs |= {n: p.mttr for n, p in parts.items() if isinstance(p.life, Available) and p.mttr}
     if idle := [
         n for n in model.parts if model.components[n].mttr is not None and n not in repairs
     ]:
         warn(
             f"{model.source}: the 'mttr' of {some(idle)} has no effect. It counts only for a "
-            "component with a life, outside any group."
+            "component with a life or an availability, outside any group."
         )
     return [
         Unit(life, repairs.get(n)) for life, n in zip(system.lives, system.components, strict=True)
@@ -168,6 +200,11 @@ class _Independent:
         job.begin("finding the causes of outages")
         return measure.outage_frequencies(self.solved.diagram, self.runs, is_monotone, job)
 
+    def downtimes(self) -> list[float]:
+        """In proportion to each unit's criticality in the long run."""
+        down, up = (array("d", [run[side] for run in self.runs]) for side in (0, 1))
+        return list(map(mul, self.solved.gradient(down, up, 1, self.analyser.job), down))
+
     def each(self, work: Callable[[Unit], Value]) -> list[Value]:
         done: dict[Unit, Value] = {}
         for name, unit in zip(self.analyser.system.names, self.units, strict=True):
@@ -195,11 +232,18 @@ class _Resting:
                 "This is not one."
             )
         self.count, self.lost, self.sound = len(units), 0.0, 1.0
+        self.odds: dict[int, float] = {}  # of each fixed unit's being down
         self.repaired = {
             number: units[number] for number in series if units[number].mttr is not None
         }
         for number in series:
-            if isinstance(life := units[number].life, Fixed):
+            if isinstance(life := units[number].life, Available):
+                raise InputError(
+                    f"{source}: with --suspended, {names[number]!r} needs a life and an 'mttr' in "
+                    "place of its availability, which may count the time that it rests."
+                )
+            if isinstance(life, Fixed):
+                self.odds[number] = life.failed / life.working if life.working else math.inf
                 self.lost, self.sound = self.scaled(life.failed, life.working)
             elif number not in self.repaired:
                 raise InputError(
@@ -220,3 +264,8 @@ class _Resting:
             zip(self.repaired, measure.resting(list(self.repaired.values()))[2], strict=True)
         )
         return [self.sound * own.get(number, 0) for number in range(self.count)]
+
+    def downtimes(self) -> list[float]:
+        """In proportion to the time that each unit is down for, per unit of time in service."""
+        own = {n: (u.mttr or 0) / measure.mean_life(u.life) for n, u in self.repaired.items()}
+        return [(self.odds | own).get(number, 0.0) for number in range(self.count)]

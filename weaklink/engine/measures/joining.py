@@ -32,7 +32,7 @@ def join(before: System, after: System, beat: Callable[[], None]) -> Joint:
         return Joint(names, network)
     builder, roots = LogicBuilder(len(names) + 2), []
     for system, own in zip((before, after), places, strict=True):
-        roots.append(builder.copy(system.logic.as_logic(beat), [2 * n + 2 for n in own]))
+        roots += builder.copy_roots(system.logic.as_logic(beat), [2 * n + 2 for n in own])
     if roots[0] == roots[1]:
         return Joint(names, None)
     second = 2 * len(names) + 2

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.limits import Job
-from weaklink.lives.base import Exponential, Life
+from weaklink.lives.base import Available, Exponential, Life
 from weaklink.lives.repaired import Repaired
 from weaklink.numerics.control import AccuracyError
 
@@ -22,7 +22,7 @@ _MAX_REPAIR_TIMES = 1_000
 class LongRun(NamedTuple):
     down: float
     up: float
-    frequency: float  # of failures
+    frequency: float  # of failures; NaN if it is not known
 
 
 class Unit(NamedTuple):
@@ -33,13 +33,13 @@ class Unit(NamedTuple):
 
     @property
     def is_numerical(self) -> bool:
-        is_solved = self.mttr is not None and not isinstance(self.life, Exponential)
+        is_solved = self.mttr is not None and not isinstance(self.life, Exponential | Available)
         return is_solved or self.life.is_numerical
 
     def at(self, time: float) -> tuple[float, float]:
         """The chances of being down and up, having been new at time 0."""
         life, mttr = self
-        if mttr is None:
+        if mttr is None or isinstance(life, Available):
             chances = life.at(time)
             assert chances is not None
             return chances.failed, chances.working
@@ -57,6 +57,9 @@ class Unit(NamedTuple):
 
     def long_run(self) -> LongRun:
         life, mttr = self
+        if isinstance(life, Available):
+            pace = life.failed / mttr if mttr else math.nan
+            return LongRun(life.failed, life.working, pace if life.failed and life.working else 0.0)
         if mttr is None:
             return _left_alone(life)
         mean = mean_life(life)

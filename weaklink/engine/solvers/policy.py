@@ -48,6 +48,14 @@ def _has_gates(system: System) -> bool:
     return isinstance(system.logic, Logic)
 
 
+def _is_network(system: System) -> bool:
+    return isinstance(system.logic, Connectivity)
+
+
+def _has_sums(system: System) -> bool:
+    return not (_has_gates(system) or _is_network(system))
+
+
 def _is_small(system: System) -> bool:
     """Whether pyeda is quick. It keeps no cache, so an operation can take a step for each state."""
     logic = system.logic
@@ -64,7 +72,9 @@ _SOLVERS = (
     Solver(RECURSION, WithDiagram, lambda s: s.is_random_graph, "diagram.native:solve_gates"),
     Solver("pyeda", WithDiagram, _is_small, "diagram.pyeda_backend:solve_with_pyeda"),
     Solver("native", WithDiagram, _has_gates, "diagram.native:solve_gates"),
-    Solver("native", WithDiagram, lambda s: not _has_gates(s), "network.search:solve_network"),
+    Solver("native", WithDiagram, _is_network, "network.search:solve_network"),
+    Solver("native", WithDiagram, _has_sums, "diagram.weighted:solve_weighted"),
+    Solver("native", EachRoot, _has_sums, "diagram.weighted:solve_weighted_roots"),
     Solver("native", EachRoot, _has_gates, "diagram.native:solve_roots"),
     Solver("pyeda", EachRoot, _is_small, "diagram.pyeda_backend:solve_roots_with_pyeda"),
 )

@@ -9,9 +9,10 @@ from weaklink.formats.graphs.items import Item, PlainGraph
 from weaklink.formats.graphs.plain import CHANCES, FIELDS, MISSING, NEVER_FAILS
 from weaklink.formats.suffixes import split_sheet
 from weaklink.formats.tables.field_columns import Column, Quantities, column_of
-from weaklink.formats.tables.parts_columns import field_column
+from weaklink.formats.tables.parts_columns import WANTED, count_fields, field_column, is_whole
+from weaklink.formats.tables.renaming import Renaming
 from weaklink.formats.tables.table import Table, read_table
-from weaklink.model.draft import Faults
+from weaklink.model.draft import Draft, Faults
 from weaklink.model.fields import LIFE_FIELDS, TEXT_FIELDS
 from weaklink.model.life_kinds import KIND_FIELDS
 
@@ -36,13 +37,36 @@ def _pairs(columns: list[str]) -> list[tuple[str, str]]:
     return [pair for pair in _ENDS.items() if set(pair) <= set(columns)]
 
 
+def read_table_model(
+    path: str, content: bytes | None = None, renaming: Renaming | None = None
+) -> PlainGraph | Draft:
+    """A table that is given as the model: an edge list, or else a parts list."""
+    keys = dict.fromkeys(("from", "name", *_ENDS, *WANTED))
+    table = read_table(
+        path, keys, lambda names: bool(_pairs(names)) or is_whole(names), content, renaming
+    )
+    if (
+        _pairs(table.columns)
+        or {"from", "to"} & set(table.columns)
+        or not count_fields(table.columns)
+    ):
+        return _edge_list(table, path)
+    from weaklink.formats.tables.parts_list import parts_count
+
+    return parts_count(table, split_sheet(path)[0])
+
+
 def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
-    table = read_table(path, _ENDS, lambda names: bool(_pairs(names)), content)
+    return _edge_list(read_table(path, _ENDS, lambda names: bool(_pairs(names)), content), path)
+
+
+def _edge_list(table: Table, path: str) -> PlainGraph:
     pairs, faults = _pairs(table.columns), Faults()
+    pairs = [("from", "to")] if ("from", "to") in pairs and "from" in table.chosen else pairs
     if len(pairs) != 1:
         raise InputError(
             f"{table.place()}: an edge list needs one pair of columns for the ends, such as 'from' "
-            f"and 'to'; this has {some(table.columns)}."
+            f"and 'to'; this has {some(table.columns)}. --column FIELD=HEADING says which is which."
         )
     if not table.rows:
         raise InputError(f"{table.place()}: there are no links under the header.")
@@ -62,7 +86,8 @@ def read_edge_list(path: str, content: bytes | None = None) -> PlainGraph:
     for column in numeric:
         del columns[column.name]
         columns[column.field] = quantities.read(table, column, range(len(table.rows)), MISSING)
-    graph.time_unit = quantities.time
+    graph.time_unit = quantities.only_unit
+    graph.is_from_gephi = {"source", "target", "type", "id", "weight"} <= set(table.columns)
     odd: list[str] = []
     for row, kind in enumerate(kinds):
         cells = {name: column[row] for name, column in columns.items()}

@@ -23,7 +23,8 @@ class _Entry(NamedTuple):
 
 
 def read_gml(text: str, source: str) -> PlainGraph:
-    graphs = [entry.value for entry in _parse(text, source) if entry.key.lower() == "graph"]
+    entries = _parse(text, source)
+    graphs = [entry.value for entry in entries if entry.key.lower() == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0], str):
         raise InputError(f"{source}: this is not GML with one 'graph [ ... ]' in it.")
     faults = Faults()
@@ -35,6 +36,8 @@ def read_gml(text: str, source: str) -> PlainGraph:
             graph.links.append(_item(entry, ("source", "target"), directed, faults))
         elif isinstance(entry.value, str):
             graph.attributes[entry.key] = entry.value
+    creators = (x.value for x in (*entries, *graphs[0]) if x.key.lower() == "creator")
+    graph.is_from_gephi = any("gephi" in str(name).lower() for name in creators)
     faults.raise_any()
     return graph
 

@@ -25,6 +25,7 @@ def read_graphml(text: str, source: str) -> PlainGraph:
             graphs[0].place, f"the edgedefault {default!r} must be 'directed' or 'undirected'."
         )
     graph = PlainGraph(source, attributes=_data(graphs[0], keys, faults))
+    graph.is_from_gephi = "edgelabel" in keys
     for element in graphs[0].children:
         for part in (element, *element.children):
             if _tag(part) in _REFUSED:
@@ -40,11 +41,28 @@ def read_graphml(text: str, source: str) -> PlainGraph:
             if directed is None:
                 faults.add(element.place, "an edge's 'directed' must be true or false.")
             ends = _ends(element, faults, "source", "target")
+            if directed and not graph.directions_in_doubt and (drawn := _drawn_otherwise(element)):
+                graph.directions_in_doubt = (
+                    f"{element.place}: this line is drawn with {drawn}, but yEd saves every line "
+                    "as "
+                    "one-way, and so it was read. --undirected makes all links two-way, and "
+                    "--directed says that one-way is meant."
+                )
             graph.links.append(
                 Item(ends, _data(element, keys, faults), element.place, bool(directed))
             )
     faults.raise_any()
     return graph
+
+
+def _drawn_otherwise(edge: Element) -> str:
+    """How yEd shows an edge, if not as one arrow towards its target."""
+    shapes = (shape for data in _children(edge, "data") for shape in data.children)
+    for arrows in (one for shape in shapes for one in _children(shape, "Arrows")):
+        back, forth = (arrows.attributes.get(end, "none") != "none" for end in ("source", "target"))
+        if back or not forth:
+            return "two arrowheads" if forth else "its arrow backwards" if back else "no arrowhead"
+    return ""
 
 
 def _tag(element: Element) -> str:

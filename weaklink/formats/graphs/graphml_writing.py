@@ -147,6 +147,6 @@ def graphml_text(model: Model) -> str:
     check_unchanged(
         model,
         "as GraphML",
-        lambda: draft_of(read_graphml(decode(text.encode(), WRITTEN), WRITTEN), {}, False),
+        lambda: draft_of(read_graphml(decode(text.encode(), WRITTEN), WRITTEN), {}),
     )
     return text

@@ -32,4 +32,7 @@ def read_networkx(graph: Any) -> PlainGraph:
         )
         for a, b, given in graph.edges(data=True)
     ]
-    return PlainGraph("graph", vertices, links, attributes=texts(graph.graph))
+    whole = texts(graph.graph)
+    return PlainGraph(
+        "graph", vertices, links, attributes=whole, keeps_directions=graph.is_directed()
+    )

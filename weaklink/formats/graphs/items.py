@@ -23,6 +23,9 @@ class PlainGraph:
     vertices: list[Item] = field(default_factory=list)
     links: list[Item] = field(default_factory=list)
     declares_vertices: bool = True
+    keeps_directions: bool = True  # whether a link's ends are in the order in which they were given
     attributes: dict[str, str] = field(default_factory=dict)  # of the whole graph
     time_unit: str = ""
+    is_from_gephi: bool = False  # whose `weight` is a line's thickness
+    directions_in_doubt: str = ""  # a warning, unless the user says how to read them
     warnings: list[str] = field(default_factory=list)

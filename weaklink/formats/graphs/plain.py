@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from pathlib import Path
 
 from weaklink.errors import some, suggestion
@@ -19,12 +19,19 @@ from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
 
 _FIXED = KIND_FIELDS[""]
-_OTHERS = (*COPY_FIELDS, *AMOUNT_FIELDS, *NOTE_FIELDS)
+# A network has no demand, so a link's capacity is none of ours.
+_OTHERS = tuple(x for x in (*COPY_FIELDS, *AMOUNT_FIELDS, *NOTE_FIELDS) if x != "capacity")
 FIELDS = ("life", *LIFE_FIELDS, *_OTHERS)
 NEVER_FAILS = "never_fails"
 _NAMES = ("component", "name")
+_RUN_TOGETHER = {
+    key.replace("_", ""): key for key in (*FIELDS, NEVER_FAILS)
+}  # as igraph saves them
 CHANCES = {"life", *_FIXED}
 _OF_A_LIFE = set(LIFE_FIELDS) - CHANCES
+_COLOUR = frozenset("rgb")  # as Gephi saves it
+_TRUTH = dict.fromkeys(("true", "yes", "1", "1.0", "directed"), True)
+_TRUTH |= dict.fromkeys(("false", "no", "0", "0.0", "undirected"), False)
 _ALSO_DRAWN = ("shape", "location")  # where a word is no slip
 _MAY_BE_MISSING = set(FIELDS) - set(NOTE_FIELDS)
 MISSING = ("nan", "na", "n/a", "#n/a", "null", "none")
@@ -45,15 +52,19 @@ def with_defaults(own: dict[str, str], defaults: dict[str, str]) -> dict[str, st
 def draft_of(
     plain: PlainGraph,
     defaults: dict[str, str],
-    directed: bool,
+    directed: bool | None = None,
     complete: Callable[[Draft], None] | None = None,
+    *,
+    needs_numbers: bool = True,
 ) -> Draft:
     """`defaults` has the reliability of links, and of vertices, that have none of their own.
 
+    `directed` makes every link one-way, or two-way, whatever the file says.
     `complete` may give fields to any vertex or link, before those with no chances are judged.
     """
     draft = Draft(plain.source, Path(plain.source).stem, kind="network", time_unit=plain.time_unit)
     graph = draft.graph = Graph()
+    draft.may_have_units, draft.needs_numbers = True, needs_numbers
     is_exported = restore_model(draft, graph, plain.attributes)
     draft.parameters |= defaults
     draft.warnings += plain.warnings
@@ -70,8 +81,12 @@ def draft_of(
     if not plain.declares_vertices:
         places = {end: link.place for link in reversed(links) for end in link.ends}
         vertices = [Item((end,), {}, place) for end, place in places.items()]
-    if directed:
-        links = [link._replace(directed=True) for link in links]
+    links = _with_directions(plain, links, directed, draft)
+    if plain.is_from_gephi or any(x.attributes.keys() >= _COLOUR for x in vertices):
+        vertices, links = (
+            [_without(x, _COLOUR) for x in vertices],
+            [_without(x, {*_COLOUR, "weight"}) for x in links],
+        )
     graph.directed = any(link.directed for link in links)
     bare: dict[str, dict[str, str]] = {}  # what is known of each item that has no chances
     default = NODE_RELIABILITY if NODE_RELIABILITY in defaults else None
@@ -97,9 +112,46 @@ def draft_of(
         complete(draft)
         for name in [name for name, fields in bare.items() if draft.components[name] == fields]:
             del draft.components[name]
+    if not (needs_numbers or draft.components):
+        draft.components |= {name: bare[name] for name in names if name in bare}
     _join(draft, graph, links, names)
     _warn_of_unread(draft, [*vertices, *links])
     return draft
+
+
+def _with_directions(
+    plain: PlainGraph, links: list[Item], directed: bool | None, draft: Draft
+) -> list[Item]:
+    """An option goes before a link's `directed` attribute, and that before the graph's kind."""
+    if directed is None:
+        draft.warnings += filter(None, [plain.directions_in_doubt])
+    elif not directed:
+        arcs = {link.ends for link in links if link.directed and len(set(link.ends)) > 1}
+        if both := sorted(ends for ends in arcs if ends[::-1] in arcs):
+            cause = (
+                f"{both[0][0]!r} and {both[0][1]!r} have a link each way, and so now two in "
+                "parallel"
+            )
+            draft.warn((), f"with --undirected, {cause}.")
+    found, whole = [], {_spelt(key): text for key, text in plain.attributes.items()}
+    for link in links:
+        text = link.attributes.get("directed") or whole.get("directed", "").strip()
+        if text and text.lower() not in _TRUTH:
+            draft.faults.add(link.place, f"'directed' is {text!r}; it must be true or false.")
+        own = _TRUTH.get(text.lower(), link.directed) if directed is None else directed
+        if own and directed is None and not plain.keeps_directions:
+            cause = "it is marked as directed, but an undirected networkx graph forgets which way"
+            draft.faults.add(
+                link.place, f"{cause}. Use a DiGraph, with directed=False on two-way links."
+            )
+        found.append(link._replace(directed=own))
+    return found
+
+
+def _without(item: Item, keys: Container[str]) -> Item:
+    return item._replace(
+        attributes={k: text for k, text in item.attributes.items() if k not in keys}
+    )
 
 
 def _tidied(item: Item, draft: Draft) -> Item:
@@ -114,13 +166,16 @@ def _tidied(item: Item, draft: Draft) -> Item:
 
 
 def _spelt(key: str) -> str:
-    return re.sub(r"[\s-]+", "_", key.strip().lower())
+    key = re.sub(r"[\s-]+", "_", key.strip().lower())
+    return _RUN_TOGETHER.get(key, key)
 
 
 def _fields(draft: Draft, item: Item, given: dict[str, str], default: str | None) -> dict[str, str]:
     """Nothing for what never fails. Without a `life`, a `shape` or a `location` is no life's."""
     own = ("life", *LIFE_FIELDS) if "life" in given else _FIXED
     fields = {key: given[key] for key in own if key in given}
+    if len(fields) > 1:
+        fields.pop("availability", None)  # which is then only what follows from the others
     if item.fields is not None:
         if both := [key for key in FIELDS if key in given]:
             draft.faults.add(item.place, f"{both[0]!r} is given beside {KEPT_FIELDS!r}. Keep one.")

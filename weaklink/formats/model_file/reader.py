@@ -8,6 +8,7 @@ from weaklink.errors import suggestion
 from weaklink.formats.syntax.document import place
 from weaklink.formats.syntax.nodes import Node
 from weaklink.model.draft import Draft
+from weaklink.model.gates import GATE_KINDS
 from weaklink.model.slips import name_hint
 
 
@@ -54,7 +55,7 @@ class Reader:
             return entries
         found = {key: node for key, node in entries.items() if key in known}
         for key in unknown:
-            hint = self.draft.faults.suggestion(key, known)
+            hint = "" if key in GATE_KINDS else self.draft.faults.suggestion(key, known)
             cause = f"{label} has the key {key!r}, which is not supported."
             self.fault(entries[key], cause + (hint or f" It takes {', '.join(known)}."))
             meant = (word for word in known if hint.endswith(f" {word!r}?"))

@@ -39,7 +39,7 @@ _EXAMPLES = {
 
 def read_model(root: Node, source: str, default_name: str) -> Draft:
     """The faults are left in the draft, for `build` to report with those that it finds."""
-    draft = Draft(source, default_name)
+    draft = Draft(source, default_name, may_have_units=True)
     if isinstance(root, Document) and root.faults.messages:
         draft.faults.messages += root.faults.messages
         draft.lost.add(("structure",))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from importlib.resources import files
+from itertools import combinations
 from typing import Any, TypeAlias
 
 import yaml
@@ -107,10 +108,8 @@ def _life(name: str) -> Schema:
     """The fields that one kind of life needs, and those that it cannot have."""
     own = _without(field for field in LIFE_FIELDS if field not in KIND_FIELDS[name])
     if not name:  # a parts list may give the probability
-        return {
-            "if": {"not": _one_of(["life"])},
-            "then": own | {"not": {"required": KIND_FIELDS[""]}},
-        }
+        twice = [{"required": list(pair)} for pair in combinations(KIND_FIELDS[""], 2)]
+        return {"if": {"not": _one_of(["life"])}, "then": own | {"not": {"anyOf": twice}}}
     is_kind = {"properties": {"life": {"const": name}}, "required": ["life"]}
     return {"if": is_kind, "then": own | {"allOf": list(map(_one_of, KINDS[name].needed))}}
 
@@ -121,12 +120,9 @@ def _gate(structure: str, definition: str, inputs: str) -> Schema:
     for key, kind in kinds.items():
         keys[key] = {"description": kind.in_tree if structure == "gates" else kind.in_blocks}
         if kind.has_threshold:
-            keys[key] |= {
-                "type": ["integer", "string"],
-                "minimum": 1,
-                "pattern": r"^[0-9]+(\.0*)?$",
-            }
-            keys["of"] = {"description": f"The {inputs} that {key} counts.", **_list_of(definition)}
+            whole = {"type": ["integer", "string"], "minimum": 1, "pattern": r"^[0-9]+(\.0*)?$"}
+            keys[key] |= {"allOf": [_ref("not-negative")]} if key == "demand" else whole
+            keys["of"] = {"description": f"The {inputs} that are counted.", **_list_of(definition)}
         elif kind.arity == 0:
             keys[key]["anyOf"] = [{"type": "boolean"}, _in_any_case(CONSTANTS)]
         elif kind.arity == 1:

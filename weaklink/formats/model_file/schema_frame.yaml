@@ -14,7 +14,7 @@ properties:
     allOf:
     - {$ref: '#/definitions/text'}
   time_unit:
-    description: A label for times and rates, such as h. Nothing is converted.
+    description: The unit of results and bare numbers, such as h. Values such as 120 FIT are converted to it.
     allOf:
     - {$ref: '#/definitions/text'}
   mission_time:
@@ -176,7 +176,8 @@ definitions:
     additionalProperties: false
     dependencies:
       at_least: [of]
-      of: [at_least]
+      demand: [of]
+      of: {anyOf: [{required: [at_least]}, {required: [demand]}]}
     if: {type: object}
   gate:
     type: [object, string, number, boolean]

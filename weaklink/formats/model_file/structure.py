@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from itertools import count
 
 from weaklink.formats.model_file.reader import Reader
 from weaklink.formats.syntax.nodes import Glued, Node
 from weaklink.model.design import Gate, Link
 from weaklink.model.draft import Draft, Graph
-from weaklink.model.gates import CONSTANTS, GateKind, kinds_by_key
+from weaklink.model.gates import CONSTANTS, GateKind, demand_parameter, kinds_by_key
 
 NETWORK_KEYS = ("edges", "terminals", "directed", "vertices")
 _SET_OPERATORS = {"paths": ("parallel", "series"), "cuts": ("or", "and")}
@@ -20,6 +21,7 @@ class StructureReader(Reader):
         self.kinds: dict[str, GateKind] = {}
         self.positions: dict[int, int] = {}  # by a mapping's identity, so an alias is read once
         self.pending: list[tuple[int, Node]] = []
+        self.demands = count(1)
 
     def read(self, kind: str, node: Node) -> None:
         draft = self.draft
@@ -139,8 +141,9 @@ class StructureReader(Reader):
         description = self.text(entries.get("description"), f"the description of {label}")
         if ("of" in entries) != kind.has_threshold:
             if is_as_typed:
-                example = "{at_least: 2, of: [a, b, c]}"
-                self.fault(node, f"in {label}, 'at_least' and 'of' go together: {example}.")
+                word = operator if kind.has_threshold else "at_least"
+                example = f"{{{word}: 2, of: [a, b, c]}}"
+                self.fault(node, f"in {label}, {word!r} and 'of' go together: {example}.")
             return self.broken(node.value, name)
         if kind.arity == 0:
             value = self.text(argument, "'constant'").lower()
@@ -155,6 +158,8 @@ class StructureReader(Reader):
             nodes = self.items(entries.get("of", argument), f"the {operator!r} of {label}")
             if kind.arity and nodes and len(nodes) != kind.arity:
                 self.fault(node, f"the {operator!r} in {label} takes {kind.arity} inputs.")
+        if operator == "demand":
+            return Gate(operator, self.inputs(nodes), self.demand(argument), name, description)
         threshold = (
             self.threshold(argument, len(nodes), label) if kind.has_threshold and nodes else 0
         )
@@ -164,6 +169,17 @@ class StructureReader(Reader):
         """Stands in for a faulty gate, so that the lists in it are still checked."""
         lists = [node.value for node in entries.values() if isinstance(node.value, list)]
         return Gate("or", self.inputs([item for items in lists for item in items]), 0, name)
+
+    def demand(self, node: Node) -> int:
+        """Keep a demand as a parameter, so that whatever can vary one can vary it."""
+        text, known = self.text(node, "'demand'").strip(), self.draft.parameters
+        given = re.fullmatch(r"demand(?:_([1-9][0-9]{0,5}))?", text)
+        if given and demand_parameter(number := int(given[1] or 1)) == text and text in known:
+            return number
+        number = next(n for n in self.demands if demand_parameter(n) not in known)
+        known[demand_parameter(number)] = text
+        self.draft.places["parameter", demand_parameter(number)] = self.place(node)
+        return number
 
     def threshold(self, node: Node, inputs: int, label: str) -> int:
         text = self.text(node, "'at_least'").strip()

@@ -142,7 +142,7 @@ def _gate(gate: Gate, inputs: list[Data]) -> Data:
     if kind.arity == 0:
         data = {kind.key: _Bare(kind.name)}
     elif kind.has_threshold:
-        data = {kind.key: _Bare(gate.threshold), "of": inputs}
+        data = {kind.key: gate.demand or _Bare(gate.threshold), "of": inputs}
     return data | ({"description": gate.description} if gate.description else {})
 
 

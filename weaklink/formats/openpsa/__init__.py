@@ -14,7 +14,9 @@ from weaklink.model.draft import Draft
 _MISSION_HOURS = "8760"  # the format has no place for a mission time; tools assume a year
 
 
-def read_open_psa(files: Sequence[tuple[str, str]], *, may_include: bool = True) -> Draft:
+def read_open_psa(
+    files: Sequence[tuple[str, str]], *, may_include: bool = True, needs_numbers: bool = True
+) -> Draft:
     """One model from the (name, text) of each of its files.
 
     Unless `may_include`, an XInclude is refused, and so no file is opened.
@@ -32,6 +34,8 @@ def read_open_psa(files: Sequence[tuple[str, str]], *, may_include: bool = True)
     for root in roots:
         definitions.collect(root)
     draft.faults.raise_any()  # what a refused element defines would be reported as missing too
+    if not needs_numbers:
+        definitions.declare_events(roots)
     trees = [child for child in roots[0].children if child.tag == "define-fault-tree"]
     draft.description = label_of(roots[0]) or (label_of(trees[0]) if len(trees) == 1 else "")
     if not any("weaklink-" in text for text in texts):

@@ -57,6 +57,11 @@ def label_of(element: Element) -> str:
     )
 
 
+def keyword(element: Element, attribute: str) -> str:
+    """An attribute's word, without the spaces that XML allows around it."""
+    return element.attributes.get(attribute, "").strip()
+
+
 def first_level(model: str, members: int) -> int:
     """Of the factors of a CCF group."""
     return {"beta": members, "mgl": 2}.get(model, 1)
@@ -119,6 +124,20 @@ class Definitions:
                 f"{trees[0].place}: skipped the event tree layer ({names}); only fault trees "
                 "are read."
             )
+
+    def declare_events(self, roots: list[Element]) -> None:
+        """In a model that defines no basic event at all, define each that is referred to."""
+        if any(event.kind == "basic-event" for event in self.events.values()):
+            return
+        pending = list(roots)
+        for element in pending:  # grows as it is read
+            pending += element.children
+            kind, name = keyword(element, "type") or element.tag, keyword(element, "name")
+            if kind == "basic-event" and name and name not in self.events:
+                blank = replace(
+                    element, tag="define-basic-event", attributes={"name": name}, children=[]
+                )
+                self._define(blank, "", False)
 
     def rename(self, names: Mapping[Element, str]) -> None:
         """Give definitions other names in the model. References still use those of the file."""
@@ -206,8 +225,8 @@ class Definitions:
         return definition.name
 
     def _is_private(self, element: Element, inherited: bool) -> bool:
-        role = element.attributes.get("role")
-        if role not in (None, "public", "private"):
+        role = keyword(element, "role")
+        if "role" in element.attributes and role not in ("public", "private"):
             self._draft.faults.add(
                 element.place, f"the role {role!r} must be 'public' or 'private'."
             )

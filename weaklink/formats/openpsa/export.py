@@ -22,6 +22,8 @@ def open_psa_text(model: Model) -> str:
     """The text of an Open-PSA file, which has been read back and found to be the same system."""
     own = model.structure
     structure = _as_gates(model, own) if isinstance(own, Network) else own
+    if structure.demands:
+        raise _refusal(model, "it has a demand block, and the format has no capacities")
     text = write_open_psa(model, structure)
     try:
         again = build(read_open_psa([("the text", text)], may_include=False))

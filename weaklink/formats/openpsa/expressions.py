@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from decimal import Decimal
 
 from weaklink.formats.openpsa.definitions import (
     MISSION_TIME,
@@ -13,7 +14,8 @@ from weaklink.formats.openpsa.definitions import (
 )
 from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.draft import Draft
-from weaklink.model.formula import MAX_LENGTH, PI, plain_number, spell_name
+from weaklink.model.fields import ANY, FIELD, NOT_NEGATIVE
+from weaklink.model.formula import MAX_LENGTH, PI, number_in, plain_number, spell_name
 from weaklink.model.functions import FUNCTIONS, FormulaError
 
 _CONSTANTS = ("float", "int", "bool")
@@ -44,6 +46,12 @@ _ARITY: dict[str, Sequence[int]] = {
     **{tag: [sum(f"{{{i}}}" in text for i in range(4))] for tag, text in _PATTERNS.items()},
     **{tag: FUNCTIONS[name].arguments for tag, name in _CALLS.items()},
     "histogram": _ANY_NUMBER[1:],
+}
+# Each law's arguments, as the fields whose ranges they have.
+LAWS = {
+    "exponential": ("rate", "time"),
+    "Weibull": ("scale", "shape", "location", "time"),
+    "GLM": ("on_demand", "rate", "repair_rate", "time"),
 }
 _PAIRS = {"switch": "case", "histogram": "bin"}
 _ATTRIBUTES = {"parameter": {"name", "unit"}} | {tag: {"unit"} for tag in MISSION_TIME}
@@ -146,6 +154,11 @@ class Expressions:
                 element, owner, f"has <{tag}> with {count} arguments; it takes {wanted}"
             )
         arguments = [self.text(part, owner, depth + 1) for part in self._arguments(element, owner)]
+        for name, part, own in zip(LAWS.get(tag, ()), element.children, arguments, strict=False):
+            if not self.uses_time(part, owner):
+                label = f"the {name} of <{tag}> in {owner.title}"
+                allowed = NOT_NEGATIVE if name == "time" else FIELD[name].range
+                self.draft.checks.append((part.place, label, own, allowed or ANY))
         if len(text := _spelt(tag, arguments)) > MAX_LENGTH:
             cause = f"has an expression of more than {MAX_LENGTH:,} characters, written out"
             raise self.refuse(element, owner, cause)
@@ -200,6 +213,16 @@ class Expressions:
                 element,
                 owner,
                 f"has <{element.tag}> with the value {text!r}, which is not a number{hint}",
+            )
+        value = number_in(number.text) or Decimal()
+        if (element.tag == "int" and value != value.to_integral_value()) or (
+            element.tag == "bool" and value not in (0, 1)
+        ):
+            wanted = "a whole number" if element.tag == "int" else "true or false"
+            raise self.refuse(
+                element,
+                owner,
+                f"has <{element.tag}> with the value {text!r}, which is not {wanted}",
             )
         return number.text
 

@@ -6,6 +6,7 @@ from weaklink.formats.openpsa.definitions import (
     EVENTS,
     Definition,
     Definitions,
+    keyword,
     label_of,
     stray_content,
 )
@@ -77,7 +78,12 @@ class _Reader:
         return False
 
     def reference(self, element: Element, owner: Definition) -> str:
-        kind = element.attributes.get("type", element.tag)
+        kind = keyword(element, "type") or element.tag
+        if kind not in _REFERENCES or element.tag not in ("event", kind):
+            self.fault(
+                element, owner, f"has <{element.tag}> with the type {kind!r}, which contradicts it"
+            )
+            return ""
         found = self.definitions.find(element, owner, EVENTS if kind == "event" else (kind,))
         return found.name if found else ""
 

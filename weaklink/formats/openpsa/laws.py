@@ -61,8 +61,10 @@ def _law(life: Mapping[str, str], formulas: Formulas, depth: int) -> Term:
         return formulas.of(life.get(field, default), timed=kind == "formula")
 
     match kind := life.get("life", ""):
-        case "" if "reliability" in life:
-            if (works := get("reliability")).tag == "float":
+        case "" if "failure_probability" not in life:
+            if (
+                works := get("reliability" if "reliability" in life else "availability")
+            ).tag == "float":
                 return number(ARITHMETIC.subtract(1, Decimal(works.text)))
             return complement(works)
         case "":

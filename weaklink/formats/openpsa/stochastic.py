@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import cached_property
 
 from weaklink.formats.openpsa.definitions import (
     CCF_MODELS,
@@ -10,21 +11,17 @@ from weaklink.formats.openpsa.definitions import (
     Definition,
     Definitions,
     first_level,
+    keyword,
     label_of,
     stray_content,
 )
-from weaklink.formats.openpsa.expressions import Expressions, UnreadableError
+from weaklink.formats.openpsa.expressions import LAWS, Expressions, UnreadableError
 from weaklink.formats.openpsa.units import check_units
 from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.draft import Draft
 from weaklink.model.formula import plain_number
+from weaklink.model.parameters import Parameters
 
-# The laws that are a life of ours when their last argument is the mission time.
-_LIVES = {
-    "exponential": ("rate",),
-    "Weibull": ("scale", "shape", "location"),
-    "GLM": ("on_demand", "rate", "repair_rate"),
-}
 _MODELS = {written: model for model, written in CCF_MODELS.items()}
 
 
@@ -41,13 +38,18 @@ def read_probabilities(definitions: Definitions, draft: Draft) -> None:
                 if definition.kind in read:
                     read[definition.kind](definition)
     if not draft.faults.messages:
-        check_units(definitions, draft)
+        check_units(definitions, draft, lambda: reader.values.values)
 
 
 class _Reader(Expressions):
     def __init__(self, definitions: Definitions, draft: Draft) -> None:
         super().__init__(definitions, draft)
         self.used = draft.used_names()
+
+    @cached_property
+    def values(self) -> Parameters:
+        """Of the parameters, once they are read. Their faults are left to the model's check."""
+        return Parameters(Draft("", "", parameters=self.draft.parameters))
 
     def parameter(self, owner: Definition) -> None:
         text = self.text(self.of(owner), owner)
@@ -72,8 +74,9 @@ class _Reader(Expressions):
             }
 
     def life(self, element: Element, owner: Definition) -> dict[str, str] | None:
-        names = _LIVES.get(element.tag)
-        if names is None or len(element.children) != len(names) + 1:
+        """A law is a life of ours if its last argument is the mission time."""
+        names = LAWS.get(element.tag, ())[:-1]
+        if not names or len(element.children) != len(names) + 1:
             return None
         *values, time = element.children
         if self.follow(time, owner)[0].tag not in MISSION_TIME or any(
@@ -84,7 +87,7 @@ class _Reader(Expressions):
         return {"life": element.tag.lower(), **dict(zip(names, texts, strict=True))}
 
     def common_cause(self, owner: Definition) -> None:
-        given = owner.element.attributes.get("model", "")
+        given = keyword(owner.element, "model")
         if (model := _MODELS.get(given)) is None:
             cause = f"has the model {given!r}; it must be one of {', '.join(_MODELS)}"
             raise self.refuse(owner.element, owner, cause)
@@ -106,14 +109,18 @@ class _Reader(Expressions):
 
     def normalised(self, factors: list[str], owner: Definition) -> list[str]:
         """Only their ratios count, and the format does not ask that they add up to 1."""
-        total = sum(map(float, factors)) if all(map(plain_number, factors)) else 1
+        are_plain = all(map(plain_number, factors))
+        whole = self.values.number(f"({') + ('.join(factors)})", (), "")
+        total = float(whole.value) if whole else 1
         if not total or abs(total - 1) < 0.004:
             return factors
         self.draft.warnings.append(
             f"{owner.element.place}: the factors of {owner.title} add up to {total:g}, and are "
             "scaled to 1."
         )
-        return [f"{factor} / {total:.15g}" for factor in factors]
+        if are_plain:
+            return [f"{factor} / {total:.15g}" for factor in factors]
+        return [f"({factor}) / (({') + ('.join(factors)}))" for factor in factors]
 
     def factors(self, owner: Definition, first: int, members: int) -> list[str]:
         """In the order of their levels. One with no level follows the one before."""

@@ -37,10 +37,14 @@ class Wanted(NamedTuple):
 
     keys: Collection[str]  # it has one of these, perhaps with a unit
     is_whole: Callable[[list[str]], bool]  # a line of which this holds is taken before any other
+    renamed: Callable[[list[str]], list[str]] = list
+    may_be_bare: bool = False  # whether one column of times with no heading will do
 
     def rank(self, cells: list[str]) -> int:
         """2 for the header, 1 for what may be a title instead, and 0 for anything else."""
-        names = [column_name(cell) for cell in cells]
+        if self.may_be_bare and is_lone_time(cells):
+            return 1
+        names = [column_name(cell) for cell in self.renamed(cells)]
         if not any(name in self.keys or without_unit(name) in self.keys for name in names):
             return 0
         return 1 + self.is_whole(names)
@@ -95,7 +99,11 @@ def no_header(source: str, seen: Iterable[Row], keys: Collection[str], advice: s
     shown = some(cell[:80] for cell in cells)
     return (
         f"{source}:{line}: no column is headed {wanted}; this row has {shown}. "
-        f"Rename the column{advice}."
-        + " If this is a parts list, name a model and give the list as --with FILE."
-        * ("from" in keys)
+        f"Rename the column, or give --column {next(iter(keys))}=HEADING{advice}."
     )
+
+
+def is_lone_time(cells: list[str]) -> bool:
+    """Whether a row is one number, with no comma, and perhaps the + of a unit still running."""
+    first, *rest = cells or [""]
+    return "," not in first and PLAIN.fullmatch(first.rstrip("+ ")) is not None and not any(rest)

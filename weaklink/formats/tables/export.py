@@ -59,7 +59,7 @@ def _edge_list(model: Model, network: Network) -> str:
     components = {name: _evaluated(model, name, values) for name in network.components_under_top}
     text = as_edge_list(network, components, model.time_unit)
     with reading_back(model, "as CSV"):
-        draft = draft_of(read_edge_list(WRITTEN, text.encode()), {}, False)
+        draft = draft_of(read_edge_list(WRITTEN, text.encode()), {})
         choose_terminals(draft, list(network.terminals), False)
         again = build(draft)
     _check_fields(model, components, again)

@@ -15,11 +15,14 @@ from weaklink.model.components import is_text
 from weaklink.model.draft import Faults
 from weaklink.model.fields import Dimension, dimension_of
 from weaklink.model.formula import ARITHMETIC
-from weaklink.model.units import Unit, time_unit, unit_of
+from weaklink.model.units import Unit, ratio, time_or_rate, time_unit, unit_of
 
+QUANTITY = "quantity"  # no field of its own: it gives `copies` and `need`
 _LONGEST = 200  # of a heading, or of a number with its unit
 _DIGITS = r"[+-]?[\d.,'\s]*\d(?:[eE][+-]?\d+)?"
 _WITH_UNIT = re.compile(rf"({_DIGITS})\s*([^\W\d_]+(?: [^\W\d_]+)*|[$€£¥])")
+_WITH_ANY = re.compile(rf"({_DIGITS})\s*([^\d\s.,].*)")
+_CURRENCIES = {"$": "usd", "us$": "usd", "€": "eur", "euro": "eur", "£": "gbp"}
 _WITH_CURRENCY = re.compile(rf"([$€£¥])\s*({_DIGITS})")
 _OF_UNITS = re.compile(r"(?:^|_)(?:units?|uom)(?:_|$)")
 _DATE = re.compile(r"(?:19|20)\d\d([-/])\d\d?\1\d\d?|\d\d?([-/])\d\d?\2(?:19|20)\d\d")
@@ -41,7 +44,11 @@ class Column(NamedTuple):
         return dimension_of(self.field)
 
     def is_understood(self, model_unit: str = "") -> bool:
-        if is_text(self.field) or self.dimension == "resource":
+        if (
+            is_text(self.field)
+            or self.dimension in ("resource", "output")
+            or self.field == QUANTITY
+        ):
             return self.is_bracketed or not self.unit
         return unit_of(self.dimension, self.unit, model_unit) is not None
 
@@ -61,12 +68,13 @@ def column_of(heading: str, fields: Mapping[str, str]) -> Column | None:
 
 
 class Quantities:
-    """Reads columns of numbers, all of which must be in one unit of time."""
+    """Reads columns of numbers. A time or a rate keeps its unit, for the model to convert."""
 
     def __init__(self, model_unit: str, faults: Faults, parameters: Container[str] = ()) -> None:
         self.model_unit, self.faults, self.parameters = model_unit, faults, parameters
         self.time = time_unit(model_unit)
         self.stated_at = ""  # where a table first gave the unit, if the model has none
+        self.are_mixed = False  # whether the tables have several units of time
 
     def read(
         self, table: Table, column: Column, rows: Collection[int], missing: Container[str] = ()
@@ -79,20 +87,20 @@ class Quantities:
         if column.quantity == "life":
             return cells
         own = unit_of(column.dimension, column.unit, self.model_unit) or Unit()
-        if any(cells[row] for row in rows):
-            self._check_time(own, table.place(None, column.name))
         units = self._take_units(table, column, cells, rows)
         if own.power == -2 and not own.time:
             cells, own = self._percentages(table, column, cells, rows), Unit()
         cells = table.respelled(column.name, cells, self.faults, rows)
         for row in rows:
-            cell, power = cells[row], units.get(row, own).power
+            cell, unit = cells[row], units.get(row, own)
+            is_plain = PLAIN.fullmatch(cell) and not re.search(r"[eE][+-]?\d{4}", cell)
             if _DATE.fullmatch(cell):
                 self.faults.add(table.place(row, column.name), f"{cell!r} is a date, not a number.")
-            elif power and PLAIN.fullmatch(cell) and not re.search(r"[eE][+-]?\d{4}", cell):
-                cells[row] = str(Decimal(cell).scaleb(power, ARITHMETIC))
-            elif power and cell:
+            elif unit.power and cell and not is_plain:
                 self._not_plain(table, column, row, cell)
+            elif cell:
+                cell = str(Decimal(cell).scaleb(unit.power, ARITHMETIC)) if unit.power else cell
+                cells[row] = f"{cell} [{unit._replace(power=0)}]" if unit.time else cell
         return cells
 
     def check_apart(
@@ -103,6 +111,9 @@ class Quantities:
         The columns `names` name the rows.
         """
         before = len(self.faults.messages)
+        for column in (column for column in columns if any(table.cells(column.name))):
+            own = unit_of(column.dimension, column.unit, self.model_unit) or Unit()
+            self._check_time(own, table.place(None, column.name))
         beside = [name for name in table.columns if _OF_UNITS.search(name)][:10]
         for column in columns:
             values = table.cells(column.name)
@@ -114,7 +125,8 @@ class Quantities:
             for (name, text), row in stated.items():
                 text = text[:_LONGEST].strip("()[]")
                 unit = unit_of(column.dimension, text, self.model_unit) or Unit()
-                if unit != Unit() and unit.power != own.power:
+                is_other = unit.time not in ("", own.time or self.time or unit.time)
+                if unit != Unit() and (unit.power != own.power or is_other):
                     self.faults.add(
                         table.place(row, name),
                         f"{text!r} looks like the unit of the {column.field}, and is not read "
@@ -131,7 +143,7 @@ class Quantities:
     def _check_remarks(self, table: Table, column: Column, found: list[Remark]) -> None:
         own = unit_of(column.dimension, column.unit, self.model_unit) or Unit()
         cells = table.cells(column.name)
-        if own.power or all(not x or x.endswith("%") or _split(x)[1] for x in cells):
+        if own.power or all(not x or x.endswith("%") or self._split(x, column)[1] for x in cells):
             return
         heading = table.headings[column.name]
         for line, words, time in mentions(found, column.dimension):
@@ -155,14 +167,21 @@ class Quantities:
     def _check_time(self, unit: Unit, place: str) -> None:
         if unit.time and not self.time:
             self.time, self.stated_at = unit.time, place
-        elif unit.time and unit.time != self.time:
+        elif unit.time and ratio(unit.time, self.model_unit or self.time) is None:
             other = (
                 f"{self.stated_at} has {self.time!r}"
                 if self.stated_at
                 else f"the model's time_unit is {self.model_unit!r}"
             )
             cause = f"its unit of time is {unit.time!r}, and {other}."
-            self.faults.add(place, f"{cause} Units of time are not converted: give all in one.")
+            self.faults.add(place, f"{cause} One cannot be converted to the other.")
+        elif unit.time and unit.time != self.time:
+            self.are_mixed = True
+
+    @property
+    def only_unit(self) -> str:
+        """The one unit of time that the tables give to a model that has none; or nothing."""
+        return self.time if self.stated_at and not self.are_mixed else ""
 
     def _take_units(
         self, table: Table, column: Column, cells: list[str], rows: Collection[int]
@@ -170,17 +189,23 @@ class Quantities:
         """Leave the number in each cell such as `8 h`, and give the units by row."""
         units, labels = {}, set()
         for row in rows:
-            number, text = _split(cells[row])
+            number, text = self._split(cells[row], column)
             if not text:
                 continue
             if (unit := unit_of(column.dimension, text, self.model_unit)) is not None:
                 cells[row], units[row] = number, unit
                 labels.add(text)
                 self._check_time(unit, table.place(row, column.name))
-            elif isinstance(number, Exact):
-                cause = f"the cell's format shows {text!r}, which is not known as its unit."
+            elif isinstance(number, Exact) or time_or_rate(text, self.model_unit):
+                shows = "format shows" if isinstance(number, Exact) else "unit is"
+                cause = (
+                    f"the cell's {shows} {text!r}, which is not known as a unit of the "
+                    f"{column.field}."
+                )
                 self.faults.add(table.place(row, column.name), cause)
-        if column.dimension == "resource" and len(labels) > 1:
+        labels |= {column.unit} if labels and column.unit else set()
+        kinds = {_CURRENCIES.get(label.lower(), label.lower()) for label in labels}
+        if column.dimension in ("resource", "output") and len(kinds) > 1:
             self.faults.add(table.place(None, column.name), f"it mixes {some(sorted(labels))}.")
         return units
 
@@ -204,14 +229,17 @@ class Quantities:
         cause = f"{cell[:60]!r} must be a plain number, since its unit scales it."
         self.faults.add(table.place(row, column.name), cause)
 
-
-def _split(cell: str) -> tuple[str, str]:
-    """A cell's number and its unit, or the cell and nothing."""
-    if isinstance(cell, Exact):
-        return cell, cell.unit
-    if len(cell) < _LONGEST and not PLAIN.fullmatch(cell):
-        if match := _WITH_UNIT.fullmatch(cell):
-            return match[1], match[2]
-        if match := _WITH_CURRENCY.fullmatch(cell):
-            return match[2], match[1]
-    return cell, ""
+    def _split(self, cell: str, column: Column) -> tuple[str, str]:
+        """A cell's number and its unit, or the cell and nothing."""
+        if isinstance(cell, Exact):
+            return cell, cell.unit
+        if len(cell) < _LONGEST and not PLAIN.fullmatch(cell):
+            is_timed = column.dimension in ("time", "rate")
+            if match := (_WITH_ANY if is_timed else _WITH_UNIT).fullmatch(cell):
+                words = re.findall(r"[^\W\d][\w.]*", match[2])
+                if not any(word in self.parameters for word in words):
+                    is_unit = not is_timed or time_or_rate(match[2], self.model_unit)
+                    return (match[1], match[2]) if is_unit else (cell, "")
+            elif match := _WITH_CURRENCY.fullmatch(cell):
+                return match[2], match[1]
+        return cell, ""

@@ -3,84 +3,190 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+import shlex
+from collections.abc import Container, Mapping, Sequence
+from itertools import pairwise
 
-from weaklink.errors import suggestion
+from weaklink.errors import InputError, listening, suggestion
 from weaklink.formats.tables.cells import PLAIN, Wanted, column_name, without_unit
-from weaklink.formats.tables.field_columns import Column, column_of
+from weaklink.formats.tables.field_columns import QUANTITY, Column, column_of
+from weaklink.formats.tables.renaming import IGNORE, Renaming
 from weaklink.formats.tables.table import Table, read_table
 from weaklink.model.draft import Draft
-from weaklink.model.fields import FIELD, FIELDS, NESTING
+from weaklink.model.fields import FIELD, FIELDS, NESTING, NOTE_FIELDS
+from weaklink.model.formula import number_in
+from weaklink.model.groups import MAX_MEMBERS
+from weaklink.model.life_kinds import KIND_FIELDS
+from weaklink.model.units import Unit, unit_of
 
 _SURE_NAMES = ("name", "component", "component_name")
-_NAMES = (
+PART_NUMBERS = ("part", *FIELD["part"].aliases.split())
+NAMES = (
     *_SURE_NAMES,
     *("component_id", "basic_event", "event", "event_name", "id", "tag", "item", "item_name"),
-    *("designator", "reference_designator", "ref_des", "refdes", "part_name", "part"),
+    *("designator", "reference_designator", "ref_des", "refdes", "part_name", "tag_no"),
+    *("tag_number", "equipment", "asset", "device", "element", "reference", "references", "ref"),
+    *PART_NUMBERS,
+    *("description", "part_description", "part_type", "component_type", "type"),
+)
+_QUANTITIES = (
+    *(QUANTITY, "qty", "qnty", "quant", "count", "part_count", "parts_count", "pcs", "pieces"),
+    *("number_off", "no_off", "no._off", "number_of_parts", "number_of_units", "no._of_units"),
+    *("no._of_parts", "number_used", "anzahl", "menge", "stückzahl", "quantité", "cantidad"),
 )
 _WORDS = {word: name for name in FIELDS for word in (name, *FIELD[name].aliases.split())}
+_WORDS |= dict.fromkeys(_QUANTITIES, QUANTITY)
+WANTED = (*NAMES, *_WORDS)  # a header has one of these
+CHOOSABLE = (*_WORDS, "name", "from", "to", "directed", "label")  # by --column
+_NAMED_RATES = {"fit": "FIT", "fits": "FIT", "fit_rate": "FIT", "unit_fit": "FIT", "fpmh": "FPMH"}
+_OF_ONE = re.compile(
+    r"[(\[]?(each|ea\.?|(per |/ ?)(part|piece|unit|item|component))[)\]]?", re.IGNORECASE
+)
+_IN_ALL = re.compile(r"used|fitted|installed|(per |/ ?)\w+", re.IGNORECASE)
 # A heading that is nearly one of these is refused, unless it is a word in its own right.
 _VITAL = (
     *("rate", "failure_rate", "lambda", "mttf", "mtbf", "mttr", "shape", "scale"),
-    *("reliability", "failure_probability", "copies"),
+    *("reliability", "failure_probability", "copies", QUANTITY),
 )
-_NO_SLIPS = ("date", "rated", "state", "share", "sale", "sales", "liability", "availability")
-_EVERYDAY = ("location", "shape", "hazard")  # which may just describe the part
-_HINTS = {
-    r"qty|quantity|count": "For redundant units use 'copies', with 'need' = all if each must work.",
-    r"p|q|r|prob|probability|(un)?availability|pfd": (
-        "For a fixed chance use 'reliability' or 'failure_probability'."
-    ),
-}
+_NO_SLIPS = (
+    "date",
+    "rated",
+    "state",
+    "share",
+    "sale",
+    "sales",
+    "liability",
+    "availability",
+    "quality",
+)
+_EVERYDAY = (
+    "location",
+    "shape",
+    "hazard",
+    "fr",
+    "sla",
+    "uptime",
+    "count",
+    "capacity",
+)  # which may just describe the part
+_CHANCES = {"life", "rate", "mean", "scale", *KIND_FIELDS[""]}
+_LIKE_A_CHANCE = re.compile(
+    r"p|q|r|prob|probability|unavailability|pfd\w*|afr|(?:.*_)?(?:fail\w*|reliab\w*|fits?|fpmh|mt[bt]f|lambda|λ\w*)(?:_.*)?"
+)
+_LIKE_A_QUANTITY = re.compile(
+    r"n|#|no\.?|num\.?|nr\.?|number|units|amount|(?:.*_)?(?:qty|quantity)\b.*|(?:number|no\.?|#)_of_.*|(?:qty|quantity)_.*"
+)
+_LIKE_A_FACTOR = re.compile(
+    r"(?:π|pi_).*|pi[a-z]|(?:.*_)?(?:factor|multiplier|duty|derating)(?:_.*)?"
+)
+_LIKE_A_LABEL = re.compile(
+    r"(?:.*_)?(?:id|line|item|pos\.?|position|rev\.?|revision|year|value|page|code|level|total|price|pins)(?:_.*)?"
+)
 
 
-def read_parts_table(path: str, content: bytes | None = None) -> Table:
-    return read_table(path, _NAMES, _is_whole, content)
+def read_parts_table(
+    path: str, content: bytes | None = None, renaming: Renaming | None = None
+) -> Table:
+    return read_table(path, WANTED, is_whole, content, renaming)
 
 
-def _is_whole(names: list[str]) -> bool:
-    own = [name for name in names if without_unit(name) in _NAMES][:1]
-    found = (field_column(name) for name in names if name not in own)
-    return any(column and (column.is_bracketed or column.is_understood()) for column in found)
+def is_whole(names: list[str]) -> bool:
+    """Whether a row is a parts list's header: with a column of names and a field, or two fields."""
+    own = [name for name in names if without_unit(name) in NAMES][:1]
+    return len(own) + count_fields([name for name in names if name not in own]) > 1
+
+
+def count_fields(names: list[str]) -> int:
+    found = filter(None, map(field_column, names))
+    return sum(column.is_bracketed or column.is_understood() for column in found)
 
 
 def is_another_header(table: Table, row: int) -> bool:
     """The same one again, as on each printed page, changes nothing."""
     cells = table.rows[row].cells
-    if any(map(PLAIN.match, cells)) or list(map(column_name, cells)) == table.columns:
+    if any(map(PLAIN.match, cells)) or is_header_again(table, row):
         return False
-    return Wanted(_NAMES, _is_whole).rank(cells) == 2
+    return Wanted(NAMES, is_whole).rank(cells) == 2
 
 
-def name_column(table: Table, known: Container[str], draft: Draft) -> str:
-    """Of several that may name the components, such as 'ID' and 'Name', the one that does."""
-    columns = [name for key in _NAMES for name in table.columns if without_unit(name) == key]
-    columns = [name for name in columns if name != "part"] or columns
-    fitting = [name for name in columns if any(cell in known for cell in table.cells(name))]
-    sure = [name for name in fitting if name in _SURE_NAMES] or fitting or columns[:1]
-    if others := [name for name in sure if table.cells(name) != table.cells(sure[0])]:
+def is_header_again(table: Table, row: int) -> bool:
+    written = (table.written.get(name, "") for name in table.columns)
+    return list(map(column_name, table.rows[row].cells)) == list(map(column_name, written))
+
+
+def name_column(table: Table, known: Container[str], parts: Container[str], draft: Draft) -> str:
+    """The column that names the model's components, or else their part numbers; or else any."""
+    if "name" in table.chosen:
+        return "name"
+    columns = [name for key in NAMES for name in table.columns if without_unit(name) == key]
+    others = [
+        name for name in table.columns if name and name not in columns and not field_column(name)
+    ]
+
+    def fitting(among: list[str], names: Container[str]) -> list[str]:
+        return [
+            name
+            for name in among
+            if any(own in names for x in table.cells(name) for own in (x, *designators(x)))
+        ]
+
+    usual = [name for name in columns if NAMES.index(without_unit(name)) < NAMES.index("part")]
+    numbered = [name for name in columns if without_unit(name) in PART_NUMBERS]
+    found = fitting(usual, known) or fitting(numbered, parts)[:1] or fitting(columns, known)[:1]
+    found = found or fitting(columns + others, parts)[:1] or fitting(others, known)[:1]
+    sure = [name for name in found if name in _SURE_NAMES] or found or (columns + others)[:1]
+    if not sure:
+        raise InputError(f"{table.place()}: no column names the components. Add one, 'name'.")
+    if rivals := [name for name in sure if table.cells(name) != table.cells(sure[0])]:
         draft.faults.add(
             table.place(),
-            f"both {table.headings[sure[0]]!r} and {table.headings[others[0]]!r} name components "
-            "of the model. Head the one that is meant 'name', and rename the other.",
+            f"both {table.written[sure[0]]!r} and {table.written[rivals[0]]!r} name components "
+            "of the model. Head the one that is meant 'name', or give --column name=HEADING.",
         )
     return sure[0]
 
 
-def field_columns(table: Table, names: str, draft: Draft) -> list[Column]:
-    """The others are reported, since one that was meant as a field would change the answer."""
+def designators(cell: str) -> list[str]:
+    """The parts that a cell such as 'R1, R4-R6' lists; nothing for any other text."""
+    found: list[str] = []
+    for item in re.split(r"\s*[,;]\s*|(?<=\d)\s+(?=[A-Z])", cell):
+        if not (
+            match := re.fullmatch(r"([A-Z]{1,4})(\d{1,4})(?: ?(?:-|–|\.\.) ?\1(\d{1,4}))?", item)
+        ):
+            return []
+        letters, first, last = match.groups()
+        found += [f"{letters}{n}" for n in range(int(first), int(last) + 1)] if last else [item]
+        if len(found) > MAX_MEMBERS:
+            return []
+    return found
+
+
+def field_columns(
+    table: Table, names: str, draft: Draft, *, is_model: bool = False
+) -> list[Column]:
+    """The others are reported, and refused if the answer could be wrong without them."""
     found: dict[str, Column] = {}
     unread = []
+    chosen = {own.field for name in table.chosen if (own := field_column(table.headings[name]))}
     for position, name in enumerate(table.columns):
         if name == names or not any(row.cells[position] for row in table.rows):
             continue
         column = field_column(table.headings[name]) if name else None
-        if column is None or _only_describes(column, table.cells(name), draft):
+        if column is None or (
+            name not in table.chosen
+            and (column.field in chosen or _only_describes(column, table.cells(name), draft))
+        ):
             unread.append(position)
         elif column.is_understood(draft.time_unit):
             if (first := found.setdefault(column.field, column)) is not column:
-                cause = f"it gives the {column.field}, as {table.headings[first.name]!r} does."
-                draft.faults.add(table.place(None, name), f"{cause} Keep one.")
+                if column.field in NOTE_FIELDS or _is_in_all(table, column):
+                    unread.append(position)
+                    continue
+                cause = f"it gives the {column.field}, as {table.written[first.name]!r} does."
+                advice = f"Keep one, or give --column {column.field}=HEADING."
+                draft.faults.add(table.place(None, name), f"{cause} {advice}")
+        elif _is_in_all(table, column) or column.field in ("capacity", QUANTITY, *NOTE_FIELDS):
+            unread.append(position)
         elif column.is_bracketed or re.match(r"/|per[ _]", column.unit, re.IGNORECASE):
             draft.faults.add(
                 table.place(None, name),
@@ -89,12 +195,15 @@ def field_columns(table: Table, names: str, draft: Draft) -> list[Column]:
             )
         else:
             unread.append(position)
-    _report_unread(table, unread, found, draft)
+    if "capacity" in found and not any(gate.demand for gate in draft.gates):
+        unread.append(table.columns.index(found.pop("capacity").name))
+    _report_unread(table, sorted(unread), found, draft, is_model)
     if not found and table.rows and not draft.faults.messages:
         draft.faults.add(
             table.place(),
             "no column gives a field, such as 'reliability', 'failure_probability', or 'life' and "
-            f"'rate'. The columns are {', '.join(map(repr, table.headings.values()))[:300]}.",
+            f"'rate'. The columns are {', '.join(map(repr, table.written.values()))[:300]}. "
+            "--column FIELD=HEADING says which is which.",
         )
     return list(found.values())
 
@@ -107,10 +216,50 @@ def field_column(heading: str) -> Column | None:
         is_choice = path.lower().startswith("choices.")  # whose name keeps its case
         path = f"choices{path[7:]}" if is_choice else column_name(path)
         return Column(column_name(heading), path, path, unit, bool(unit))
-    column = column_of(heading, _WORDS)
-    if column and column.word in ("fit", "fits", "fpmh"):
-        return column._replace(unit=f"{column.word} {column.unit}".strip())
+    if (column := column_of(heading, _WORDS)) is None:
+        is_rate = re.match(
+            r"(failures|outages|faults) ?(per |/)|annual failure rate$", heading, re.IGNORECASE
+        )
+        unit = "/year" if heading.lower().startswith("annual") else heading
+        return is_rate and Column(column_name(heading), "failure_rate", "rate", unit, True)
+    column = column._replace(unit=column.unit.replace("_", " "))
+    if column.field == QUANTITY:
+        return column._replace(unit="") if _IN_ALL.fullmatch(column.unit) else column
+    unit = re.sub(
+        rf"^{_OF_ONE.pattern}\s*|,?\s*(?<![^\s,]){_OF_ONE.pattern}$",
+        "",
+        column.unit,
+        flags=re.IGNORECASE,
+    )
+    if unit != column.unit:
+        column = column._replace(unit=unit.strip("()[]"))
+    if column.word in _NAMED_RATES:
+        named = _NAMED_RATES[column.word]
+        is_alike = unit_of("rate", column.unit) in (Unit(), unit_of("rate", named))
+        return column._replace(unit=named if is_alike else f"{named} {column.unit}")
     return column
+
+
+def bare_columns(path: str, column: Mapping[str, str | Sequence[str]] | None) -> list[str]:
+    """The headings of a parts list's times and rates that have no unit."""
+    with listening(quietly=True):
+        table = read_parts_table(path, None, Renaming(column, CHOOSABLE))
+    found = (field_column(table.headings[name]) for name in table.columns if name)
+    return [
+        table.written[own.name]
+        for own in found
+        if own
+        and own.dimension in ("time", "rate")
+        and not own.unit
+        and any(PLAIN.fullmatch(x) and not getattr(x, "unit", "") for x in table.cells(own.name))
+    ]
+
+
+def _is_in_all(table: Table, column: Column) -> bool:
+    """Such as 'FIT (total)', which is the product with the quantity."""
+    return (
+        re.search(r"total|sum|qty|extended", table.headings[column.name], re.IGNORECASE) is not None
+    )
 
 
 def _only_describes(column: Column, cells: list[str], draft: Draft) -> bool:
@@ -122,30 +271,75 @@ def _only_describes(column: Column, cells: list[str], draft: Draft) -> bool:
     return not (is_formula or any(re.match(r"[\d.+(-]", cell) for cell in cells))
 
 
-def _report_unread(table: Table, unread: list[int], found: Container[str], draft: Draft) -> None:
+def _report_unread(
+    table: Table, unread: list[int], found: Mapping[str, Column], draft: Draft, is_model: bool
+) -> None:
     absent = [word for word in _VITAL if _WORDS[word] not in found]
-    labels, hints = [], []
+    labels = []
     for position in unread:
         name = table.columns[position]
-        labels.append(repr(table.headings[name]) if name else f"number {position + 1}")
-        word = without_unit(name)[:100]
-        cells = (row.cells[position] for row in table.rows)
+        labels.append(repr(table.written[name]) if name else f"number {position + 1}")
+        word, cells = without_unit(name)[:100], [row.cells[position] for row in table.rows]
         if not any(PLAIN.match(cell) or cell in draft.parameters for cell in cells):
             continue
         near = "" if word in _NO_SLIPS else suggestion(word, absent, 0.75)
-        column = column_of(name, _WORDS)
-        if near and not column:
+        if near and not column_of(name, _WORDS):
             cause = f"this is not a field.{near} If not, rename or remove the column."
             draft.faults.add(table.place(None, name), cause)
-        elif column and column.word in absent:
-            hints.append(f"If {labels[-1]} is the {column.field}, head it {column.field!r}.")
-        hints += [hint for pattern, hint in _HINTS.items() if re.fullmatch(pattern, word)]
+        elif name and (meaning := _may_be(word, list(filter(None, cells)), found, is_model)):
+            what, field = meaning
+            use = (
+                f"give --column {shlex.quote(f'{field}={table.written[name]}')}"
+                if field
+                else "multiply it in"
+            )
+            draft.faults.add(
+                table.place(None, name),
+                f"this may be {what}, without which the answer would be wrong. If it is, {use}; "
+                f"if not, give --column {shlex.quote(f'{IGNORE}={table.written[name]}')}.",
+            )
     if labels:
         are = (
             "columns {} are not fields, and were"
             if labels[1:]
             else "column {} is not a field, and was"
         )
-        shown = ", ".join(labels[:30]) + f" and {len(labels) - 30:,} more" * (len(labels) > 30)
-        sentences = [f"{table.place()}: {are.format(shown)} not read.", *dict.fromkeys(hints)]
-        draft.warnings.append(" ".join(sentences))
+        shown = ", ".join(labels[:30]) + (f" and {len(labels) - 30:,} more" if labels[30:] else "")
+        draft.warnings.append(f"{table.place()}: {are.format(shown)} not read.")
+
+
+def _may_be(
+    word: str, cells: list[str], found: Mapping[str, Column], is_model: bool
+) -> tuple[str, str] | None:
+    """What an unread column of numbers may hold that the answer depends on, and as which field."""
+    counts = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,6}", cell)]
+    steps = {b - a for a, b in pairwise(counts)}
+    is_numbering = len(steps) == 1 and steps <= {1, 10} and counts[0] in (0, *steps)
+    if (
+        len(counts) == len(cells)
+        and set(counts) != {1}
+        and found.keys().isdisjoint((QUANTITY, "copies"))
+    ):
+        is_named = _LIKE_A_QUANTITY.fullmatch(word)
+        is_sure = is_named and word.rstrip(".") not in ("#", "no", "num", "nr", "number")
+        if is_sure or (
+            not is_numbering and (is_named or (is_model and not _LIKE_A_LABEL.fullmatch(word)))
+        ):
+            return "the quantity", QUANTITY
+    has_chance = any(path.rpartition(".")[2] in _CHANCES for path in found)
+    if not has_chance and _LIKE_A_CHANCE.fullmatch(word):
+        is_rate = re.search("rate|fit|fpmh|lambda|λ|afr", word)
+        field = (
+            "rate"
+            if is_rate
+            else "mean"
+            if "mt" in word
+            else "reliability"
+            if re.match("r$|.*reliab", word)
+            else "failure_probability"
+        )
+        return f"the {field}", field
+    is_base = "rate" in found and (is_model or re.match("base|generic|λ[bg]", found["rate"].word))
+    if is_base and _LIKE_A_FACTOR.fullmatch(word) and any(number_in(cell) != 1 for cell in cells):
+        return "a factor on the failure rate", ""
+    return None

@@ -2,29 +2,47 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
 
-from weaklink.errors import some, suggestion
-from weaklink.formats.tables.field_columns import Column, Quantities
-from weaklink.formats.tables.parts_columns import field_columns, is_another_header, name_column
+from weaklink.errors import some
+from weaklink.formats.tables.cells import without_unit
+from weaklink.formats.tables.field_columns import QUANTITY, Column, Quantities
+from weaklink.formats.tables.parts_columns import (
+    NAMES,
+    designators,
+    field_columns,
+    is_another_header,
+    is_header_again,
+    name_column,
+)
+from weaklink.formats.tables.parts_rows import is_total, known_names, part_numbers, rows_in_use
 from weaklink.formats.tables.table import Table
 from weaklink.model.choices import in_force
+from weaklink.model.components import is_text
+from weaklink.model.design import Gate
 from weaklink.model.draft import Draft
+from weaklink.model.fields import MAX_COPIES
+from weaklink.model.formula import number_in
 from weaklink.model.groups import may_name_a_member
 from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.overrides import set_fields
+from weaklink.model.parameters import Parameters
 
+_PARTS_COUNT = "A parts-count prediction: any one failure of any part fails the system."
+_LIVES = ("life", "rate", "mean", *KIND_FIELDS[""])
 _MISSING = ("nan", "na", "n/a", "null", "none", "-", "–", "—")
-_MAX_COMPARISONS = 100_000
 
 
 def apply_parts(draft: Draft, tables: Sequence[Table]) -> None:
     """Each list in turn, so that a later one overrides an earlier one."""
     draft.faults.raise_any(draft.warnings)
-    known = _known_names(draft)
-    lists = [_List(table, draft, known) for table in tables]
+    known, parts, lists = known_names(draft), set(part_numbers(draft)), []
+    for table in tables:
+        lists.append(_List(table, draft, name_column(table, known, parts, draft)))
+        parts.update(*(table.cells(own.name) for own in lists[-1].columns if own.field == "part"))
     draft.faults.raise_any(draft.warnings)
     members: dict[str, list[str]] = {}
     for one in lists:
@@ -37,8 +55,9 @@ def apply_parts(draft: Draft, tables: Sequence[Table]) -> None:
         groups += new
     quantities = Quantities(draft.time_unit, draft.faults, draft.parameters)
     for one in lists:
-        one.apply(known, quantities)
-    if quantities.stated_at:
+        one.apply(rows_in_use(one.table, one.key, one.columns, known, draft), quantities)
+    if quantities.only_unit:
+        draft.time_unit = quantities.only_unit
         draft.warnings.append(
             f"{quantities.stated_at}: the model has no time_unit, so all its times, and the "
             f"mission time, are taken to be in {quantities.time!r} like this."
@@ -46,33 +65,45 @@ def apply_parts(draft: Draft, tables: Sequence[Table]) -> None:
     draft.faults.raise_any(draft.warnings)
 
 
-def _known_names(draft: Draft) -> dict[str, str]:
-    """Each name that a row may have, with the component that it means."""
-    gates = {gate.name for gate in draft.gates}
-    names = [
-        s for gate in draft.gates for s in gate.inputs if isinstance(s, str) and s not in gates
-    ]
-    for fields in (*draft.components.values(), *draft.common_causes.values()):
-        names += [text for path, text in fields.items() if may_name_a_member(path)]
-    labelled = {}
-    if graph := draft.graph:
-        names += [*graph.vertices, *(name for link in graph.links for name in link if name)]
-        counts = Counter(graph.vertices.values())
-        labelled = {text: key for key, text in graph.vertices.items() if text and counts[text] == 1}
-    return labelled | {name: name for name in (*names, *draft.components)}
-
-
-def _spelling(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+def parts_count(table: Table, source: str) -> Draft:
+    """A parts list as a model by itself: every row in series."""
+    draft = Draft(source, Path(source).stem, _PARTS_COUNT, kind="blocks", top=0)
+    table = table.without({row for row in range(len(table.rows)) if is_total(table, row)})
+    labels = (name for key in NAMES for name in table.columns if without_unit(name) == key)
+    texts = [name for name in labels if not all(map(str.isdigit, table.cells(name)))]
+    key = texts[0] if texts and "name" not in table.chosen else name_column(table, (), (), draft)
+    own, rows = _List(table, draft, key, is_model=True), dict[int, list[str]]()
+    values = [table.cells(one.name) for one in own.columns if not is_text(one.field)]
+    taken = Counter(own.names)
+    for row, name in enumerate(own.names):
+        if is_another_header(table, row):
+            draft.faults.add(table.place(row), "this is a second header. Give each table a file.")
+        elif any(cells[row] for cells in values) and not is_header_again(table, row):
+            line = table.rows[row].line
+            rows[row] = [name if name and taken[name] == 1 else f"{name} (line {line})".strip()]
+            if not name and table.rows[row] is table.rows[-1]:
+                draft.faults.add(
+                    table.place(row), "the last row has values but no name. Is it a total?"
+                )
+        elif sum(map(bool, table.rows[row].cells)) > 1 and not is_header_again(table, row):
+            draft.faults.add(table.place(row), f"{name!r} has no failure rate, or any other value.")
+    draft.faults.raise_any(draft.warnings)
+    own.apply(rows, quantities := Quantities("", draft.faults))
+    if not draft.components:
+        draft.faults.add(table.place(), "there are no parts under the header.")
+    draft.faults.raise_any(draft.warnings)
+    draft.time_unit, draft.gates = quantities.only_unit, [Gate("series", tuple(draft.components))]
+    draft.warnings.append(f"{table.source}: read as {_PARTS_COUNT[0].lower()}{_PARTS_COUNT[1:]}")
+    return draft
 
 
 class _List:
-    def __init__(self, table: Table, draft: Draft, known: dict[str, str]) -> None:
-        self.table, self.draft = table, draft
-        self.key = name_column(table, known, draft)
-        self.names = table.texts(self.key)
-        self.columns = field_columns(table, self.key, draft)
-        self.assumed: list[int] = []  # the rows that were given an exponential life
+    def __init__(self, table: Table, draft: Draft, key: str, *, is_model: bool = False) -> None:
+        self.table, self.draft, self.key, self.is_model = table, draft, key, is_model
+        self.names = table.texts(key) if is_model else table.cells(key)
+        self.columns = field_columns(table, key, draft, is_model=is_model)
+        self.counted = next((own for own in self.columns if own.field == QUANTITY), None)
+        self.notes: dict[str, tuple[str, list[str]]] = {}  # by sentence, its place and its names
 
     def members(self) -> list[tuple[str, str]]:
         """Each group with each name that its row gives it."""
@@ -84,97 +115,74 @@ class _List:
             if member
         ]
 
-    def apply(self, known: dict[str, str], quantities: Quantities) -> None:
+    def apply(self, rows: dict[int, list[str]], quantities: Quantities) -> None:
+        """`rows` has the components of each row that is in use."""
         table, draft = self.table, self.draft
-        rows = self._rows_in_use(known)
         missing = [word for word in _MISSING if word not in map(str.lower, draft.parameters)]
         before = len(draft.faults.messages)
         quantities.check_apart(table, self.columns, [self.key])
         cells = [quantities.read(table, column, rows, missing) for column in self.columns]
         if len(draft.faults.messages) > before:
             return
-        seen: dict[str, tuple[int, list[str]]] = {}
-        twice = []
-        for row, name in rows.items():
-            texts = [own[row] for own in cells]
-            first, same = seen.setdefault(name, (row, texts))
-            if same != texts:
-                cause = f"{name!r} has a row already, on line {table.rows[first].line}"
-                draft.faults.add(table.place(row), f"{cause}, with other values. Keep one.")
-            elif first != row:
-                twice.append(row)
-            elif any(texts):
-                pairs = zip(self.columns, texts, strict=True)
-                self._apply_row(row, name, {column: text for column, text in pairs if text})
+        seen: dict[str, tuple[int, dict[Column, str]]] = {}
+        for row, names in rows.items():
+            given = {c: own[row] for c, own in zip(self.columns, cells, strict=True) if own[row]}
+            for name in names:
+                first, same = seen.setdefault(name, (row, given))
+                if first == row:
+                    self._apply_row(row, name, given, names)
+                elif same != given or self.counted in given:
+                    cause = f"{name!r} has a row already, on line {table.rows[first].line}"
+                    other = ", with other values" if same != given else ""
+                    draft.faults.add(table.place(row), f"{cause}{other}. Keep one.")
+                else:
+                    repeated = (
+                        "a row that is repeated counts once: {}. For several units, use 'copies'."
+                    )
+                    self._note(repeated, table.place(row), name)
         self._warn_of_placeholders(rows, cells)
-        if twice:
-            names = some(dict.fromkeys(rows[row] for row in twice))
-            draft.warnings.append(
-                f"{table.place(twice[0])}: a row that is repeated counts once: {names}. "
-                "For several units, use 'copies'."
-            )
-        if self.assumed:
-            draft.warnings.append(
-                f"{table.place(self.assumed[0])}: with no 'life' given, the failure rate is taken "
-                f"as constant (life: exponential) for {some(rows[row] for row in self.assumed)}."
-            )
+        for sentence, (place, names) in self.notes.items():
+            draft.warnings.append(f"{place}: {sentence.replace('{}', some(dict.fromkeys(names)))}")
 
-    def _warn_of_placeholders(self, rows: dict[int, str], cells: list[list[str]]) -> None:
+    def _note(self, sentence: str, place: str, name: str) -> None:
+        """Add a component to a warning, which has {} where the names go."""
+        self.notes.setdefault(sentence, (place, []))[1].append(name)
+
+    def _warn_of_placeholders(self, rows: dict[int, list[str]], cells: list[list[str]]) -> None:
         """A 'NaN' or an 'n/a' may have been meant to replace the value that stays in force."""
         for column, read in zip(self.columns, cells, strict=True):
             written = self.table.cells(column.name)
-            blank = (row for row in rows if written[row] and not read[row])
-            if kept := [r for r in blank if column.field in self.draft.components.get(rows[r], ())]:
-                self.draft.warnings.append(
-                    f"{self.table.place(kept[0], column.name)}: {written[kept[0]]!r} is no value, "
-                    f"so the {column.field} stays as it was for {some(rows[r] for r in kept)}."
-                )
+            for row in (row for row in rows if written[row] and not read[row]):
+                for name in rows[row]:
+                    if column.field in self.draft.components.get(name, ()):
+                        kept = (
+                            f"{written[row]!r} is no value, so the {column.field} stays as it was "
+                            f"for {{}}."
+                        )
+                        self._note(kept, self.table.place(row, column.name), name)
 
-    def _rows_in_use(self, known: dict[str, str]) -> dict[int, str]:
-        """The component of each row that has one. The other rows are reported."""
-        table, draft = self.table, self.draft
-        rows = {row: known[name] for row, name in enumerate(self.names) if name in known}
-        if not table.rows:
-            draft.faults.add(table.place(), "there are no rows under the header.")
-        if len(rows) == len(table.rows):
-            return rows
-        listed = set(rows.values())
-        unlisted = {_spelling(name): name for name, own in known.items() if own not in listed}
-        values = [table.cells(column.name) for column in self.columns]
-        unused = []
-        for row, name in enumerate(self.names):
-            if row in rows or not any(own[row] for own in values):  # as a subheading has none
-                continue
-            near = unlisted.get(_spelling(name), "")
-            if is_another_header(table, row):
-                cause = "this is a second header, and its rows would be read under the first."
-                draft.faults.add(table.place(row), f"{cause} Give each table a file or a sheet.")
-            elif not name:
-                draft.faults.add(table.place(row, self.key), "the row has values but no name.")
-            elif near and _as_composed(near) == _as_composed(name):
-                rows[row] = known[near]
-            elif near:
-                cause = f"{name!r} is spelt {near!r} in the model. Spell them alike."
-                draft.faults.add(table.place(row, self.key), cause)
-            else:
-                unused.append(row)
-        if unused:
-            names = list(dict.fromkeys(self.names[row] for row in unused))
-            hints = (
-                f" For {name!r}:{hint.replace('Did', 'did', 1)}"
-                for name in names[: _MAX_COMPARISONS // max(1, len(unlisted))][:1000]
-                if (hint := suggestion(name[:100], unlisted.values(), 0.75))
-            )
-            draft.warnings.append(
-                f"{table.place(unused[0])}: the model has no component {some(names)}, so "
-                f"{'their rows were' if unused[1:] else 'its row was'} not used.{next(hints, '')}"
-            )
-        return dict(sorted(rows.items()))
-
-    def _apply_row(self, row: int, name: str, given: dict[Column, str]) -> None:
+    def _apply_row(self, row: int, name: str, given: dict[Column, str], names: list[str]) -> None:
+        """Apply it to one of its components."""
         table, draft = self.table, self.draft
         fields = {column.field: text for column, text in given.items()}
         places = {column.field: table.place(row, column.name) for column in given}
+        before = in_force(draft.components.get(name, {}))
+        others = {*fields, *before.keys() & {"life", "standby.1", "load_sharing.1"}} - {
+            "availability"
+        }
+        if "availability" in fields and not others.isdisjoint(
+            (*_LIVES, "standby.1", "load_sharing.1")
+        ):
+            del fields["availability"]
+            self._note(
+                "the availability is not read beside a life or a reliability, for {}.",
+                places["availability"],
+                name,
+            )
+        if (copies := self._copies(row, name, fields, before, names)) is None:
+            return
+        fields |= copies
+        places |= dict.fromkeys(copies, places.get(QUANTITY, table.place(row)))
         is_fixed = not fields.keys().isdisjoint(KIND_FIELDS[""])
         if is_fixed and fields.get("life", "").lower() == "fixed":
             del fields["life"]
@@ -183,7 +191,66 @@ class _List:
                 row, name, column, fields
             ):
                 return
-        set_fields(draft, name, fields, places, table.place(row))
+        if fields or self.is_model:
+            set_fields(draft, name, fields, places, table.place(row))
+
+    def _copies(
+        self, row: int, name: str, fields: dict[str, str], before: dict[str, str], names: list[str]
+    ) -> dict[str, str] | None:
+        """The fields that take the place of the row's quantity; None to leave the row out."""
+        listed = len(designators(self.names[row])) if self.is_model else 0
+        text = fields.pop(QUANTITY, None) or str(listed or "")
+        place = self.table.place(row, self.counted.name if self.counted else "")
+        if not text and not (self.is_model and self.counted):
+            return {}
+        count = number_in(text)
+        if count is None or count % 1 or not (not self.is_model) <= count <= MAX_COPIES:
+            cause = f"the quantity of {name!r} is {repr(text) if text else 'empty'}"
+            self.draft.faults.add(
+                place, f"{cause}; it must be a whole number from 1 to {MAX_COPIES:,}."
+            )
+            return None
+        if not count:
+            self._note("the quantity is 0, so the system does not have {}.", place, name)
+            return None
+        if len(names) > 1 or (not self.is_model and designators(self.names[row])[1:]):
+            return self._check_shared(place, row, name, names, int(count))
+        if copies := fields.get("copies") or before.get("copies"):
+            number = Parameters(Draft("", "", parameters=self.draft.parameters)).number(
+                copies, (), ""
+            )
+            if not number or number.value != count:
+                self._note(
+                    "the quantity differs from the 'copies' of {}, which stand.", place, name
+                )
+            return {}
+        is_supplier = "capacity" in fields or ("capacity" in before and self._has_demand)
+        has_need = is_supplier or "need" in fields or "need" in before
+        return (
+            {}
+            if count == 1
+            else {"copies": str(int(count))} | ({} if has_need else {"need": "all"})
+        )
+
+    @cached_property
+    def _has_demand(self) -> bool:
+        return any(gate.demand for gate in self.draft.gates)
+
+    def _check_shared(
+        self, place: str, row: int, name: str, names: list[str], count: int
+    ) -> dict[str, str]:
+        """The quantity of a row for several components must be the units that they have already."""
+        copies = (in_force(self.draft.components.get(own, {})).get("copies", "1") for own in names)
+        if name == names[0] and count not in (
+            len(designators(self.names[row])),
+            sum(number_in(x) or 0 for x in copies),
+        ):
+            self.draft.faults.add(
+                place,
+                f"the quantity is {count:,}, and the row is for {some(names)}, which have another "
+                "number of units. Give each its 'copies', or give --column ignore=HEADING.",
+            )
+        return {}
 
     def _settle_life(self, row: int, name: str, column: Column, fields: dict[str, str]) -> bool:
         """A failure rate or a mean life alone makes an exponential life, where there was none."""
@@ -202,15 +269,15 @@ class _List:
         else:
             if fields.keys().isdisjoint(("shape", "std", "repair_rate")):
                 fields["life"] = "exponential"
-                self.assumed.append(row)
+                if not self.is_model:
+                    assumed = (
+                        "with no 'life' given, the failure rate is taken as constant (life: "
+                        "exponential) for {}."
+                    )
+                    self._note(assumed, self.table.place(row), name)
             return True
         self.draft.faults.add(
             self.table.place(row, column.name),
             f"{name!r} {cause}. To replace it, give 'exponential' in a column 'life'.",
         )
         return False
-
-
-def _as_composed(name: str) -> str:
-    """Accents and spaces that look the same are the same."""
-    return unicodedata.normalize("NFC", name).replace("\u00a0", " ")

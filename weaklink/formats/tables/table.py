@@ -5,13 +5,25 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 from weaklink.errors import InputError, some, warn
 from weaklink.formats.suffixes import split_sheet
-from weaklink.formats.tables.cells import PLAIN, Exact, Row, Unreadable, Wanted, column_name
+from weaklink.formats.tables.cells import (
+    PLAIN,
+    Exact,
+    Row,
+    Unreadable,
+    Wanted,
+    column_name,
+    filled,
+    is_lone_time,
+    no_header,
+)
 from weaklink.formats.tables.csv_syntax import check_size, csv_rows
+from weaklink.formats.tables.renaming import IGNORE, Renaming
 from weaklink.formats.text import OLD_OFFICE, ZIP, read_bytes, text_of
 from weaklink.model.draft import Faults
 
@@ -32,13 +44,23 @@ class Table:
     separator: str  # none for a workbook
     columns: list[str]
     rows: list[Row]
-    headings: dict[str, str]  # of each column, as it is written
-    titles: Sequence[Row] = ()  # above the header
+    headings: dict[str, str]  # of each column, with --column applied
+    written: dict[str, str]  # the same, as the file has them
+    chosen: Collection[str]  # the columns that --column names
+    titles: Sequence[Row]  # above the header
+    totals: Container[int]  # the lines on which a workbook's formula sums up the rows above
 
     def place(self, row: int | None = None, column: str = "") -> str:
         """The file and line of the row at this position, or of the header."""
         line = self.header_line if row is None else self.rows[row].line
-        return f"{self.source}:{line}" + (f": column {self.headings[column]!r}" if column else "")
+        return f"{self.source}:{line}" + (f": column {self.written[column]!r}" if column else "")
+
+    def without(self, rows: Collection[int]) -> Table:
+        """The table without these rows, which sum up the others. A warning says so."""
+        if rows:
+            more = f" Nor were {len(rows) - 1:,} more such." if len(rows) > 1 else ""
+            warn(f"{self.place(min(rows))}: this row sums up others, so it was not read.{more}")
+        return replace(self, rows=[row for n, row in enumerate(self.rows) if n not in rows])
 
     def cells(self, column: str) -> list[str]:
         """Unchecked: for a column whose values are not used."""
@@ -83,6 +105,17 @@ class Table:
                 )
         return numerals
 
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        """Whether some numbers plainly have them, and none plainly has a decimal point."""
+        cells = {
+            cell.rstrip("% ") for row in self.rows for cell in row.cells if type(cell) is not Exact
+        }
+        found = (
+            PLAIN.fullmatch(x) or _GROUPED.fullmatch(x) for x in cells if not _EITHER.fullmatch(x)
+        )
+        return {match["mark"] for match in found if match} - {None} == {","}
+
     def _meanings(
         self, column: str, cells: list[str], unclear: dict[int, re.Match[str]]
     ) -> dict[str, str]:
@@ -93,7 +126,10 @@ class Table:
         found = [m for cell in clear if (m := PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))]
         decimal = {match["mark"] for match in found} - {None}
         group = {match["group"] for match in found if match.re is _GROUPED} & {".", ","}
-        if not decimal and not group and {match["mark"] for match in unclear.values()} == {"."}:
+        if not decimal and not group and self._has_decimal_commas:
+            decimal, group = {","}, {"."}
+        has_commas = any(PLAIN.fullmatch(x) and "," in x for row in self.rows for x in row.cells)
+        if not (decimal or group or has_commas) and {m["mark"] for m in unclear.values()} == {"."}:
             if self.separator == "," and len(self.columns) > 1:
                 decimal = {"."}
             elif self.separator != ";" and not found:
@@ -122,6 +158,9 @@ def read_table(
     keys: Collection[str],
     is_whole: Callable[[list[str]], bool] | None = None,
     content: bytes | None = None,
+    renaming: Renaming | None = None,
+    *,
+    may_be_bare: bool = False,
 ) -> Table:
     """The table under the first line that has one of `keys` as a heading.
 
@@ -129,7 +168,9 @@ def read_table(
     Headings are put in lower case, with _ for spaces and hyphens. Empty rows are dropped.
     `content` stands in for what the file holds.
     """
-    wanted = Wanted(keys, is_whole or (lambda names: any(name in keys for name in names)))
+    renaming = renaming or Renaming()
+    is_whole = is_whole or (lambda names: any(name in keys for name in names))
+    wanted = Wanted(keys, is_whole, renaming.applied, may_be_bare)
     file, sheet = split_sheet(path)
     data = read_bytes(file) if content is None else content
     if data.startswith(OLD_OFFICE):
@@ -140,14 +181,29 @@ def read_table(
     if data.startswith(ZIP) or sheet:
         from weaklink.formats.tables.workbook import sheet_rows
 
-        source, titles, rows = sheet_rows(data, file, sheet, wanted)
-        return _table(source, "", titles, rows[0], rows[1:])
+        source, titles, rows, totals = sheet_rows(data, file, sheet, wanted)
+        return _table(source, "", titles, rows, totals, renaming)
     separator, titles, rows = csv_rows(text_of(data, file), file, wanted)
-    return _table(file, separator, titles, rows[0], rows[1:])
+    return _table(file, separator, titles, rows, (), renaming)
 
 
-def _table(source: str, separator: str, titles: list[Row], header: Row, rows: list[Row]) -> Table:
-    columns = list(map(column_name, header.cells))
+def _table(
+    source: str,
+    separator: str,
+    titles: list[Row],
+    every: list[Row],
+    totals: Container[int],
+    renaming: Renaming,
+) -> Table:
+    header, *rows = every
+    if is_lone_time(header.cells):  # only life data takes such a row in place of a header
+        if any(len(own) > 1 or PLAIN.fullmatch(own[0]) for _, own in filled(titles)):
+            raise InputError(no_header(source, titles, ["time"]))
+        header, rows = Row(header.line - 1, ["time"]), every
+    renaming.note(header.cells)
+    chosen, renamed = renaming.chosen(header.cells), renaming.applied(header.cells)
+    ignored = [position for position, field in chosen.items() if field == IGNORE]
+    columns = [f"ignored_{n}" if n in ignored else column_name(x) for n, x in enumerate(renamed)]
     while columns and not columns[-1]:
         columns.pop()
     if not separator:  # a workbook's cells cannot slip into the next column, so these are notes
@@ -175,8 +231,17 @@ def _table(source: str, separator: str, titles: list[Row], header: Row, rows: li
     faults.raise_any()
     if width == 1:
         _check_gaps(source, columns[0], [header, *rows])
-    headings = {name: str(cell) for name, cell in zip(columns, header.cells, strict=False)}
-    return Table(source, header.line, separator, columns, rows, headings, titles)
+    headings, written = (
+        dict(zip(columns, map(str, own), strict=False)) for own in (renamed, header.cells)
+    )
+    named = [columns[position] for position in chosen]
+    for position in sorted(ignored, reverse=True):
+        for cells in (columns, *(row.cells for row in rows)):
+            del cells[position]
+    rows = [row for row in rows if any(row.cells)]
+    return Table(
+        source, header.line, separator, columns, rows, headings, written, named, titles, totals
+    )
 
 
 def _check_gaps(path: str, column: str, rows: list[Row]) -> None:

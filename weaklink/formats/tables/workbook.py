@@ -7,6 +7,7 @@ import warnings
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from decimal import Decimal
 from functools import lru_cache
 from itertools import islice
@@ -28,13 +29,13 @@ from weaklink.formats.tables.csv_syntax import check_size
 from weaklink.formats.tables.workbook_archive import Archive, Layout, checked_archive
 
 _LONGEST_TEXT = 32_767  # as in Excel
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥])|\[[^\]]*\]|[_*].')
 
 
 def sheet_rows(
     data: bytes, path: str, name: str, wanted: Wanted
-) -> tuple[str, list[Row], list[Row]]:
-    """How messages call the sheet, its titles, and from the header on its rows that are not empty.
+) -> tuple[str, list[Row], list[Row], set[int]]:
+    """How messages call the sheet, its titles, its rows from the header on, and its totals' lines.
 
     With no `name`, it is the one visible sheet that has the header.
     """
@@ -60,7 +61,18 @@ def sheet_rows(
     if hidden := [row.line for row in rows if row.line in sheet.layout.hidden]:
         more = f" So were {len(hidden) - 1:,} more." * (len(hidden) > 1)
         warn(f"{sheet.source}:{hidden[0]}: this row is hidden or filtered out, and was read.{more}")
-    return sheet.source, titles, rows
+    unseen = (
+        x
+        for n, x in enumerate(rows[0].cells, 1)
+        if any(n in own for own in sheet.layout.hidden_columns)
+    )
+    if headings := list(filter(None, unseen)):
+        warn(
+            f"{sheet.source}:{rows[0].line}: hidden columns count like any other: "
+            f"{some(headings)}. "
+            "--column ignore=HEADING leaves one out."
+        )
+    return sheet.source, titles, rows, sheet.layout.totals
 
 
 @contextmanager
@@ -78,6 +90,10 @@ def _reading(path: str) -> Iterator[None]:
         raise InputError(f"{path}: the workbook does not fit in memory. Save it as CSV.") from None
     except Exception as error:
         cause = str(error).partition("\n")[0][:100].rstrip(".") or type(error).__name__
+        if isinstance(error, IndexError):
+            cause = "a cell refers to a text that the file does not hold"
+        elif isinstance(error, KeyError | AttributeError | TypeError):
+            cause = f"a part that it refers to is missing or of an unknown form: {cause}"
         raise InputError(
             f"{path}: this is not a workbook that can be read ({cause}). Save it again as an "
             "Excel workbook, or as CSV."
@@ -130,6 +146,10 @@ class _Sheet:
             return str(value).lower()
         if isinstance(value, int | float):
             return _number(value, cell.number_format or "")
+        if isinstance(value, timedelta):  # from a format of elapsed time, such as [h]:mm
+            elapsed = Exact(f"{value / timedelta(hours=1):.15g}")
+            elapsed.unit = "h"
+            return elapsed
         shown = str(value).removesuffix(" 00:00:00")
         return _unreadable(
             shown,
@@ -167,7 +187,7 @@ def _number(value: float, form: str) -> Exact:
 def _shown_beside(form: str) -> tuple[bool, str]:
     """Whether a number format multiplies by 100, and the text that it adds."""
     first = form[:255].partition(";")[0]
-    added = "".join(match[1] or match[2] or "" for match in _LITERAL.finditer(first))
+    added = "".join("".join(filter(None, match.groups())) for match in _LITERAL.finditer(first))
     return "%" in _LITERAL.sub("", first), added.strip()
 
 

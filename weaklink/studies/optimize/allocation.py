@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from weaklink.engine.solvers.interface import SMALLEST_EXACT
 from weaklink.errors import InputError
+from weaklink.model.demand import supplying
 from weaklink.model.design import Component, Model, natural_key
 from weaklink.model.fields import RESOURCES
 
@@ -78,6 +79,7 @@ def space_of(model: Model, max_copies: int | None) -> Space:
         for name, cause in model.common_causes.items()
         for member in cause.units.values()
     }
+    reasons |= dict.fromkeys(supplying(model), "its capacity counts towards a demand")
     variants, held = {}, {}
     for name in sorted(model.parts, key=natural_key):
         component = model.components[name]

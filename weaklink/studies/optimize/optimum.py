@@ -12,7 +12,7 @@ from typing import Unpack
 
 from weaklink.api.analysers import setup_for
 from weaklink.api.loading import load, revise
-from weaklink.api.options import EngineOptions, Options, Source, mission_time, split_options
+from weaklink.api.options import EngineOptions, Options, Source, Time, mission_time, split_options
 from weaklink.api.requirements import target_chance
 from weaklink.api.revisions import designs
 from weaklink.engine.limits import Limits
@@ -79,7 +79,7 @@ class Optimum(AtOneTime):
 
 def optimize(
     model: Source,
-    time: float | None = None,
+    time: Time | None = None,
     *,
     budget: Mapping[str, float | str] | None = None,
     reliability: float | str | None = None,
@@ -117,7 +117,7 @@ def optimize(
         raise InputError("--name, --message and --author describe a revision; give --commit too.")
     loading, engine = split_options(options)
     loaded = load(model, **loading)
-    when = mission_time(time, loaded.mission_time)
+    when = mission_time(time, loaded)
     space = space_of(loaded, max_copies and int(max_copies))
     is_priced = pareto or target is not None
     resources = [r for r in RESOURCES if r in budgets or (r == "cost" and is_priced)]

@@ -9,9 +9,10 @@ from numbers import Real
 from typing import Unpack
 
 from weaklink.api.analysers import prepare
-from weaklink.api.options import Options, Source
+from weaklink.api.options import Options, Source, Time, quantity
 from weaklink.api.requirements import target_chance
 from weaklink.errors import InputError, warn
+from weaklink.model.design import Model
 from weaklink.model.formula import ARITHMETIC
 from weaklink.numerics.control import ROUNDING, TOLERANCE
 from weaklink.studies.solve.threshold import GapError, Search
@@ -51,9 +52,9 @@ def solve(
     *,
     reliability: float | str | None = None,
     failure_probability: float | str | None = None,
-    mttf: float | None = None,
-    range: tuple[float, float] | None = None,
-    time: float | None = None,
+    mttf: Time | None = None,
+    range: tuple[Time, Time] | None = None,
+    time: Time | None = None,
     **options: Unpack[Options],
 ) -> Solution:
     """The value of `name` at which the system just meets one target.
@@ -65,9 +66,9 @@ def solve(
     >>> solve(pump, "pump.copies", reliability="99.9%").value
     3
     """
-    measure, wanted, target = _check_target(reliability, failure_probability, mttf)
-    within = _check_range(range)
     base, mission = prepare(model, time, options, as_a_whole=True)
+    mttf = quantity(mttf, "target mean life", "time", base.model)
+    measure, wanted, target = _check_target(reliability, failure_probability, mttf)
     if takes_names(name):
         raise InputError(
             f"{base.model.source}: {name} is no number. `weaklink optimize` picks one."
@@ -76,7 +77,8 @@ def solve(
     if unknown.is_time and (mttf is not None or time is not None):
         cause = "--time would fix it" if mttf is None else "the mean life does not depend on it"
         raise InputError(f"{source}: --for {name} varies the mission time, and {cause}.")
-    trials = Trials(base, unknown, target, time)
+    within = _check_range(range, unknown, base.model)
+    trials = Trials(base, unknown, target, None if time is None else mission)
     with base.job:
         trials.check(mission)
         axis = unknown.axis(within, base.system.logic.is_monotone())
@@ -144,11 +146,11 @@ def _check_target(reliability: object, failure: object, mttf: object) -> tuple[s
     return measure, given, Level(other, given) if failure is None else Level(given, other)
 
 
-def _check_range(ends: object) -> tuple[float, float] | None:
+def _check_range(ends: object, unknown: Unknown, model: Model) -> tuple[float, float] | None:
     if ends is None:
         return None
-    if isinstance(ends, Sequence) and len(ends) == 2 and all(isinstance(x, Real) for x in ends):
-        low, high = map(float, ends)
-        if -math.inf < low < high < math.inf:
-            return low, high
+    if isinstance(ends, Sequence) and len(ends) == 2:
+        low, high = (quantity(end, "end of the range", unknown.dimension, model) for end in ends)
+        if all(isinstance(x, Real) for x in (low, high)) and -math.inf < low < high < math.inf:
+            return float(low), float(high)
     raise InputError(f"the range is {ends!r}; it must be a finite number and then a greater one.")

@@ -18,6 +18,8 @@ from weaklink.model.fields import (
     NAME_FIELDS,
     PROBABILITY,
     TEXT_FIELDS,
+    Dimension,
+    dimension_of,
 )
 from weaklink.model.overrides import apply_overrides
 from weaklink.model.parameters import Parameters
@@ -57,6 +59,12 @@ class Unknown:
             )
         if not self.is_time:
             self._look_up()
+
+    @property
+    def dimension(self) -> Dimension | None:
+        """What it measures; None for a parameter that no field shows that of."""
+        own = (dimension_of(path) for _, path in self._fields)
+        return "time" if self.is_time else next(own, None)
 
     def model_at(self, value: float) -> Model:
         """Raises InputError if the model refuses the value."""
@@ -121,6 +129,7 @@ class Unknown:
     def _find_uses(self, parameter: str) -> None:
         model, word = self._model, re.compile(rf"(?<!\w){re.escape(parameter)}(?!\w)")
         formulas = [*model.parameters.values(), model.mission_formula or ""]
+        formulas += model.structure.demands.values()
         formulas += (
             text for group in model.common_causes.values() for text in group.fields.values()
         )

@@ -88,6 +88,8 @@ class Batch:
             members = [self._parts.get(name) for name in cause.units.values()]
             if self._moved(cause.fields) or any(one != members[0] for one in members):
                 raise UnsuitedError
+        if any(name in self._moving for name in model.structure.demands.values()):
+            raise UnsuitedError
         if any(name in self._parts for part in model.components.values() for name in part.members):
             raise UnsuitedError
         try:
@@ -118,7 +120,7 @@ class Batch:
             if (kind and kind not in _FAMILIES) or any("." in path for path in given):
                 raise UnsuitedError
             allowed = {key: own for way in KINDS[kind].ways for key, own in way.items()} | _AMOUNTS
-            if not moved <= allowed.keys():
+            if not moved <= allowed.keys() - {"capacity"}:  # which is part of the logic
                 raise UnsuitedError
             fields = {
                 key: (parse(given[key], self.model.parameters), own)

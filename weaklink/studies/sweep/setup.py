@@ -19,11 +19,13 @@ from weaklink.formats.syntax.document import compose, data_events
 from weaklink.formats.text import read_text
 from weaklink.lives.base import Fixed
 from weaklink.model.build import build
+from weaklink.model.conversion import convert_units
 from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
-from weaklink.model.draft import Draft
+from weaklink.model.draft import Draft, Faults
 from weaklink.model.formula import number_in
 from weaklink.model.overrides import apply_overrides
+from weaklink.model.units import HOUR, ratio
 from weaklink.storage.studies import Snapshot
 from weaklink.studies.sweep.array_formula import formula_over, moving_parameters
 from weaklink.studies.sweep.definition import TIME, Study, Subject, operation_of, takes_names
@@ -42,22 +44,30 @@ def prepare_study(
     else:
         source = os.fspath(given)
         root = read_document(read_text(source), source, source.lower().endswith(".json"))
-    file, folder = read_study(root, source, Path(source).stem), Path(source).parent
-    study, faults = file.study, file.faults
-    more = [_beside(folder, name) for name in file.loading["with_files"]]
-    sources = list(models) or [_beside(folder, name) for name in file.models]
-    if not sources:
-        faults.add(source, "the study needs a 'model': a file, a stored revision, or a list.")
-    subjects, loaded = [], []
-    for one in sources:
+    folder, loaded = Path(source).parent, list[Model]()
+
+    def load_models(names: list[str], loading: dict[str, Any], faults: Faults) -> str:
+        more = [_beside(folder, name) for name in loading["with_files"]]
+        if not (sources := list(models) or [_beside(folder, name) for name in names]):
+            faults.add(source, "the study needs a 'model': a file, a stored revision, or a list.")
+        for one in sources:
+            try:
+                loaded.append(load(one, db=db, **{**loading, "with_files": more}))
+            except WeaklinkError as error:
+                faults.messages += str(error).split("\n")
+        return min((model.time_unit for model in loaded), default=HOUR)
+
+    file = read_study(root, source, Path(source).stem, load_models)
+    study, faults, subjects = file.study, file.faults, []
+    for model in loaded:
         try:
-            loaded.append(load(one, db=db, **{**file.loading, "with_files": more}))
-            subjects.append(_subject(loaded[-1], file, source))
+            subjects.append(_subject(model, file, source))
         except WeaklinkError as error:
             faults.messages += str(error).split("\n")
     faults.raise_any()
     study = replace(study, subjects=_told_apart(subjects))
-    if len(units := sorted({subject.time_unit for subject in subjects} - {""})) > 1:
+    units = sorted({subject.time_unit for subject in subjects} - {""})
+    if any(ratio(unit, units[0]) != 1 for unit in units):
         faults.add(source, f"its models have different time units ({', '.join(units)}).")
     if study.samples and not any(map(study.inputs, subjects)):
         faults.add(source, "it has 'samples' but nothing to draw. Name the inputs under 'sample'.")
@@ -151,6 +161,15 @@ def _check_names(model: Model, file: StudyFile, firsts: dict[str, str]) -> None:
             file.faults.add(file.places[name], f"{name!r} cannot vary in {model.source}: {cause}")
         else:
             known[name] = text
+    for name, text in file.with_units:  # the model knows whether it takes a time or a rate there
+        if name in known and model.time_unit:
+            apply_overrides(trial := Draft.of(model), {name: text})
+            convert_units(trial)
+            for message in trial.faults.messages:
+                file.faults.add(
+                    file.places[name],
+                    message.removeprefix(f"{model.source}: ").removeprefix(f"--set {name}: "),
+                )
     with suppress(InputError):  # values that the model refuses are recorded with their points
         for message in build(draft).warnings:
             if message not in model.warnings and "no effect" in message:

@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from weaklink.api.options import FilePath, check_limit
+from weaklink.api.operations import MEASURES
+from weaklink.api.options import FilePath, check_limit, quantity
 from weaklink.api.revisions.designs import stamp
 from weaklink.errors import InputError, some, suggestion
 from weaklink.model.design import natural_key
+from weaklink.model.fields import dimension_of
 from weaklink.model.formula import number_in
 from weaklink.storage import studies
 from weaklink.storage.location import locate
@@ -163,6 +165,12 @@ class _Condition(NamedTuple):
             table.columns(np.arange(1), [name])[name].dtype == object,
         )
         number = Decimal(given) if given in ("inf", "-inf") else number
+        if number is None and not is_text:
+            dimension = MEASURES[name].dimension if name in MEASURES else dimension_of(name) or None
+            value = quantity(
+                given, f"bound on {name}", dimension, table.results.study.time_unit or ""
+            )
+            number = None if isinstance(value, str) else Decimal(value)
         if is_text and relation[0] in "<>":
             raise InputError(f"the condition {text!r} orders {name!r}, which is text. Use = or !=.")
         if number is None and not is_text:

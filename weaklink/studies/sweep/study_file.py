@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from weaklink.api.operations import MEASURED_BY, MEASURES
 from weaklink.errors import InputError, warn
@@ -18,8 +19,10 @@ from weaklink.model.design import can_refer_by
 from weaklink.model.draft import Draft, Faults
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, Range
 from weaklink.model.formula import is_number, number_in
+from weaklink.model.functions import FormulaError
 from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
 from weaklink.model.slips import number_slip
+from weaklink.model.units import in_unit, spelt, split_quantity
 from weaklink.studies.sweep.definition import TIME, Distribution, Study, takes_names
 
 MAX_AXIS = 100_000
@@ -27,11 +30,11 @@ _MAX_AXES = 1_000_000  # their values together
 _MAX_MODELS = 10_000
 _COUNTS = (".copies", ".need")
 
-_TEXT_OPTIONS = ("top", EDGE_RELIABILITY, NODE_RELIABILITY)
+_TEXT_OPTIONS = ("top", "names", EDGE_RELIABILITY, NODE_RELIABILITY)
 _KEYS = (
     *("name", "description", "model", "time", "vary", "sample", "samples", "seed", "deviates"),
     *("measures", "age", "target", "between", "units", "suspended"),
-    *("set", "with", "terminals", "directed", *_TEXT_OPTIONS),
+    *("set", "with", "column", "terminals", "directed", "undirected", *_TEXT_OPTIONS),
 )
 _LIKE_A_NUMBER = re.compile(r"[^\w(]?[0-9][^*/(`\u00d7\u00b7\u00f7]*")
 _WHOLE = Range(lambda x: 0 <= x < 2**63 and x == int(x), "a whole number, 0 or more")
@@ -39,6 +42,7 @@ _COUNT = Range(lambda x: x >= 1 and x == int(x), "a whole number, 1 or more")
 _POINTS = Range(lambda x: 2 <= x <= MAX_AXIS and x == int(x), f"from 2 to {MAX_AXIS:,}")
 _TARGET = Range(lambda x: 0 < x < 1, "a reliability between 0 and 1")
 _FACTOR = Range(lambda x: x >= 1, "1 or more")
+_IN_ITS_UNIT = ("low", "mode", "high", "mean", "median", "std", "scale")
 _FORMS: dict[str, tuple[dict[str, Range], ...]] = {
     "uniform": ({"low": ANY, "high": ANY},),
     "triangular": ({"low": ANY, "mode": ANY, "high": ANY},),
@@ -55,14 +59,17 @@ _FORMS: dict[str, tuple[dict[str, Range], ...]] = {
 
 class StudyFile(NamedTuple):
     study: Study  # with no subjects yet
-    models: list[str]
-    loading: dict[str, Any]  # the arguments of `load`
+    with_units: list[tuple[str, str]]  # for each name, a value of each dimension, as it is written
     deviates: bool
     places: dict[str, str]  # of each name that varies or is drawn
     faults: Faults
 
 
-def read_study(root: Node, source: str, default_name: str) -> StudyFile:
+# Loads the named models with these arguments of `load`, and gives their unit of time.
+Loader: TypeAlias = Callable[[list[str], dict[str, Any], Faults], str]
+
+
+def read_study(root: Node, source: str, default_name: str, load_models: Loader) -> StudyFile:
     """The faults are left for the caller, who can add those that need the models."""
     if not isinstance(root.value, dict):
         raise InputError(
@@ -72,7 +79,7 @@ def read_study(root: Node, source: str, default_name: str) -> StudyFile:
     reader = _Reader(source)
     if isinstance(root, Document):
         reader.faults.messages += root.faults.messages
-    return reader.read(root, root.value, default_name)
+    return reader.read(root, root.value, default_name, load_models)
 
 
 class _Reader(Reader):
@@ -80,10 +87,23 @@ class _Reader(Reader):
         super().__init__(Draft(source, ""))
         self.source, self.faults = source, self.draft.faults
         self.values = 0  # of the axes so far
+        self.time_unit = ""
+        self.with_units: dict[tuple[str, str], str] = {}
 
-    def read(self, root: Node, given: dict[str, Node], default_name: str) -> StudyFile:
+    def read(
+        self, root: Node, given: dict[str, Node], default_name: str, load_models: Loader
+    ) -> StudyFile:
         self.known_entries(given, _KEYS, "the study")
         vary, sample = (self.mapping(given.get(key), repr(key)) for key in ("vary", "sample"))
+        # A graph file has these parameters only if it is read with a value for them.
+        defaults = {
+            key: "1" for key in (EDGE_RELIABILITY, NODE_RELIABILITY) if key in vary | sample
+        }
+        models = self.texts(given.get("model"), "'model'")
+        if len(models) > _MAX_MODELS:
+            self.fault(given["model"], f"there are over {_MAX_MODELS:,} models, which is the most.")
+            self.faults.raise_any()
+        self.time_unit = load_models(models, defaults | self.loading(given), self.faults)
         time = given.get("time")
         if time and TIME in vary | sample:
             self.fault(time, "the time is both fixed and varied.")
@@ -95,12 +115,12 @@ class _Reader(Reader):
             self.fault(given["sample"], "'sample' needs 'samples', the number of draws.")
         samples = self.number(given.get("samples"), "'samples'", _COUNT)
         age, target, units = (
-            self.real(given.get(key), repr(key), allowed)
+            self.real(given.get(key), repr(key), allowed, TIME if key == "age" else "")
             for key, allowed in (("age", NOT_NEGATIVE), ("target", _TARGET), ("units", POSITIVE))
         )
         study = Study(
             name=self.name(given.get("name") or Node(default_name, root.line)),
-            time=self.real(time, "the time", NOT_NEGATIVE),
+            time=self.real(time, "the time", NOT_NEGATIVE, TIME),
             vary={name: self.axis(node, name) for name, node in vary.items()},
             sample={n: found for n, node in sample.items() if (found := self.drawn(node, n))},
             samples=None if samples is None else int(samples),
@@ -112,18 +132,9 @@ class _Reader(Reader):
             units=units,
             suspended=self.truth(given, "suspended", default=False),
         )
-        # A graph file has these parameters only if it is read with a value for them.
-        defaults = {
-            key: "1" for key in (EDGE_RELIABILITY, NODE_RELIABILITY) if key in vary | sample
-        }
-        models = self.texts(given.get("model"), "'model'")
-        if len(models) > _MAX_MODELS:
-            self.fault(given["model"], f"there are over {_MAX_MODELS:,} models, which is the most.")
-            self.faults.raise_any()
         return StudyFile(
             study,
-            models,
-            defaults | self.loading(given),
+            [(name, text) for (name, _), text in self.with_units.items()],
             self.truth(given, "deviates", default=True),
             {name: self.place(node) for name, node in (vary | sample).items()},
             self.faults,
@@ -141,10 +152,25 @@ class _Reader(Reader):
         items = node.value if isinstance(node.value, list) and node.value else [node]
         return [text for item in items if (text := self.text(item, f"each of {label}"))]
 
-    def number(self, node: Node | None, label: str, allowed: Range) -> Decimal | None:
+    def converted(self, node: Node, text: str, name: str) -> str:
+        """A value of what is named, as a bare number in the models' unit if it has a unit."""
+        if not name or takes_names(name) or not (found := split_quantity(text, self.time_unit)):
+            return text
+        self.with_units.setdefault((name, found[1].dimension), text)
+        try:
+            value = in_unit(text, "time" if name == TIME else None, self.time_unit)
+        except FormulaError as error:
+            self.fault(node, f"{name!r} has the value {text!r}: {error}.")
+            value = None
+        return spelt(found[0] if value is None else value)
+
+    def number(
+        self, node: Node | None, label: str, allowed: Range, name: str = ""
+    ) -> Decimal | None:
+        """With the `name` of what it is a value of, it may have a unit."""
         if node is None or not (text := self.text(node, label)):
             return None
-        value = number_in(text)
+        value = number_in(self.converted(node, text, name))
         if value is None or not allowed.holds(value):
             slip = number_slip(text) if value is None else ""
             wanted = f"{allowed.wording or 'a number'}{slip and f' ({slip})'}"
@@ -152,8 +178,8 @@ class _Reader(Reader):
             return None
         return value
 
-    def real(self, node: Node | None, label: str, allowed: Range) -> float | None:
-        value = self.number(node, label, allowed)
+    def real(self, node: Node | None, label: str, allowed: Range, name: str = "") -> float | None:
+        value = self.number(node, label, allowed, name)
         return None if value is None else float(value)
 
     def truth(self, given: dict[str, Node], key: str, *, default: bool) -> bool:
@@ -185,7 +211,10 @@ class _Reader(Reader):
             if "units" in given:
                 self.fault(given["units"], "'units' needs 'between'.")
             return None
-        ends = [number_in(text) for text in self.texts(given["between"], "'between'")]
+        ends = [
+            number_in(self.converted(given["between"], text, TIME))
+            for text in self.texts(given["between"], "'between'")
+        ]
         known = [float(end) for end in ends if end is not None]
         if not (len(ends) == len(known) == 2 and 0 <= known[0] < known[1]):
             cause = "'between' must be two rising times, as in [0, 100], each with no comma."
@@ -202,14 +231,19 @@ class _Reader(Reader):
             "with_files": self.texts(given.get("with"), "'with'"),
             "terminals": [] if is_all else terminals,
             "all_terminals": is_all,
-            "directed": self.truth(given, "directed", default=False),
+            **{key: self.truth(given, key, default=False) for key in ("directed", "undirected")},
+            "column": {
+                field: self.texts(node, repr(field))
+                for field, node in self.mapping(given.get("column"), "'column'").items()
+            },
         }
 
     def axis(self, node: Node, name: str) -> list[str]:
         if isinstance(node.value, dict):
             values = self.steps(node, node.value, name)
         else:
-            values = self.texts(node, f"the values of {name!r}")
+            texts = self.texts(node, f"the values of {name!r}")
+            values = [self.converted(node, text, name) for text in texts]
             if not (takes_names(name) or self.are_as_meant(node, name)):
                 return values[:1]
         self.values += len(values)
@@ -242,7 +276,8 @@ class _Reader(Reader):
             if is_number(text):
                 slip = "it is out of range" * (number_in(text) is None)
             else:
-                slip = number_slip(text) if _LIKE_A_NUMBER.fullmatch(text) else ""
+                is_odd = _LIKE_A_NUMBER.fullmatch(text) and not split_quantity(text, self.time_unit)
+                slip = number_slip(text) if is_odd else ""
             if slip:
                 self.fault(item, f"{name!r} has the value {text!r}: {slip}.")
         return len(faults) == before
@@ -253,9 +288,16 @@ class _Reader(Reader):
         if scale not in ("linear", "log"):
             self.fault(given["scale"], f"the scale is {scale!r}; it must be linear or log.")
         allowed = POSITIVE if scale == "log" else ANY
-        first, last = (self.number(given.get(key), repr(key), allowed) for key in ("from", "to"))
+        first, last = (
+            self.number(given.get(key), repr(key), allowed, name) for key in ("from", "to")
+        )
         points = self.number(given.get("points"), "'points'", _POINTS)
-        is_whole = scale == "linear" and all(x is not None and x == int(x) for x in (first, last))
+        has_unit = any(own == name for own, _ in self.with_units)  # and so no step of its own
+        is_whole = (
+            scale == "linear"
+            and not has_unit
+            and all(x is not None and x == int(x) for x in (first, last))
+        )
         if not given.keys() >= {"from", "to"} or not (is_whole or "points" in given):
             self.fault(node, f"the range of {name!r} needs 'from', 'to' and 'points'.")
         if first is None or last is None or (points is None and not is_whole):
@@ -283,7 +325,12 @@ class _Reader(Reader):
             ways = ", or ".join(" and ".join(form) for form in _FORMS[kind])
             self.fault(node, f"the {kind} distribution of {name!r} takes {ways}.")
             return None
-        found = [self.real(given[key], f"the {key} of {name!r}", own) for key, own in form.items()]
+        found = [
+            self.real(
+                given[key], f"the {key} of {name!r}", own, name if key in _IN_ITS_UNIT else ""
+            )
+            for key, own in form.items()
+        ]
         values = [value for value in found if value is not None]
         if len(values) < len(form):
             return None

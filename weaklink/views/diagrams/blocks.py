@@ -24,7 +24,7 @@ from weaklink.views.diagrams.scene import (
     polygon,
     text_width,
 )
-from weaklink.views.diagrams.symbols import is_in_series
+from weaklink.views.diagrams.symbols import is_in_series, votes_of
 
 _WIDTHS = (72, 150)
 _WIRE, _GAP, _CAPTION = 18, 16, 9.5
@@ -65,10 +65,10 @@ class BlockLayout:
             if is_in_series(gate):
                 block = _series(self._in_series(item))
             else:
-                votes = f"{gate.threshold}/{len(gate.inputs)}" * (gate.operator == "at_least")
+                votes = votes_of(gate)
                 block = _parallel([self._block(inner) for inner in item.inputs], votes)
             is_plain = is_in_series(gate) and not card.mark
-            return block if is_plain or not captioned else _captioned(block, card)
+            return block if is_plain or not (captioned or gate.demand) else _captioned(block, card)
         if isinstance(item.source, str) and item.mark != REMOVED:
             part = labels.model.components[item.source]
             if 1 < part.units <= _MOST_COPIES:

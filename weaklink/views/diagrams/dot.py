@@ -11,7 +11,7 @@ from weaklink.views.diagrams.graph import graph_of
 from weaklink.views.diagrams.labels import Labels
 from weaklink.views.diagrams.marks import REMOVED
 from weaklink.views.diagrams.outline import Item
-from weaklink.views.diagrams.symbols import is_in_series
+from weaklink.views.diagrams.symbols import is_in_series, votes_of
 from weaklink.views.layout import plain
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
@@ -106,7 +106,8 @@ class _Blocks:
         if is_in_series(gate):
             self._lines += [f"{a[1]} -> {b[0]}" for a, b in pairwise(inner)]
             return inner[0][0], inner[-1][1]
-        votes = f'label="{gate.threshold}/{len(gate.inputs)}", shape=circle, margin=0'
+        need = f" ≥ {self._labels.demand(gate)}" if gate.demand else ""
+        votes = f'label="{votes_of(gate)}{need}", shape=circle, margin=0'
         start, end = self._joint(), self._node(votes) if gate.threshold else self._joint()
         for first, last in inner:
             self._lines += [f"{start} -> {first}", f"{last} -> {end}"]

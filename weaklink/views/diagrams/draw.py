@@ -6,16 +6,17 @@ import math
 from numbers import Integral
 from typing import Literal, Unpack
 
-from weaklink.api.loading import load, load_to_compare
+from weaklink.api.loading import load_for, load_to_compare
 from weaklink.api.options import (
     EngineOptions,
     FilePath,
     Options,
     Source,
+    Time,
     mission_time,
     split_options,
 )
-from weaklink.api.revisions.summaries import common_unit
+from weaklink.api.revisions.common_unit import CommonUnit
 from weaklink.api.saving import Written, format_of, save
 from weaklink.engine.measures.reliability import Analysis
 from weaklink.errors import InputError, warn
@@ -33,7 +34,7 @@ _FORMATS = ("svg", "png", "pdf", "dot", "gv")
 def draw(
     model: Source,
     output: FilePath,
-    time: float | None = None,
+    time: Time | None = None,
     *,
     depth: int | Literal["all"] | None = None,
     against: Source | None = None,
@@ -53,18 +54,18 @@ def draw(
 def drawn(
     model: Source,
     form: str,
-    time: float | None,
+    time: Time | None,
     depth: object,
     against: Source | None,
     numbers: bool,
     options: Options,
 ) -> bytes:
     levels, (loading, engine) = _levels(depth), split_options(options)
-    loaded = load(model, **loading)
+    loaded = load_for("draw", model, loading)
     if levels is not None and isinstance(loaded.structure, Network):
         raise InputError(f"{loaded.source}: --depth is for trees and block diagrams, not networks.")
     before = None if against is None else load_to_compare(against, loading)
-    time = mission_time(time, loaded.mission_time)
+    time = mission_time(time, loaded)
     labels = labels_of(loaded, before, time, engine if numbers else None)
     roots = sheets.outlines(labels, levels, sheets.SCREEN)
     above = heading(labels, time, changes_made(loading))
@@ -99,9 +100,15 @@ def labels_of(
     numbers = None if engine is None else PictureNumbers(model, time, engine, analysis, has_diagram)
     if before is None:
         return Labels(model, numbers, numbers.weakest() if numbers else ())
-    common_unit([before.time_unit, model.time_unit], "the models", "Draw each by itself.")
-    earlier = None if engine is None else PictureNumbers(before, time, engine)
-    return Labels(model, numbers, marks=Marks(before, model), earlier=earlier)
+    unit = CommonUnit([before.time_unit, model.time_unit], "the models", "Draw each by itself.")
+    earlier = (
+        None
+        if engine is None
+        else PictureNumbers(before, unit.own_time(time, before.time_unit), engine)
+    )
+    return Labels(
+        model, numbers, marks=Marks(*map(unit.as_written_in_it, (before, model))), earlier=earlier
+    )
 
 
 def _levels(depth: object) -> float | None:

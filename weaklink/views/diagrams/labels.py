@@ -7,7 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from weaklink.model.demand import supplying
 from weaklink.model.design import Gate, Model, Structure
+from weaklink.model.parameters import Parameters
 from weaklink.views.diagrams.cards import WEAK, Card
 from weaklink.views.diagrams.marks import REMOVED, WITHIN, Marks
 from weaklink.views.diagrams.outline import Item, Outliner
@@ -36,6 +38,7 @@ class Labels:
         self.marks, self.earlier = marks, earlier
         structure = model.structure
         self.is_tree = isinstance(structure, Structure) and not structure.describes_success
+        self._supplying = supplying(model)
         self._causes = {
             part: name
             for name, cause in model.common_causes.items()
@@ -99,12 +102,19 @@ class Labels:
             values = self.values(source)
             return Card(str(source), notes, values, WEAK if ranks else mark, ranks, copies)
         notes = (*filter(None, [gate.description]), *details)
+        if gate.demand:
+            notes = (f"demand {self.demand(gate)}", *notes)
         is_hidden = bool(gate.inputs) and source not in self.outliner.sheets
         if is_hidden and self.marks and source in self.outliner.leads:
             mark = mark or WITHIN
         if gate.inputs and not item.inputs and (is_hidden or not gate.name):
             notes += (self._summary(gate, item),)
         return Card(gate.name or "", notes, self.values(source), mark, ranks if is_hidden else ())
+
+    def demand(self, block: Gate) -> str:
+        """A demand block's demand; nothing for one that is no longer in the model."""
+        value = Parameters.of(self.model).values.get(block.demand)
+        return "" if value is None else f"{float(value):.12g}"
 
     def unit_cards(self, item: Item) -> list[Card]:
         """A card for each copy of a component."""
@@ -139,6 +149,8 @@ class Labels:
         part = self.model.components[name]
         if description := part.fields.get("description"):
             yield description
+        if name in self._supplying:
+            yield f"capacity {float(part.amounts['capacity']):.12g}"
         yield from self._shared_notes(name)
         if members := [m for m in part.members if m != part.fields.get("switch")]:
             is_standby = any(field.startswith("standby") for field in part.fields)
@@ -150,8 +162,10 @@ class Labels:
         part = self.model.components[name]
         if part.units > 1 and self.is_tree:
             yield f"{part.units - part.need + 1:,} of {part.units:,} fail"
-        elif part.units > 1:
+        elif part.need > 1 or (part.units > 1 and name not in self._supplying):
             yield f"{part.need:,} of {part.units:,} needed"
+        elif part.units > 1:
+            yield f"each of {part.units:,}"
 
     def _summary(self, gate: Gate, item: Item) -> str:
         operator = {"at_least": f"at least {gate.threshold}", "same": "one"}.get(

@@ -51,9 +51,16 @@ def gate_symbol(gate: Gate) -> list[Shape | Text]:
     raise _no_symbol(gate)
 
 
+def votes_of(block: Gate) -> str:
+    """What stands in the circle where a block's inputs meet; nothing if any one is enough."""
+    return (
+        "Σ" if block.demand else f"{block.threshold}/{len(block.inputs)}" if block.threshold else ""
+    )
+
+
 def is_in_series(block: Gate) -> bool:
     """Whether a block's inputs are drawn in a row, rather than side by side."""
-    if block.operator not in ("series", "same", "parallel", "at_least"):
+    if block.operator not in ("series", "same", "parallel", "at_least", "demand"):
         raise _no_symbol(block)
     return block.operator in ("series", "same")
 

@@ -18,6 +18,7 @@ from weaklink.api.options import (
     ModelOptions,
     Options,
     Source,
+    Time,
     mission_time,
     split_options,
 )
@@ -44,7 +45,7 @@ class Report(Written):
 def report(
     model: Source,
     output: FilePath,
-    time: float | None = None,
+    time: Time | None = None,
     *,
     against: Source | None = None,
     require: Sequence[str] = (),
@@ -64,7 +65,7 @@ def report(
 
 def review_content(
     source: Source,
-    time: float | None,
+    time: Time | None,
     against: Source | None,
     require: Sequence[str],
     limit: int,
@@ -78,7 +79,7 @@ def review_content(
     loading, engine = split_options(options)
     with listening(quietly=True) as heard:
         model = load(source, **loading)
-        time = mission_time(time, model.mission_time)
+        time = mission_time(time, model)
         review = Review(model, time, limit, engine)
         verdicts = review.verdicts(requirements)
         before = _earlier(review, against, loading)

@@ -25,6 +25,7 @@ from weaklink.engine.measures.sets import MinimalSets
 from weaklink.engine.solvers.interface import WithDiagram
 from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
 from weaklink.errors import InputError, LimitError, cause_of
+from weaklink.lives.base import Available
 from weaklink.model.design import Model
 from weaklink.storage.location import locate
 from weaklink.views.plots.smooth_curve import smooth_curve
@@ -117,7 +118,8 @@ class Review:
 
     @cached_property
     def availability(self) -> Availability | None:
-        if all(self.model.components[name].mttr is None for name in self.model.parts):
+        parts = (self.model.components[name] for name in self.model.parts)
+        if all(part.mttr is None and not isinstance(part.life, Available) for part in parts):
             return None
         return self._attempt(
             "availability", lambda: availability(self.model, self.time, **self._engine)

@@ -9,17 +9,10 @@ from typing import TYPE_CHECKING, Any
 from weaklink.engine.defaults import ELIMINATION, RECURSION
 from weaklink.engine.measures.reliability import Analysis
 from weaklink.errors import warn
+from weaklink.lives.partial import UNKNOWN
 from weaklink.model.design import Model, natural_key
 from weaklink.views import data
-from weaklink.views.frame import (
-    ages,
-    at_time,
-    heading,
-    method,
-    precision,
-    repair_rows,
-    verdict_rows,
-)
+from weaklink.views.frame import at_time, heading, method, precision, repair_rows, verdict_rows
 from weaklink.views.layout import section, table
 from weaklink.views.numbers import amount, count, number, probability, rate
 
@@ -50,7 +43,7 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
                 "from then",
             ),
         )
-    if ages(model):
+    if model.ages:
         undefined = "hazard" in result.left_out and f"undefined, as {result.left_out['hazard']}"
         rows.append(("Hazard rate", undefined or rate(result.hazard, result.time_unit)))
     totals = (("Cost", result.cost), ("Weight", result.weight))
@@ -77,7 +70,7 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
         yield from section("", ("Order", "Sets"), order_rows(result.by_order), right=(0, 1))
     if not result.sets:
         return
-    unranked = result.sets[0].probability is None or (result.time is None and ages(model))
+    unranked = result.sets[0].probability is None or (result.time is None and model.ages)
     first = "smallest" if unranked else "most probable"
     yield ""
     if result.complete:
@@ -95,7 +88,8 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     if isinstance(result.sets, list) and len(result.sets) <= _MAX_SETS_WITH_LEGEND:
         yield from _legend(model, {unit for found in result.sets for unit in found.components})
     yield from precision(result.tolerance)
-    if unranked and result.time is None:
+    has_numbers = all(part.life is not UNKNOWN for part in model.components.values())
+    if unranked and result.time is None and has_numbers:
         yield ""
         yield "Give --time T to rank the sets by probability."
 

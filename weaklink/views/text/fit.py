@@ -9,9 +9,9 @@ from typing import Any
 from weaklink.errors import warn
 from weaklink.fitting import LIVES
 from weaklink.fitting.fit import Fit, FittedLife
-from weaklink.views.data import csv_records, record
+from weaklink.views.data import columns, csv_lines, record
 from weaklink.views.frame import omissions
-from weaklink.views.layout import bold, section, table
+from weaklink.views.layout import bold, section
 from weaklink.views.numbers import count, number
 
 _CLOSE_AIC = 2
@@ -22,27 +22,43 @@ def fit_table(source: str, result: Fit) -> Iterator[str]:
     if len(result.ranking) > 1:
         yield from _ranking(result)
     yield from omissions(result.left_out)
-    yield ""
-    yield f"The {result.life} life, with {result.confidence * 100:g}% confidence intervals:"
-    yield ""
-    digits = _digits(result)
-    rows = [
-        [name, *(number(x, digits[name]) for x in (getattr(result, name), ends.lower, ends.upper))]
-        for name, ends in result.intervals.items()
+    digits, rows = _digits(result), []
+    for name, ends in result.intervals.items():
+        value, *bounds = (
+            number(x, digits.get(name, 6)) for x in (getattr(result, name), ends.lower, ends.upper)
+        )
+        rows.append([name, value, *(["(held)", ""] if name in result.fixed else bounds)])
+    for key, own in result.b_lives.items():
+        rows.append(
+            [f"B{key} life", *(number(x, digits["mttf"]) for x in (own.time, own.lower, own.upper))]
+        )
+    title = f"The {result.life} life, with {result.confidence * 100:g}% confidence intervals:"
+    yield from section(title, ("Field", "Estimate", "Lower", "Upper"), rows)
+    sides = "two-sided; " if result.failures else ""
+    notes = [
+        ("Log-likelihood", f"{result.log_likelihood:.3f}"),
+        ("Intervals", sides + result.interval_method),
     ]
-    yield from table(("Field", "Estimate", "Lower", "Upper"), rows)
-    yield from section(
-        "",
-        (),
-        [
-            ("Log-likelihood", f"{result.log_likelihood:.3f}"),
-            ("Intervals", f"two-sided; {result.interval_method}"),
-        ],
-    )
-    yield ""
-    yield "For a component of a model with the same unit of time:"
-    yield ""
-    yield f"  {{life: {result.life}, {_fields(result)}}}"
+    if result.time_unit:
+        notes.append(("Unit of time", result.time_unit))
+    fields = f"life: {result.life}, {_fields(result)}"
+    if (share := result.defective_share) is not None:
+        notes.append(
+            ("Defectives", "the life and its mttf are theirs alone; a B-life is of all units")
+        )
+        part = number(share)
+        fields = (
+            f"life: mixture, of: [{{share: {part}, {fields}}}, "
+            f"{{share: 1 - {part}, reliability: 1}}]"
+        )
+    yield from section("", (), notes)
+    if result.failures:
+        yield from (
+            "",
+            "For a component of a model with the same unit of time:",
+            "",
+            f"  {{{fields}}}",
+        )
 
 
 def fit_record(result: Fit) -> dict[str, Any]:
@@ -101,6 +117,8 @@ def _digits(fitted: FittedLife) -> dict[str, int]:
 
 
 def fit_csv(result: Fit) -> Iterator[str]:
-    yield from csv_records(result, "ranking")
+    without = ("defective_share",) if result.defective_share is None else ()
+    rows = (record(entry, without).values() for entry in result.ranking)
+    yield from csv_lines(columns(result.ranking[0], without), rows)
     for name, reason in result.left_out.items():
         warn(f"the {name} life is left out: {reason}.")

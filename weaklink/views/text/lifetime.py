@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from weaklink.errors import warn
 from weaklink.model.design import Model
+from weaklink.model.units import HOUR, ratio
 from weaklink.views.data import csv_lines, csv_records
 from weaklink.views.frame import (
     at_time,
@@ -125,7 +126,9 @@ def availability_table(
         if up is not None:
             rows.append((f"Availability{when}", probability(up, down)))
             rows.append((f"Unavailability{when}", probability(down, up)))
-    if result.steady_state is not None:
+    if result.downtime_per_year is not None:
+        rows.append(("Downtime a year", _downtime(result.downtime_per_year, unit or HOUR)))
+    if result.failure_frequency is not None:
         rows.append(("Failure frequency", rate(result.failure_frequency, unit)))
         rows.append(("Mean up time", span(result.mean_up_time, unit)))
         rows.append(("Mean down time", span(result.mean_down_time, unit)))
@@ -134,16 +137,32 @@ def availability_table(
     rows += verdict_rows(verdicts)
     yield from heading(model, None)
     yield from table((), rows)
-    causes = {name: row for name, row in result.components.items() if row.failure_frequency}
-    if shown := list(islice(causes.items(), limit)):
-        yield from section(
-            "The outages that each component causes, in the long run:",
-            ("Component", f"Per {unit}" if unit else "Frequency", "Share"),
-            ((name, number(row.failure_frequency), number(row.share, 4)) for name, row in shown),
-        )
+    causes = {
+        n: row
+        for n, row in result.components.items()
+        if row.failure_frequency or row.downtime_share
+    }
+    if shown := dict(islice(causes.items(), limit)):
+        columns = {"Component": list(shown)}
+        if result.failure_frequency is not None:
+            columns[f"Per {unit}" if unit else "Frequency"] = [
+                number(x.failure_frequency) for x in shown.values()
+            ]
+            columns["Share"] = [number(x.share, 4) for x in shown.values()]
+        columns["Share of downtime"] = [number(x.downtime_share, 4) for x in shown.values()]
+        title = "The outages that each component causes, in the long run:"
+        yield from section(title, list(columns), zip(*columns.values(), strict=True))
         if hidden := len(causes) - len(shown):
             yield f"  ... and {count(hidden, 'rarer cause')} (--limit all lists them)"
     yield from omissions(result.left_out)
+
+
+def _downtime(time: float, unit: str) -> str:
+    """In the model's unit, and in the one that people would say it in."""
+    for other, least in (("h", 2), ("min", 2), ("s", 0)):
+        if (value := time * float(ratio(unit, other) or 0)) > least:
+            return span(time, unit) + (f" ({number(value, 3)} {other})" if value != time else "")
+    return span(time, unit)
 
 
 def curve_csv(result: Curve) -> Iterator[str]:

@@ -77,6 +77,8 @@ def bounds_of(analyser: Analyser, time: float | None) -> Bounds:
     """What `bounds` gives. Reaching a limit costs only the stages that had not been done."""
     found: dict[str, Any] = {"engine": analyser.engine, "tolerance": analyser.tolerance}
     left_out: dict[str, str] = {}
+    if time is None and analyser.system.ages:
+        return _without_a_time(analyser)
     try:
         _add_stages(analyser, time, found, left_out)
     except OutOfReach as error:
@@ -95,12 +97,24 @@ def bounds_of(analyser: Analyser, time: float | None) -> Bounds:
     return Bounds(time=time, time_unit=analyser.time_unit, left_out=left_out, **found)
 
 
+def _without_a_time(analyser: Analyser) -> Bounds:
+    """The bound on the mean life, which is the only one that needs no mission time."""
+    with analyser.job:
+        mean_life = or_left_out({}, lambda: _mean_life(analyser))
+    if mean_life is None:
+        raise analyser.no_time()
+    left_out = dict.fromkeys(
+        ("reliability", "guaranteed", *_STRUCTURAL), "a mission time is needed (--time T)"
+    )
+    return Bounds(
+        **analyser.heading(None), tolerance=TOLERANCE, mean_life=mean_life, left_out=left_out
+    )
+
+
 def _add_stages(
     analyser: Analyser, time: float | None, found: dict[str, Any], left_out: dict[str, str]
 ) -> None:
     """Add the result's fields to `found` one stage at a time, the most important first."""
-    if time is None and analyser.system.ages:
-        raise analyser.no_time()
     units, job = analyser.known_chances(time), analyser.job
     with job, job.sparing(_BRACKET_SHARE):
         solved = analyser.solved(WithDiagram if units is None else Probabilities)

@@ -84,7 +84,7 @@ def _substituted(logic: Logic, failed: Mapping[int, bool]) -> Logic:
     builder = LogicBuilder(logic.variables)
     constants = {unit: TRUE if has_failed else FALSE for unit, has_failed in failed.items()}
     variables = [constants.get(unit, 2 * unit + 2) for unit in range(logic.variables)]
-    return builder.finish(builder.copy(logic, variables))
+    return builder.finish(*builder.copy_roots(logic, variables))
 
 
 def _nested(logic: Logic, names: Mapping[int, str], dual: bool) -> str:

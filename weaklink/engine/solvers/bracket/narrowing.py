@@ -8,8 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from weaklink.engine.limits import Job, OutOfReach
-from weaklink.engine.logic import Logic
-from weaklink.engine.logic.connectivity import AnyLogic
+from weaklink.engine.logic.connectivity import AnyLogic, Connectivity
 from weaklink.engine.solvers.bracket.combining import in_turns
 from weaklink.engine.solvers.bracket.ranges import Range
 from weaklink.engine.solvers.bracket.set_lists import list_ranges
@@ -62,7 +61,7 @@ def _error(life: Life) -> float:
         return TOLERANCE
     if isinstance(life, Exponential):
         return _EXPONENTIAL_ERROR
-    return _FIXED_ERROR if type(life) is Fixed else _CLOSED_FORM_ERROR
+    return _FIXED_ERROR if isinstance(life, Fixed) else _CLOSED_FORM_ERROR
 
 
 def narrowing(
@@ -72,7 +71,8 @@ def narrowing(
 
     It may end in MemoryError or at the job's time limit; what it has given by then stands.
     """
-    if isinstance(logic, Logic):
+    if not isinstance(logic, Connectivity):
+        logic = logic.as_logic(job.beat)
         ranges = in_turns(list_ranges(logic, units, job), tree_ranges(logic, units, steps, job))
     else:
         from weaklink.engine.solvers.bracket.networks import network_ranges

@@ -3,7 +3,7 @@
 # the reliability, and `weaklink schema --help` tells how to get help in an editor.
 
 description: A pumping station
-time_unit: h          # a label; nothing is converted
+time_unit: h          # of bare numbers; or write 10 years, 120 FIT
 mission_time: 8760    # the default for --time
 
 # Any number under `components` may be a formula over these. Try --set base_rate=2e-5.

@@ -1,0 +1,100 @@
+"""Models with different units of time, set side by side in the last one's."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Context
+from fractions import Fraction
+
+from weaklink.api.options import ModelOptions, Time, file_names, mission_time
+from weaklink.api.revisions.summaries import Summary
+from weaklink.errors import InputError, warn
+from weaklink.formats.suffixes import is_table
+from weaklink.model.design import Model
+from weaklink.model.fields import dimension_of
+from weaklink.model.formula import number_in
+from weaklink.model.units import ratio, scaled, spelt
+
+_DIGITS = Context(prec=15)  # so that a value that was converted twice equals itself
+
+
+class CommonUnit:
+    """If they do not convert, an error names them as `subject`, and gives the `advice`."""
+
+    def __init__(
+        self,
+        units: Sequence[str],
+        subject: str = "the models",
+        advice: str = "Analyse each by itself.",
+    ) -> None:
+        named = [unit for unit in dict.fromkeys(reversed(units)) if unit]
+        self.name, self._subject = next(iter(named), None), subject
+        ratios = {unit: ratio(unit, named[0]) for unit in named}
+        self._sizes = {unit: size for unit, size in ratios.items() if size and size != 1}
+        if None in ratios.values() or (self._sizes and not all(units)):
+            listed = ", ".join([*sorted(named), *(() if all(units) else ["none"])])
+            raise InputError(
+                f"{subject} have different time units ({listed}), so no one time suits them all. "
+                f"{advice}"
+            )
+        if named and not all(units):
+            warn(f"{subject} with no time_unit are taken to be in {named[0]}.")
+
+    def mission_time(self, time: Time | None, last: Model) -> float | None:
+        return mission_time(time, replace(last, time_unit=self.name or ""))
+
+    def own_time(self, time: float | None, unit: str) -> float | None:
+        """A time of the common unit, in a model's own."""
+        return time and float(Fraction(time) / self._sizes.get(unit, 1))
+
+    def summary(self, summary: Summary, unit: str) -> Summary:
+        """A model's summary in the common unit."""
+        size = float(self._sizes.get(unit, 1))
+        time, mttf, hazard = summary.time, summary.mttf, summary.hazard
+        return replace(
+            summary,
+            time=time and time * size,
+            mttf=mttf and mttf * size,
+            hazard=hazard and hazard / size,
+        )
+
+    def as_written_in_it(self, model: Model) -> Model:
+        """The model with the text of its plain times and rates converted, only for showing."""
+        if not self._sizes:
+            return model
+        size = self._sizes.get(model.time_unit, Fraction(1))
+
+        def converted(path: str, text: str) -> str:
+            exponent, number = {"time": 1, "rate": -1}.get(dimension_of(path)), number_in(text)
+            if number is None or not exponent:
+                return text
+            return spelt(_DIGITS.plus(scaled(number, size**exponent)))
+
+        components = {
+            name: one._replace(fields={path: converted(path, x) for path, x in one.fields.items()})
+            for name, one in model.components.items()
+        }
+        mission = model.mission_formula and converted("time", model.mission_formula)
+        return replace(model, components=components, mission_formula=mission)
+
+    def check_options(self, options: ModelOptions) -> None:
+        """Refuse a bare time or rate, which would mean another in each model."""
+        if not self._sizes:
+            return
+        from weaklink.formats.tables.parts_columns import bare_columns
+
+        bare = [
+            f"--set {name}"
+            for name, value in (options.get("set") or {}).items()
+            if number_in(str(value)) and (dimension_of(name) in ("time", "rate") or "." not in name)
+        ]
+        for path in filter(is_table, file_names(options.get("with_files", ()))):
+            bare += [
+                f"{path}: {heading!r}" for heading in bare_columns(path, options.get("column"))
+            ]
+        if bare:
+            raise InputError(
+                f"{self._subject} have different time units, so a bare number could mean another "
+                f"thing in each ({bare[0]}). Give it with its unit, or analyse each by itself."
+            )
