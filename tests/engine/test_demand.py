@@ -166,3 +166,15 @@ def test_what_has_no_one_capacity_is_refused(inputs, words):
     model = plant([1, 2, 3], 1) | {"blocks": {"demand": 1, "of": inputs}}
     model["components"]["bare"] = {"reliability": 0.5}
     assert words in refusal(model)
+
+
+def test_capacities_may_all_have_one_label():
+    parts = {"a": {"reliability": 0.9, "capacity": "50 MW"}, "b": {"reliability": 0.8}}
+
+    def plant(capacity, demand):
+        sized = parts | {"b": parts["b"] | {"capacity": capacity}}
+        return {"components": sized, "blocks": {"demand": demand, "of": ["a", "b"]}}
+
+    assert weaklink.analyze(plant("100 MW", "120 MW")).reliability == close(0.72)
+    assert "mix 'GW', 'MW'" in refusal(plant("0.1 GW", "120 MW"))
+    assert "in the unit of the capacities" in refusal(plant("100 MW", "80%"))

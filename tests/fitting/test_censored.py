@@ -279,3 +279,55 @@ def test_the_plot(write, command, options):
     assert all(
         words in Path("p.svg").read_text() for words in ("Fitted life", "95% bounds", "Time (h)")
     )
+
+
+def fitted(text, **options):
+    Path("d.csv").write_text(text.replace(" / ", "\n"), encoding="utf-8")
+    return fit("d.csv", "exponential", **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time,Censored (0=censored) / 100,1 / 200,1 / 300,0",
+        'Time,"Censored (1=failure, 0=suspension)" / 100,1 / 200,1 / 300,0',
+        "Time,Event (0=failure) / 100,0 / 200,0 / 300,1",
+        "Time,Status (2=failed 1=suspended) / 100,2 / 200,2 / 300,1",
+        "Time,Censored (1=yes) / 100,0 / 200,0 / 300,1",
+        "Time,Result / 100,NG / 200,NG / 300,OK",
+        "Time,Failed / 100,x / 200,x / 300,",
+        "Time,Censored / 100,F / 200,F / 300,T",
+        "T,E / 100,1 / 200,1 / 300,0",
+        "Time,Pass/Fail / 100,F / 200,F / 300,P",
+        "Time,Ausfall / 100,ja / 200,ja / 300,nein",
+        "Time,State,Number in Group / 150,F,2 / 100,S,3",
+        "Time / 100 h / 200 h / 300+ h",
+    ],
+)
+def test_two_failures_in_600_hours(text):
+    assert fitted(text).rate == close(2 / 600, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("start,end,event / 0,120,1 / 50,340,1 / 300,1200,0", "--column entry=start"),
+        ("Time,Failures,At risk / 100,1,50 / 200,3,49", "units that have not failed"),
+        ("Time,WO type / 100,CM / 200,PM", "which units failed"),
+        ("Time,Removal reason / 100,Seized / 200,Scheduled", "which units failed"),
+        ("Serial,Hours / A,100 / B,200 / MTBF,150", "marks a summary"),
+        ("Time,Mode / 100,A / 200,none", "which units failed"),
+        ("Time,Censor / 100,1 / 200,0", "--column censored=Censor"),
+        ("Time,Event (1=removed) / 100,1 / 200,0", "not understood"),
+        ("Time,Hours at install / 100,10 / 200,50", "from what age"),
+    ],
+)
+def test_data_that_could_be_misread_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        fitted(text)
+
+
+def test_the_plot_of_no_failures_has_only_bounds(write, command):
+    write("d.csv", "Hours,State,Qty\n2000,S,8")
+    assert command("fit d.csv --fix shape=2 --plot p.svg").status == 0
+    assert "95% bounds" in (drawn := Path("p.svg").read_text()) and "Fitted life" not in drawn

@@ -88,7 +88,7 @@ def test_a_flag_by_another_name_is_refused(write, heading):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("time,ausfall\n5,1\n7,0\n", "'ausfall' may say which units failed"),
+        ("time,uitval\n5,1\n7,0\n", "'uitval' may say which units failed"),
         (",time\nF,5\nS,7\n", "column number 1 may say which units failed"),
         ("time,note\n5,\n7,still running\n", "'note' may say which units failed"),
         ("time,failed,amount\n5,1,2\n7,0,30\n", "'amount' may say how many"),

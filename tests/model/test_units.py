@@ -203,3 +203,8 @@ def test_the_same_number_in_another_unit_is_a_change(write):
 
 def test_an_unknown_field_is_not_answered_with_every_field():
     assert len(refusal(alone(**exponential(1), colour="red"))) < 200
+
+
+def test_a_unit_after_a_power_is_the_power_s():
+    model = alone(life="exponential", mean="2^3 days")
+    assert weaklink.life(model).mttf == close(192, 1e-9)

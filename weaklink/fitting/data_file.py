@@ -4,10 +4,19 @@ from __future__ import annotations
 
 import math
 import re
+import shlex
 from collections.abc import Container, Mapping, Sequence
 
 from weaklink.errors import InputError
-from weaklink.fitting.headings import HEADINGS, ROLES, is_header, role_of, roles_of, unit_column
+from weaklink.fitting.headings import (
+    HEADINGS,
+    ROLES,
+    is_header,
+    legend_of,
+    role_of,
+    roles_of,
+    unit_column,
+)
 from weaklink.fitting.sample import (
     FAILED,
     RUNNING,
@@ -26,7 +35,10 @@ from weaklink.model.formula import number_in
 from weaklink.model.functions import FormulaError
 from weaklink.model.units import Unit, scaled, unit_of
 
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|sum|mean|average|median|mt[bt]f|st(an)?d(ard)? ?dev\w*):?",
+    re.IGNORECASE,
+)
 _MARKED = re.compile(r"([<>]?)\s*(.*?)\s*(\+?)", re.DOTALL)
 _WITH_UNIT = re.compile(r"(.*?\d)\s*([^\W\d]+\.?)")
 _NO_VALUE = ("*", "-", "–", "na", "n/a", "nan", "inf", "infinity", "∞")  # for an interval's end
@@ -85,7 +97,30 @@ def _records(table: Table, roles: dict[str, str], times: _Times, faults: Faults)
         )
     counts = table.numerals(roles["count"], faults) if "count" in roles else absent
     states = _states(table, roles["failed"], faults) if "failed" in roles else absent
-    return list(map(Record, places, first, states, counts, ends, entries))
+    records = list(map(Record, places, first, states, counts, ends, entries))
+    if has_ends and role_of(roles["start"]) == "start" and roles["start"] not in table.chosen:
+        _check_not_entries(table, roles, records, faults)
+    return records
+
+
+def _check_not_entries(
+    table: Table, roles: dict[str, str], records: list[Record], faults: Faults
+) -> None:
+    """Some tools give the period in which each unit was watched, under the same two headings."""
+    for record in records:
+        is_running = record.state is not None and (
+            flag_of(record.state) is False or STATES.get(spelling(record.state)) == RUNNING
+        )
+        if is_running and record.end and 0 < (number_in(record.time) or 0) != number_in(record.end):
+            start, end = (table.written[roles[role]] for role in ("start", "end"))
+            watched = f"{shlex.quote(f'entry={start}')} --column {shlex.quote(f'time={end}')}"
+            faults.add(
+                record.place,
+                "the unit is still running, yet has a start and an end. If units were watched "
+                f"from their start, give --column {watched}; if failures lie between the two, "
+                f"give --column {shlex.quote(f'start={start}')}.",
+            )
+            return
 
 
 def _counted(
@@ -111,6 +146,19 @@ def _counted(
 def _states(table: Table, name: str, faults: Faults) -> list[str]:
     """Words say what they say, and a yes means what the heading does."""
     cells = table.numerals(name, faults)
+    for yes, no in (("x", ""), ("t", "f")):
+        if set(map(str.lower, cells)) == {yes, no} and role_of(name) in ("failed", "censored"):
+            cells = ["yes" if cell.lower() == yes else "no" for cell in cells]
+    if legend := legend_of(table.written[name]):
+        for row in (row for row, cell in enumerate(cells) if cell.lower() not in legend):
+            faults.add(table.place(row, name), f"the heading does not say what {cells[row]!r} is.")
+        return [legend.get(cell.lower(), FAILED) for cell in cells]
+    if re.search(
+        r"\b0 ?[=:] ?(yes|true)|\b1 ?[=:] ?(?!yes|true)|\b0 ?= ?(?!no|false)",
+        table.written[name].lower().replace(" ", ""),
+    ):
+        cause = "the codes in its heading are not understood. Write F and S, under 'State'."
+        faults.add(table.place(None, name), cause)
     if role_of(name) != "censored":
         return cells
     for row, cell in enumerate(cells):
@@ -201,5 +249,5 @@ class _Times:
 
 def _parts(cell: str) -> tuple[str, str, str]:
     """A time between its marks: < or > before it, or + after it."""
-    match = _MARKED.fullmatch(cell[:200])
+    match = _MARKED.fullmatch(re.sub(r"(?<=\d)\+( ?[^\W\d]+)$", r"\1+", cell[:200]))
     return (match[1], match[2], match[3]) if match and match[2] else ("", cell, "")

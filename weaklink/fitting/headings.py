@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from weaklink.errors import some, warn
-from weaklink.fitting.sample import FLAGS, STATES, spelling
+from weaklink.fitting.sample import FAILED, FLAGS, RUNNING, STATES, spelling
 from weaklink.formats.tables.cells import PLAIN, without_unit
 from weaklink.formats.tables.renaming import IGNORE
 from weaklink.formats.tables.table import Table
@@ -27,19 +27,22 @@ _STOPPED = r"(?:suspensions?|suspended|(?:right )?censored|survivors|survived|ru
 # What each heading is, in lower case and with UNIT for any unit of time.
 _PATTERNS = {
     "time": rf"(?:{_WHOSE} ?)?{_SPAN}(?: (?:to|at|of|until|in|on) {_UNTIL})?"
-    r"(?: (?:run|operated|UNIT))?|t|x|ttf",
+    r"(?: (?:run|operated|failed|UNIT))?|t|x|ttf",
     "failed": r"(?:is |has )?"
-    r"(?:failed|fail|failure|event|observed|dead|death|died|broken|delta)\??",
+    r"(?:failed|fail|failure|event|(?:event )?observed"
+    r"|dead|death|died|broken|delta|e|ausfall|ausgefallen)\??",
     "censored": r"(?:is |still )?"
-    r"(?:(?:right )?censored|suspended|suspension|running|survived|alive)\??",
+    r"(?:(?:right )?censored|suspended|suspension|running|survived|alive|run ?out|ok)\??",
     "state": r"(?:(?:unit|failure|event|censor|censoring|data) )?"
     r"(?:status|state|category|type|code|result|outcome|condition|indicator|flag)"
-    r"|censor(?:ing)?|c|(?:state )?f(?:/| or )[sc]",
-    "count": r"counts?|qty\.?|quantity|freq\.?|frequency|number in state|n|number|units"
+    r"|censor(?:ing)?|cens|c|pass/fail|(?:state )?f(?:/| or )[sc]",
+    "count": r"counts?|qty\.?|quantity|freq\.?|frequency|number in (?:state|group)|n|number|units"
+    r"|group size|pcs|pieces|anzahl|menge|stück|samples"
     rf"|{_OF}(?:units|items|events|parts|samples)",
-    "start": r"(?:interval )?(?:start|from|left|lower)(?: (?:time|age|bound))?|xl",
+    "start": r"(?:interval |time )?(?:start|from|left|lower)(?: (?:time|age|bound|UNIT))?|xl",
     "inspected": r"last (?:inspect(?:ed|ion)|seen(?: working)?|ok|good|checked)(?: time)?",
-    "end": r"(?:interval )?(?:end|to|right|upper)(?: (?:time|age|bound))?|xr|found failed",
+    "end": r"(?:interval |time )?(?:end|stop|to|right|upper)(?: (?:time|age|bound|UNIT))?"
+    r"|xr|found failed",
     "entry": r"entry(?: (?:time|age))?|(?:age|time) at (?:entry|start)|observed from|tl"
     r"|(?:left )?truncat(?:ion|ed)(?: (?:time|age|at))?",
     "failures": rf"failures|{_OF}fail(?:ures|ed)",
@@ -50,7 +53,11 @@ _LIKE_A_STATE = re.compile(
     r"fail|cens|susp|stat(us|e\b)|event|runn|surviv|alive|dead|died|broke|outcome|observed|delta"
 )
 _LIKE_A_COUNT = re.compile(r"\b(n|counts?|qty|quantity|amount|freq|frequency|units|weights?)\b")
-_LIKE_AN_ENTRY = re.compile(r"entry|entered|trunc|inspect|\b(initial|start\w*) (age|hours|time)")
+_LIKE_AN_ENTRY = re.compile(
+    r"entry|entered|trunc|inspect|\b(initial|start\w*) (age|hours|time)|\bat (install|start)"
+)
+_LIKE_A_POPULATION = re.compile(r"at risk|sample size|population|on test|remaining|in service")
+_CODES = ("x", "-1", "f", "s", "c", "+", "ok", "cm", "pm", "corrective", "preventive")
 _MAY_NUMBER_ROWS = ("n", "number", "units")
 
 
@@ -129,6 +136,8 @@ def _role_by_content(table: Table, name: str) -> str:
     if role == "count" and without_unit(name) in _MAY_NUMBER_ROWS:
         is_numeric = all(cell[:1].isdigit() for cell in cells)
         return role if is_numeric and (len(cells) < 3 or len(words) < len(cells)) else ""
+    if role != "time" and legend_of(table.written[name]):
+        return "state"
     if role == "state" or not role:
         are_states = (
             words
@@ -143,6 +152,21 @@ def _role_by_content(table: Table, name: str) -> str:
         )
         return "state" if are_states else ""
     return role if cells or role in ("time", "failed", "count", "end") else ""
+
+
+def legend_of(heading: str) -> dict[str, str]:
+    """The state that each code has in a heading such as 'Status (1=failed, 0=suspended)'.
+
+    Of the codes 0 and 1, one that it leaves out is the opposite of the other.
+    """
+    pairs = re.findall(
+        r"(-?\w+) ?[=:] ?([^\W\d][a-z -]*?)(?= *(?:[,;/)\]]|$|-?\w+ ?[=:]))", heading[:200].lower()
+    )
+    legend = {code: STATES[spelling(word)] for code, word in pairs if spelling(word) in STATES}
+    for code, other in ("01", "10"):
+        if legend.keys() == {code}:
+            legend[other] = RUNNING if legend[code] == FAILED else FAILED
+    return legend
 
 
 def _as_lists_or_counts(table: Table, roles: dict[str, str]) -> dict[str, str]:
@@ -174,6 +198,13 @@ def _check_others(table: Table, roles: dict[str, str], faults: Faults) -> None:
         heading, words = table.written[name] if name else "", name.replace("_", " ")
         label = repr(name) if name else f"number {position + 1}"
         is_numeric = any(cell[:1].isdigit() for cell in cells)
+        is_whole = all(map(str.isdigit, filter(None, cells)))
+        if not has_state and is_whole and _LIKE_A_POPULATION.search(words):
+            cause = f"column {label} may count units that have not failed, and they matter."
+            advice = "Give them as suspensions, with the time at which they were last seen."
+            leave = shlex.quote(f"{IGNORE}={heading}")
+            faults.add(table.place(), f"{cause} {advice} --column {leave} leaves it out.")
+            continue
         if not has_state and _is_like_a_state(words, cells):
             doubt = "which units failed", "failed", "1 is a failure and 0 a unit still running"
         elif not has_count and is_numeric and _is_like_a_count(words, cells):
@@ -188,10 +219,13 @@ def _check_others(table: Table, roles: dict[str, str], faults: Faults) -> None:
             ignored.append(label)
             continue
         what, role, case = doubt
-        use, leave = (shlex.quote(f"{field}={heading or 'HEADING'}") for field in (role, IGNORE))
+        use, turn, leave = (
+            shlex.quote(f"{field}={heading or 'HEADING'}") for field in (role, "censored", IGNORE)
+        )
         faults.add(
             table.place(),
             f"column {label} may say {what}. If {case}, name it {role!r} or give --column {use}"
+            + (f"; if it is the other way round, --column {turn}" if role == "failed" else "")
             + ("; if its codes are others, write F and S" if role == "failed" else "")
             + f". --column {leave} leaves it out.",
         )
@@ -219,7 +253,11 @@ def _is_like_a_state(heading: str, cells: list[str]) -> bool:
     if _LIKE_A_STATE.search(heading) or _is_misspelt(heading, "failed", "censored"):
         return True
     values = {spelling(cell) for cell in cells if cell}
-    are_codes = all(x in FLAGS or x in ("x", "-1", "f", "s", "c", "+", "ok") for x in values)
+    are_codes = all(x in FLAGS or x in _CODES for x in values)
+    if len(values) > 1 and (re.search("result|reason", heading) or "ok" in values):
+        return True
+    if "mode" in heading and values & {"none", "n/a", "na", ""}:  # as a unit still running has
+        return True
     is_coded = (
         role_of(heading.replace(" ", "_")) == "state"
         and len(values) > 1

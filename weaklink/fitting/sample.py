@@ -13,19 +13,21 @@ import numpy as np
 from weaklink.model.draft import Faults
 from weaklink.numerics.control import Array
 
-FLAGS = dict.fromkeys(("1", "1.0", "yes", "y", "true"), True)
-FLAGS |= dict.fromkeys(("0", "0.0", "no", "n", "false"), False)
+FLAGS = dict.fromkeys(("1", "1.0", "yes", "y", "true", "ja"), True)
+FLAGS |= dict.fromkeys(("0", "0.0", "no", "n", "false", "nein"), False)
 _FAILED = (
-    "f,fail,failed,failure,fault,faulty,broken,dead,died,event,exact,u,uncensored,i,"
+    "f,ng,fail,failed,failure,fault,faulty,broken,dead,died,event,exact,u,uncensored,i,"
+    "interval,"
     "interval censored"
 )
 _RUNNING = (
-    "s,c,r,rc,+,susp,suspended,suspension,censored,right censored,running,still running,survived,"
+    "s,c,r,p,rc,+,right,susp,suspended,suspension,censored,right censored,running,still "
+    "running,survived,"
     "survivor,alive,ok,pass,passed,working,in service,not failed,no failure,unfailed,runout,run out"
 )
 FAILED, RUNNING, FAILED_BEFORE = "failed", "running", "failed before"
 STATES = dict.fromkeys(_FAILED.split(","), FAILED) | dict.fromkeys(_RUNNING.split(","), RUNNING)
-STATES |= dict.fromkeys(("l", "lc", "left censored", FAILED_BEFORE), FAILED_BEFORE)
+STATES |= dict.fromkeys(("l", "lc", "left", "left censored", FAILED_BEFORE), FAILED_BEFORE)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _SHORTEST, _LONGEST = 1e-100, 1e100  # so that no sum or square of times leaves a float's range
 _MAX_COUNT = 10**12

@@ -130,6 +130,9 @@ class _Conversion:
             unit = time_or_rate(word, model_unit) if is_unit_word(word, model_unit) else None
             if is_name or is_doubtful or not unit:
                 return match[0]
+            if match["number"] and re.search(r"(\^|\*\*)[-+ ]*$", text[: match.start()][-9:]):
+                found.append((Decimal(1), unit))  # the unit is the power's, not the exponent's
+                return f"{match['number']} * `{len(found) - 1}`"
             found.append((number_in(match["number"] or "1") or Decimal(), unit))
             sign = {"per": "/"}.get(match["sign"], match["sign"] or "")
             return f"{sign} `{len(found) - 1}`"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from weaklink.errors import InputError, some
 from weaklink.model.design import Component, Model, Structure
 from weaklink.model.draft import Draft
+from weaklink.model.fields import dimension_of
 from weaklink.model.graph import dependency_order
 from weaklink.model.parameters import Parameters
 
@@ -23,6 +25,21 @@ class Supplier(NamedTuple):
     capacity: Decimal
     conditions: tuple[str | int, ...] = ()  # components and blocks in series with it
     limits: tuple[str, ...] = ()  # those of them that have a capacity
+
+
+def drop_common_label(draft: Draft) -> None:
+    """Capacities and demands may all be written in one unit, as `50 MW` is. None is converted."""
+    places = [(draft.parameters, gate.demand) for gate in draft.gates if gate.demand]
+    for fields in draft.components.values():
+        places += [(fields, path) for path in fields if dimension_of(path) == "output"]
+    labels = set()
+    for texts, key in places:
+        match = re.fullmatch(r"([\d.]+(?:[eE][-+]?\d+)?+)\s*([^\W\d][\w/]*)", texts[key][:100])
+        if match and match[2] not in draft.parameters:
+            texts[key] = match[1]
+            labels.add(match[2])
+    if len(labels) > 1:
+        draft.fault((), f"the capacities and demands mix {some(sorted(labels))}. Use one unit.")
 
 
 def check_demands(

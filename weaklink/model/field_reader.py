@@ -141,7 +141,13 @@ class FieldReader:
             elif field in known or path.partition(".")[0] in LISTS + TABLES:
                 cause = f"has the field {path!r}, which does not go with its other fields."
             else:
-                hint = self._cut_at_comma(path) or self.draft.faults.suggestion(field, known)
+                meant = (
+                    x for x in known if x in FIELD and field.lower() in FIELD[x].aliases.split()
+                )
+                hint = next((f" Did you mean {name!r}?" for name in meant), "")
+                hint = (
+                    hint or self._cut_at_comma(path) or self.draft.faults.suggestion(field, known)
+                )
                 hint = hint or self._field_hint(known)
                 cause = f"has the field {path!r}, which is not supported.{hint}"
             self.fault(path, f"{self.title} {cause}")

@@ -63,7 +63,7 @@ _TABLE = (
     Field("failure_probability", "life", "probability", PROBABILITY,
           "A fixed chance that it is failed, from time 0 on.",
           "failureprobability probability_of_failure failure_prob unreliability "
-          "forced_outage_rate"),
+          "forced_outage_rate efor eford"),
     Field("availability", "life", "probability", PROBABILITY,
           "A fixed chance that it is up at any time, as in a service-level agreement.",
           "uptime sla"),
@@ -71,7 +71,7 @@ _TABLE = (
           "Failures per unit of time, for an exponential or glm life. For a gamma life, 1 / scale.",
           "failure_rate failurerate fail_rate hazard_rate outage_rate unit_failure_rate "
           "part_failure_rate base_failure_rate generic_failure_rate predicted_failure_rate fr "
-          "lambda λ λp λg λb lambda_p fit fits fit_rate unit_fit fpmh"),
+          "lambda λ λp λg λb lambda_p fit fits fit_rate unit_fit fpmh afr"),
     Field("mean", "life", "time", POSITIVE,
           "The mean time to failure, for an exponential, normal or ifr life.",
           "mttf mtbf mean_life mean_time_to_failure mean_time_between_failures"),
@@ -119,7 +119,7 @@ _TABLE = (
     Field("max_copies", "copies", "", COUNT, "The most copies that weaklink optimize may use."),
     Field("mttr", "amount", "time", NOT_NEGATIVE,
           "The mean time to repair. Only weaklink availability uses it.",
-          "mean_time_to_repair repair_time mean_repair_time"),
+          "mean_time_to_repair repair_time mean_repair_time mdt mean_down_time"),
     Field("cost", "amount", "resource", NOT_NEGATIVE,
           "The cost of one unit. It is summed over the design.", "unit_cost cost_each unit_price"),
     Field("weight", "amount", "resource", NOT_NEGATIVE,

@@ -83,7 +83,7 @@ def test_totals_repeats_and_designators(header, rows):
 @pytest.mark.parametrize(
     ("header", "rows", "words"),
     [
-        ("Item,Aantal,FIT", ROWS, "may be the quantity.*--column quantity=Aantal"),
+        ("Item,Ilosc,FIT", ROWS, "may be the quantity.*--column quantity=Ilosc"),
         ("Item,Qty,FIT,pi Q", [[*x, "2.5"] for x in ROWS], "may be a factor"),
         ("Item,Qty,FIT", [*ROWS, ["glue", "A/R", "1"]], "quantity of 'glue' is 'A/R'"),
         ("Item,Qty,FIT", [*ROWS, ["diode", "", "1"]], "quantity of 'diode' is empty"),
@@ -96,11 +96,11 @@ def test_what_would_make_the_count_wrong_is_refused(header, rows, words):
 
 
 def test_column_names_any_heading_and_keeps_its_unit(command):
-    table("Teil,Aantal,Ausfälle pro Mrd. (FIT),rate", [[*x, "7"] for x in ROWS])
-    chosen = "--column name=Teil --column quantity=aantal --column 'rate=Ausfälle pro Mrd.'"
+    table("Teil,Ilosc,Ausfälle pro Mrd. (FIT),rate", [[*x, "7"] for x in ROWS])
+    chosen = "--column name=Teil --column quantity=ilosc --column 'rate=Ausfälle pro Mrd.'"
     assert command(f"life bom.csv {chosen} --json").json["mttf"] == close(MEAN, 1e-9)
-    table("Teil,Aantal,Storingen per year")
-    column = {"name": "Teil", "ignore": "Aantal", "rate": "Storingen per year"}
+    table("Teil,Ilosc,Storingen per year")
+    column = {"name": "Teil", "ignore": "Ilosc", "rate": "Storingen per year"}
     assert mean_life("bom.csv", column=column) == close(1 / 104.75, 1e-9)
     assert "Did you mean 'Teil'" in refusal("bom.csv", column=column | {"name": "Tiel"})
     assert "'rat' is not a field" in refusal("bom.csv", column={"rat": "Teil"})
@@ -179,3 +179,69 @@ def test_a_kept_result_is_for_the_model_that_was_analysed(write, command):
         (0.45, False),
     ]
     assert [kept.warnings for kept in weaklink.results("d").results] == [[], []]
+
+
+def listed(text):
+    Path("bom.csv").write_text(text.replace(" / ", "\n"), encoding="utf-8")
+    return "bom.csv"
+
+
+@pytest.mark.parametrize(
+    ("text", "fit"),
+    [
+        ("Part,FIT / R,20 / C,20 / Total,40 / MTBF,25000000", 40),
+        *((f"Part,FIT / R,20 / C,20 / {x},40", 40) for x in ("System", "Σ", "System failure rate")),
+        ("Part,MTBF (h) / R,5e7 / C,5e7 / System,2.5e7", 40),
+        ("Part,Qty,FIT / R,10,2 / C,5,4 / Total passives,,40 / U,1,60", 100),
+        ("Part,Qty,FIT / R,10,2 / Total pressure sensor,1,300 / C,5,4 / Sum amplifier,1,60", 400),
+        *((f"Designator,FIT / {x},2 / C1,20", 40) for x in ("R1-10", "R1 to R10", "R[1-10]")),
+        ("Part,FIT / LM317-500,20 / R1~R10,2", 40),
+        ("Name,RefDes,FIT / Resistor,R1-R10,2 / Cap,C1,20", 40),
+        ("Part,Qty,FIT,DNP / R,10,2, / C,5,4, / U,1,100,x", 40),
+        ("Part,Qty,FIT,Fitted / R,10 pcs,2,yes / C,5 ea,4,yes / U,1,100,no", 40),
+        ("Part,Qty,Base failure rate (FIT),Failure rate (FIT) / R,10,1,2 / C,5,1,4", 40),
+        ("Part,Qty,FIT,Unit price,Cost,MDT (h) / R,10,2,1,10,3 / C,5,4,1,5,4", 40),
+        ("Part No.,Stück,AFR (%) / R,10,0.003504", 40),
+        ("Part,AFR / R,0.03504%", 40),
+        ("Part,FIT,AFR / R,40,0.035%", 40),
+        ("Reference,FIT / R1/R2/R3/R4,10", 40),
+        ("Part,Failure rate (%/year) / R,0.03504%", 40),
+    ],
+)
+def test_what_is_a_part_and_how_many(text, fit):
+    with listening(quietly=True):
+        found = weaklink.life(listed(text))
+    assert found.mttf * (8760 if found.time_unit == "year" else 1) == close(1e9 / fit, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Part,FIT / a,1 / b,2 / c,4 / d,9 / Controller,16", "is the sum of the rows above"),
+        ("Part,FIT / Resistor (x10),2", "may be several parts"),
+        ("Part,Used,FIT / R,10,5 / C,20,2.5", "may be the quantity"),
+        ("Bauteil,Anzahl,Ausfallrate [FIT] / R,10,5", "--column 'rate=Ausfallrate [FIT]'"),
+        ("Part,Qty,Total failure rate (FIT) / R,10,50", "all the row's units together"),
+        ("Part,Availability,Redundancy / a,99.9%,1+1", "may give redundancy"),
+        ("Part,MTBF (years),MTTR / a,10,4", "it has no unit"),
+        ("Part,Base failure rate (FIT),Adjusted failure rate (FIT) / R,1,2", "may be the rate"),
+        ("Level,Part,Qty,FIT / 1,PSU,1,40 / 2,R,10,2 / 2,C,5,4", "several levels"),
+        ("Part,Qty,Total qty,FIT / R,5,10,2 / C,5,5,4", "it differs from 'Qty'"),
+    ],
+)
+def test_a_list_that_could_be_misread_is_refused(text, cause):
+    with listening(quietly=True):
+        assert cause in refusal(listed(text))
+
+
+def test_a_row_for_several_names_or_a_revised_part():
+    parts = {name: exponential(1e-6, part="P-200") for name in ("p1", "p2")}
+    model = {"time_unit": "h", "components": parts, "blocks": {"series": ["p1", "p2"]}}
+    assert mean_life(model, with_files=[listed('Tag,FIT / "p1, p2",10000')]) == close(5e4, 1e-9)
+    revised = listed("Part number,FIT / P-200 Rev B,10000")
+    assert "is spelt 'P-200'" in refusal(model, with_files=[revised])
+
+
+def test_a_multiplier_in_a_chosen_heading_is_never_dropped():
+    bom = listed("Item,Rate of it x 1e-6 (1/h) / R,5")
+    assert "'x 1e-6'" in refusal(bom, column={"rate": "Rate of it x 1e-6 (1/h)"})

@@ -51,7 +51,7 @@ def read_table_model(
         or not count_fields(table.columns)
     ):
         return _edge_list(table, path)
-    from weaklink.formats.tables.parts_list import parts_count
+    from weaklink.formats.tables.parts_count import parts_count
 
     return parts_count(table, split_sheet(path)[0])
 

@@ -92,6 +92,10 @@ class _ModelReader(Reader):
         if kinds:
             kind = "gates" if draft.top and "gates" in kinds else kinds[0]
             StructureReader(draft).read(kind, entries[kind])
+            if any(gate.demand for gate in draft.gates):
+                from weaklink.model.demand import drop_common_label
+
+                drop_common_label(draft)
         elif len(entries) == len(given):
             self.fault(
                 root,

@@ -9,6 +9,7 @@ from weaklink.formats.model_file.reader import Reader
 from weaklink.formats.syntax.nodes import Glued, Node
 from weaklink.model.design import Gate, Link
 from weaklink.model.draft import Draft, Graph
+from weaklink.model.formula import is_number
 from weaklink.model.gates import CONSTANTS, GateKind, demand_parameter, kinds_by_key
 
 NETWORK_KEYS = ("edges", "terminals", "directed", "vertices")
@@ -173,6 +174,8 @@ class StructureReader(Reader):
     def demand(self, node: Node) -> int:
         """Keep a demand as a parameter, so that whatever can vary one can vary it."""
         text, known = self.text(node, "'demand'").strip(), self.draft.parameters
+        if is_number(text) and text.endswith("%"):
+            self.fault(node, f"the demand is {text}; give it in the unit of the capacities.")
         given = re.fullmatch(r"demand(?:_([1-9][0-9]{0,5}))?", text)
         if given and demand_parameter(number := int(given[1] or 1)) == text and text in known:
             return number

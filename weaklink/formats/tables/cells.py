@@ -63,7 +63,7 @@ def column_name(heading: str) -> str:
 
 def without_unit(name: str) -> str:
     """`time` for `time_(h)`."""
-    return re.split(r"[(\[]", name)[0].rstrip("_") if name.endswith((")", "]")) else name
+    return (re.split(r"[(\[]", name)[0] if name.endswith((")", "]")) else name).rstrip("_.")
 
 
 def guarded(cell: str) -> str:

@@ -22,6 +22,7 @@ _LONGEST = 200  # of a heading, or of a number with its unit
 _DIGITS = r"[+-]?[\d.,'\s]*\d(?:[eE][+-]?\d+)?"
 _WITH_UNIT = re.compile(rf"({_DIGITS})\s*([^\W\d_]+(?: [^\W\d_]+)*|[$€£¥])")
 _WITH_ANY = re.compile(rf"({_DIGITS})\s*([^\d\s.,].*)")
+_PIECES = re.compile(r"(?<=\d)\s*(pcs?|pieces?|ea|each|off|stk|x|×)\.?$", re.IGNORECASE)
 _CURRENCIES = {"$": "usd", "us$": "usd", "€": "eur", "euro": "eur", "£": "gbp"}
 _WITH_CURRENCY = re.compile(rf"([$€£¥])\s*({_DIGITS})")
 _OF_UNITS = re.compile(r"(?:^|_)(?:units?|uom)(?:_|$)")
@@ -86,9 +87,13 @@ class Quantities:
         cells = ["" if cell.lower() in missing else cell for cell in cells]
         if column.quantity == "life":
             return cells
+        if column.field == QUANTITY:
+            cells = [_PIECES.sub("", cell) for cell in cells]
         own = unit_of(column.dimension, column.unit, self.model_unit) or Unit()
         units = self._take_units(table, column, cells, rows)
-        if own.power == -2 and not own.time:
+        if own.power == -2 and own.time:  # as under 'Failure rate (%/year)'
+            cells = [cell.rstrip("% ") for cell in cells]
+        elif own.power == -2:
             cells, own = self._percentages(table, column, cells, rows), Unit()
         cells = table.respelled(column.name, cells, self.faults, rows)
         for row in rows:

@@ -13,7 +13,7 @@ from weaklink.formats.tables.field_columns import QUANTITY, Column, column_of
 from weaklink.formats.tables.renaming import IGNORE, Renaming
 from weaklink.formats.tables.table import Table, read_table
 from weaklink.model.draft import Draft
-from weaklink.model.fields import FIELD, FIELDS, NESTING, NOTE_FIELDS
+from weaklink.model.fields import AMOUNT_FIELDS, FIELD, FIELDS, NESTING, NOTE_FIELDS, RESOURCES
 from weaklink.model.formula import number_in
 from weaklink.model.groups import MAX_MEMBERS
 from weaklink.model.life_kinds import KIND_FIELDS
@@ -21,11 +21,16 @@ from weaklink.model.units import Unit, unit_of
 
 _SURE_NAMES = ("name", "component", "component_name")
 PART_NUMBERS = ("part", *FIELD["part"].aliases.split())
+DESIGNATORS = (
+    *("designator", "designators", "reference_designator", "reference_designators"),
+    *("ref_des", "refdes", "reference", "references", "ref"),
+)
 NAMES = (
     *_SURE_NAMES,
     *("component_id", "basic_event", "event", "event_name", "id", "tag", "item", "item_name"),
-    *("designator", "reference_designator", "ref_des", "refdes", "part_name", "tag_no"),
-    *("tag_number", "equipment", "asset", "device", "element", "reference", "references", "ref"),
+    *DESIGNATORS[:6],
+    *("part_name", "tag_no", "tag_number", "equipment", "asset", "device", "element"),
+    *DESIGNATORS[6:],
     *PART_NUMBERS,
     *("description", "part_description", "part_type", "component_type", "type"),
 )
@@ -33,12 +38,20 @@ _QUANTITIES = (
     *(QUANTITY, "qty", "qnty", "quant", "count", "part_count", "parts_count", "pcs", "pieces"),
     *("number_off", "no_off", "no._off", "number_of_parts", "number_of_units", "no._of_units"),
     *("no._of_parts", "number_used", "anzahl", "menge", "stückzahl", "quantité", "cantidad"),
+    *("stück", "stk", "anz", "qté", "antal", "aantal"),
 )
 _WORDS = {word: name for name in FIELDS for word in (name, *FIELD[name].aliases.split())}
 _WORDS |= dict.fromkeys(_QUANTITIES, QUANTITY)
 WANTED = (*NAMES, *_WORDS)  # a header has one of these
 CHOOSABLE = (*_WORDS, "name", "from", "to", "directed", "label")  # by --column
-_NAMED_RATES = {"fit": "FIT", "fits": "FIT", "fit_rate": "FIT", "unit_fit": "FIT", "fpmh": "FPMH"}
+_NAMED_RATES = {
+    "afr": "/year",
+    "fit": "FIT",
+    "fits": "FIT",
+    "fit_rate": "FIT",
+    "unit_fit": "FIT",
+    "fpmh": "FPMH",
+}
 _OF_ONE = re.compile(
     r"[(\[]?(each|ea\.?|(per |/ ?)(part|piece|unit|item|component))[)\]]?", re.IGNORECASE
 )
@@ -71,7 +84,12 @@ _EVERYDAY = (
 )  # which may just describe the part
 _CHANCES = {"life", "rate", "mean", "scale", *KIND_FIELDS[""]}
 _LIKE_A_CHANCE = re.compile(
-    r"p|q|r|prob|probability|unavailability|pfd\w*|afr|(?:.*_)?(?:fail\w*|reliab\w*|fits?|fpmh|mt[bt]f|lambda|λ\w*)(?:_.*)?"
+    r"p|q|r|prob|probability|unavailability|pfd\w*|afr|for|nλ|(?:.*_)?(?:fail\w*|reliab\w*|fits?|fpmh|mt[bt]f|lambda|λ\w*)(?:_.*)?"
+)
+_REDUNDANCY = re.compile(r"[\dN] ?\+ ?\d|\d ?(oo|out of) ?\d|2N")
+_BASE_RATE = re.compile("base|generic|λ[bg]")
+_ADJUSTED = re.compile(
+    "adjust|effective|applied|derated|corrected|modified|final|actual|stress|new|updated|revised"
 )
 _LIKE_A_QUANTITY = re.compile(
     r"n|#|no\.?|num\.?|nr\.?|number|units|amount|(?:.*_)?(?:qty|quantity)\b.*|(?:number|no\.?|#)_of_.*|(?:qty|quantity)_.*"
@@ -146,13 +164,17 @@ def name_column(table: Table, known: Container[str], parts: Container[str], draf
     return sure[0]
 
 
-def designators(cell: str) -> list[str]:
-    """The parts that a cell such as 'R1, R4-R6' lists; nothing for any other text."""
+def designators(cell: str, *, is_sure: bool = False) -> list[str]:
+    """The parts that a cell such as 'R1, R4-R6' lists; nothing for any other text.
+
+    'R4-6' could be a part number, so it is a range only if the cell `is_sure` to list parts.
+    """
     found: list[str] = []
-    for item in re.split(r"\s*[,;]\s*|(?<=\d)\s+(?=[A-Z])", cell):
-        if not (
-            match := re.fullmatch(r"([A-Z]{1,4})(\d{1,4})(?: ?(?:-|–|\.\.) ?\1(\d{1,4}))?", item)
-        ):
+    cell = re.sub(r"(?<=[A-Z])\[(\d+) ?(?:-|\.\.|:) ?(\d+)\]", r"\1..\2", cell)
+    dash = r"[-–]" if is_sure else r"[-–](?= ?\1)"
+    pattern = rf"([A-Z]{{1,4}})(\d{{1,4}})(?: ?(?:{dash}|\.\.\.?|~|to|thru) ?\1?(\d{{1,4}}))?"
+    for item in re.split(r"\s*[,;]\s*|(?<=\d)\s+(?=[A-Z])" + "|/" * is_sure, cell):
+        if not (match := re.fullmatch(pattern, item)):
             return []
         letters, first, last = match.groups()
         found += [f"{letters}{n}" for n in range(int(first), int(last) + 1)] if last else [item]
@@ -179,8 +201,12 @@ def field_columns(
             unread.append(position)
         elif column.is_understood(draft.time_unit):
             if (first := found.setdefault(column.field, column)) is not column:
-                if column.field in NOTE_FIELDS or _is_in_all(table, column):
-                    unread.append(position)
+                ranks = [_rank(table, one) for one in (first, column)]
+                if column.field in NOTE_FIELDS or ranks[0] != ranks[1]:
+                    found[column.field], other = (first, column)[
+                        :: -1 if ranks[1] > ranks[0] else 1
+                    ]
+                    unread.append(table.columns.index(other.name))
                     continue
                 cause = f"it gives the {column.field}, as {table.written[first.name]!r} does."
                 advice = f"Keep one, or give --column {column.field}=HEADING."
@@ -195,6 +221,12 @@ def field_columns(
             )
         else:
             unread.append(position)
+    if (
+        "rate" in found
+        and found["rate"].word == "afr"
+        and len(found.keys() & _CHANCES) > 1 + ("life" in found)
+    ):
+        unread.append(table.columns.index(found.pop("rate").name))
     if "capacity" in found and not any(gate.demand for gate in draft.gates):
         unread.append(table.columns.index(found.pop("capacity").name))
     _report_unread(table, sorted(unread), found, draft, is_model)
@@ -235,6 +267,8 @@ def field_column(heading: str) -> Column | None:
         column = column._replace(unit=unit.strip("()[]"))
     if column.word in _NAMED_RATES:
         named = _NAMED_RATES[column.word]
+        if (column.word, column.unit) == ("afr", "%"):
+            return column._replace(unit="%/year")
         is_alike = unit_of("rate", column.unit) in (Unit(), unit_of("rate", named))
         return column._replace(unit=named if is_alike else f"{named} {column.unit}")
     return column
@@ -245,14 +279,22 @@ def bare_columns(path: str, column: Mapping[str, str | Sequence[str]] | None) ->
     with listening(quietly=True):
         table = read_parts_table(path, None, Renaming(column, CHOOSABLE))
     found = (field_column(table.headings[name]) for name in table.columns if name)
-    return [
-        table.written[own.name]
-        for own in found
-        if own
-        and own.dimension in ("time", "rate")
-        and not own.unit
-        and any(PLAIN.fullmatch(x) and not getattr(x, "unit", "") for x in table.cells(own.name))
-    ]
+    return [table.written[own.name] for own in found if own and is_bare(table, own)]
+
+
+def is_bare(table: Table, column: Column) -> bool:
+    """Whether it has a time or a rate with no unit."""
+    cells = table.cells(column.name) if column.dimension in ("time", "rate") else ()
+    return not column.unit and any(PLAIN.fullmatch(x) and not getattr(x, "unit", "") for x in cells)
+
+
+def _rank(table: Table, column: Column) -> int:
+    """Of two columns that give one field, that of the higher rank is read."""
+    if _is_in_all(table, column) or _BASE_RATE.match(column.word) or column.word == "afr":
+        return -1
+    if column.field in RESOURCES and any(without_unit(x) in _QUANTITIES for x in table.columns):
+        return column.word != column.field  # beside a unit price, the cost is the row's
+    return column.field in AMOUNT_FIELDS and column.word == column.field
 
 
 def _is_in_all(table: Table, column: Column) -> bool:
@@ -280,18 +322,30 @@ def _report_unread(
         name = table.columns[position]
         labels.append(repr(table.written[name]) if name else f"number {position + 1}")
         word, cells = without_unit(name)[:100], [row.cells[position] for row in table.rows]
+        if name and "copies" not in found and any(map(_REDUNDANCY.fullmatch, cells)) and is_model:
+            leave = shlex.quote(f"{IGNORE}={table.written[name]}")
+            cause = (
+                "it may give redundancy, which is read only from the columns 'copies' and 'need'."
+            )
+            draft.faults.add(table.place(None, name), f"{cause} --column {leave} leaves it out.")
         if not any(PLAIN.match(cell) or cell in draft.parameters for cell in cells):
             continue
-        near = "" if word in _NO_SLIPS else suggestion(word, absent, 0.75)
+        if unit_of("rate", name[len(word) :].strip("_()[]")) not in (None, Unit()):
+            word += "_fit"  # whatever it is called, it has the unit of a rate
+        near = "" if word in _NO_SLIPS or "total" in word else suggestion(word, absent, 0.75)
         if near and not column_of(name, _WORDS):
             cause = f"this is not a field.{near} If not, rename or remove the column."
             draft.faults.add(table.place(None, name), cause)
+        elif _is_another_quantity(table, word, cells, found):
+            cause = f"it differs from {table.written[found[QUANTITY].name]!r}."
+            advice = "Give --column quantity=HEADING for the one that the system has."
+            draft.faults.add(table.place(None, name), f"{cause} {advice}")
         elif name and (meaning := _may_be(word, list(filter(None, cells)), found, is_model)):
             what, field = meaning
             use = (
                 f"give --column {shlex.quote(f'{field}={table.written[name]}')}"
                 if field
-                else "multiply it in"
+                else "give each unit's whole failure rate in one column"
             )
             draft.faults.add(
                 table.place(None, name),
@@ -308,16 +362,29 @@ def _report_unread(
         draft.warnings.append(f"{table.place()}: {are.format(shown)} not read.")
 
 
+def _is_another_quantity(
+    table: Table, word: str, cells: list[str], found: Mapping[str, Column]
+) -> bool:
+    """Such as 'Total qty' beside 'Qty'."""
+    if QUANTITY not in found or found[QUANTITY].name in table.chosen:
+        return False
+    is_whole = re.fullmatch(r"(total|ext\w*\.?)_(qty\.?|quantity)|(qty|quantity)_total", word)
+    return bool(is_whole) and cells != table.cells(found[QUANTITY].name)
+
+
 def _may_be(
     word: str, cells: list[str], found: Mapping[str, Column], is_model: bool
 ) -> tuple[str, str] | None:
     """What an unread column of numbers may hold that the answer depends on, and as which field."""
     counts = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,6}", cell)]
     steps = {b - a for a, b in pairwise(counts)}
-    is_numbering = len(steps) == 1 and steps <= {1, 10} and counts[0] in (0, *steps)
+    is_numbering = (
+        len(steps) == 1 and steps <= {1, 10 if counts[3:] else 1} and counts[0] in (0, *steps)
+    )
     if (
         len(counts) == len(cells)
         and set(counts) != {1}
+        and not _LIKE_A_CHANCE.fullmatch(word)
         and found.keys().isdisjoint((QUANTITY, "copies"))
     ):
         is_named = _LIKE_A_QUANTITY.fullmatch(word)
@@ -327,7 +394,9 @@ def _may_be(
         ):
             return "the quantity", QUANTITY
     has_chance = any(path.rpartition(".")[2] in _CHANCES for path in found)
-    if not has_chance and _LIKE_A_CHANCE.fullmatch(word):
+    if not has_chance and re.search("total|extended", word) and _LIKE_A_CHANCE.fullmatch(word):
+        return "the failure rate of all the row's units together", ""
+    if (not has_chance or _ADJUSTED.search(word)) and _LIKE_A_CHANCE.fullmatch(word):
         is_rate = re.search("rate|fit|fpmh|lambda|λ|afr", word)
         field = (
             "rate"
@@ -339,7 +408,7 @@ def _may_be(
             else "failure_probability"
         )
         return f"the {field}", field
-    is_base = "rate" in found and (is_model or re.match("base|generic|λ[bg]", found["rate"].word))
+    is_base = "rate" in found and (is_model or _BASE_RATE.match(found["rate"].word))
     if is_base and _LIKE_A_FACTOR.fullmatch(word) and any(number_in(cell) != 1 for cell in cells):
         return "a factor on the failure rate", ""
     return None

@@ -2,27 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from pathlib import Path
 
 from weaklink.errors import some
-from weaklink.formats.tables.cells import without_unit
 from weaklink.formats.tables.field_columns import QUANTITY, Column, Quantities
-from weaklink.formats.tables.parts_columns import (
-    NAMES,
-    designators,
-    field_columns,
-    is_another_header,
-    is_header_again,
-    name_column,
-)
-from weaklink.formats.tables.parts_rows import is_total, known_names, part_numbers, rows_in_use
+from weaklink.formats.tables.parts_columns import designators, field_columns, name_column
+from weaklink.formats.tables.parts_rows import known_names, part_numbers, rows_in_use
 from weaklink.formats.tables.table import Table
 from weaklink.model.choices import in_force
-from weaklink.model.components import is_text
-from weaklink.model.design import Gate
 from weaklink.model.draft import Draft
 from weaklink.model.fields import MAX_COPIES
 from weaklink.model.formula import number_in
@@ -31,7 +19,6 @@ from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.overrides import set_fields
 from weaklink.model.parameters import Parameters
 
-_PARTS_COUNT = "A parts-count prediction: any one failure of any part fails the system."
 _LIVES = ("life", "rate", "mean", *KIND_FIELDS[""])
 _MISSING = ("nan", "na", "n/a", "null", "none", "-", "–", "—")
 
@@ -41,7 +28,7 @@ def apply_parts(draft: Draft, tables: Sequence[Table]) -> None:
     draft.faults.raise_any(draft.warnings)
     known, parts, lists = known_names(draft), set(part_numbers(draft)), []
     for table in tables:
-        lists.append(_List(table, draft, name_column(table, known, parts, draft)))
+        lists.append(PartsList(table, draft, name_column(table, known, parts, draft)))
         parts.update(*(table.cells(own.name) for own in lists[-1].columns if own.field == "part"))
     draft.faults.raise_any(draft.warnings)
     members: dict[str, list[str]] = {}
@@ -65,44 +52,15 @@ def apply_parts(draft: Draft, tables: Sequence[Table]) -> None:
     draft.faults.raise_any(draft.warnings)
 
 
-def parts_count(table: Table, source: str) -> Draft:
-    """A parts list as a model by itself: every row in series."""
-    draft = Draft(source, Path(source).stem, _PARTS_COUNT, kind="blocks", top=0)
-    table = table.without({row for row in range(len(table.rows)) if is_total(table, row)})
-    labels = (name for key in NAMES for name in table.columns if without_unit(name) == key)
-    texts = [name for name in labels if not all(map(str.isdigit, table.cells(name)))]
-    key = texts[0] if texts and "name" not in table.chosen else name_column(table, (), (), draft)
-    own, rows = _List(table, draft, key, is_model=True), dict[int, list[str]]()
-    values = [table.cells(one.name) for one in own.columns if not is_text(one.field)]
-    taken = Counter(own.names)
-    for row, name in enumerate(own.names):
-        if is_another_header(table, row):
-            draft.faults.add(table.place(row), "this is a second header. Give each table a file.")
-        elif any(cells[row] for cells in values) and not is_header_again(table, row):
-            line = table.rows[row].line
-            rows[row] = [name if name and taken[name] == 1 else f"{name} (line {line})".strip()]
-            if not name and table.rows[row] is table.rows[-1]:
-                draft.faults.add(
-                    table.place(row), "the last row has values but no name. Is it a total?"
-                )
-        elif sum(map(bool, table.rows[row].cells)) > 1 and not is_header_again(table, row):
-            draft.faults.add(table.place(row), f"{name!r} has no failure rate, or any other value.")
-    draft.faults.raise_any(draft.warnings)
-    own.apply(rows, quantities := Quantities("", draft.faults))
-    if not draft.components:
-        draft.faults.add(table.place(), "there are no parts under the header.")
-    draft.faults.raise_any(draft.warnings)
-    draft.time_unit, draft.gates = quantities.only_unit, [Gate("series", tuple(draft.components))]
-    draft.warnings.append(f"{table.source}: read as {_PARTS_COUNT[0].lower()}{_PARTS_COUNT[1:]}")
-    return draft
+class PartsList:
+    """One table, applied to a draft. `key` is the column that names its rows."""
 
-
-class _List:
     def __init__(self, table: Table, draft: Draft, key: str, *, is_model: bool = False) -> None:
         self.table, self.draft, self.key, self.is_model = table, draft, key, is_model
         self.names = table.texts(key) if is_model else table.cells(key)
         self.columns = field_columns(table, key, draft, is_model=is_model)
         self.counted = next((own for own in self.columns if own.field == QUANTITY), None)
+        self.listed: list[int] = []  # for a parts count, how many parts each row names
         self.notes: dict[str, tuple[str, list[str]]] = {}  # by sentence, its place and its names
 
     def members(self) -> list[tuple[str, str]]:
@@ -198,7 +156,7 @@ class _List:
         self, row: int, name: str, fields: dict[str, str], before: dict[str, str], names: list[str]
     ) -> dict[str, str] | None:
         """The fields that take the place of the row's quantity; None to leave the row out."""
-        listed = len(designators(self.names[row])) if self.is_model else 0
+        listed = self.listed[row] if self.listed else 0
         text = fields.pop(QUANTITY, None) or str(listed or "")
         place = self.table.place(row, self.counted.name if self.counted else "")
         if not text and not (self.is_model and self.counted):

@@ -22,9 +22,14 @@ from weaklink.model.groups import may_name_a_member
 
 _MAX_COMPARISONS = 100_000
 _TOTAL = re.compile(
-    r"(grand |sub-? ?|system |board )?(totals?|sum|summe|gesamt)\b.{0,30}|.{0,30}\b(sub-?)?total:?",
+    r"(?:(?:grand|sub|system|board|unit|predicted|calculated)[ -]?)*"
+    r"(?:total[est]?|totaal|suma?|s[uo]mme|gesamt|overall|[Σ∑]"
+    r"|mt[bt]f|failure rate|reliability|availability)"
+    r"(?: ?(?:failure rate|rate|fits?|fpmh|λ|mt[bt]f|parts|cost|weight|system|board))?"
+    r"(?: ?[(\[].{0,20}[)\]])? ?[:=]?|.{0,30}\b(sub-?)?total:?|sub-?total\b.{0,30}",
     re.IGNORECASE,
 )
+_REVISED = re.compile(r"[ ,/#_-]*(rev\b.*|\(.*\))", re.IGNORECASE)
 
 
 def known_names(draft: Draft) -> dict[str, str]:
@@ -70,9 +75,7 @@ def rows_in_use(
     is_by_part = without_unit(key) in PART_NUMBERS or known.keys().isdisjoint(names)
     rows: dict[int, list[str]] = {}
     for row, name in enumerate(names):
-        own = (
-            [known[name]] if name in known else [known[x] for x in designators(name) if x in known]
-        )
+        own = [known[x] for x in ([name] if name in known else _several(name, known)) if x in known]
         if own := list(dict.fromkeys(own + (parts.get(name, []) if is_by_part or not own else []))):
             rows[row] = own
     if not table.rows:
@@ -91,6 +94,12 @@ def rows_in_use(
         rows |= _check_others(table, key, others, unlisted, draft, is_all=not rows)
     table.texts(key, rows)
     return dict(sorted(rows.items()))
+
+
+def _several(cell: str, known: dict[str, str]) -> list[str]:
+    """The names that a cell lists, as 'R1-R3' and 'pump-a, pump-b' do."""
+    names = re.split(r"\s*[,;/&+]\s*| and ", cell[:1000])
+    return designators(cell) or (names if all(name in known for name in names) else [])
 
 
 def _warn_of_labels(
@@ -131,10 +140,10 @@ def _check_others(
     )
     for count, row in enumerate(others):
         name, place = names[row], table.place(row, key)
-        near = spelt.get(_spelling(name), "")
+        near = spelt.get(_spelling(name)) or spelt.get(_spelling(_REVISED.sub("", name[:200])), "")
         if not near and count * len(spelt) < _MAX_COMPARISONS:
             near = next((own for own in unlisted if _is_slip(name, own)), "")
-        if is_header_again(table, row) or is_total(table, row):
+        if is_header_again(table, row) or (is_total(table, row) and not near):
             continue
         if is_another_header(table, row):
             cause = "this is a second header, and its rows would be read under the first."

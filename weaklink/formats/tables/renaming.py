@@ -13,6 +13,12 @@ from weaklink.model.units import Unit, unit_of
 IGNORE = "ignore"
 _TIMES = ("start", "end", "entry", "failures", "suspensions")  # of life data
 _MAX_WORDS = 12
+_FACTOR = re.compile(
+    r"(?:[x×*] ?)?(?:10 ?[\^⁰¹²³⁴⁵⁶⁷⁸⁹⁻−-]\S*|(?<![a-wyz])1?e[-+]\d+"
+    r"|1e\d+|(?<!\d)1(?:,?000)+(?!\d))"
+    r"|thousand|[mb]illion",
+    re.IGNORECASE,
+)
 
 
 class Renaming:
@@ -83,7 +89,7 @@ def _is_with_unit(name: str, wanted: str, field: str) -> bool:
     is_unit = (
         rest[:1] in ("_", ",", "/") and unit_of(_dimension(field), rest.lstrip("_,")) is not None
     )
-    return without_unit(name) == wanted or (
+    return without_unit(name) == wanted.rstrip(".") or (
         rest != name and is_unit and _dimension(field) in ("time", "rate")
     )
 
@@ -92,9 +98,15 @@ def _heading(field: str, written: str) -> str:
     dimension = _dimension(field)
     if dimension not in ("time", "rate", "probability"):
         return field
-    if match := re.search(r"[(\[](.*)[)\]]$", written):
-        return f"{field} ({match[1]})"
-    unit = unit_among(written, dimension)
+    match = re.search(r"[(\[](.*)[)\]]$", written)
+    unit = match[1] if match else unit_among(written, dimension)
+    rest = written[: match.start()] if match else "" if _FACTOR.search(unit) else written
+    if factor := _FACTOR.search(rest):
+        raise InputError(
+            f"--column {field}={written}: {factor[0]!r} may scale the numbers, and is not part of "
+            "a "
+            "known unit. Give the whole unit in brackets, as in '(1e-6/h)' or '(1000 h)'."
+        )
     return f"{field} ({unit})" if unit else field
 
 

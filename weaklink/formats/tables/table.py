@@ -55,11 +55,11 @@ class Table:
         line = self.header_line if row is None else self.rows[row].line
         return f"{self.source}:{line}" + (f": column {self.written[column]!r}" if column else "")
 
-    def without(self, rows: Collection[int]) -> Table:
-        """The table without these rows, which sum up the others. A warning says so."""
+    def without(self, rows: Collection[int], reason: str = "sums up others") -> Table:
+        """The table without these rows. A warning gives the reason."""
         if rows:
             more = f" Nor were {len(rows) - 1:,} more such." if len(rows) > 1 else ""
-            warn(f"{self.place(min(rows))}: this row sums up others, so it was not read.{more}")
+            warn(f"{self.place(min(rows))}: this row {reason}, so it was not read.{more}")
         return replace(self, rows=[row for n, row in enumerate(self.rows) if n not in rows])
 
     def cells(self, column: str) -> list[str]:

@@ -188,7 +188,10 @@ def _shown_beside(form: str) -> tuple[bool, str]:
     """Whether a number format multiplies by 100, and the text that it adds."""
     first = form[:255].partition(";")[0]
     added = "".join("".join(filter(None, match.groups())) for match in _LITERAL.finditer(first))
-    return "%" in _LITERAL.sub("", first), added.strip()
+    code = _LITERAL.sub("", first).strip()
+    if re.search(r"[0#],(?![0#?])", code):  # it shows thousands or millions, as in 50 kh
+        added = re.sub(r"^\s*(thousand|million|[kKM])", "", added)
+    return "%" in code, added.strip()
 
 
 def _named(sheets: list[_Sheet], name: str, path: str) -> list[_Sheet]:

@@ -51,8 +51,8 @@ def draw(sheet: Sheet, result: Fit, title: str) -> None:
     times, failed = _points(sheet, fitted, is_log=result.life != "normal")
     asked = [float(key) / 100 for key in result.b_lives]
     share = result.defective_share or 1.0
-    low = min(0.01 * share, *(failed[:1] / 2), *(x / 2 for x in asked))
-    top = 0.995 * share if share < 1 else max(0.9, *((1 + x) / 2 for x in (*failed[-1:], *asked)))
+    low = min([0.01 * share, *(failed[:1] / 2), *(x / 2 for x in asked)])
+    top = 0.995 * share if share < 1 else (1 + max([0.8, *failed[-1:], *asked])) / 2
     levels = np.linspace(paper(low), paper(top), _LEVELS)
     shares = (special.ndtr(levels) if is_gaussian else -np.expm1(-np.exp(levels))).tolist()
     line = np.array([fitted.time_to(x) for x in shares])
@@ -76,7 +76,7 @@ def draw(sheet: Sheet, result: Fit, title: str) -> None:
                 own.time, paper(float(key) / 100), "D", color=style.VERMILION, zorder=4
             )
             sheet.key(mark, f"B{key} life {number(own.time, 4)}")
-    bottom, ceiling = paper(low), max(paper(top), *paper(failed[-1:])) + 0.1
+    bottom, ceiling = paper(low), max([paper(top), *paper(failed[-1:])]) + 0.1
     ticks = _ticks(paper, bottom, ceiling)
     axes.set_yticks(paper(np.array(ticks)), [f"{number(100 * x)}%" for x in ticks])
     axes.set(xlim=(left, right), ylim=(bottom, ceiling))
