@@ -1,4 +1,5 @@
-"""The store at scale: 10,000 revisions of a 500-component design, beside a store of 10.
+"""The store at scale: 10,000 revisions of a 500-component design, beside a store of 10; and
+200 such designs that share a library.
 
     python benchmarks/store.py DATA_FOLDER
 
@@ -27,6 +28,7 @@ PAIRS = 250
 SIZES = (10, 10_000)
 MISSION = 1_000
 REPEATS = 5
+DESIGNS, PARTS = 200, 1_000
 
 
 class Design:
@@ -68,17 +70,16 @@ def fill(store: Path, design: Design, size: int) -> list[float]:
     return expected
 
 
-def first_history(store: Path, expected: list[float]) -> tuple[float, int]:
-    """Its time, and how often it compiles."""
+def first_history(store: Path, expected: list[float]) -> int:
+    """How often it compiles. Each value is checked."""
     with (
         mock.patch.object(cache, "_recent", {}),
         mock.patch.object(Solver, "prepare", autospec=True, side_effect=Solver.prepare) as compiler,
     ):
-        start = time.perf_counter()
         rows = weaklink.history("plant", db=store).revisions
     for row, value in zip(rows, expected, strict=True):
         check(f"plant@{row.revision}", row.reliability, value)
-    return time.perf_counter() - start, compiler.call_count
+    return compiler.call_count
 
 
 def commit_and_analyze(
@@ -107,6 +108,38 @@ def again_over_first(tree: Path, folder: Path) -> float:
     return min(later) / min(firsts)
 
 
+def outdated_over_compare(folder: Path, reached: int) -> bool:
+    """Whole commands, each on its own copy of a store that has no results yet."""
+    store, chance = folder / f"library{reached}.db", random.Random(2)
+    rates = [chance.uniform(1e-6, 1e-5) for _ in range(PARTS)]
+
+    def commit_library() -> None:
+        rows = {f"P-{n}": {"life": "exponential", "rate": x} for n, x in enumerate(rates)}
+        library = {"time_unit": "h", "components": rows, "blocks": {"series": list(rows)}}
+        weaklink.commit(library, "catalogue", db=store)
+
+    commit_library()
+    designs = {}
+    for number in range(DESIGNS):
+        parts = [0 if number < reached else 1, *chance.choices(range(1, PARTS), k=2 * PAIRS - 1)]
+        model = Design().next() | {"time_unit": "h", "library": "catalogue"}
+        model["components"] = {f"c{n}": {"part": f"P-{part}"} for n, part in enumerate(parts)}
+        designs[weaklink.commit(model, f"d{number}", db=store).design] = parts
+    rates[0] *= 10
+    commit_library()
+    other = weaklink.db_backup(folder / f"copy{reached}.db", db=store).file
+    outdated = run([WEAKLINK, "outdated", "--db", store, "--json"])
+    rows, twin = json.loads(outdated.output)["designs"], Design()
+    if len(rows) != reached:
+        sys.exit(f"outdated reports {len(rows)} designs, not {reached}")
+    for row in rows:
+        twin.rates = [rates[part] for part in designs[row["design"]]]
+        check(row["design"], row["reliability"]["after"], twin.reliability())
+    compared = run([WEAKLINK, "compare", *(row["design"] for row in rows), "--db", other]).seconds
+    label = f"outdated, reaching {reached}: {outdated.seconds:.1f} s, over {compared:.1f} s"
+    return verdict(label, outdated.seconds / compared, 2)
+
+
 def measure(data: Path, folder: Path) -> list[bool]:
     stores = {size: (folder / f"{size}.db", Design()) for size in SIZES}
     start = time.perf_counter()
@@ -114,9 +147,10 @@ def measure(data: Path, folder: Path) -> list[bool]:
     large = stores[SIZES[1]][0]
     megabytes = large.stat().st_size / 1e6
     print(f"{sum(SIZES):,} commits from Python take {time.perf_counter() - start:.0f} s")
-    seconds, compilations = first_history(large, expected[SIZES[1]])
-    again = run([WEAKLINK, "history", "plant", "--db", large, "--json"]).seconds
-    print(f"a first history takes {seconds:.0f} s, and a second {again:.1f} s")
+    fresh = weaklink.db_backup(folder / "fresh.db", db=large).file
+    compilations = first_history(large, expected[SIZES[1]])
+    history = [WEAKLINK, "history", "plant", "--json", "--db"]
+    first, again = run([*history, fresh]).seconds, min(run([*history, large]).seconds for _ in "12")
     print(f"with those results the store is {large.stat().st_size / 1e6:.1f} MB")
     weaklink.history("plant", db=stores[SIZES[0]][0])
     turns = [
@@ -126,6 +160,10 @@ def measure(data: Path, folder: Path) -> list[bool]:
     met = [
         verdict("10,000 revisions, MB", megabytes, 50),
         verdict("compilations in a first history", compilations, 1),
+        verdict(
+            f"a first history: {first:.1f} s, over a second of {again:.1f} s", first / again, 10
+        ),
+        *(outdated_over_compare(folder, reached) for reached in (20, DESIGNS)),
     ]
     for column, command in enumerate(("commit", "analyze NAME@N")):
         few, many = (min(turn[size][column] for turn in turns) for size in (0, 1))

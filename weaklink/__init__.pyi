@@ -10,10 +10,15 @@ from weaklink.api.measures.explain import explain as explain
 from weaklink.api.measures.importance import importance as importance
 from weaklink.api.measures.lifetime import curve as curve, life as life
 from weaklink.api.measures.sets import cuts as cuts, paths as paths
-from weaklink.api.revisions.designs import Commit as Commit, Designs as Designs, StoredResults as StoredResults, Tag as Tag, commit as commit, list_designs as list_designs, results as results, tag as tag
+from weaklink.api.measures.verification import Verification as Verification, verify as verify
+from weaklink.api.revisions.blame import Blame as Blame, blame as blame
+from weaklink.api.revisions.branches import Branches as Branches, branches as branches, merge as merge
+from weaklink.api.revisions.designs import Commit as Commit, Designs as Designs, Renamed as Renamed, StoredResults as StoredResults, Tag as Tag, commit as commit, list_designs as list_designs, rename as rename, results as results, tag as tag
 from weaklink.api.revisions.diff import Diff as Diff, diff as diff
 from weaklink.api.revisions.find import Matches as Matches, find as find
 from weaklink.api.revisions.history import Comparison as Comparison, History as History, compare as compare, history as history
+from weaklink.api.revisions.pull import Pulled as Pulled, pull as pull
+from weaklink.api.revisions.updating import Outdated as Outdated, outdated as outdated, update as update
 from weaklink.api.revisions.upkeep import Backup as Backup, StoreCheck as StoreCheck, db_backup as db_backup, db_check as db_check
 from weaklink.api.saving import Written as Written
 from weaklink.api.validating import Validation as Validation, init as init, schema as schema, validate as validate

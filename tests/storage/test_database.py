@@ -10,7 +10,7 @@ from alembic.script import ScriptDirectory
 import weaklink
 from tests.support import close, tree
 from weaklink import migrations
-from weaklink.storage import revisions, tables
+from weaklink.storage import tables
 from weaklink.storage.database import reading
 from weaklink.storage.location import locate
 
@@ -49,7 +49,7 @@ def test_a_failed_commit_leaves_nothing(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(revisions, "save_changes", interrupt)
+    monkeypatch.setattr("weaklink.storage.committing.save_changes", interrupt)
     with pytest.raises(KeyboardInterrupt):
         weaklink.commit(tree({"top": "c"}), "other")
     assert STORE.read_bytes() == before
@@ -110,3 +110,11 @@ def test_a_kept_store_holds_its_tags_and_results():
     script((Path(__file__).parent / "kept/0004.sql").read_text(encoding="utf-8"))
     assert weaklink.analyze("pair@baseline").failure_probability == close(0.01)
     assert weaklink.results("vote").results[0].result["failure_probability"] == close(0.028)
+
+
+def test_a_kept_store_holds_its_branches_uses_and_requirements():
+    script((Path(__file__).parent / "kept/0006.sql").read_text(encoding="utf-8"))
+    pair, vote = (weaklink.analyze(name, 20).reliability for name in ("pair@1", "vote"))
+    assert weaklink.analyze("plant@trial", 20).reliability == close(pair * vote)
+    assert weaklink.verify("plant", 20).checks[0].value == close((1 - (1 - pair) ** 2) * vote)
+    assert weaklink.analyze("plant", 20, set={"x.copies": 1}).reliability == close(pair * vote)

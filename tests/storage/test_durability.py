@@ -174,19 +174,30 @@ def test_processes_that_open_an_old_store_at_once_back_it_up_once():
     assert weaklink.db_check() == weaklink.StoreCheck(ok=True, revisions=7, faults=[])
 
 
-def test_a_failed_migration_changes_nothing(store, monkeypatch, caplog):
-    weaklink.commit(loop())
-    for name in ("revision_fields", "revision_components", "revision_log", "revision_edges"):
-        sql(f"DROP VIEW {name}")
-    for name in ("tags", "study_chunks", "study_models", "study_runs", "snapshots"):
-        sql(f"DROP TABLE {name}")  # and `results` is left in the migration's way
-    sql("UPDATE alembic_version SET version_num = '0003'")
-    with pytest.raises(weaklink.StoreError, match="results"):
+def test_a_failed_migration_changes_nothing(store, caplog):
+    """The revision is in the rows that schema 0005 had, and every row outlasts the upgrade."""
+    for rate in ("1e-4", "2e-4"):
+        weaklink.commit(loop(rate))
+    query = "SELECT * FROM revision_fields ORDER BY revision, component, field"
+    before = sql(query)
+    for name in ("fields", "components", "log", "uses", "requirements"):
+        sql(f"DROP VIEW revision_{name}")
+    for name in ("fields", "components", "log"):
+        sql(f"CREATE VIEW revision_{name} AS SELECT 1 AS one")
+    for name in ("branches", "lineage", "use_fields", "uses"):
+        sql(f"DROP TABLE {name}")  # and `requirements` is left in the migration's way
+    sql("DROP INDEX ix_revisions_line")
+    for name in ("revisions", "parameters", "components", "common_causes"):
+        for column in ("line", *(("parent", "merged", "branch") if name == "revisions" else ())):
+            sql(f"ALTER TABLE {name} DROP COLUMN {column}")
+    sql("UPDATE alembic_version SET version_num = '0005'")
+    with pytest.raises(weaklink.StoreError, match="requirements"):
         weaklink.list()
-    assert sql("SELECT * FROM alembic_version") == [("0003",)]
-    sql("DROP TABLE results")
-    assert weaklink.tag("loop", "kept").revision == 1
+    assert sql("SELECT * FROM alembic_version") == [("0005",)]
+    sql("DROP TABLE requirements")
+    assert [row.parents for row in weaklink.history("loop").revisions] == [[], [1]]
     assert "The store as it was is kept in" in caplog.text
+    assert sql(query) == before and weaklink.db_check().ok
 
 
 def test_the_tables_match_and_other_databases_are_refused(store):
@@ -215,7 +226,10 @@ def test_the_tables_match_and_other_databases_are_refused(store):
             "loop@2 is damaged",
         ),
         (["DELETE FROM revisions WHERE number = 1"], "loop@1 is missing"),
-        (["DELETE FROM revisions WHERE number = 2"], "loop@2 is missing"),
+        (
+            ["UPDATE branches SET revision_id = 1", "DELETE FROM revisions WHERE number = 2"],
+            "loop@2 is missing",
+        ),
     ],
 )
 def test_check_finds_damage(store, command, damage, words):
@@ -254,3 +268,35 @@ def test_a_server_that_is_not_there_shows_no_password(url):
         with pytest.raises(weaklink.StoreError) as caught:
             weaklink.list(db=url.format(unheard.getsockname()[1]))
     assert "secret" not in str(caught.value)
+
+
+# It dies, with no chance to roll back, just before its Nth statement that writes.
+DYING = """
+import os, sys, weaklink, sqlalchemy
+left = int(sys.argv[1])
+@sqlalchemy.event.listens_for(sqlalchemy.Engine, "before_cursor_execute")
+def count(connection, cursor, statement, *_):
+    global left
+    left -= statement.startswith(("INSERT", "UPDATE", "DELETE"))
+    if not left:
+        os.kill(os.getpid(), 9)
+getattr(weaklink, sys.argv[2])(sys.argv[3])
+"""
+
+
+@pytest.mark.parametrize(
+    ("operation", "argument"), [("merge", "loop@trial"), ("update", "plant"), ("pull", "other.db")]
+)
+def test_a_killed_merge_update_or_pull_changes_nothing(store, operation, argument):
+    train = {"components": {"a": {"reliability": 0.5}}, "blocks": "a"}
+    for db in (store, "other.db"):
+        weaklink.commit(train, "loop", db=db)
+    weaklink.commit({"components": {"x": {"design": "loop"}}, "blocks": "x"}, "plant")
+    weaklink.commit("loop", branch="trial", set={"a.cost": 1})
+    for db, value in ((store, 0.6), ("other.db", 0.7), ("other.db", 0.8)):
+        weaklink.commit("loop", set={"a.reliability": value}, db=db)
+    before = weaklink.list()
+    for statement, is_killed in ((2, True), (6, True), (1000, False)):
+        words = [sys.executable, "-c", DYING, str(statement), operation, argument]
+        assert subprocess.run(words, timeout=120).returncode == (-9 if is_killed else 0)
+        assert (weaklink.list() == before, weaklink.db_check().ok) == (is_killed, True)

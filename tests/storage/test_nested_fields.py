@@ -28,6 +28,7 @@ blocks: {series: [supply, load, seal, {parallel: [fan, blower]}]}
 """
 
 
+@pytest.mark.filterwarnings("ignore:.*is the same as")
 def test_every_field_is_stored_and_versioned(write, store):
     write("m.yaml", MODEL)
     changes = [{}, {"air.factors.1": 0.3}, {"x.loaded.shape": 3}, {"seal.of.1.mean": 45}, {}]

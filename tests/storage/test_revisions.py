@@ -13,6 +13,7 @@ from weaklink.model.digest import model_digest, structure_digest
 pytestmark = pytest.mark.usefixtures("store")
 
 
+@pytest.mark.filterwarnings("ignore:.*is the same as")
 def test_revisions_are_numbered_and_never_change():
     made = [
         weaklink.commit(loop(rate), message=rate, author="me")

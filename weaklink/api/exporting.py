@@ -11,6 +11,7 @@ from weaklink.api.options import FilePath, ModelOptions, Source, Time, Upload
 from weaklink.api.saving import Written, format_of, save
 from weaklink.errors import WeaklinkError, listening
 from weaklink.formats.model_file.writing import model_text
+from weaklink.formats.read_back import standalone
 from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
 from weaklink.storage.location import locate
@@ -46,7 +47,7 @@ def _is_committed(form: str, db: FilePath | None, content: bytes) -> bool:
 
 
 def exported(model: Model, form: str, time: Time | None) -> bytes:
-    return _text(with_mission_time(model, time), form).encode()
+    return _text(standalone(with_mission_time(model, time)), form).encode()
 
 
 def _text(model: Model, form: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -17,13 +17,13 @@ from weaklink.api.options import (
     Source,
     Time,
     Upload,
-    check_reference,
     file_names,
     mission_time,
 )
+from weaklink.api.references import looks_like_a_file, split_reference
 from weaklink.errors import InputError, StoreError, listening, some, suggestion, warn
 from weaklink.formats import not_joined, read_files
-from weaklink.formats.suffixes import GRAPH_SUFFIXES, SUFFIXES, is_table, split_sheet
+from weaklink.formats.suffixes import GRAPH_SUFFIXES, SUFFIXES, is_table
 from weaklink.model.build import build
 from weaklink.model.design import Model, Origin
 from weaklink.model.draft import Draft
@@ -84,6 +84,12 @@ def load_for(operation: str, source: Source, options: ModelOptions) -> Model:
 
 
 def _load(source: Source, options: ModelOptions, *, needs_numbers: bool) -> Model:
+    model = load_silently(source, options, needs_numbers=needs_numbers)
+    return model if model is source else _announced(model)
+
+
+def load_silently(source: Source, options: ModelOptions, *, needs_numbers: bool = True) -> Model:
+    """The same as `load`, but the model's warnings are left in it."""
     paths = file_names(options.get("with_files", ()))
     lists, renaming = list(filter(is_table, paths)), None
     if options.get("column"):
@@ -91,13 +97,8 @@ def _load(source: Source, options: ModelOptions, *, needs_numbers: bool) -> Mode
         from weaklink.formats.tables.renaming import Renaming
 
         renaming = Renaming(options["column"], CHOOSABLE)
-    found = _read(
-        source,
-        [path for path in paths if path not in lists],
-        options.get("db"),
-        renaming,
-        needs_numbers,
-    )
+    more = [path for path in paths if path not in lists]
+    found = _read(source, more, options.get("db"), renaming, needs_numbers)
     tables = []
     if lists:
         from weaklink.formats.tables.parts_columns import read_parts_table
@@ -105,21 +106,55 @@ def _load(source: Source, options: ModelOptions, *, needs_numbers: bool) -> Mode
         tables = [read_parts_table(path, None, renaming) for path in lists]
     if renaming:
         renaming.check_all_found()
+    overrides, assembly = options.get("set"), None
+    if overrides and not hasattr(overrides, "items"):
+        raise InputError(f"set is {overrides!r}; it must be a mapping, as {{'pump.copies': 3}}.")
+    if isinstance(found, Model | Draft) and _needs_assembly(found, options):
+        from weaklink.api.subsystems.overriding import Assembly
+
+        found = _as_draft(_with_terminals(found, options))
+        found.needs_numbers = needs_numbers
+        is_stored = isinstance(source, Model | Upload) or found.origin is not None
+        folder = None if is_stored else Path(found.source).parent
+        assembly = Assembly(
+            found, overrides or {}, locate(found.store or options.get("db")), folder
+        )
+        found.origin = changed_origin(found.origin, set=overrides)
+        overrides = assembly.overrides
     found = _completed(found, tables, options, needs_numbers)
+    found = found if assembly else _with_terminals(found, options)
+    model = revise(found, overrides, options.get("top"), assembly.finish if assembly else None)
+    if (lists or assembly) and model.origin:  # a name says nothing of what it made of the revision
+        from weaklink.model.digest import model_digest
+
+        object.__setattr__(model, "origin", changed_origin(model.origin, parts=model_digest(model)))
+    return model
+
+
+def may_change_uses(options: ModelOptions) -> bool:
+    """Whether the options may name a design, which can mean another revision each time."""
+    names = (*(options.get("set") or ()), *(options.get("column") or ()))
+    return any(str(name).rpartition(".")[2] in ("design", "library") for name in names)
+
+
+def _needs_assembly(found: Model | Draft, options: ModelOptions) -> bool:
+    if isinstance(found, Draft) and (
+        found.library or any("design" in fields for fields in found.components.values())
+    ):
+        return True
+    is_edited = options.get("set") or options.get("with_files")
+    return bool(found.uses and is_edited) or may_change_uses(options)
+
+
+def _with_terminals(found: Model | Draft, options: ModelOptions) -> Model | Draft:
     terminals, everyone = options.get("terminals", ()), options.get("all_terminals", False)
-    if (
-        names := [terminals] if isinstance(terminals, str) else list(map(str, terminals))
-    ) or everyone:
+    names = [terminals] if isinstance(terminals, str) else list(map(str, terminals))
+    if names or everyone:
         choose_terminals(found := _as_draft(found), names, everyone)
         found.origin = changed_origin(
             found.origin, terminals=names, all_terminals=everyone, names=options.get("names")
         )
-    model = revise(found, options.get("set"), options.get("top"))
-    if lists and model.origin:  # a list's name says nothing of what it made of the revision
-        from weaklink.model.digest import model_digest
-
-        object.__setattr__(model, "origin", changed_origin(model.origin, parts=model_digest(model)))
-    return model if model is source else _announced(model)
+    return found
 
 
 def _completed(
@@ -199,16 +234,26 @@ def warn_if_relisted(model: Model, source: Source, options: ModelOptions) -> Non
         )
 
 
-def revise(found: Model | Draft, overrides: Mapping[str, object] | None, top: str | None) -> Model:
+def revise(
+    found: Model | Draft,
+    overrides: Mapping[str, object] | None,
+    top: str | None,
+    finish: Callable[[Draft], None] | None = None,
+) -> Model:
+    """The model with these changes. `finish` is a last step before it is checked."""
     if isinstance(found, Model) and not overrides and top is None:
         return found
     draft = _as_draft(found)
     if top is not None:
         choose_top(draft, top)
-    if overrides and not hasattr(overrides, "items"):
-        raise InputError(f"set is {overrides!r}; it must be a mapping, as {{'pump.copies': 3}}.")
     if overrides:
         apply_overrides(draft, {name: str(value) for name, value in overrides.items()})
+    if finish:
+        finish(draft)
+    if draft.requirements:
+        from weaklink.api.requirements import check_requirements
+
+        check_requirements(draft)
     draft.origin = changed_origin(draft.origin, set=overrides, top=top)
     return build(draft)
 
@@ -250,16 +295,6 @@ def _with_defaults(found: Model | Draft, defaults: Mapping[str, str], ways: list
     apply_overrides(draft, {f"parameter:{name}": text for name, text in defaults.items()})
     draft.origin = changed_origin(draft.origin, **defaults)
     return draft
-
-
-def looks_like_a_file(name: str) -> bool:
-    """No design may have such a name, so the store need not be asked."""
-    return (
-        name.lower().endswith(SUFFIXES)
-        or name.startswith(("./", "../", ".\\"))
-        or Path(name).is_absolute()
-        or bool(split_sheet(name)[1])
-    )
 
 
 def _read(
@@ -314,17 +349,6 @@ def stored_names(db: FilePath | None) -> list[str]:
 
             return [entry.design for entry in latest_entries(store)]
     return []
-
-
-def split_reference(reference: str) -> tuple[str, int | str | None]:
-    """A design's name, and its revision's number or tag; None for the latest."""
-    check_reference(reference, "revision", "cooling@2")
-    name, at, revision = reference.partition("@")
-    if at and not revision:
-        raise InputError(f"{reference}: after '@' comes a number, a tag or 'latest'.")
-    if revision.isascii() and revision.isdigit() and len(revision) < 10:
-        return name, int(revision)
-    return name, revision if at and revision != "latest" else None
 
 
 def load_stored(reference: str, db: FilePath | None = None) -> Model:

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal, InvalidOperation
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from weaklink.api.operations import MEASURED_BY, MEASURES, OPERATIONS
+from weaklink.api.operations import MEASURED_BY, MEASURES
 from weaklink.api.options import quantity
 from weaklink.engine.solvers.interface import SMALLEST_EXACT
 from weaklink.errors import InputError, suggestion, warn
+from weaklink.model.design import Model
+from weaklink.model.draft import Draft
 from weaklink.model.formula import ARITHMETIC, parse
 from weaklink.model.functions import FormulaError
 from weaklink.numerics.control import ROUNDING
 
-# What `report` can be required to show: the measures of every operation that takes --require.
-REPORT_MEASURES = tuple(name for name, operation in MEASURED_BY.items() if operation.requirement)
 _FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)(.*)")
 
 
@@ -28,20 +28,19 @@ class Requirement(NamedTuple):
     text: str
 
     @staticmethod
-    def parse(text: str, measures: Sequence[str]) -> Requirement:
+    def parse(text: str, measures: Collection[str] = MEASURES) -> Requirement:
         match = _FORM.fullmatch(text)
         if not match:
             raise InputError(
                 f"the requirement {text!r} must look like 'reliability>=0.99', in quotes."
             )
         measure, relation, bound = match.groups()
-        if measure not in measures and measure in REPORT_MEASURES:
-            owner = MEASURED_BY[measure].name
+        if measure not in measures and measure in MEASURES:
             raise InputError(
-                f"the requirement {text!r} is not for this command. `{owner}` and `report` take it."
+                f"the requirement {text!r} is not for this command. `verify` takes it."
             )
         if measure not in measures:
-            near = suggestion(measure, (*measures, *REPORT_MEASURES))  # availability is no slip
+            near = suggestion(measure, MEASURES)
             hint = near or f" Use one of {', '.join(measures)}."
             raise InputError(f"the requirement {text!r} names no measure.{hint}")
         try:
@@ -87,14 +86,58 @@ class Requirement(NamedTuple):
         return bool(value > bound) == (">" in self.relation)
 
 
-def requirements_for(operation: str, texts: Iterable[str]) -> list[Requirement]:
-    """The requirements in these texts, each on a measure that the operation gives."""
-    measures = [measure.name for measure in OPERATIONS[operation].measures]
-    return [Requirement.parse(text, measures) for text in texts]
+def parse_requirements(texts: str | Iterable[str]) -> list[Requirement]:
+    return list(map(Requirement.parse, [texts] if isinstance(texts, str) else texts))
 
 
-def verdicts_on(result: object, requirements: Iterable[Requirement]) -> dict[str, bool]:
-    return {requirement.text: requirement.is_met(result) for requirement in requirements}
+def check_requirements(draft: Draft) -> None:
+    """Spell a model's own requirements one way, and report those that could never be judged."""
+    for place, text in enumerate(draft.requirements):
+        try:
+            draft.requirements[place] = (requirement := Requirement.parse(text)).text
+            _check_needs(requirement, {})
+        except InputError as error:
+            draft.fault(("requirement", text), str(error))
+
+
+def _check_needs(requirement: Requirement, settings: Mapping[str, Any]) -> None:
+    needs, operation = MEASURES[requirement.measure].needs, MEASURED_BY[requirement.measure]
+    if needs and settings.get(needs) is None:
+        raise InputError(
+            f"the requirement {requirement.text!r} needs --{needs}, so it is for "
+            f"`{operation.name} --require`."
+        )
+
+
+class Judge:
+    """Checks requirements on any measure of a model, by calling the operation that gives it.
+
+    `settings` are arguments for those that take them, such as the time. `known` has results that
+    are at hand, by their operations' names.
+    """
+
+    def __init__(
+        self,
+        model: Model | None,
+        settings: Mapping[str, Any],
+        engine: Mapping[str, Any],
+        known: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._model, self._engine = model, engine
+        self._settings = {**settings, "limit": 0, "max_order": 1}  # which is enough for `cuts`
+        self._results = {name: one for name, one in (known or {}).items() if one and name != "cuts"}
+
+    def result(self, requirement: Requirement) -> Any:
+        """The result that has its measure."""
+        _check_needs(requirement, self._settings)
+        operation = MEASURED_BY[requirement.measure]
+        if operation.name not in self._results:
+            found = operation.call(self._model, self._settings, self._engine)
+            self._results[operation.name] = found
+        return self._results[operation.name]
+
+    def verdicts(self, requirements: Iterable[Requirement]) -> dict[str, bool]:
+        return {one.text: one.is_met(self.result(one)) for one in requirements}
 
 
 def target_chance(given: object, label: str) -> Decimal:

@@ -32,6 +32,10 @@ _KNOWN_AS = {
     "mttf": "life",
     "mtbf": "availability",
     "sweep": "study",
+    "branch": "branches",
+    "fetch": "pull",
+    "push": "pull",
+    "clone": "pull",
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any
 
 import click
@@ -19,6 +20,7 @@ from weaklink.cli.options import (
     option,
     require_option,
     table_options,
+    verdicts_on,
 )
 from weaklink.cli.output import output_format, show_result
 from weaklink.cli.plotting import model_title, plot_option, write_plot
@@ -37,11 +39,10 @@ def analyze(require: list[Any], **options: Any) -> None:
     Example:
       weaklink analyze cooling.yaml -t 720 --set pump.rate=2e-4
     """
-    from weaklink.api.requirements import verdicts_on
     from weaklink.views.text import analysis
 
     model, result = on_model(weaklink.analyze, options)
-    verdicts = verdicts_on(result, require)
+    verdicts = verdicts_on(model, "analyze", result, options, require)
     show_result(result, analysis.analysis_table(model, result, verdicts), verdicts=verdicts)
 
 
@@ -60,7 +61,8 @@ _set_options = combine(
 
 @click.command()
 @_set_options
-def cuts(**options: Any) -> None:
+@require_option("cuts")
+def cuts(require: list[Any], **options: Any) -> None:
     """Count the minimal cut sets and list the most probable.
 
     A cut set is a set of components whose failure together fails the system.
@@ -69,7 +71,7 @@ def cuts(**options: Any) -> None:
     Example, for the single points of failure:
       weaklink cuts cooling.yaml --max-order 1 --limit all
     """
-    _show_sets("cut", options)
+    _show_sets("cut", options, require)
 
 
 @click.command()
@@ -83,14 +85,16 @@ def paths(**options: Any) -> None:
     Example:
       weaklink paths cooling@2 --limit 5
     """
-    _show_sets("path", options)
+    _show_sets("path", options, [])
 
 
-def _show_sets(kind: str, options: dict[str, Any]) -> None:
+def _show_sets(kind: str, options: dict[str, Any], require: list[Any]) -> None:
     from weaklink.views.text import analysis
 
     model, result = on_model(weaklink.cuts if kind == "cut" else weaklink.paths, options)
-    show_result(result, analysis.sets_table(model, result, kind), analysis.sets_csv(result))
+    verdicts = verdicts_on(model, "cuts", result, options, require)
+    table = chain(analysis.sets_table(model, result, kind), analysis.verdict_lines(verdicts))
+    show_result(result, table, analysis.sets_csv(result), verdicts)
 
 
 @click.command()

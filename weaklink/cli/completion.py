@@ -7,8 +7,18 @@ from glob import escape, glob
 import click
 from click.shell_completion import CompletionItem
 
-_MODELS = ("model", "models", "later", "against", "before", "after", "design")
-_FILES = ("file", "path", "db", "output", "plot", "with_files")
+_MODELS = (
+    "model",
+    "models",
+    "later",
+    "against",
+    "before",
+    "after",
+    "design",
+    "old",
+    "no_worse_than",
+)
+_FILES = ("file", "path", "db", "output", "plot", "with_files", "store")
 
 
 class _File(click.types.StringParamType):
@@ -37,5 +47,9 @@ def add_completions(group: click.Group) -> None:
         if isinstance(command, click.Group):
             add_completions(command)
         for parameter in command.params:
-            if parameter.name in _MODELS + _FILES and parameter.metavar not in ("A", "B"):  # runs
+            if parameter.name in _MODELS + _FILES and parameter.metavar not in (
+                "A",
+                "B",
+                "[C ...]",
+            ):  # runs
                 parameter.type = _Model() if parameter.name in _MODELS else _File()

@@ -7,15 +7,23 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import json_option, model_options, option, store_option, table_options
+from weaklink.cli.options import (
+    json_option,
+    model_options,
+    option,
+    signing_options,
+    store_option,
+    table_options,
+)
 from weaklink.cli.output import show_line, show_result, show_rows
 
 
 @click.command()
 @model_options
 @option("--name TEXT", "The design to add to.  [default: the model's name]")
-@option("-m --message TEXT", "What changed, and why.", default="")
-@option("--author TEXT", "[default: WEAKLINK_AUTHOR, else your login name]")
+@signing_options
+@option("--branch NAME", "The branch to add to, or to start.  [default: main]")
+@option("--parent N", "Refuse unless this revision is still the branch's head.", type=int)
 @json_option
 def commit(**options: Any) -> None:
     """Store a model as the next revision of a design.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any
 
 import click
@@ -19,6 +20,7 @@ from weaklink.cli.options import (
     require_option,
     table_options,
     timeless_options,
+    verdicts_on,
 )
 from weaklink.cli.output import output_format, progress, show_result
 from weaklink.cli.plotting import model_title, plot_option, write_plot
@@ -33,19 +35,22 @@ _TABLE_POINTS, _POINTS = 21, 101
 @option("--age A", "Describe what is left after surviving to A, as in a burn-in.", type=TIME)
 @option("--between A B", "Add the failures in an interval.", type=(TIME, TIME))
 @option("--units N", "How many systems set out, for --between.", type=float)
+@require_option("life")
 @engine_options
 @json_option
-def life(**options: Any) -> None:
+def life(require: list[Any], **options: Any) -> None:
     """Give the mean life, its spread, and how the system ages.
 
     \b
     Example:
       weaklink life cooling.yaml --target 0.99 --between 1000 2000 --units 50
     """
-    from weaklink.views.text import lifetime
+    from weaklink.views.text import analysis, lifetime
 
     model, result = on_model(weaklink.life, options)
-    show_result(result, lifetime.life_table(model, result))
+    verdicts = verdicts_on(model, "life", result, options, require)
+    table = chain(lifetime.life_table(model, result), analysis.verdict_lines(verdicts))
+    show_result(result, table, verdicts=verdicts)
 
 
 @click.command()
@@ -97,10 +102,12 @@ def availability(limit: int | str, require: list[Any], **options: Any) -> None:
     Example:
       weaklink availability cooling.yaml -t 48 --set pump-a.mttr=12
     """
-    from weaklink.api.requirements import verdicts_on
     from weaklink.views.text import lifetime
 
     model, result = on_model(weaklink.availability, options)
-    verdicts, size = verdicts_on(result, require), limit if isinstance(limit, int) else None
+    verdicts, size = (
+        verdicts_on(model, "availability", result, options, require),
+        limit if isinstance(limit, int) else None,
+    )
     table = lifetime.availability_table(model, result, size, verdicts)
     show_result(result, table, lifetime.availability_csv(result), verdicts)

@@ -113,15 +113,20 @@ column_option = option(
     "Which column of a table holds a field; ignore=HEADING leaves one out. Repeatable.",
     callback=_parse_columns,
 )
-variant_options = combine(time_option, _change_options)
+_with_option = option(
+    "--with FILE",
+    "A parts list (.csv, .tsv, .xlsx), or another Open-PSA file of the model. Repeatable.",
+    "with_files",
+)
+variant_options = combine(time_option, _change_options, _with_option, column_option)
+signing_options = combine(
+    option("-m --message TEXT", "What changed, and why."),
+    option("--author TEXT", "[default: WEAKLINK_AUTHOR, else your login name]"),
+)
 
 loading_options = combine(
     _change_options,
-    option(
-        "--with FILE",
-        "A parts list (.csv, .tsv, .xlsx), or another Open-PSA file of the model. Repeatable.",
-        "with_files",
-    ),
+    _with_option,
     option(
         "--terminal V",
         "A vertex that must stay connected, by id or label. Repeatable.",
@@ -181,12 +186,12 @@ table_options = combine(json_option, _format_flag("csv", "Print the rows as CSV.
 
 
 def require_option(operation: str) -> Callable[[Command], Command]:
-    """--require, for the measures that the table of operations gives this one."""
+    """--require, with the example that the table of operations gives this one."""
 
     def parse(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> object:
-        from weaklink.api.requirements import requirements_for
+        from weaklink.api.requirements import parse_requirements
 
-        return requirements_for(operation, given)
+        return parse_requirements(given)
 
     example = OPERATIONS[operation].requirement
     text = f"Exit with status 3 unless this holds, as in '{example}'. Repeatable."
@@ -197,6 +202,21 @@ def limit_option(help_text: str, default: int | None = None) -> Callable[[Comman
     """--limit N|all. A `default` is shown in the help."""
     shown: Any = {} if default is None else {"default": str(default), "show_default": True}
     return click.option("--limit", metavar="N|all", callback=parse_limit, help=help_text, **shown)
+
+
+def verdicts_on(
+    model: Model, operation: str, result: object, options: dict[str, Any], require: list[Any]
+) -> dict[str, bool]:
+    """Whether each --require holds, at the command's own time and with its other options."""
+    if not require:
+        return {}
+    from weaklink.api.options import EngineOptions
+    from weaklink.api.requirements import Judge
+
+    engine = {key: options[key] for key in EngineOptions.__annotations__}
+    settings = {key: value for key, value in options.items() if key != "model"}
+    with progress():
+        return Judge(model, settings, engine, {operation: result}).verdicts(require)
 
 
 def on_model(

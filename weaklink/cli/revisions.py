@@ -25,7 +25,7 @@ from weaklink.cli.plotting import design_title, plot_option, write_plot
 
 
 @click.command()
-@click.argument("design")
+@click.argument("design", metavar="DESIGN[@BRANCH]")
 @variant_options
 @option("--component NAME", "Follow this component's fields too.")
 @option("--last N", "Only the latest N revisions.", type=click.IntRange(min=1))
@@ -35,7 +35,8 @@ from weaklink.cli.plotting import design_title, plot_option, write_plot
 def history(plot: str | None, **options: Any) -> None:
     """Show each revision's reliability, mean life and cost.
 
-    All revisions are taken at one time, by default the latest revision's mission time.
+    All revisions are taken at one time, by default the latest revision's mission time, and judged
+    by its requirements.
 
     \b
     Example:
@@ -46,7 +47,7 @@ def history(plot: str | None, **options: Any) -> None:
     with progress():
         result = weaklink.history(**options)
     if plot is not None:
-        write_plot(result, plot, design_title(result.design))
+        write_plot(result, plot, design_title(options["design"]))
     show_rows(result, designs.history_table(result), "revisions")
 
 
@@ -107,9 +108,10 @@ def compare(models: tuple[str, ...], plot: str | None, **options: Any) -> None:
 @option("--part PART", "Where a component is this part.")
 @option("--single-point", "Where it, or any, is a single point of failure.")
 @option("--depends-on NAME", "What depends on a component, gate or vertex.")
+@option("--uses DESIGN", "Where this design is a subsystem or the library, however deep.")
 @option("--where BOUND", "Where this holds, as in 'reliability<0.99'. Repeatable.")
 @option("--design NAME", "Search only this design.")
-@option("--latest", "Search only the latest revision of each design.")
+@option("--latest", "Search only the head of each design's main branch.")
 @option("-t --time T", "For --where.  [default: each revision's own]", type=TIME)
 @store_option
 @engine_options

@@ -106,17 +106,32 @@ def show_run(limit: int | str | None, plot: str | None, **options: Any) -> None:
 @study.command()
 @click.argument("before", metavar="A")
 @click.argument("after", metavar="B")
+@click.argument("later", metavar="[C ...]", nargs=-1)
 @option("--limit N", "Points to list each way.  [default: 5]", type=click.IntRange(0), default=5)
+@option("--summary", "List every case, side by side. With --csv, those are the rows.")
+@option("--points", "The same, for every point.")
+@plot_option
 @store_option
 @table_options
-def compare(**options: Any) -> None:
-    """Show where run B is better or worse than run A, at the points that both have.
+def compare(
+    before: str, after: str, later: tuple[str, ...], plot: str | None, **options: Any
+) -> None:
+    """Show where later runs are better or worse than run A, at the points that they share.
 
     \b
     Example:
-      weaklink study compare sizing@1 sizing@2
+      weaklink study compare sizing@1 sizing@2 sizing@3 --summary --csv
     """
+    from weaklink.views import data
     from weaklink.views.text import studies
 
-    result = weaklink.study_compare(**options)
-    show_rows(result, studies.comparison_table(result), "change", first="measure")
+    options["summary"] |= bool(later) and output_format() == "csv"
+    result = weaklink.study_compare(before, after, *later, **options)
+    if plot is not None:
+        write_plot(result, plot, "")
+    rows = result.points or result.cases
+    is_asked = options["summary"] or options["points"]
+    csv = data.csv_records(result, "change", "measure")
+    if is_asked:
+        csv = data.csv_lines(list(rows[0] if rows else ()), (row.values() for row in rows))
+    show_result(result, studies.comparison_table(result, None if is_asked else _TABLE_ROWS), csv)

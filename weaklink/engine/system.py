@@ -86,7 +86,7 @@ def system_of(model: Model, roots: Sequence[str | int] = ()) -> System:
     units = map(tuple, causes)
     parts = {name: Part(c.need, tuple(islice(units, c.units))) for name, c in components.items()}
     logic = (
-        _connectivity(structure, parts, len(names))
+        connectivity_of(structure, parts, len(names))
         if isinstance(structure, Network)
         else _logic(model, structure, parts, len(names), roots or [structure.top])
     )
@@ -127,7 +127,7 @@ def as_random_graph(system: System) -> System | None:
     return System(names, components, lives, Logic(1, (), (2,)), is_random_graph=True)
 
 
-def _connectivity(network: Network, parts: dict[str, Part], variables: int) -> Connectivity:
+def connectivity_of(network: Network, parts: dict[str, Part], variables: int) -> Connectivity:
     vertices = {name: number for number, name in enumerate(network.vertices)}
     numbers: dict[str | None, int] = {name: number for number, name in enumerate(parts)}
     return Connectivity(

@@ -11,12 +11,12 @@ from weaklink.lives.partial import UNKNOWN
 from weaklink.model.common_cause import check_common_causes
 from weaklink.model.components import check_components
 from weaklink.model.copies import check_copies
-from weaklink.model.design import CommonCause, Frozen, Model, Network, Structure
+from weaklink.model.design import CommonCause, Frozen, Model, Network, Origin, Structure
 from weaklink.model.draft import Draft, Subject
 from weaklink.model.formula import parse
 from weaklink.model.functions import FormulaError
 from weaklink.model.gates import CONSTANTS
-from weaklink.model.groups import warn_of_idle_duties
+from weaklink.model.groups import may_name_a_member, warn_of_idle_duties
 from weaklink.model.network import check_network
 from weaklink.model.parameters import Number, Parameters
 from weaklink.model.structure import check_structure
@@ -79,11 +79,41 @@ def build(draft: Draft, like: Model | None = None) -> Model:
         source=draft.source,
         store=draft.store,
         warnings=(),
+        uses=Frozen(draft.uses),
+        requirements=tuple(dict.fromkeys(draft.requirements)),
     )
     _warn_of_idle_overrides(draft, model, parameters)
     model = replace(model, warnings=tuple(draft.warnings))
     object.__setattr__(model, "origin", draft.origin)
     return model
+
+
+def with_other_lives(
+    model: Model, changed: Mapping[str, Mapping[str, str]], source: str, origin: Origin
+) -> Model | None:
+    """What `build` gives with these components' fields replaced, without checking the others.
+
+    None if the change could bear on anything else. The model's warnings are not renewed.
+    """
+    old, struck = (
+        model.components,
+        {x for c in model.common_causes.values() for x in c.units.values()},
+    )
+    used = model.structure.used
+    if model.structure.demands or not all(x in used and x not in struck for x in changed):
+        return None
+    draft = Draft(source, model.name, parameters=dict(model.parameters))
+    draft.components = {name: dict(fields) for name, fields in changed.items()}
+    if any(may_name_a_member(path) for fields in changed.values() for path in fields):
+        return None
+    new = check_components(draft, Parameters(draft))[0]
+    if draft.faults.messages or any(
+        old[name].members or old[name].copies != one.copies for name, one in new.items()
+    ):
+        return None
+    revised = replace(model, components=Frozen({**old, **new}), source=source)
+    object.__setattr__(revised, "origin", origin)
+    return revised
 
 
 def _check_mission_time(draft: Draft, parameters: Parameters) -> Number | None:

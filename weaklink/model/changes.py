@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
 
 from weaklink.model.components import is_text
-from weaklink.model.design import Gate, Model, Network, Structure, natural_key
+from weaklink.model.design import Gate, Model, Network, Structure, Use, natural_key
 from weaklink.model.digest import gate_digests
 from weaklink.model.formula import parse
 from weaklink.model.functions import FormulaError
@@ -19,8 +19,9 @@ _MAX_TEXT = 120
 _WORDS = ("model", "testing", "split")
 
 
-class Edit(NamedTuple):
-    """None before is something added, and None after something removed."""
+@dataclass(frozen=True, slots=True)
+class Change:
+    """`before` is None for what was added, and `after` for what was removed."""
 
     kind: str
     name: str
@@ -29,7 +30,7 @@ class Edit(NamedTuple):
     after: str | None
 
 
-def edits(before: Model, after: Model) -> Iterator[Edit]:
+def edits(before: Model, after: Model) -> Iterator[Change]:
     values = _Values(before, after)
     old, new = (
         {
@@ -45,22 +46,37 @@ def edits(before: Model, after: Model) -> Iterator[Edit]:
         if pair := values.differing(
             old[field] or None, new[field] or None, field == "mission_time"
         ):
-            yield Edit("model", field, None, *pair)
+            yield Change("model", field, None, *pair)
+    for text in dict.fromkeys((*before.requirements, *after.requirements)):
+        was, now = (text if text in m.requirements else None for m in (before, after))
+        if was != now:
+            yield Change("requirement", text, None, was, now)
+    for name in _names(before.uses, after.uses):
+        one, other = (use_fields(m.uses[name]) if name in m.uses else None for m in (before, after))
+        yield from _field_edits("use", name, one, other, None)
     for name in _names(before.parameters, after.parameters):
         if pair := values.differing(before.parameters.get(name), after.parameters.get(name), True):
-            yield Edit("parameter", name, None, *pair)
+            yield Change("parameter", name, None, *pair)
     for kind, sides in (
         ("component", (before.components, after.components)),
         ("common cause", (before.common_causes, after.common_causes)),
     ):
         for name in _names(*sides):
-            one, other = (side[name].fields if name in side else None for side in sides)
-            yield from _field_edits(kind, name, one, other, values)
+            own, theirs = (side[name].fields if name in side else None for side in sides)
+            yield from _field_edits(kind, name, own, theirs, values)
     match before.structure, after.structure:
         case Network() as one_network, Network() as other_network:
             yield from _network_edits(one_network, other_network)
         case Structure() as first, Structure() as second if first.kind == second.kind:
             yield from _gate_edits(_Gates(first), _Gates(second))
+
+
+def use_fields(use: Use) -> dict[str, str]:
+    """What a person would say of a subsystem or a library."""
+    shown = (
+        x for x in use.fields if x.partition(".")[0] in ("copies", "need", "shared", "follows")
+    )
+    return {use.fields["kind"]: use.label} | {path: use.fields[path] for path in sorted(shown)}
 
 
 class Spelling:
@@ -73,10 +89,11 @@ class Spelling:
         return self._values.shown(formula, 0)
 
     def fields(self, fields: Mapping[str, str]) -> dict[str, str]:
-        return {key: text if _is_word(key) else self.value(text) for key, text in fields.items()}
+        return {key: text if is_word(key) else self.value(text) for key, text in fields.items()}
 
 
-def _is_word(field: str) -> bool:
+def is_word(field: str) -> bool:
+    """Whether a component's or a common cause's field is text, and so no formula."""
     return field.rpartition(".")[2] in _WORDS or is_text(field)
 
 
@@ -127,35 +144,38 @@ def _field_edits(
     name: str,
     old: Mapping[str, str] | None,
     new: Mapping[str, str] | None,
-    values: _Values,
-) -> Iterator[Edit]:
+    values: _Values | None,
+) -> Iterator[Change]:
     if old is None or new is None:
         whole = (
             None if own is None else ", ".join(f"{k}: {v}" for k, v in own.items())
             for own in (old, new)
         )
-        yield Edit(kind, name, None, *whole)
+        yield Change(kind, name, None, *whole)
         return
-    for field in _names(old, new) if old != new or values.moved else ():
-        if pair := values.differing(old.get(field), new.get(field), not _is_word(field)):
-            yield Edit(kind, name, field, *pair)
+    for field in _names(old, new) if old != new or (values and values.moved) else ():
+        pair: tuple[str | None, str | None] | None = old.get(field), new.get(field)
+        if values:
+            pair = values.differing(old.get(field), new.get(field), not is_word(field))
+        if pair and pair[0] != pair[1]:
+            yield Change(kind, name, field, *pair)
 
 
-def _network_edits(before: Network, after: Network) -> Iterator[Edit]:
+def _network_edits(before: Network, after: Network) -> Iterator[Change]:
     if before.directed != after.directed:
-        yield Edit("model", "directed", None, *(str(n.directed).lower() for n in (before, after)))
+        yield Change("model", "directed", None, *(str(n.directed).lower() for n in (before, after)))
     ends = [
         "all" if len(n.terminals) == len(n.vertices) and not n.directed else ", ".join(n.terminals)
         for n in (before, after)
     ]
     if ends[0] != ends[1]:
-        yield Edit("model", "terminals", None, *ends)
+        yield Change("model", "terminals", None, *ends)
     for name in _names(before.vertices, after.vertices):
         old, new = (
             (n.vertices[name] or name) if name in n.vertices else None for n in (before, after)
         )
         if old != new:
-            yield Edit("vertex", name, None, old, new)
+            yield Change("vertex", name, None, old, new)
     sign = "->" if after.directed else "--"
     sides: list[dict[str, list[str]]] = [{}, {}]
     for side, network in zip(sides, (before, after), strict=True):
@@ -172,17 +192,17 @@ def _swaps(
     new: Counter[str],
     old_text: Callable[[str], str],
     new_text: Callable[[str], str],
-) -> Iterator[Edit]:
+) -> Iterator[Change]:
     """One input that takes the place of one other is shown beside it."""
     gone, come = (
         list(map(old_text, (old - new).elements())),
         list(map(new_text, (new - old).elements())),
     )
     if len(gone) == len(come) == 1:
-        yield Edit("connection", name, None, gone[0], come[0])
+        yield Change("connection", name, None, gone[0], come[0])
     else:
-        yield from (Edit("connection", name, None, text, None) for text in gone)
-        yield from (Edit("connection", name, None, None, text) for text in come)
+        yield from (Change("connection", name, None, text, None) for text in gone)
+        yield from (Change("connection", name, None, None, text) for text in come)
 
 
 class _Gates:
@@ -190,9 +210,8 @@ class _Gates:
         self.gates = structure.gates
         self.digests = gate_digests(structure, keep_order=False, through_names=False)
         self.nested = {digest: index for index, digest in reversed(list(enumerate(self.digests)))}
-        self.named = {gate.name: i for i, gate in enumerate(self.gates) if gate.name} or {
-            structure.kind: structure.top
-        }
+        self.named = {gate.name: i for i, gate in enumerate(self.gates) if gate.name}
+        self.named |= {} if structure.top_name else {structure.kind: structure.top}
         self.texts: list[str] = []
         for gate in self.gates:
             inputs = ", ".join(self.text(self.key(source)) for source in gate.inputs[:_MAX_TEXT])
@@ -220,10 +239,10 @@ def _operator(gate: Gate) -> str:
     return gate.demand or (f"{gate.operator} {gate.threshold}" if gate.threshold else gate.operator)
 
 
-def _gate_edits(before: _Gates, after: _Gates) -> Iterator[Edit]:
+def _gate_edits(before: _Gates, after: _Gates) -> Iterator[Change]:
     for name in _names(before.named, after.named):
         if name not in before.named or name not in after.named:
-            yield Edit(
+            yield Change(
                 "gate",
                 name,
                 None,
@@ -234,14 +253,14 @@ def _gate_edits(before: _Gates, after: _Gates) -> Iterator[Edit]:
         for path, first, second in pending:  # grows as nested gates are paired
             old, new = before.gates[first], after.gates[second]
             if _operator(old) != _operator(new):
-                yield Edit("gate", path, "operator", _operator(old), _operator(new))
+                yield Change("gate", path, "operator", _operator(old), _operator(new))
             if old.description != new.description:
-                yield Edit(
+                yield Change(
                     "gate", path, "description", old.description or None, new.description or None
                 )
             was, now = Counter(map(before.key, old.inputs)), Counter(map(after.key, new.inputs))
             if new.kind.is_ordered and before.order(old, now) != after.order(new, was):
-                yield Edit("gate", path, "order", before.texts[first], after.texts[second])
+                yield Change("gate", path, "order", before.texts[first], after.texts[second])
             gone, come = (
                 [key for key in (a - b).elements() if key[0] != "="]
                 for a, b in ((was, now), (now, was))

@@ -39,7 +39,7 @@ _MAX_INHERITED = 100_000
 def is_text(path: str) -> bool:
     """Does the field hold a word or a name, even if that looks like a number?"""
     field = split_choice(path)[1].rpartition(".")[2]
-    return field in TEXT_FIELDS or path == "choice" or path.startswith(NAME_FIELDS)
+    return field in TEXT_FIELDS or path in ("choice", "design") or path.startswith(NAME_FIELDS)
 
 
 def check_components(

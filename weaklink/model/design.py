@@ -84,7 +84,10 @@ class CommonCause(NamedTuple):
 
 
 class Gate(NamedTuple):
-    """A gate of a fault tree or a block of a diagram. Nested ones have no name."""
+    """A gate of a fault tree or a block of a diagram. Nested ones have no name.
+
+    Nor do blocks, but for those that a subsystem brings.
+    """
 
     operator: str  # the name of its kind
     inputs: tuple[str | int, ...]  # a component's name, or a gate's position in the structure
@@ -183,6 +186,28 @@ class Network:
         return set(self.components_under_top)
 
 
+class Use(NamedTuple):
+    """A subsystem or a library that a model has taken in. The model holds what it took.
+
+    Its fields are its `kind`; its `file`, or its revision's `content_hash` and what it `follows`;
+    a subsystem's `copies`, `need`, `description` and `shared.NAME`; and for a library `own.NAME`,
+    the fields that a component has in place of the library's.
+    """
+
+    fields: Mapping[str, str]
+    # Not in the content hash, since a design can be renamed and a pull can renumber a revision.
+    design: str = ""
+    number: int = 0
+
+    @property
+    def is_library(self) -> bool:
+        return self.fields["kind"] == "library"
+
+    @property
+    def label(self) -> str:
+        return f"{self.design}@{self.number}" if self.design else self.fields["file"]
+
+
 class Origin(NamedTuple):
     """The stored revision that a model came from."""
 
@@ -211,6 +236,8 @@ class Model:
     source: str = field(compare=False)  # how messages refer to it
     store: str | None = field(compare=False)  # that it was read from, and that keeps its diagram
     warnings: tuple[str, ...] = field(compare=False)
+    uses: Mapping[str, Use] = field(default_factory=Frozen)  # nested ones too, by their paths
+    requirements: tuple[str, ...] = ()
     # No argument, so that a changed copy never gives or keeps results as its revision.
     origin: Origin | None = field(compare=False, init=False, default=None)
 

@@ -4,26 +4,55 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Mapping
 from functools import lru_cache
 
-from weaklink.model.design import Model, Network, Structure
+from weaklink.model.design import Component, Model, Network, Structure
 
 
 def model_digest(model: Model) -> str:
     """Equal for the same design, whatever its name and however its file is laid out or ordered."""
-    causes = {name: dict(cause.fields) for name, cause in model.common_causes.items()}
-    return _hash(
-        {
+    return Digester().of(model)
+
+
+class Digester:
+    """Gives content hashes. It is quick for a model that shares most parts with the one before."""
+
+    def __init__(self) -> None:
+        self._components: Mapping[str, Component] = {}
+        self._texts: dict[str, str] = {}  # of the components, in the order of their names
+        self._structure: tuple[object, str] = (None, "")
+
+    def of(self, model: Model) -> str:
+        if model.structure is not self._structure[0]:
+            self._structure = model.structure, structure_digest(model.structure, keep_order=False)
+        optional = {
+            "common_cause": {name: cause.fields for name, cause in model.common_causes.items()},
+            "uses": {name: use.fields for name, use in model.uses.items()},
+            "requirements": sorted(model.requirements),
+        }
+        content = {
             "description": model.description,
             "time_unit": model.time_unit,
             "mission_time": model.mission_formula,
-            "parameters": dict(model.parameters),
-            "components": {name: dict(part.fields) for name, part in model.components.items()},
-            "structure": structure_digest(model.structure, keep_order=False),
+            "parameters": model.parameters,
+            "structure": self._structure[1],
             "top": model.structure.top_name,
+            **{key: value for key, value in optional.items() if value},
         }
-        | ({"common_cause": causes} if causes else {})
-    )
+        texts = {key: _encode(value) for key, value in content.items()}
+        texts["components"] = self._components_text(model.components)
+        whole = ",".join(f'"{key}":{texts[key]}' for key in sorted(texts))
+        return hashlib.sha256(f"{{{whole}}}".encode("ascii")).hexdigest()
+
+    def _components_text(self, components: Mapping[str, Component]) -> str:
+        if components.keys() != self._components.keys():
+            self._components, self._texts = {}, dict.fromkeys(sorted(components), "")
+        before = self._components
+        for name in [name for name, one in components.items() if before.get(name) is not one]:
+            self._texts[name] = _encode({name: components[name].fields})[1:-1]
+        self._components = components
+        return f"{{{','.join(self._texts.values())}}}"
 
 
 def structure_digest(structure: Structure | Network, *, keep_order: bool) -> str:
@@ -36,7 +65,9 @@ def structure_digest(structure: Structure | Network, *, keep_order: bool) -> str
         return _hash([structure.kind, *content])
     digests = gate_digests(structure, keep_order=keep_order)
     roots = [d for d, gate in zip(digests, structure.gates, strict=True) if gate.name is not None]
-    return _hash([structure.kind, sorted(roots) or [digests[structure.top]]])
+    return _hash(
+        [structure.kind, sorted(roots) if structure.top_name else [digests[structure.top]]]
+    )
 
 
 @lru_cache(maxsize=4)  # revisions that follow each other mostly share a structure

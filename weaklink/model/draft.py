@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from weaklink.errors import FaultsError
 from weaklink.lives.partial import UNKNOWN
-from weaklink.model.design import Gate, Link, Model, Network, Origin
+from weaklink.model.design import Gate, Link, Model, Network, Origin, Structure, Use
 from weaklink.model.fields import Range
 from weaklink.model.slips import name_hint, near_name
 
@@ -19,8 +19,8 @@ _LONGEST_CAUSE = 3_000
 
 # ("parameter", name), ("component", name), ("component", name, field), the same two for a
 # "common cause", ("gate", position), ("use", name) for a name's first use as an input,
-# ("event", name), ("top",), ("vertex", name), ("terminals",), ("terminals", name) or
-# ("mission_time",)
+# ("event", name), ("top",), ("vertex", name), ("terminals",), ("terminals", name),
+# ("mission_time",), ("library",) or ("requirement", text)
 Subject: TypeAlias = tuple[str | int, ...]
 
 
@@ -81,6 +81,9 @@ class Draft:
     parameters: dict[str, str] = field(default_factory=dict)
     components: dict[str, dict[str, str]] = field(default_factory=dict)
     common_causes: dict[str, dict[str, str]] = field(default_factory=dict)
+    uses: dict[str, Use] = field(default_factory=dict)
+    library: str = ""  # that is named, and has yet to be taken in
+    requirements: list[str] = field(default_factory=list)
     kind: str = "gates"
     gates: list[Gate] = field(default_factory=list)  # an input may also be a gate's name
     top: str | int | None = None
@@ -111,18 +114,23 @@ class Draft:
             parameters=dict(model.parameters),
             components={name: dict(part.fields) for name, part in model.components.items()},
             common_causes={name: dict(cause.fields) for name, cause in model.common_causes.items()},
-            kind=model.structure.kind,
+            uses=dict(model.uses),
+            requirements=list(model.requirements),
             store=model.store,
             origin=model.origin,
             needs_numbers=all(part.life is not UNKNOWN for part in model.components.values()),
         )
-        if isinstance(own := model.structure, Network):
-            draft.graph = Graph(
+        draft.take_structure(model.structure)
+        return draft
+
+    def take_structure(self, own: Structure | Network) -> None:
+        self.kind, self.gates, self.top, self.graph = own.kind, [], None, None
+        if isinstance(own, Network):
+            self.graph = Graph(
                 dict(own.vertices), list(own.links), list(own.terminals), directed=own.directed
             )
         else:
-            draft.gates, draft.top = list(own.gates), own.top
-        return draft
+            self.gates, self.top = list(own.gates), own.top
 
     def used_names(self) -> set[str | int | None]:
         """What the structure refers to, whether or not it is sound."""

@@ -18,7 +18,9 @@ Dimension: TypeAlias = Literal["time", "rate", "probability", "resource", "outpu
 
 # Which check reads a field. An "amount" is a plain number of one unit and a "note" is plain text:
 # they need no code of their own to be checked, stored, compared and exported.
-Role: TypeAlias = Literal["life", "note", "copies", "amount", "group", "duty", "choice", "share"]
+Role: TypeAlias = Literal[
+    "life", "note", "copies", "amount", "group", "duty", "choice", "share", "use"
+]
 
 
 class Range(NamedTuple):
@@ -149,6 +151,15 @@ _TABLE = (
     Field("choices", "choice", "", None,
           "Named alternatives, each a set of fields. The component's own fields hold where a "
           "choice does not replace them."),
+    Field("design", "use", "", None,
+          "Makes it a subsystem: a stored design such as train or train@3, or a file. Its "
+          "components are then named name.pump and so on."),
+    Field("shared", "use", "", None,
+          "For a subsystem, each of its components that is one of ours, as in {supply: bus}.",
+          nesting="record"),
+    Field("set", "use", "", None,
+          "For a subsystem, the values that differ here, as in {pump.rate: 2e-6}.",
+          nesting="record"),
 )
 # fmt: on
 
@@ -171,6 +182,7 @@ NOTE_FIELDS = fields_where(lambda field: field.role == "note")
 COPY_FIELDS = fields_where(lambda field: field.role == "copies")
 AMOUNT_FIELDS = fields_where(lambda field: field.role == "amount")
 GROUP_FIELDS = fields_where(lambda field: field.role == "group")
+USE_FIELDS = fields_where(lambda field: field.role == "use")
 RESOURCES = fields_where(lambda field: field.dimension == "resource")
 TEXT_FIELDS = ("life", *NOTE_FIELDS)
 WRITING_ORDER = (*(name for name in FIELDS if name not in NOTE_FIELDS), *NOTE_FIELDS)
@@ -183,4 +195,4 @@ NESTING = LISTS + TABLES + RECORDS
 # How the paths of names start. They are never numbers, whatever they look like.
 NAME_FIELDS = tuple(f"{name}." for name in LISTS if name not in FIELD or not FIELD[name].range)
 # A choice cannot change which components a group holds, nor have choices itself.
-NEVER_IN_A_CHOICE = ("standby", "load_sharing", "switch", "choice", "choices")
+NEVER_IN_A_CHOICE = ("standby", "load_sharing", "switch", "choice", "choices", *USE_FIELDS)

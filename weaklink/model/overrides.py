@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from weaklink.errors import some, suggestion
@@ -73,6 +74,7 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
         if gate.name and gate.operator in CONSTANTS
     }
     draft.may_have_units |= not all(map(is_number, overrides.values()))
+    overrides = _for_each_copy(draft, overrides, events)
     # Choices come first, since a field is set in the choice that ends up in use.
     for given, text in sorted(overrides.items(), key=lambda pair: not pair[0].endswith(".choice")):
         place = f"{draft.source}: --set {given}"
@@ -111,6 +113,27 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
             case several:
                 ways = " or ".join(f"{kind}:{name}" for kind in several)
                 draft.faults.add(place, f"{name!r} could mean two things. Write {ways}.")
+
+
+def without_copies(name: str) -> str:
+    """`left.pump` for `left#2.pump`, which is in one copy of a subsystem."""
+    return re.sub(r"#[0-9]+(?=\.)", "", name)
+
+
+def _for_each_copy(
+    draft: Draft, overrides: Mapping[str, str], events: Iterable[str]
+) -> dict[str, str]:
+    """A name within a subsystem that has copies stands for that name in each copy."""
+    copies = defaultdict(list)
+    for name in (*draft.parameters, *draft.components, *draft.common_causes, *events):
+        if "#" in name and (plain := without_copies(name)) != name:
+            copies[plain].append(name)
+    found: dict[str, str] = {}
+    for given, text in overrides.items():
+        ends = (n for n in range(len(given), 0, -1) if given[n : n + 1] in ("", "."))
+        end = next((n for n in ends if given[:n] in copies), 0) if copies else 0
+        found |= {name + given[end:]: text for name in copies.get(given[:end], [""])}
+    return found
 
 
 def set_fields(
@@ -205,6 +228,8 @@ def _set_field(fields: dict[str, str], path: str, text: str) -> None:
     shared = fields.get("life", "") if inner == field else ""
     kind = (text if field == "life" else fields.get(f"{prefix}life", shared)).lower()
     stale = set(other_ways(field, kind))
+    if path == "design" and path not in fields:
+        stale = set(FIELDS) - {"copies", "need", "description"}
     if field in KIND_FIELDS[""]:
         stale |= {*GROUP_FIELDS, *["need"] * ("load_sharing.1" in fields)}
     elif field == "model":

@@ -36,7 +36,7 @@ _ERRORS: dict[int | str, dict[str, Any]] = {
 }
 _NAMES = {
     "name": "The design.",
-    "revision": "A number, a tag or latest.",
+    "revision": "A number, a tag, a branch or latest.",
     "run": "A study, for its latest run, or as sizing@2.",
 }
 _FILE = {"schema": {"type": "string", "format": "binary"}}
@@ -128,8 +128,9 @@ def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
         ]
         + described(route.query)
     }
-    if route.task == "commit":
+    if route.task in ("commit", "merge", "update"):
         responses[201] = success | {"description": "A revision was added"}
+    if route.task == "commit":
         extra["requestBody"] = {"required": True, "content": {"application/octet-stream": _FILE}}
     app.add_api_route(
         route.path,

@@ -12,8 +12,9 @@ from typing import Any, TypeVar
 from starlette.requests import ClientDisconnect, Request
 
 import weaklink
-from weaklink.api.loading import split_reference
+from weaklink.api.loading import may_change_uses
 from weaklink.api.recording import kept_result
+from weaklink.api.references import split_reference
 from weaklink.errors import StoreError, listening
 from weaklink.model.design import Origin
 from weaklink.service import operations
@@ -63,7 +64,8 @@ class Dispatcher:
         order = {"task": route.task, "path": request.scope["path"]}
         order |= {"names": call.names, "query": query, "engine": engine}
         if route.method == "POST":
-            query["author"] = query["author"] or request.scope.get("user") or "anonymous"
+            if "author" in query:
+                query["author"] = query["author"] or request.scope.get("user") or "anonymous"
             if route.task == "commit" and not query["format"]:
                 kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
                 query["format"] = _FORMATS.get(kind)
@@ -80,7 +82,11 @@ class Dispatcher:
         if kept:
             return kept
         # "latest" or a tag can move while an order waits, so a shared one names a number.
-        if origin is None or query.get("against") is not None:
+        if (
+            origin is None
+            or query.get("against", query.get("no_worse_than")) is not None
+            or may_change_uses(call.loading if "set" in query else {})
+        ):
             return await self._slow.queued(order)
         order["names"] = names | {"revision": str(origin.number)}
         return await self._slow.shared(order, json.dumps([repr(origin), order]))
@@ -89,7 +95,12 @@ class Dispatcher:
         """The revision, and the answer if the store holds it."""
         with suppress(StoreError):  # a worker will meet it too, and say what it is
             found = self._lookup.revision(*split_reference(call.reference))
-            if found is None or task not in operations.QUESTIONS or call.is_variant:
+            if (
+                found is None
+                or task not in operations.QUESTIONS
+                or call.is_variant
+                or operations.needs_model(task, call)
+            ):
                 return found and found.origin, None
             operation, own = getattr(weaklink, task), operations.arguments(task, call)
             with listening(quietly=True) as heard:

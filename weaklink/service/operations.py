@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import weaklink
 from weaklink.api.exporting import exported
 from weaklink.api.loading import load_stored
-from weaklink.api.operations import OPERATIONS
+from weaklink.api.operations import MEASURED_BY, OPERATIONS
 from weaklink.api.options import ModelOptions, Upload, columns, pairs
-from weaklink.api.requirements import requirements_for, verdicts_on
+from weaklink.api.requirements import Judge, parse_requirements
+from weaklink.api.revisions.designs import Commit
 from weaklink.api.revisions.history import History, history_window
 from weaklink.errors import InputError, MissingError
 from weaklink.model.design import Model
@@ -76,6 +77,11 @@ class Call(NamedTuple):
     def reference(self) -> str:
         return f"{self.design}@{self.names['revision']}"
 
+    @property
+    def branch(self) -> str:
+        """The design, with the branch in the query if there is one."""
+        return "@".join(filter(None, (self.design, self.query["branch"])))
+
     def model(self, reference: str | None = None) -> Model:
         stored = load_stored(self.reference if reference is None else reference)
         return weaklink.load(stored, **self.loading)
@@ -115,18 +121,41 @@ def arguments(command: str, call: Call) -> dict[str, Any]:
     return call.own("require", *(("offset", "limit") if "offset" in call.query else ()))
 
 
-def shown(command: str, call: Call, result: Any) -> Reply:
-    """A measure's result, with the keys that the command line gives it."""
+def shown(command: str, call: Call, result: Any, model: Model | None = None) -> Reply:
+    """A measure's result, with the keys that the command line gives it.
+
+    The model is needed for a requirement that the result does not answer.
+    """
     if command == "importance":
         content = data.importance_record(result, call.query["fussell_vesely"], call.window)
         return call.reply(content | {"page": call.page(len(result.components))})
-    requirements = requirements_for(command, call.query.get("require", ()))
-    return call.reply(data.judged_record(result, verdicts_on(result, requirements)))
+    judge = Judge(model, arguments(command, call), call.engine, {command: result})
+    verdicts = judge.verdicts(parse_requirements(call.query.get("require", ())))
+    return call.reply(data.judged_record(result, verdicts))
+
+
+def needs_model(command: str, call: Call) -> bool:
+    """Whether a kept result is not enough for the reply."""
+    required = parse_requirements(call.query.get("require", ()))
+    return any(MEASURED_BY[one.measure].name != command or command == "cuts" for one in required)
 
 
 def _measure(command: str, call: Call) -> Reply:
-    result = getattr(weaklink, command)(call.model(), **arguments(command, call), **call.engine)
-    return shown(command, call, result)
+    model = call.model()
+    result = getattr(weaklink, command)(model, **arguments(command, call), **call.engine)
+    return shown(command, call, result, model)
+
+
+def _verify(call: Call) -> Reply:
+    own = call.own()
+    if (other := own.pop("no_worse_than")) is not None:
+        own["no_worse_than"] = load_stored(other)
+    found = weaklink.verify(load_stored(call.reference), **own, **call.loading, **call.engine)
+    return call.reply(data.record(found))
+
+
+def _committed(call: Call, result: Commit) -> Reply:
+    return call.reply(data.record(result), 201 if result.created else 200)
 
 
 def _commit(call: Call) -> Reply:
@@ -136,10 +165,8 @@ def _commit(call: Call) -> Reply:
         model = weaklink.load(Upload(file, call.body), **call.loading)
     except InputError as error:
         raise InputError(f"{error}{_upload_advice(call)}") from None
-    result = weaklink.commit(
-        model, name, query["message"], author=query["author"], time=query["time"]
-    )
-    return call.reply(data.record(result), 201 if result.created else 200)
+    own = {key: query[key] for key in ("author", "time", "branch", "parent")}
+    return _committed(call, weaklink.commit(model, name, query["message"], **own))
 
 
 def _upload_advice(call: Call) -> str:
@@ -165,8 +192,8 @@ def _history(call: Call) -> Reply:
 
 
 def history(call: Call, window: slice) -> tuple[History, int]:
-    options: dict[str, Any] = {**call.own("offset", "limit"), **call.loading}
-    return history_window(call.design, window, **options, db=None, options=call.engine)
+    own = call.own("offset", "limit", "branch")
+    return history_window(call.branch, window, **own, changes=call.loading, options=call.engine)
 
 
 def _diff(call: Call) -> Reply:
@@ -194,10 +221,8 @@ def _study_show(call: Call) -> Reply:
 
 
 def _study_compare(call: Call) -> Reply:
-    query = call.query
-    return call.reply(
-        data.record(weaklink.study_compare(query["a"], query["b"], limit=query["limit"]))
-    )
+    runs = call.query["a"], call.query["b"], *call.query["later"]
+    return call.reply(data.record(weaklink.study_compare(*runs, limit=call.query["limit"])))
 
 
 def _export(call: Call) -> Reply:
@@ -235,6 +260,15 @@ TASKS: dict[str, Callable[[Call], Reply]] = {
     "list": lambda call: call.paged(weaklink.list(), "designs"),
     "commit": _commit,
     "tag": _tag,
+    "verify": _verify,
+    "branches": lambda call: call.reply(data.record(weaklink.branches(call.design))),
+    "merge": lambda call: _committed(call, weaklink.merge(call.reference, **call.query)),
+    "update": lambda call: _committed(call, weaklink.update(call.branch, **call.own("branch"))),
+    "rename": lambda call: call.reply(data.record(weaklink.rename(call.design, call.query["to"]))),
+    "blame": lambda call: call.reply(data.record(weaklink.blame(load_stored(call.reference)))),
+    "outdated": lambda call: call.paged(
+        weaklink.outdated(**call.own("offset", "limit"), **call.engine), "designs"
+    ),
     "history": _history,
     "results": lambda call: call.paged(weaklink.results(load_stored(call.reference)), "results"),
     "diff": _diff,

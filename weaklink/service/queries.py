@@ -159,9 +159,39 @@ class Commit(Variant):
         Literal["yaml", "yml", "json", "xml", "opsa", "graphml", "gml", "csv", "tsv", "xlsx"] | None
     ) = Field(None, description="By default, from the Content-Type, or else from the text.")
     time: Time = None
+    branch: str | None = Field(None, description="The branch to add to, or to start.")
+    parent: int | None = Field(None, description="Refuse unless this is still the branch's head.")
     directed: Flag = False
     undirected: Flag = False
     column: list[str] = Field([], description="FIELD=HEADING, for a table.")
+
+
+class Signed(Plain):
+    message: str | None = None
+    author: str | None = Field(None, description="By default, the name given with the token.")
+
+
+class Merge(Signed):
+    into: str = "main"
+    prefer: Literal["ours", "theirs"] | None = Field(None, description="At a conflict.")
+
+
+class Update(Signed):
+    branch: str | None = None
+
+
+class Rename(Plain):
+    to: str = Field(description="The new name.")
+
+
+class Verify(Timed):
+    no_worse_than: str | None = Field(None, description="A stored revision, as cooling@1.")
+    require: list[str] = Field([], description="A further requirement, as mttf>=10000.")
+
+
+class Outdated(Limited, Paged):
+    design: str | None = None
+    time: Time = None
 
 
 class Tag(Plain):
@@ -171,6 +201,7 @@ class Tag(Plain):
 
 
 class History(Limited, Paged):
+    branch: str | None = Field(None, description="Or a tag or a number; by default main.")
     time: Time = None
     set: list[str] = []
     top: str | None = None
@@ -193,6 +224,7 @@ class Find(Limited, Paged):
     part: str | None = None
     single_point: Flag = False
     depends_on: str | None = None
+    uses: str | None = None
     where: list[str] = Field([], description="A bound, as reliability<0.99.")
     design: str | None = None
     latest: Flag = False
@@ -209,4 +241,5 @@ class StudyShow(Paged):
 class StudyCompare(Plain):
     a: str = Field(description="A run, as sizing@1.")
     b: str
+    later: list[str] = Field([], description="Further runs.")
     limit: Rows = 5

@@ -57,6 +57,9 @@ API = (
         if operation.route
     ),
     _json(f"{_REVISION}/results", "results", q.Paged, "Kept results", is_quick=True),
+    _json(f"{_REVISION}/verify", "verify", q.Verify, "The requirements, checked"),
+    _json(f"{_REVISION}/blame", "blame", q.Plain, "Who last changed each part"),
+    _json(f"{_REVISION}/merge", "merge", q.Merge, "Merge it into a branch", "POST", is_quick=True),
     _file("export", q.Export, "The model as a file", "yaml", "json", "xml", "graphml", "csv"),
     _file("draw", q.Draw, "The diagram", "svg", "png", "pdf", "dot"),
     _file("report", q.Report, "The report", "text/html"),
@@ -71,12 +74,23 @@ API = (
         is_quick=True,
     ),
     _json(f"{_DESIGN}/history", "history", q.History, "A design's revisions, oldest first"),
+    _json(f"{_DESIGN}/branches", "branches", q.Plain, "A design's branches", is_quick=True),
+    _json(
+        f"{_DESIGN}/update",
+        "update",
+        q.Update,
+        "Take the latest of what it uses",
+        "POST",
+        is_quick=True,
+    ),
+    _json(f"{_DESIGN}/rename", "rename", q.Rename, "Rename a design", "POST", is_quick=True),
+    _json("/outdated", "outdated", q.Outdated, "Designs that an update would change"),
     _json("/diff", "diff", q.Diff, "What changed"),
     _json("/compare", "compare", q.Compare, "Side by side"),
     _json("/find", "find", q.Find, "Search"),
     _json("/studies", "study_list", q.Paged, "The runs of studies", is_quick=True),
     _json("/studies/{run:path}", "study_show", q.StudyShow, "A run's points"),
-    _json("/study-compare", "study_compare", q.StudyCompare, "Two runs, point by point"),
+    _json("/study-compare", "study_compare", q.StudyCompare, "Runs side by side"),
 )
 
 PAGES = (

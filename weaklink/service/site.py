@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import weaklink
+from weaklink.api.references import split_reference
 from weaklink.errors import InputError
 from weaklink.model.units import ratio
 from weaklink.service.operations import Call, history, review
@@ -14,7 +15,7 @@ from weaklink.storage.location import locate
 from weaklink.storage.revisions import Entry, read_log
 from weaklink.views import pages
 
-_CONDITIONS = ("component", "part", "depends_on", "single_point", "where")
+_CONDITIONS = ("component", "part", "depends_on", "uses", "single_point", "where")
 
 
 def _page(template: str, call: Call, **content: Any) -> Reply:
@@ -44,6 +45,7 @@ def _history(call: Call) -> Reply:
         query=query,
         history=result,
         earlier=earlier,
+        branches=weaklink.branches(call.design).branches,
         plot=plot(result) if result.revisions else "there are no revisions on this page",
         changes_made=changes_made(call.loading),
         page=call.page(total),
@@ -52,7 +54,9 @@ def _history(call: Call) -> Reply:
 
 def _by_time_unit(call: Call) -> tuple[int, list[Entry]]:
     """How many of the latest revisions one time suits, and those before them, newest first."""
-    entries = read_log(locate(None), call.design, call.query["last"]).entries[::-1]
+    entries = read_log(locate(None), *split_reference(call.branch), call.query["last"]).entries[
+        ::-1
+    ]
     unit = next((entry.time_unit for entry in entries if entry.time_unit), "")
     others = (
         n for n, entry in enumerate(entries) if entry.time_unit and not ratio(entry.time_unit, unit)

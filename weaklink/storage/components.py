@@ -1,159 +1,179 @@
-"""Components, common causes and parameters as rows that each hold for a range of revisions."""
+"""Components, parameters and the like, as rows that each hold for a range of revisions.
+
+A line is a run of revisions that each follow the one before, named by the number of its first.
+A branch starts a line, which has rows only for what it changes and inherits the rest from its fork.
+To remove what it inherits, it has a row with an empty range.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
 
-from sqlalchemy import ColumnElement, Connection, Table, bindparam, insert, select, update
+from sqlalchemy import Connection, Table, bindparam, insert, select, update
 
 from weaklink.model.components import is_text
 from weaklink.model.design import Model
 from weaklink.model.formula import plain_number
-from weaklink.storage.tables import (
-    common_cause_fields,
-    common_causes,
-    components,
-    lifetime_parameters,
-    parameters,
-)
+from weaklink.storage import tables
 
-Content = TypeVar("Content")
+Fields: TypeAlias = Mapping[str, Any]
+_NO_END = 2**31 - 1
 
 
 class Version(NamedTuple):
     design_id: int
     number: int
+    line: int
 
 
 class Kind(NamedTuple):
     """Things with fields. Those in `columns` are in its own row; the rest have a row each."""
 
     owners: Table
-    fields: Table
     columns: tuple[str, ...]
+    fields: Table | None = None
 
 
-COMPONENTS = Kind(components, lifetime_parameters, ("life", "part", "description"))
-COMMON_CAUSES = Kind(common_causes, common_cause_fields, ("model", "description"))
+KINDS = {
+    "parameters": Kind(tables.parameters, ("expression",)),
+    "components": Kind(
+        tables.components, ("life", "part", "description"), tables.lifetime_parameters
+    ),
+    "common_causes": Kind(
+        tables.common_causes, ("model", "description"), tables.common_cause_fields
+    ),
+    "uses": Kind(
+        tables.uses, ("kind", "follows", "file", "content_hash", "revision_id"), tables.use_fields
+    ),
+    "requirements": Kind(tables.requirements, ("position",)),
+}
+Contents: TypeAlias = Mapping[str, Mapping[str, Fields]]  # of a revision: by kind, then by name
 
 
-class Held(NamedTuple, Generic[Content]):
-    """One row's content, and the revisions that it holds for."""
+class Held(NamedTuple):
+    """One row's fields, and the revisions that it holds for."""
 
-    first: int
-    last: int | None
     name: str
-    content: Content
+    first: int
+    last: int
+    fields: dict[str, Any]
 
 
-def parameter_rows(connection: Connection, first: Version, last: int) -> list[Held[str]]:
-    """The rows that hold for any revision from the first to the last."""
-    columns = (
-        parameters.c[name] for name in ("first_revision", "last_revision", "name", "expression")
+def contents_of(model: Model, pinned: Mapping[str, int]) -> Contents:
+    """`pinned` has the id of the revision of each use that is not a file."""
+    return {
+        "parameters": {name: {"expression": text} for name, text in model.parameters.items()},
+        "components": {name: one.fields for name, one in model.components.items()},
+        "common_causes": {name: one.fields for name, one in model.common_causes.items()},
+        "uses": {
+            name: {**use.fields, "revision_id": pinned[name]} if use.design else use.fields
+            for name, use in model.uses.items()
+        },
+        "requirements": {text: {"position": n} for n, text in enumerate(model.requirements, 1)},
+    }
+
+
+def read_rows(connection: Connection, first: Version, last: int) -> dict[str, list[Held]]:
+    """By kind, the rows that hold for any revision of a line from the first to the last."""
+    lineage = tables.lineage.c
+    query = select(lineage.ancestor, lineage.fork).filter_by(
+        design_id=first.design_id, line=first.line
     )
-    query = select(*columns).where(_holds(parameters, first, last))
-    return [Held(*row) for row in connection.execute(query)]
+    lines = sorted(connection.execute(query))
+    found = {}
+    for label, kind in KINDS.items():
+        rows: list[Held] = []
+        for line, fork in lines:
+            # A later line's rows hide what it inherits even after they have ended.
+            since = (fork or first.number) if line == lines[0].ancestor else 0
+            own = _rows_on(connection, kind, first._replace(number=since, line=line), fork or last)
+            rows += (x._replace(last=_NO_END) if fork and x.last >= fork else x for x in own)
+        if lines[1:]:
+            rows.sort(key=lambda row: row[:2])
+            rows[:-1] = (
+                row._replace(last=min(row.last, after.first - 1)) if row.name == after.name else row
+                for row, after in pairwise(rows)
+            )
+        found[label] = [row for row in rows if row.last >= max(row.first, first.number)]
+    return found
 
 
-def field_rows(
-    connection: Connection, first: Version, last: int, kind: Kind
-) -> list[Held[dict[str, str]]]:
-    owners, fields, columns = kind
-    query = (
-        select(owners.c.id, owners.c.first_revision, owners.c.last_revision, owners.c.name)
-        .add_columns(fields.c.name, fields.c.expression, *(owners.c[field] for field in columns))
-        .select_from(owners.outerjoin(fields))
-        .where(_holds(owners, first, last))
+def _rows_on(connection: Connection, kind: Kind, first: Version, last: int) -> list[Held]:
+    owners, columns, fields = kind
+    row = owners.c
+    query = select(row.id, row.name, row.first_revision, row.last_revision).where(
+        row.design_id == first.design_id,
+        row.line == first.line,
+        row.first_revision <= last,
+        row.last_revision.is_(None) | (row.last_revision >= first.number),
     )
-    found: dict[int, Held[dict[str, str]]] = {}
-    for key, start, end, name, field, expression, *texts in connection.execute(query):
+    query = query.add_columns(*(row[column] for column in columns))
+    if fields is not None:
+        query = query.add_columns(fields.c.name, fields.c.expression).outerjoin(fields)
+    found: dict[int, Held] = {}
+    rows: Sequence[Any] = connection.execute(query).all()
+    for key, name, start, end, *values in rows:
         if key not in found:
-            own = {column: text for column, text in zip(columns, texts, strict=True) if text}
-            found[key] = Held(start, end, name, own)
-        if field is not None:
-            found[key].content[field] = expression
+            own = {column: value for column, value in zip(columns, values, strict=False) if value}
+            found[key] = Held(name, start, _NO_END if end is None else end, own)
+        if fields is not None and values[-2] is not None:
+            found[key].fields[values[-2]] = values[-1]
     return list(found.values())
 
 
-def _at(rows: list[Held[Content]]) -> dict[str, Content]:
-    return {row.name: row.content for row in rows}
-
-
-def save_changes(connection: Connection, version: Version, model: Model) -> None:
-    """Close the rows that the new revision changes or drops, and add those that it brings."""
-    before = _at(parameter_rows(connection, version, version.number))
-    if changed := _close_stale(connection, parameters, version, before, model.parameters):
-        rows = [{"name": name, **_number(text)} for name, text in changed.items()]
-        connection.execute(insert(parameters).values(_opening(version)), rows)
-    for kind, owners in ((COMPONENTS, model.components), (COMMON_CAUSES, model.common_causes)):
-        _save_fields(connection, version, kind, {name: own.fields for name, own in owners.items()})
-
-
-def _save_fields(
-    connection: Connection, version: Version, kind: Kind, after: Mapping[str, Mapping[str, str]]
+def save_changes(
+    connection: Connection, version: Version, before: Contents, after: Contents
 ) -> None:
-    owners, fields, columns = kind
-    added = _close_stale(
-        connection,
-        owners,
-        version,
-        _at(field_rows(connection, version, version.number, kind)),
-        after,
-    )
-    if not added:
-        return
-    connection.execute(
-        insert(owners).values(_opening(version)),
-        [{"name": name} | {key: own.get(key) for key in columns} for name, own in added.items()],
-    )
-    keys = select(owners.c.id, owners.c.name).filter_by(**_opening(version), last_revision=None)
-    connection.execute(
-        insert(fields),
-        [
-            {fields.c[0].name: key, "name": field, **_number(text, is_text(field))}
-            for key, name in connection.execute(keys).all()
-            for field, text in added[name].items()
-            if field not in columns
-        ],
-    )
+    """End the rows that a new revision changes or drops, and add those that it brings."""
+    for label, kind in KINDS.items():
+        old, new = before.get(label, {}), after[label]
+        added = {name: fields for name, fields in new.items() if old.get(name) != fields}
+        removed = [name for name in old if name not in new]
+        if stale := [{"stale": name} for name in (*removed, *added) if name in old]:
+            ending = update(kind.owners).filter_by(
+                design_id=version.design_id,
+                line=version.line,
+                last_revision=None,
+                name=bindparam("stale"),
+            )
+            connection.execute(ending.values(last_revision=version.number - 1), stale)
+        if removed and version.line > 1:
+            blank = {"expression": ""} if "expression" in kind.columns else {}
+            hiding = insert(kind.owners).values(_opening(version) | blank)
+            rows = [{"name": name, "last_revision": version.number - 1} for name in removed]
+            connection.execute(hiding, rows)
+        if added:
+            _add_rows(connection, version, kind, added)
 
 
-def _opening(version: Version) -> dict[str, int]:
-    return {"design_id": version.design_id, "first_revision": version.number}
-
-
-def _holds(table: Table, version: Version, until: int) -> ColumnElement[bool]:
-    last = table.c.last_revision
-    return (
-        (table.c.design_id == version.design_id)
-        & (table.c.first_revision <= until)
-        & (last.is_(None) | (last >= version.number))
-    )
-
-
-def _close_stale(
-    connection: Connection,
-    table: Table,
-    version: Version,
-    before: Mapping[str, Content],
-    after: Mapping[str, Content],
-) -> dict[str, Content]:
-    """End the rows that no longer hold, and return what needs a new row."""
-    current = select(table.c.id, table.c.name).filter_by(
-        design_id=version.design_id, last_revision=None
-    )
-    stale = [
-        {"row": key} for key, name in connection.execute(current) if before[name] != after.get(name)
+def _add_rows(
+    connection: Connection, version: Version, kind: Kind, added: Mapping[str, Fields]
+) -> None:
+    owners, columns, fields = kind
+    rows = [
+        {"name": name, **{key: own.get(key) for key in columns}}
+        | (_number(own["expression"]) if "expression" in columns else {})
+        for name, own in added.items()
     ]
-    if stale:
-        closing = update(table).where(table.c.id == bindparam("row"))
-        connection.execute(closing.values(last_revision=version.number - 1), stale)
-    return {name: content for name, content in after.items() if before.get(name) != content}
+    connection.execute(insert(owners).values(_opening(version)), rows)
+    if fields is None:
+        return
+    keys = select(owners.c.id, owners.c.name).filter_by(**_opening(version), last_revision=None)
+    if rows := [
+        {fields.c[0].name: key, "name": field, **_number(text, is_text(field))}
+        for key, name in connection.execute(keys).all()
+        for field, text in added[name].items()
+        if field not in columns
+    ]:
+        connection.execute(insert(fields), rows)
+
+
+def _opening(version: Version) -> dict[str, Any]:
+    return {"design_id": version.design_id, "first_revision": version.number, "line": version.line}
 
 
 def _number(text: str, is_name: bool = False) -> dict[str, object]:
-    return {
-        "expression": text,
-        "value": float(text) if not is_name and plain_number(text) else None,
-    }
+    value = float(text) if not is_name and plain_number(text) else None
+    return {"expression": text, "value": value}

@@ -31,7 +31,7 @@ class NoStoreError(MissingError):
 
 
 @contextmanager
-def reading(store: Store) -> Iterator[Connection]:
+def reading(store: Store, *, may_upgrade: bool = True) -> Iterator[Connection]:
     """A consistent view of an existing store."""
     if not store.may_exist:
         raise NoStoreError(store)
@@ -39,7 +39,7 @@ def reading(store: Store) -> Iterator[Connection]:
         version = _schema_version(dialect, connection, store)
         if version is None:
             raise NoStoreError(store)
-        may_change = not _forbidden.is_set() or is_private_copy(store)
+        may_change = (may_upgrade and not _forbidden.is_set()) or is_private_copy(store)
         if version == migrations.VERSIONS[-1] or (dialect.is_writable and may_change):
             _migrate(dialect, connection, store, version)
             dialect.begin_reading(connection)

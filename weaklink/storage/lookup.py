@@ -14,7 +14,8 @@ from weaklink.model.design import Origin
 from weaklink.storage.database import lasting_connection
 from weaklink.storage.location import Store
 from weaklink.storage.results import Answer, Request, build_hash, is_sound
-from weaklink.storage.tables import designs, results, revisions, tags
+from weaklink.storage.revisions import MAIN
+from weaklink.storage.tables import branches, designs, results, revisions, tags
 
 _OF_DESIGN = (
     select(revisions.c.id, revisions.c.number, revisions.c.content_hash, revisions.c.mission_time)
@@ -25,7 +26,9 @@ _BY_NUMBER = _OF_DESIGN.where(revisions.c.number == bindparam("revision"))
 _BY_TAG = _OF_DESIGN.join(tags, tags.c.revision_id == revisions.c.id).where(
     tags.c.name == bindparam("revision")
 )
-_LATEST = _OF_DESIGN.order_by(revisions.c.number.desc()).limit(1)
+_BY_BRANCH = _OF_DESIGN.join(branches, branches.c.revision_id == revisions.c.id).where(
+    branches.c.name == bindparam("revision")
+)
 _ANSWER = select(results).filter_by(
     revision_id=bindparam("id"),
     request_hash=bindparam("hash"),
@@ -48,10 +51,11 @@ class Lookup:
         self._file: tuple[int, int] | None = None
 
     def revision(self, design: str, revision: int | str | None) -> Found | None:
-        query = (
-            _LATEST if revision is None else _BY_TAG if isinstance(revision, str) else _BY_NUMBER
-        )
-        rows = self._rows(query, {"design": design, "revision": revision})
+        given = {"design": design, "revision": MAIN if revision is None else revision}
+        if isinstance(revision, int):
+            rows = self._rows(_BY_NUMBER, given)
+        else:
+            rows = (self._rows(_BY_TAG, given) if revision else []) or self._rows(_BY_BRANCH, given)
         found = (Found(Origin(r.id, r.number, r.content_hash), r.mission_time) for r in rows)
         return next(found, None)
 

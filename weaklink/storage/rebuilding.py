@@ -2,106 +2,148 @@
 
 from __future__ import annotations
 
-from typing import Any, Generic
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import nullcontext
+from typing import Any
 
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import ColumnElement, Connection, Row, select
 
 from weaklink.errors import InputError, StoreError
-from weaklink.model.build import build
-from weaklink.model.design import Model, Origin
-from weaklink.model.digest import model_digest
+from weaklink.model.build import build, with_other_lives
+from weaklink.model.design import Model, Origin, Use
+from weaklink.model.digest import Digester
 from weaklink.model.draft import Draft
-from weaklink.storage.components import (
-    COMMON_CAUSES,
-    COMPONENTS,
-    Content,
-    Held,
-    Version,
-    field_rows,
-    parameter_rows,
-)
+from weaklink.storage.components import Contents, Held, Version, read_rows
 from weaklink.storage.database import reading
 from weaklink.storage.location import Store
 from weaklink.storage.structures import load_structure
-from weaklink.storage.tables import revisions, structures
+from weaklink.storage.tables import designs, revisions, structures
 
 _DAMAGE = (InputError, LookupError, TypeError, AttributeError)
 
 
-class _Sweep(Generic[Content]):
-    """What holds at each revision, for revisions that are asked for in rising order."""
+class _Sweep:
+    """What holds at each revision. It is quickest for revisions that come in rising order."""
 
-    def __init__(self, rows: list[Held[Content]]) -> None:
-        self._rows, self._number = rows, 0
-        self._coming: list[Held[Content]] = []
-        self._current: list[Held[Content]] = []
+    def __init__(self, rows: list[Held]) -> None:
+        ends = [(row.last + 1, False, row) for row in rows]
+        self._events = sorted(ends + [(x.first, True, x) for x in rows], key=lambda x: x[:2])
+        self._next, self._number = 0, 0
+        self._current: dict[str, dict[str, Any]] = {}
 
-    def at(self, number: int) -> dict[str, Content]:
-        if not 0 < self._number <= number:
-            self._coming, self._current = sorted(self._rows, key=lambda row: -row.first), []
-        self._number = number
-        while self._coming and self._coming[-1].first <= number:
-            self._current.append(self._coming.pop())
-        self._current = [row for row in self._current if row.last is None or row.last >= number]
-        self._current.sort(key=lambda row: row.name)
-        return {row.name: row.content for row in self._current}
+    def at(self, number: int) -> dict[str, dict[str, Any]]:
+        """By name, in order. It is the very same mapping for as long as nothing changes."""
+        if number < self._number:
+            self._next, self._current = 0, {}
+        self._number, changes = number, dict[str, Any]()
+        while self._next < len(self._events) and self._events[self._next][0] <= number:
+            _, starts, row = self._events[self._next]
+            changes[row.name] = row.fields if starts else None
+            self._next += 1
+        if changes:
+            now = self._current | changes
+            if len(now) > len(self._current) or None in changes.values():
+                now = {name: now[name] for name in sorted(now) if now[name] is not None}
+            self._current = now
+        return self._current
 
 
 class Rebuilder:
-    """Reads a range of a design's revisions at once. Rows never change, so it outlasts its
-    connection, and opens another only for a structure."""
+    """Reads the revisions of a design for which the conditions hold, all at once.
+
+    Rows never change, so it outlasts its connection, and opens another only for a structure.
+    """
 
     def __init__(
-        self, connection: Connection, store: Store, name: str, first: Version, last: int
+        self, connection: Connection, store: Store, name: str, *conditions: ColumnElement[bool]
     ) -> None:
         self._store, self._name = store, name
-        query = select(revisions, structures.c.kind).join(structures)
-        query = query.where(
-            revisions.c.design_id == first.design_id, revisions.c.number.between(first.number, last)
-        )
-        self._rows = {row.number: row for row in connection.execute(query)}
-        self._parameters = _Sweep(parameter_rows(connection, first, last))
-        self._components = _Sweep(field_rows(connection, first, last, COMPONENTS))
-        self._causes = _Sweep(field_rows(connection, first, last, COMMON_CAUSES))
+        query = select(revisions, structures.c.kind).join(structures).join(designs)
+        query = query.where(designs.c.name == name, *conditions).order_by(revisions.c.number)
+        self.rows = {row.number: row for row in connection.execute(query)}
+        lines = defaultdict(list)
+        for row in self.rows.values():
+            lines[row.line].append(Version(row.design_id, row.number, row.line))
+        held = {n: read_rows(connection, own[0], own[-1].number) for n, own in lines.items()}
+        self._lines = {n: {k: _Sweep(x) for k, x in own.items()} for n, own in held.items()}
+        pinned = {x.fields.get("revision_id") for own in held.values() for x in own["uses"]}
+        used = select(revisions.c.id, designs.c.name, revisions.c.number).join(designs)
+        used = used.where(revisions.c.id.in_(pinned - {None}))
+        self._used = {row.id: row[1:] for row in (connection.execute(used) if pinned else ())}
         self._shape: tuple[object, Draft] | None = None
-        self._previous: Model | None = None
+        self._previous: tuple[Row[Any], Contents, Model] | None = None
+        self._digester = Digester()
+
+    def contents(self, number: int) -> Contents:
+        """A revision's rows as they are, unchecked."""
+        sweeps = self._lines[self.rows[number].line]
+        return {label: sweep.at(number) for label, sweep in sweeps.items()}
 
     def model(self, number: int, connection: Connection | None = None) -> Model:
         source = f"{self._name}@{number}"
         damaged = f"{self._store}: {source} is damaged: its rows are not those that were committed."
         try:
-            row = self._rows[number]
-            model = build(self._draft(row, source, connection), like=self._previous)
+            row, contents = self.rows[number], self.contents(number)
+            origin = Origin(row.id, row.number, row.content_hash)
+            if not (model := self._from_previous(row, contents, source, origin)):
+                draft = self._draft(row, contents, self._structure(row, connection))
+                draft.source, draft.origin = source, origin
+                model = build(draft, like=self._previous and self._previous[2])
         except _DAMAGE as error:
-            raise StoreError(damaged + f"\n{error}" * isinstance(error, InputError)) from None
-        if model_digest(model) != row.content_hash:
+            cause = f"\n{error}" if isinstance(error, InputError) else ""
+            raise StoreError(damaged + cause) from None
+        if self._digester.of(model) != row.content_hash:
             raise StoreError(damaged)
-        self._previous = model
+        self._previous = row, contents, model
         return model
 
-    def _draft(self, row: Row[Any], source: str, connection: Connection | None) -> Draft:
+    def _from_previous(
+        self, row: Row[Any], contents: Contents, source: str, origin: Origin
+    ) -> Model | None:
+        """The quick way, for a revision that changes only the numbers of some components."""
+        if self._previous is None:
+            return None
+        earlier, before, model = self._previous
+        same = ("structure_id", "top", "description", "time_unit", "mission_time")
+        old, new = before["components"], contents["components"]
+        if (
+            len(old) != len(new)
+            or any(getattr(row, key) != getattr(earlier, key) for key in same)
+            or any(contents[key] is not before[key] for key in contents if key != "components")
+        ):
+            return None
+        changed = {name: fields for name, fields in new.items() if old.get(name) is not fields}
+        return with_other_lives(model, changed, source, origin)
+
+    def _structure(self, row: Row[Any], connection: Connection | None) -> Draft:
         if not self._shape or self._shape[0] != (row.structure_id, row.top):
-            shape = Draft(source, self._name, kind=row.kind)
-            if connection is None:
-                with reading(self._store) as own:
-                    load_structure(own, row.structure_id, row.top, shape)
-            else:
-                load_structure(connection, row.structure_id, row.top, shape)
+            shape = Draft("", "", kind=row.kind)
+            with nullcontext(connection) if connection else reading(self._store) as own:
+                load_structure(own, row.structure_id, row.top, shape)
             self._shape, self._previous = ((row.structure_id, row.top), shape), None
-        shape = self._shape[1]
+        return self._shape[1]
+
+    def _draft(self, row: Row[Any], contents: Mapping[str, Any], shape: Draft) -> Draft:
+        required = contents["requirements"]
         return Draft(
-            source=source,
+            source="",
             name=self._name,
             description=row.description,
             time_unit=row.time_unit,
             mission_time=row.mission_time,
-            parameters=self._parameters.at(row.number),
-            components=self._components.at(row.number),
-            common_causes=self._causes.at(row.number),
+            parameters={name: own["expression"] for name, own in contents["parameters"].items()},
+            components=dict(contents["components"]),
+            common_causes=dict(contents["common_causes"]),
+            uses={name: self._use(dict(fields)) for name, fields in contents["uses"].items()},
+            requirements=sorted(required, key=lambda text: required[text]["position"]),
             kind=shape.kind,
             gates=shape.gates,
             top=shape.top,
             graph=shape.graph,
             store=self._store.address,
-            origin=Origin(row.id, row.number, row.content_hash),
         )
+
+    def _use(self, fields: dict[str, Any]) -> Use:
+        pin = self._used[fields.pop("revision_id")] if "content_hash" in fields else ()
+        return Use(fields, *pin)

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator, Sequence
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -15,7 +18,7 @@ from weaklink.model.design import Origin
 from weaklink.storage.database import NoStoreError, inserted_id, reading, writing
 from weaklink.storage.location import Store
 from weaklink.storage.results import build_hash
-from weaklink.storage.revisions import now
+from weaklink.storage.revisions import Entry, now
 from weaklink.storage.tables import snapshots, study_chunks, study_models, study_runs
 
 
@@ -74,32 +77,8 @@ def start_run(
         for run in map(Run._make, connection.execute(same).all()):
             if run.done < points and (run.program_version, run.build) == (VERSION, build_hash()):
                 return run
-        last = connection.scalar(select(func.max(study_runs.c.number)).filter_by(study=name))
-        row = insert(study_runs).values(
-            study=name,
-            number=(last or 0) + 1,
-            definition=definition,
-            checksum=_digest(definition),
-            points=points,
-            author=author,
-            created_at=now(),
-            program_version=VERSION,
-            build=build_hash(),
-        )
-        key = inserted_id(connection, row)
-        for position, (digest, text, origin) in enumerate(models):
-            if not connection.scalar(
-                select(snapshots.c.content_hash).filter_by(content_hash=digest)
-            ):
-                connection.execute(insert(snapshots).values(content_hash=digest, yaml=text))
-            connection.execute(
-                insert(study_models).values(
-                    run_id=key,
-                    position=position,
-                    revision_id=origin and origin.id,
-                    content_hash=digest,
-                )
-            )
+        new = Run(0, name, 0, definition, "", points, author, now(), VERSION, build_hash(), 0)
+        key = _insert_run(connection, new, models)
         return Run(*connection.execute(own.where(study_runs.c.id == key)).one())
 
 
@@ -183,3 +162,82 @@ def damaged_runs(connection: Connection) -> Iterator[Run]:
         broken = sum(_sound(row) is None for row in connection.execute(query))
         if broken or run.checksum != _digest(run.definition):
             yield run
+
+
+def run_snapshots(store: Store, run: Run) -> list[str]:
+    """The run's models, each as the text of a model file."""
+    query = select(snapshots.c.yaml).join(study_models).where(study_models.c.run_id == run.id)
+    with reading(store) as connection:
+        return list(connection.scalars(query.order_by(study_models.c.position)))
+
+
+def copy_runs(
+    source: Connection,
+    target: Connection,
+    other: Store,
+    ours: Mapping[int, Entry],
+    *,
+    are_all: bool,
+) -> int:
+    """Copy the runs on the revisions whose ids are in `ours`, or all runs. Gives how many are new.
+
+    A run that is here already gets the chunks that it lacks.
+    """
+    known = defaultdict(list)
+    for run in map(Run._make, target.execute(_RUNS).all()):
+        if run.checksum == _digest(run.definition):
+            known[_identity(run)].append(run.id)
+    added = 0
+    for run in map(Run._make, source.execute(_RUNS).all()):
+        query = select(study_models, snapshots.c.yaml).join(snapshots)
+        query = query.where(study_models.c.run_id == run.id).order_by(study_models.c.position)
+        models = [(row, ours.get(row.revision_id)) for row in source.execute(query)]
+        if not (are_all or any(entry for _, entry in models)):
+            continue
+        if run.checksum != _digest(run.definition):
+            raise _damaged(other, run)
+        if same := known.get(_identity(run)):
+            key = same.pop(0)
+        else:
+            definition = _relabelled(run.definition, [entry for _, entry in models])
+            own = [Snapshot(row.content_hash, row.yaml, x and x.origin) for row, x in models]
+            key, added = _insert_run(target, run._replace(definition=definition), own), added + 1
+        held = set(target.scalars(select(study_chunks.c.first_point).filter_by(run_id=key)))
+        chunks = select(study_chunks).filter_by(run_id=run.id)
+        for first in (
+            set(source.scalars(chunks.with_only_columns(study_chunks.c.first_point))) - held
+        ):
+            if not _sound(row := source.execute(chunks.filter_by(first_point=first)).one()):
+                raise _damaged(other, run)
+            target.execute(insert(study_chunks).values(row._asdict() | {"run_id": key}))
+    return added
+
+
+def _identity(run: Run) -> tuple[Any, ...]:
+    """The same in every store that has the run, whatever its revisions' numbers are there."""
+    study = json.loads(run.definition)
+    study["subjects"] = [subject | {"label": ""} for subject in study["subjects"]]
+    return run.study, run.author, run.created_at, json.dumps(study)
+
+
+def _relabelled(definition: str, entries: Sequence[Entry | None]) -> str:
+    """With each model that is a revision under the number that it has here."""
+    study = json.loads(definition)
+    for subject, entry in zip(study["subjects"], entries, strict=False):
+        if entry:
+            subject["label"] = re.sub(r"(?<=@)\d+", str(entry.number), subject["label"], count=1)
+    return definition if study == json.loads(definition) else json.dumps(study)
+
+
+def _insert_run(connection: Connection, run: Run, models: Sequence[Snapshot]) -> int:
+    """Add it as its study's next run, and give its id."""
+    last = connection.scalar(select(func.max(study_runs.c.number)).filter_by(study=run.study))
+    row = run._replace(number=(last or 0) + 1, checksum=_digest(run.definition))._asdict()
+    del row["id"], row["done"]
+    key = inserted_id(connection, insert(study_runs).values(row))
+    for position, (digest, text, origin) in enumerate(models):
+        if not connection.scalar(select(snapshots.c.content_hash).filter_by(content_hash=digest)):
+            connection.execute(insert(snapshots).values(content_hash=digest, yaml=text))
+        own = {"position": position, "revision_id": origin and origin.id, "content_hash": digest}
+        connection.execute(insert(study_models).values(run_id=key, **own))
+    return key

@@ -30,13 +30,18 @@ def _table(name: str, *parts: Any, **options: Any) -> sa.Table:
     return sa.Table(name, metadata, *flat, **options)
 
 
+def _line() -> Column[int]:
+    return Column("line", Integer, nullable=False, server_default="1")
+
+
 def _ranged(name: str, *parts: Any) -> sa.Table:
-    """A row holds from its first revision of a design to its last; no last means still."""
+    """A row holds from its first revision on a line to its last; no last means still."""
     return _table(
         name,
         _key(id=Integer) + _required(design_id="designs.id", name=Text, first_revision=Integer),
         _optional(last_revision=Integer),
         *parts,
+        _line(),
         Index(f"ix_{name}_range", "design_id", "last_revision", "first_revision"),
     )
 
@@ -79,7 +84,17 @@ revisions = _table(
     _required(structure_id="structures.id") + _optional(top=Text),
     _required(description=Text, time_unit=Text) + _optional(mission_time=Text),
     _required(message=Text, author=Text, created_at=DateTime, program_version=Text),
+    _optional(parent=Integer, merged=Integer),
+    Column("branch", Text, nullable=False, server_default="main"),
+    _line(),
     sa.UniqueConstraint("design_id", "number", name="uq_revisions_number"),
+    Index("ix_revisions_line", "design_id", "line", "number"),
+)
+branches = _table(
+    "branches", _key(design_id="designs.id", name=Text), _required(revision_id="revisions.id")
+)
+lineage = _table(
+    "lineage", _key(design_id="designs.id", line=Integer, ancestor=Integer), _optional(fork=Integer)
 )
 parameters = _ranged("parameters", _number())
 components = _ranged(
@@ -98,6 +113,14 @@ common_cause_fields = _table(
     _key(common_cause_id="common_causes.id", name=Text) + _number(),
     sqlite_with_rowid=False,
 )
+uses = _ranged(
+    "uses",
+    _optional(kind=Text, follows=Text, file=Text, content_hash=Text, revision_id="revisions.id"),
+)
+use_fields = _table(
+    "use_fields", _key(use_id="uses.id", name=Text) + _number(), sqlite_with_rowid=False
+)
+requirements = _ranged("requirements", _optional(position=Integer))
 tags = _table(
     "tags",
     _key(design_id="designs.id", name=Text),
@@ -132,3 +155,11 @@ study_chunks = _table(
     _key(run_id="study_runs.id", first_point=Integer),
     _required(points=Integer, notes=Text, checksum=Text, data=LargeBinary),
 )
+
+
+def _view(name: str, *columns: str) -> sa.TableClause:
+    return sa.table(name, *map(sa.column, ("design", "revision", *columns)))
+
+
+revision_components = _view("revision_components", "component", "component_id", "part")
+revision_uses = _view("revision_uses", "name", "kind", "used_design", "used_revision", "follows")

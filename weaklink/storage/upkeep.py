@@ -9,12 +9,12 @@ from sqlalchemy import Connection, func, insert, select
 
 from weaklink.errors import StoreError
 from weaklink.storage import diagrams, results, studies
-from weaklink.storage.components import Version
 from weaklink.storage.database import reading, writing
 from weaklink.storage.location import Store
 from weaklink.storage.rebuilding import Rebuilder
+from weaklink.storage.revisions import MAIN, all_entries, pointers
 from weaklink.storage.sqlite import SQLite, new_file
-from weaklink.storage.tables import designs, metadata, revisions, tags
+from weaklink.storage.tables import branches, designs, metadata, revisions, tags, uses
 
 _ROWS = 2_000
 
@@ -35,16 +35,25 @@ def faults_of(connection: Connection, store: Store, report: Callable[[str], None
     for key, name in connection.execute(select(designs).order_by(designs.c.id)).all():
         numbers = set(connection.scalars(select(revisions.c.number).filter_by(design_id=key)))
         latest = max([1, *numbers, *_last_mentioned(connection, key)])
-        rebuilder = Rebuilder(connection, store, name, Version(key, 1), latest)
+        rebuilder = Rebuilder(connection, store, name)
         for number in range(1, min(latest, len(numbers) + _ROWS) + 1):
             report(f"checking {name}@{number}")
             try:
                 rebuilder.model(number, connection)
             except StoreError:
                 yield f"{name}@{number} is {'damaged' if number in numbers else 'missing'}."
-    astray = select(tags.c.name).join(revisions).where(tags.c.design_id != revisions.c.design_id)
-    for tag in connection.scalars(astray):
-        yield f"the tag {tag!r} points to a revision of another design."
+        if MAIN not in pointers(connection, branches, key):
+            yield f"{name!r} has no branch {MAIN}."
+        for entry in all_entries(connection, key):
+            if not all(0 < parent < entry.number for parent in entry.parents):
+                yield f"{entry.label} has a parent that is not an earlier revision."
+    for table, kind in ((tags, "tag"), (branches, "branch")):
+        astray = select(table.c.name).join(revisions)
+        for name in connection.scalars(astray.where(table.c.design_id != revisions.c.design_id)):
+            yield f"the {kind} {name!r} points to a revision of another design."
+    used = select(uses.c.name).join(revisions)
+    for name in connection.scalars(used.where(uses.c.content_hash != revisions.c.content_hash)):
+        yield f"the use {name!r} points to another revision than the one that it pinned."
     for run in studies.damaged_runs(connection):
         yield f"the run {run.label} is damaged."
 

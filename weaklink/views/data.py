@@ -98,4 +98,4 @@ def csv_records(result: Any, field: str, first: str = "") -> Iterator[str]:
 def _cell(value: Any) -> Any:
     if isinstance(value, Mapping):
         return "; ".join(f"{key}: {item}" for key, item in value.items())
-    return "; ".join(value) if isinstance(value, list) else value
+    return "; ".join(map(str, value)) if isinstance(value, list | tuple) else value

@@ -5,7 +5,7 @@ import pytest
 
 import weaklink
 from tests.support import close, tree
-from weaklink.api.requirements import requirements_for
+from weaklink.api.requirements import parse_requirements
 
 
 def exponentials(structure, **rates):
@@ -122,7 +122,7 @@ def test_a_model_can_be_sent_to_another_process():
 )
 def test_requirements_see_through_rounding(q, text, met):
     result = weaklink.analyze(tree({"top": {"and": ["a", "b"]}}, q))
-    assert requirements_for("analyze", [text])[0].is_met(result) is met
+    assert parse_requirements(text)[0].is_met(result) is met
 
 
 @pytest.mark.parametrize(
@@ -130,7 +130,7 @@ def test_requirements_see_through_rounding(q, text, met):
 )
 def test_bad_requirements(text):
     with pytest.raises(weaklink.InputError, match="requirement"):
-        requirements_for("analyze", [text])[0]
+        parse_requirements(text)[0]
 
 
 def test_every_public_name_exists():

@@ -7,7 +7,9 @@ from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
 
+from weaklink.api.operations import MEASURES
 from weaklink.api.options import ModelOptions, Time, file_names, mission_time
+from weaklink.api.requirements import Requirement
 from weaklink.api.revisions.summaries import Summary
 from weaklink.errors import InputError, warn
 from weaklink.formats.suffixes import is_table
@@ -58,6 +60,14 @@ class CommonUnit:
             mttf=mttf and mttf * size,
             hazard=hazard and hazard / size,
         )
+
+    def bound(self, requirement: Requirement) -> Requirement:
+        """A requirement with the common unit on its bound, so that it holds in any model."""
+        dimension = MEASURES[requirement.measure].dimension
+        if not (self._sizes and dimension) or isinstance(requirement.bound, str):
+            return requirement
+        per = "per " if dimension == "rate" else ""
+        return requirement._replace(bound=f"{requirement.bound} {per}{self.name}")
 
     def as_written_in_it(self, model: Model) -> Model:
         """The model with the text of its plain times and rates converted, only for showing."""

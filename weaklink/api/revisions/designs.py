@@ -8,16 +8,20 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from numbers import Integral
 from typing import Any, Unpack
 
-from weaklink.api.loading import load, looks_like_a_file, split_reference, with_mission_time
-from weaklink.api.options import FilePath, ModelOptions, Source, Time
+from weaklink.api.loading import load, with_mission_time
+from weaklink.api.options import FilePath, ModelOptions, Source, Time, check_reference
+from weaklink.api.references import check_design_name, check_pointer, split_reference
 from weaklink.errors import InputError, warn
-from weaklink.model.design import can_refer_by
-from weaklink.model.formula import is_number
-from weaklink.storage import revisions
+from weaklink.model.changes import Change, edits
+from weaklink.model.design import Model
+from weaklink.storage import names, revisions
+from weaklink.storage.committing import Added, add_revision
 from weaklink.storage.location import locate
 from weaklink.storage.results import kept_results
+from weaklink.storage.revisions import MAIN
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +29,9 @@ class Commit:
     design: str
     revision: int
     created: bool
+    branch: str = MAIN
+    parents: Sequence[int] = ()
+    changes: Sequence[Change] = ()  # since the first parent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +40,8 @@ class Design:
     revision_count: int
     message: str
     updated_at: str
+    revision: int = 0  # the head of main, which the message and the time are of
+    branches: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +77,12 @@ class StoredResults:
     results: Sequence[StoredResult]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Renamed:
+    before: str
+    after: str
+
+
 def commit(
     model: Source,
     name: str | None = None,
@@ -75,26 +90,62 @@ def commit(
     *,
     author: str | None = None,
     time: Time | None = None,
+    branch: str | None = None,
+    parent: int | None = None,
     **options: Unpack[ModelOptions],
 ) -> Commit:
     """Store a model as the next revision of the design `name`, by default the model's own name.
 
-    Nothing is added if the latest revision is the same. `time` is stored as the mission time, and
-    `options`, those of `load`, are stored as part of the model.
+    It goes on `branch`, by default main, unless that branch's head is the same. It is refused if
+    `parent` is not that head. `time` is stored as the mission time, and `options`, those of
+    `load`, are stored as part of the model.
     """
-    loaded = load(model, **options)
-    loaded = with_mission_time(loaded, time)
+    if branch is not None:
+        check_pointer(branch, "branch")
+    if not isinstance(parent, Integral | None):
+        raise InputError(f"the parent is {parent!r}; it must be a revision's number.")
+    loaded = with_mission_time(load(model, **options), time)
     name = loaded.name if name is None else name
-    if name in ("", ".", "..") or not can_refer_by(name) or looks_like_a_file(name):
-        raise InputError(
-            f"{loaded.source}: {name!r} cannot be a design's name. It must be printable, have no "
-            "'@' or outer spaces, and not look like a file. Give another with --name."
-        )
-    store = locate(options.get("db"))
-    number, created = revisions.add_revision(
-        store, name, loaded, message or "", author or default_author()
+    check_design_name(name, f"{loaded.source}: ", " Give another with --name.")
+    store, branch = locate(options.get("db")), branch or MAIN
+    added = add_revision(
+        store, name, loaded, message or "", author or default_author(), branch=branch, parent=parent
     )
-    return Commit(design=name, revision=number, created=created)
+    entry, origin = added.entry, loaded.origin
+    head, is_own = f"{name}@{entry.parent}", (loaded.name, loaded.store) == (name, store.address)
+    if added.restored:
+        warn(
+            f"{entry.label} is the same as {name}@{added.restored}, so it undoes all that {branch} "
+            f"has gained since. If the model was out of date, `weaklink commit {head}"
+            f"{f' --branch {branch}' if branch != MAIN else ''}` brings that back."
+        )
+    elif added.is_new and is_own and origin and entry.parent not in (None, origin.number):
+        warn(
+            f"{entry.label} was made from {loaded.source}, but follows {head} on {branch}, and "
+            "replaces all that this had. --branch names the branch to commit on."
+        )
+    return commit_result(added, loaded, branch)
+
+
+def commit_result(added: Added, model: Model, branch: str) -> Commit:
+    changes = edits(added.before, model) if added.before else ()
+    return Commit(
+        design=added.entry.design,
+        revision=added.entry.number,
+        created=added.is_new,
+        branch=branch,
+        parents=added.entry.parents,
+        changes=list(changes),
+    )
+
+
+def rename(old: str, new: str, *, db: FilePath | None = None) -> Renamed:
+    """Give a design another name. Its revisions stay, and the designs that use it follow it."""
+    for name in (old, new):
+        check_reference(name, "design", "cooling")
+    check_design_name(new)
+    names.rename_design(locate(db), old, new)
+    return Renamed(before=old, after=new)
 
 
 def default_author() -> str:
@@ -107,11 +158,14 @@ def default_author() -> str:
 def list_designs(*, db: FilePath | None = None) -> Designs:
     """The designs in the store, by name. A store that does not exist has none."""
     latest = revisions.latest_entries(locate(db))
+    sizes = names.design_sizes(locate(db)) if latest else {}
     return Designs(
         designs=[
             Design(
                 name=last.design,
-                revision_count=last.number,
+                revision_count=sizes[last.design_id][0],
+                revision=last.number,
+                branches=sizes[last.design_id][1],
                 message=last.message,
                 updated_at=stamp(last.created_at),
             )
@@ -131,20 +185,11 @@ def tag(
 ) -> Tag:
     """Name a revision, so that `design@tag` means it. `force` moves a tag that names another."""
     design, revision = split_reference(model)
-    if (
-        not (tag and can_refer_by(tag))
-        or tag == "latest"
-        or is_number(tag)
-        or looks_like_a_file(f"{design}@{tag}")
-    ):
-        raise InputError(
-            f"{tag!r} cannot be a tag. It must be printable, have no '@' or outer spaces, and not "
-            "be a number or 'latest', nor end like a file's name."
-        )
+    check_pointer(tag, "tag")
     if delete:
-        number = revisions.remove_tag(locate(db), design, tag)
+        number = names.remove_name(locate(db), design, tag)
     else:
-        number = revisions.set_tag(
+        number = names.set_tag(
             locate(db), design, revision, tag, author or default_author(), force=force
         )
     return Tag(design=design, revision=number, tag=tag)

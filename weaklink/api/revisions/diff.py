@@ -12,23 +12,14 @@ from weaklink.api.measures.sets import Limit, listed_count
 from weaklink.api.options import Options, Source, Time, split_options
 from weaklink.api.revisions.common_unit import CommonUnit
 from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.credit import EditEffect, credit_edits
 from weaklink.engine.measures.differences import compare_logic, contributions_of
 from weaklink.engine.measures.sets import MinimalSet
 from weaklink.engine.solvers.interface import Probabilities
 from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, LimitError
-from weaklink.model.changes import edits
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Change:
-    """`before` is None for what was added, and `after` for what was removed."""
-
-    kind: str
-    name: str
-    field: str | None
-    before: str | None
-    after: str | None
+from weaklink.model.changes import Change, edits
+from weaklink.model.units import ratio
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +53,7 @@ class Diff:
     contributions: Mapping[str, float] | None
     structure_contribution: float | None
     left_out: Mapping[str, str]
+    edits: Sequence[EditEffect] | None = None
 
 
 class _Measured(NamedTuple):
@@ -95,7 +87,7 @@ def diff(
     unit = CommonUnit([model.time_unit for model in models])
     unit.check_options(loading)
     time = unit.mission_time(time, models[1])
-    changes = [Change(**edit._asdict()) for edit in edits(*map(unit.as_written_in_it, models))]
+    changes = list(edits(*map(unit.as_written_in_it, models)))
     setup = setup_for(engine)
     sides = [Analyser(model, setup) for model in models]
     left_out: dict[str, str] = {}
@@ -104,12 +96,16 @@ def diff(
         for side, name in zip(sides, ("before", "after"), strict=True)
     )
     equivalent, lost, gained = compare_logic(sides, [old.units, new.units], size, left_out)
-    contributions = structure = None
+    contributions = structure = effects = None
     if old.units and new.units:
         try:
             contributions, structure = contributions_of(sides, [old.units, new.units])
         except LimitError as error:
             left_out["contributions"] = str(error)
+        try:
+            effects = _effects(sides, unit.own_time(time, models[1].time_unit), old, new)
+        except LimitError as error:
+            left_out["edits"] = str(error)
     else:
         left_out["contributions"] = "it needs the probabilities of both"
     parts = [change for change in changes if change.kind == "component"]
@@ -135,7 +131,21 @@ def diff(
         contributions=contributions,
         structure_contribution=0.0 if equivalent and structure is not None else structure,
         left_out=left_out,
+        edits=effects,
     )
+
+
+def _effects(
+    sides: list[Analyser], time: float | None, old: _Measured, new: _Measured
+) -> list[EditEffect]:
+    before, after = (side.model for side in sides)
+    if before.time_unit and after.time_unit and ratio(before.time_unit, after.time_unit) != 1:
+        from weaklink.model.subsystems.translation import in_unit_of
+
+        before = in_unit_of(after, before)
+    (q_old, r_old), (q_new, r_new) = ((x.failed or 0.0, x.working or 0.0) for x in (old, new))
+    change = q_new - q_old if q_old < 0.5 else r_old - r_new
+    return credit_edits(before, sides[1].afresh(), time, change)
 
 
 def _measure(side: Analyser, time: float | None, name: str, left_out: dict[str, str]) -> _Measured:

@@ -50,6 +50,7 @@ def find(
     part: str | None = None,
     single_point: bool = False,
     depends_on: str | None = None,
+    uses: str | None = None,
     where: str | Sequence[str] = (),
     design: str | None = None,
     latest: bool = False,
@@ -66,27 +67,44 @@ def find(
         Requirement.parse(text, [*(one.name for one in OPERATIONS["analyze"].measures), "mttf"])
         for text in ([where] if isinstance(where, str) else where)
     ]
-    if not (bounds or single_point) and {component, part, depends_on} == {None}:
+    if not (bounds or single_point) and {component, part, depends_on, uses} == {None}:
         raise InputError(
-            "say what to find: --component, --part, --single-point, --depends-on or --where."
+            "say what to find: --component, --part, --single-point, --depends-on, --uses or "
+            "--where."
         )
     store = locate(db)
     if not isinstance(time, str):  # text is checked with each revision's unit
         time = duration(time, "time", "")
-    used = None if component is None and part is None else queries.uses(store, component, part)
+    used = (
+        None
+        if component is None and part is None
+        else queries.components_in_use(store, component, part)
+    )
     above = None if depends_on is None else queries.dependents(store, depends_on)
-    _warn_of_misspelling(store, [component, part] * (used == {}) + [depends_on] * (above == {}))
+    users = None if uses is None else queries.users(store, uses)
+    absent = (
+        [component, part] * (used == {}) + [depends_on] * (above == {}) + [uses] * (users == {})
+    )
+    _warn_of_misspelling(store, absent)
     search = _Search(store, options)
     matches, time_units = [], set()
     for name in [design] if design is not None else _designs(store):
-        log = revisions.read_log(store, name, 1 if latest else None)
+        log = (
+            revisions.read_log(store, name, last=1)
+            if latest
+            else revisions.read_whole_log(store, name)
+        )
         entries = [
-            e for e in log.entries if all(rows is None or e[:2] in rows for rows in (used, above))
+            e
+            for e in log.entries
+            if all(rows is None or e[:2] in rows for rows in (used, above, users))
         ]
         time_units |= {entry.time_unit for entry in entries} - {""}
         values = search.meeting(log, entries, bounds, time) if bounds else None
         for entry in entries if values is None else filter(values.__contains__, entries):
             names: Sequence[str | None] = [None] if used is None else used[name, entry.number]
+            if users is not None and used is None:
+                names = users[name, entry.number]
             if single_point:
                 points = search.single_points(log, entry)
                 names = [one for one in points if used is None or points[one].intersection(names)]
@@ -138,8 +156,7 @@ class _Search:
         self._setup = setup_for(options)
 
     def _leave_out(self, entry: Entry, reason: str) -> None:
-        source = f"{entry.design}@{entry.number}"
-        self.left_out[source] = reason.removeprefix(f"{source}: ")
+        self.left_out[entry.label] = reason.removeprefix(f"{entry.label}: ")
 
     def meeting(
         self, log: Log, entries: list[Entry], bounds: list[Requirement], time: Time | None
@@ -172,7 +189,7 @@ class _Search:
 
     def single_points(self, log: Log, entry: Entry) -> dict[str, set[str]]:
         """The components and shared events whose failure alone fails the system."""
-        report_progress(f"{entry.design}@{entry.number}")
+        report_progress(entry.label)
         try:
             analyser = Analyser(log.rebuilder.model(entry.number), self._setup)
             with analyser.job as job:

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from numbers import Integral
 from os import PathLike, fspath
 from typing import Unpack
 
-from weaklink.api.loading import load_to_compare, revise
+from weaklink.api.loading import load, load_to_compare
 from weaklink.api.options import (
     EngineOptions,
     FilePath,
+    ModelOptions,
     Options,
     Source,
     Time,
@@ -20,14 +22,27 @@ from weaklink.api.options import (
     refuse_other_keywords,
     split_options,
 )
+from weaklink.api.references import split_reference
+from weaklink.api.requirements import parse_requirements
 from weaklink.api.revisions.common_unit import CommonUnit
 from weaklink.api.revisions.designs import stamp
-from weaklink.api.revisions.summaries import Summariser, Summary
+from weaklink.api.revisions.summaries import Summariser, Summary, varied, verdict
 from weaklink.errors import InputError, StoreError, some, suggestion, warn
 from weaklink.model.changes import Spelling
 from weaklink.model.design import Model
 from weaklink.storage import revisions
 from weaklink.storage.location import locate
+from weaklink.storage.revisions import MAIN
+
+_FROM_SUMMARY = (
+    "reliability",
+    "failure_probability",
+    "error",
+    "mttf",
+    "cost",
+    "weight",
+    "tolerance",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,15 +63,24 @@ class Revision:
     fields: Mapping[str, str] | None = field(default=None, hash=False)
     tolerance: float | None = None
     left_out: Mapping[str, str] = field(default_factory=dict, hash=False)
+    parents: Sequence[int] = field(default_factory=list, hash=False)
+    branch: str = MAIN  # that it was committed on
+    merged_branch: str | None = None  # that of its second parent
+    forks: Sequence[str] = field(default_factory=list, hash=False)  # the branches that leave here
+    requirements: Mapping[str, bool | None] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class History:
+    """`first_missed` has the last revision's requirements, each with the first that misses it."""
+
     design: str
     time: float | None
     time_unit: str | None
     component: str | None = None
     revisions: Sequence[Revision]
+    branch: str = MAIN  # or the tag or the number that it leads up to
+    first_missed: Mapping[str, int | None] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,81 +104,110 @@ def history(
     last: int | None = None,
     set: Mapping[str, object] | None = None,
     top: str | None = None,
+    with_files: Sequence[FilePath] = (),
+    column: Mapping[str, str | Sequence[str]] | None = None,
     db: FilePath | None = None,
     **options: Unpack[EngineOptions],
 ) -> History:
-    """Every revision of a design, or the `last` so many, oldest first, all at one time: by default
-    the latest's. With a `component`, each also has its fields.
+    """The revisions that lead to "cooling" or "cooling@trial", by first parents, oldest first.
 
-    A revision that cannot be analysed says why in `error`. Limits apply to each revision.
+    All are taken at one time, by default the last one's, and judged by its requirements. `last`
+    takes only so many. With a `component`, each also has its fields. A revision that cannot be
+    analysed says why in `error`. Limits apply to each revision.
     """
     refuse_other_keywords("history", options)
-    return history_window(design, slice(None), time, component, last, set, top, db, options)[0]
+    changes: ModelOptions = {"set": set, "top": top, "with_files": with_files, "column": column}
+    return history_window(
+        design, slice(None), time, component, last, {**changes, "db": db}, options
+    )[0]
 
 
 def history_window(
-    design: str,
+    reference: str,
     window: slice,
     time: Time | None,
     component: str | None,
     last: int | None,
-    set: Mapping[str, object] | None,
-    top: str | None,
-    db: FilePath | None,
+    changes: ModelOptions,
     options: EngineOptions,
 ) -> tuple[History, int]:
     """Some rows of the history, for which alone there is work, and how many it has."""
     if last is not None and not (isinstance(last, Integral) and last > 0):
         raise InputError(f"the number of revisions is {last!r}; it must be 1 or more.")
-    check_reference(design, "design", "cooling")
-    if "@" in design:
-        raise InputError(
-            f"{design}: history takes a design, such as {design.partition('@')[0]!r}, not one "
-            "revision."
-        )
-    store = locate(db)
-    log = revisions.read_log(store, design, last)
-    advice = f"Analyse each by itself, as {design}@{log.entries[-1].number}, or give --last N."
-    unit = CommonUnit(
-        [entry.time_unit for entry in log.entries], f"{design}: its revisions", advice
-    )
-    unit.check_options({"set": set})
-    if top is None and len(tops := dict.fromkeys(e.top for e in log.entries if e.top)) > 1:
+    check_reference(reference, "design", "cooling")
+    store, (design, head) = locate(changes.get("db")), split_reference(reference)
+    log = revisions.read_log(store, design, head, last)
+    advice = f"Analyse each by itself, as {log.entries[-1].label}, or give --last N."
+    units = [entry.time_unit for entry in log.entries]
+    (unit := CommonUnit(units, f"{design}: its revisions", advice)).check_options(changes)
+    if (
+        changes.get("top") is None
+        and len(tops := dict.fromkeys(e.top for e in log.entries if e.top)) > 1
+    ):
         warn(f"{design}: its revisions have different top events: {some(tops)}.")
     # The options must suit the latest revision: a misspelt one is an error, not a blank history.
-    latest, summariser = revise(_latest_sound(log), set, top), Summariser(options)
+    latest = _latest_sound(log)
+    latest = (
+        load(latest, **changes)
+        if changes.get("with_files") or changes.get("column")
+        else varied(latest, changes)
+    )
     time = unit.mission_time(time, latest)
     total, log = len(log.entries), log._replace(entries=log.entries[window])
     is_whole = len(log.entries) == total
-    followed = {} if component is None else _follow(log, component, latest, set, is_whole, unit)
+    followed = {} if component is None else _follow(log, component, latest, changes, is_whole, unit)
     times = {entry: unit.own_time(time, entry.time_unit) for entry in log.entries}
-    found = summariser.over(store, log, times, set, top)
-    summaries = map(unit.summary, found, (entry.time_unit for entry in log.entries))
-    return History(
-        design=design,
-        time=time,
-        time_unit=unit.name,
-        component=component,
-        revisions=[
+    summaries = Summariser(options).over(store, log, times, changes)
+    required, rows = parse_requirements(latest.requirements), []
+    forks, branch_of = revisions.forks_of(store, log.entries)
+    for entry, own in zip(log.entries, summaries, strict=True):
+        model = cache(partial(_varied_revision, log, entry.number, changes)) if required else None
+        summary = unit.summary(own, entry.time_unit)
+        rows.append(
             Revision(
                 revision=entry.number,
                 message=entry.message,
                 author=entry.author,
                 created_at=stamp(entry.created_at),
-                reliability=summary.reliability,
-                failure_probability=summary.failure_probability,
-                error=summary.error,
-                mttf=summary.mttf,
-                cost=summary.cost,
-                weight=summary.weight,
+                **{key: getattr(summary, key) for key in _FROM_SUMMARY},
                 tags=log.tags.get(entry.id, []),
                 fields=followed.get(entry.number),
-                tolerance=summary.tolerance,
                 left_out={key: why for key, why in summary.left_out.items() if key == "mttf"},
+                parents=entry.parents,
+                branch=entry.branch,
+                merged_branch=branch_of.get(entry.merged or 0),
+                forks=forks.get(entry.number, []),
+                requirements={
+                    one.text: verdict(
+                        unit.bound(one),
+                        own,
+                        model,
+                        times[entry],
+                        entry.time_unit or unit.name or "",
+                        options,
+                    )
+                    for one in required
+                    if model
+                },
             )
-            for entry, summary in zip(log.entries, summaries, strict=True)
-        ],
+        )
+    missed = {
+        x.text: [row.revision for row in rows if row.requirements[x.text] is False]
+        for x in required
+    }
+    return History(
+        design=design,
+        time=time,
+        time_unit=unit.name,
+        component=component,
+        revisions=rows,
+        branch=str(head or MAIN),
+        first_missed={text: min(numbers, default=None) for text, numbers in missed.items()},
     ), total
+
+
+def _varied_revision(log: revisions.Log, number: int, changes: ModelOptions) -> Model:
+    return varied(log.rebuilder.model(number), changes)
 
 
 def _latest_sound(log: revisions.Log) -> Model:
@@ -168,7 +221,7 @@ def _follow(
     log: revisions.Log,
     component: str,
     latest: Model,
-    overrides: Mapping[str, object] | None,
+    changes: ModelOptions,
     is_whole: bool,
     unit: CommonUnit,
 ) -> dict[int, dict[str, str]]:
@@ -177,7 +230,7 @@ def _follow(
     for entry in log.entries:
         with suppress(StoreError, InputError):  # its row says why
             if component in (model := log.rebuilder.model(entry.number)).components:
-                model = unit.as_written_in_it(revise(model, overrides, None))
+                model = unit.as_written_in_it(varied(model, {**changes, "top": None}))
                 followed[entry.number] = Spelling(model).fields(model.components[component].fields)
     if not followed and (is_whole or component not in latest.components):
         which = "no revision" if is_whole else "none of these revisions"

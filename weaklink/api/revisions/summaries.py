@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from weaklink.api.analysers import setup_for
-from weaklink.api.loading import changed_origin, revise
-from weaklink.api.options import EngineOptions
+from weaklink.api.loading import changed_origin, load_silently, may_change_uses
+from weaklink.api.options import EngineOptions, ModelOptions
 from weaklink.api.recording import answer_of, recall, request_for
+from weaklink.api.requirements import Judge, Requirement
 from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.limits import report_progress
 from weaklink.engine.measures.analyser import Analyser
@@ -22,7 +25,11 @@ from weaklink.storage.location import Store, locate
 from weaklink.storage.results import Answer, Request, find_answers, save_answers
 from weaklink.storage.revisions import Entry, Log
 
+if TYPE_CHECKING:
+    from weaklink.engine.measures.successive import Successive
+
 _BATCH = 200
+_MANY = 16  # revisions to compute, from which they are evaluated together
 _FROM_ANALYSIS = ("reliability", "failure_probability", "hazard", "engine", "tolerance", "left_out")
 
 
@@ -49,6 +56,7 @@ class Summariser:
     def __init__(self, options: EngineOptions, *, with_life: bool = True) -> None:
         self._options, self._with_life = options, with_life
         self.setup = setup_for(options)
+        self._series: Successive | None = None
         self._is_final = True  # whether the last summary would be the same under other limits
 
     def of(self, model: Model, time: float | None) -> Summary:
@@ -115,8 +123,7 @@ class Summariser:
         store: Store,
         log: Log,
         times: Mapping[Entry, float | None],
-        overrides: Mapping[str, object] | None = None,
-        top: str | None = None,
+        changes: ModelOptions | None = None,
         *,
         own_times: bool = False,
     ) -> list[Summary]:
@@ -124,26 +131,30 @@ class Summariser:
 
         With `own_times`, no time means the revision's own mission time.
         """
-        entries, found = list(times), list[Summary]()
+        entries, found, changes = list(times), list[Summary](), changes or {}
         when = {e: "own" if own_times and time is None else time for e, time in times.items()}
+        is_keyed = not (changes.get("with_files") or may_change_uses(changes))
+        key = {name: changes.get(name) for name in ("set", "top")}
         for start in range(0, len(entries), _BATCH):
             batch = entries[start : start + _BATCH]
-            origins = (changed_origin(entry.origin, set=overrides, top=top) for entry in batch)
+            origins = (changed_origin(x.origin, **key) if is_keyed else None for x in batch)
             requests = list(map(self._request, origins, map(when.get, batch)))
             known = [request for request in requests if request]
             kept = dict(zip(known, find_answers(store, known), strict=True))
+            are_many = len(batch) - sum(map(bool, kept.values())) >= _MANY
             fresh: list[tuple[Request, Answer]] = []
             for entry, request in zip(batch, requests, strict=True):
                 if request and (answer := kept[request]):
                     found.append(recall(answer, Summary))
                     continue
                 time = times[entry]
-                report_progress(f"{entry.design}@{entry.number} of {entries[-1].number:,}")
+                report_progress(f"{entry.label} of {entries[-1].number:,}")
                 with listening() as warnings:
                     try:
-                        model = revise(log.rebuilder.model(entry.number), overrides, top)
-                        summary = self._compute(
-                            model, model.mission_time if own_times and time is None else time
+                        model = varied(log.rebuilder.model(entry.number), changes)
+                        own = model.mission_time if own_times and time is None else time
+                        summary = (are_many and self._in_turn(model, own)) or self._compute(
+                            model, own
                         )
                     except WeaklinkError as error:
                         summary, self._is_final = Summary(time=time, error=str(error)), False
@@ -152,3 +163,44 @@ class Summariser:
                 found.append(summary)
             save_answers(store, fresh)
         return found
+
+    def _in_turn(self, model: Model, time: float | None) -> Summary | None:
+        """The quick way for one of many, or None where that does not serve."""
+        from weaklink.engine.measures.successive import Successive
+
+        series = self._series = self._series or Successive(self.setup, with_life=self._with_life)
+        try:
+            found = series.measure(model, time)
+        except LimitError:
+            found = self._series = None
+        if found is None:
+            return None
+        self._is_final = True
+        error = None if found.reliability is not None else str(series.analyser.no_time())
+        return Summary(time=time, error=error, **found._asdict())
+
+
+def varied(model: Model, changes: ModelOptions) -> Model:
+    """A revision as a history's options change it, without the warnings that each would repeat."""
+    if not (changes.get("set") or changes.get("with_files") or changes.get("top") is not None):
+        return model
+    with listening(quietly=True):
+        return load_silently(model, changes)
+
+
+def verdict(
+    requirement: Requirement,
+    summary: Summary,
+    model: Callable[[], Model],
+    time: float | None,
+    unit: str,
+    engine: EngineOptions,
+) -> bool | None:
+    """From a model's summary if that has the measure, or else from the model; None if unknown."""
+    with suppress(WeaklinkError), listening(quietly=True):
+        result: object = summary
+        if getattr(summary, requirement.measure, None) is None:
+            result = Judge(model(), {"time": time}, engine).result(requirement)
+        if getattr(result, requirement.measure) is not None:
+            return requirement.is_met(result, unit)
+    return None

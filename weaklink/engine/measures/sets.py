@@ -37,6 +37,11 @@ class MinimalSets(AtOneTime):
     complete: bool
     sets: Sequence[MinimalSet]
 
+    @property
+    def single_points(self) -> int:
+        """How many of the sets have one member."""
+        return self.by_order.get(1, 0)
+
 
 def minimal_sets_of(
     analyser: Analyser, time: float | None, are_paths: bool, size: int | None, max_order: int | None

@@ -61,6 +61,7 @@ def _about(model: Model, network: Network) -> dict[str, str]:
         "time_unit": model.time_unit,
         "mission_time": model.mission_formula,
         "terminals": network.terminals,
+        "requirements": model.requirements,
         "parameters": model.parameters,
         "components": {name: one.fields for name, one in apart.items()},
         "common_cause": {name: one.fields for name, one in model.common_causes.items()},

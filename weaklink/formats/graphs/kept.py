@@ -40,6 +40,7 @@ def _is_records(value: object) -> bool:
 
 _OF_THE_MODEL: dict[str, Callable[[object], bool]] = {
     "terminals": _is_names,
+    "requirements": _is_names,
     "name": _is_name,
     "description": _is_text,
     "time_unit": _is_text,
@@ -64,6 +65,7 @@ def restore_model(draft: Draft, graph: Graph, attributes: Mapping[str, str]) -> 
     draft.description = kept.get("description", "")
     draft.time_unit = kept.get("time_unit", draft.time_unit)
     draft.mission_time = kept.get("mission_time")
+    draft.requirements = kept.get("requirements", [])
     draft.parameters |= kept.get("parameters", {})
     draft.components |= kept.get("components", {})
     draft.common_causes |= kept.get("common_cause", {})

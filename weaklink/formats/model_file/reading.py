@@ -24,10 +24,12 @@ KEYS = (
     "time_unit",
     "mission_time",
     "parameters",
+    "library",
     "components",
     "common_cause",
     "top",
     *STRUCTURES,
+    "requirements",
 )
 _SCHEMA = "$schema"  # for a JSON editor; what it names is never opened
 _DEFINES = {"parameters": "parameter", "components": "component", "gates": "component"}
@@ -72,9 +74,14 @@ class _ModelReader(Reader):
         draft.time_unit = self.text(entries.get("time_unit"), "'time_unit'")
         draft.mission_time = self.text(entries.get("mission_time"), "'mission_time'") or None
         draft.top = self.text(entries.get("top"), "'top'") or None
-        for key in ("mission_time", "top"):
+        draft.library = self.text(entries.get("library"), "'library'")
+        for key in ("mission_time", "top", "library"):
             if key in entries:
                 draft.places[key,] = self.place(entries[key])
+        if (required := entries.get("requirements")) and required.value:
+            for node in required.value if isinstance(required.value, list) else [required]:
+                draft.requirements.append(text := self.text(node, "a requirement"))
+                draft.places["requirement", text] = self.place(node)
         for name, node in self.mapping(entries.get("parameters"), "'parameters'").items():
             self.read_parameter(name, node)
         for name, node in self.mapping(entries.get("components"), "'components'").items():

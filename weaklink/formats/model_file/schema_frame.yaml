@@ -26,6 +26,14 @@ properties:
     description: Named numbers or formulas, which other numbers may use and --set may change.
     type: [object, 'null']
     additionalProperties: {$ref: '#/definitions/number'}
+  library:
+    description: A parts list, stored or a file. A component with a part takes that row's fields, under its own.
+    allOf:
+    - {$ref: '#/definitions/name'}
+  requirements:
+    description: What weaklink verify checks, each as in 'reliability>=0.99'.
+    type: [array, string, 'null']
+    items: {type: string}
   components:
     description: The things that fail, by name.
     type: [object, 'null']
@@ -84,6 +92,8 @@ definitions:
     additionalProperties: false
     dependencies:
       choice: [choices]
+      shared: [design]
+      set: [design]
       switch: [standby]
       dormant_rate:
         not:
@@ -102,6 +112,8 @@ definitions:
     required: [share]
     allOf:
     - {$ref: '#/definitions/whole-life'}
+  shared: {type: object, minProperties: 1, additionalProperties: {$ref: '#/definitions/name'}}
+  set: {type: object, minProperties: 1, additionalProperties: {type: [number, string, boolean]}}
   loaded:
     type: object
     minProperties: 1

@@ -12,7 +12,7 @@ import yaml
 
 from weaklink.errors import InputError
 from weaklink.formats import read_model_text
-from weaklink.formats.read_back import WRITTEN, check_unchanged, reading_back
+from weaklink.formats.read_back import WRITTEN, check_unchanged, reading_back, standalone
 from weaklink.model.choices import separate
 from weaklink.model.components import is_text
 from weaklink.model.design import Gate, Model, Network, Structure, natural_key
@@ -51,6 +51,7 @@ def model_data(model: Model) -> dict[str, Data]:
     }
     structure = model.structure
     data |= _network(structure) if isinstance(structure, Network) else _structure(structure)
+    data["requirements"] = list(model.requirements)
     return {key: value for key, value in data.items() if value}
 
 
@@ -257,6 +258,7 @@ def as_json(data: dict[str, Data], source: str) -> str:
 
 def model_text(model: Model, *, is_json: bool) -> str:
     """The text of a model file, which has been read back and found to be the same model."""
+    model = standalone(model)
     with reading_back(model, form := "in this format"):
         text = as_json(model_data(model), model.source) if is_json else as_yaml(model_data(model))
     check_unchanged(model, form, lambda: read_model_text(text.encode().decode(), WRITTEN, is_json))

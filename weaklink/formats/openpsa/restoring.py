@@ -65,6 +65,7 @@ class Notes:
         marked = [(block, notes) for block in blocks if MARK in (notes := notes_in(block))]
         for block, notes in marked:
             unit = notes.get("time_unit", "")
+            draft.requirements += filter(None, notes.get("requirements", "").split("; "))
             if block is marked[0][0]:
                 draft.time_unit, draft.mission_time = unit, notes.get("mission_time")
                 draft.places["mission_time",] = block.place

@@ -54,6 +54,7 @@ class _Writer:
         name = identifier(model.name)
         notes = {MARK: "1", "description": model.description, "time_unit": model.time_unit}
         notes["mission_time"] = model.mission_formula or ""
+        notes["requirements"] = "; ".join(model.requirements)
         members = {unit for group in layout.groups.values() for unit in group.members}
         tree = [self.gate(i) for i, gate in enumerate(layout.gates) if gate.name is not None]
         data = [self.parameter(name) for name in model.parameters]

@@ -43,6 +43,7 @@ def _parts_list(model: Model) -> str:
     _check_fields(model, components, again)
     rest = ["structure", *["parameters"] * bool(model.parameters)]
     rest += ["mission time"] * (model.mission_formula is not None)
+    rest += ["requirements"] * bool(model.requirements)
     rest += [f"common causes ({some(model.common_causes)})"] * bool(model.common_causes)
     warn(
         f"{model.source}: a parts list holds only the components. Give it with --with to a model "
@@ -155,6 +156,8 @@ def _left_out(model: Model, network: Network, linked: set[str]) -> str:
         what += " and no mission time"
         options.append(f"--time {model.mission_time!r}".removesuffix(".0"))
     sentences = [f"an edge list holds no {what}. Read it with {' '.join(options)}."]
+    if model.requirements:
+        sentences.append("It leaves out the requirements.")
     if model.parameters:
         sentences.append(f"Values take the place of the parameters {some(model.parameters)}.")
     idle = [name for name in model.components if name not in network.used]

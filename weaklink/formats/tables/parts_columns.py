@@ -13,7 +13,15 @@ from weaklink.formats.tables.field_columns import QUANTITY, Column, column_of
 from weaklink.formats.tables.renaming import IGNORE, Renaming
 from weaklink.formats.tables.table import Table, read_table
 from weaklink.model.draft import Draft
-from weaklink.model.fields import AMOUNT_FIELDS, FIELD, FIELDS, NESTING, NOTE_FIELDS, RESOURCES
+from weaklink.model.fields import (
+    AMOUNT_FIELDS,
+    FIELD,
+    FIELDS,
+    NESTING,
+    NOTE_FIELDS,
+    RESOURCES,
+    USE_FIELDS,
+)
 from weaklink.model.formula import number_in
 from weaklink.model.groups import MAX_MEMBERS
 from weaklink.model.life_kinds import KIND_FIELDS
@@ -307,7 +315,7 @@ def _is_in_all(table: Table, column: Column) -> bool:
 def _only_describes(column: Column, cells: list[str], draft: Draft) -> bool:
     """Such as a location of 'Pump room'."""
     if column.word not in _EVERYDAY:
-        return False
+        return column.field.partition(".")[0] in USE_FIELDS
     words = {word for cell in cells for word in re.findall(r"[^\W\d][\w.]*", cell)}
     is_formula = not {*words, *cells}.isdisjoint([*draft.parameters, "t"])
     return not (is_formula or any(re.match(r"[\d.+(-]", cell) for cell in cells))

@@ -1,10 +1,11 @@
-"""`study compare`: the same points in two runs."""
+"""`study compare`: the same points in several runs."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,13 @@ from weaklink.api.options import FilePath, check_limit
 from weaklink.errors import InputError, some, warn
 from weaklink.numerics.control import ROUNDING, Array, quiet
 from weaklink.studies.sweep.definition import SETTINGS
+from weaklink.studies.sweep.hidden_edits import warn_of_hidden_edits
 from weaklink.studies.sweep.points import Numbers
-from weaklink.studies.sweep.results import Points, Results, defined, open_run, records
+from weaklink.studies.sweep.results import Cases, Points, Results, defined, open_run, records
+from weaklink.studies.sweep.show import rows_of
+from weaklink.studies.sweep.side_by_side import SideBySide
+
+_MAX_RUNS, _MAX_CASES = 50, 1_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +39,13 @@ class MeasureChange:
 
 @dataclass(frozen=True, kw_only=True)
 class StudyComparison:
-    """`better` and `worse` are the points at which `measure` changed most, each way."""
+    """`before` is the first run and `after` the last.
+
+    `better` and `worse` are the points at which `measure` changed most between them, each way.
+    `against_first` has the same as `change` for each later run. `cases` has a row for each case
+    that all the runs have, with a column "MEASURE/RUN" for the mean of its samples; `points`, if it
+    is asked for, has such a row for each point.
+    """
 
     before: str
     after: str
@@ -44,17 +56,81 @@ class StudyComparison:
     measure: str
     better: Sequence[Mapping[str, Any]]
     worse: Sequence[Mapping[str, Any]]
+    runs: Sequence[str] = ()
+    against_first: Mapping[str, Mapping[str, MeasureChange]] = field(default_factory=dict)
+    time: float | None = None
+    time_unit: str | None = None
+    varied: Sequence[str] = ()
+    samples: int | None = None
+    case_count: int = 0
+    cases: Sequence[dict[str, Any]] = ()
+    points: Sequence[dict[str, Any]] | None = None
 
 
 def study_compare(
-    before: str, after: str, *, limit: int = 5, db: FilePath | None = None
+    before: str,
+    after: str,
+    *later: str,
+    limit: int = 5,
+    summary: bool = False,
+    points: bool = False,
+    db: FilePath | None = None,
 ) -> StudyComparison:
-    """How each measure changed from one run to another, at the points that both have."""
+    """How each measure changed from one run to others, at the points that they share.
+
+    Only the first 1,000 cases are given, unless `summary` asks for all. `points` adds each point.
+    """
     check_limit(limit)
-    old, new = open_run(before, db), open_run(after, db)
-    measures = [name for name in new.study.measures if name in old.study.measures]
-    pairs = _matching(old, new, measures)
-    matched = math.prod(len(own) for own, _ in pairs.values())
+    if len(later) > _MAX_RUNS - 2:
+        raise InputError(f"there are {len(later) + 2:,} runs to compare; the most is {_MAX_RUNS}.")
+    old, *others = runs = [open_run(reference, db) for reference in (before, after, *later)]
+    measures = [
+        x for x in others[-1].study.measures if all(x in one.study.measures for one in runs)
+    ]
+    pairs = [_matching(old, new, measures) for new in others]
+    counts = [math.prod(own.shape[1] for own in shared.values()) for shared in pairs]
+    tallies = [
+        _tallies(old, *each, measures, limit) for each in zip(others, pairs, counts, strict=True)
+    ]
+    for earlier, new in pairwise(runs):
+        warn_of_hidden_edits(earlier, new)
+    changes = {
+        new.run.label: {name: tally.result(matched) for name, tally in own.items()}
+        for new, own, matched in zip(others, tallies, counts, strict=True)
+    }
+    new = others[-1]
+    better, worse = (_rows(new, own) for own in tallies[-1][measures[0]].extremes)
+    cases, each = (SideBySide(runs, pairs, measures, kind) for kind in (Cases, Points))
+    return StudyComparison(
+        before=old.run.label,
+        after=new.run.label,
+        matched=counts[-1],
+        only_before=old.run.points - counts[-1],
+        only_after=new.run.points - counts[-1],
+        change=changes[new.run.label],
+        measure=measures[0],
+        better=better,
+        worse=worse,
+        runs=list(dict.fromkeys(one.run.label for one in runs)),
+        against_first=changes,
+        time=new.study.fixed_time if old.study.fixed_time == new.study.fixed_time else None,
+        time_unit=new.study.time_unit,
+        varied=list(map(new.heading, new.study.vary)),
+        samples=new.study.samples,
+        case_count=cases.size,
+        cases=rows_of(cases, range(cases.size if summary else min(cases.size, _MAX_CASES))),
+        points=rows_of(each, range(each.size)) if points else None,
+    )
+
+
+def _tallies(
+    old: Results,
+    new: Results,
+    pairs: dict[str | int, Numbers],
+    matched: int,
+    measures: list[str],
+    limit: int,
+) -> dict[str, _Tally]:
     tallies = {name: _Tally(name, old, new, limit) for name in measures}
     for points in _batches(old, new, pairs, matched):
         values = old.values(points[0]), new.values(points[1])
@@ -62,18 +138,7 @@ def study_compare(
             rows = (side.study.measures.index(name) for side in (old, new))
             one, other = (own[row] for own, row in zip(values, rows, strict=True))
             tally.add(points[1], one, other)
-    better, worse = (_rows(new, own) for own in tallies[measures[0]].extremes)
-    return StudyComparison(
-        before=old.run.label,
-        after=new.run.label,
-        matched=matched,
-        only_before=old.run.points - matched,
-        only_after=new.run.points - matched,
-        change={name: tally.result(matched) for name, tally in tallies.items()},
-        measure=measures[0],
-        better=better,
-        worse=worse,
-    )
+    return tallies
 
 
 def _matching(old: Results, new: Results, measures: list[str]) -> dict[str | int, Numbers]:

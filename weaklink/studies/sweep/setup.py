@@ -9,9 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from weaklink.api.loading import load, looks_like_a_file
+from weaklink.api.loading import load
 from weaklink.api.operations import MEASURED_BY, OPERATIONS
 from weaklink.api.options import FilePath, Source
+from weaklink.api.references import looks_like_a_file
 from weaklink.errors import InputError, WeaklinkError, some, warn
 from weaklink.formats import read_document
 from weaklink.formats.model_file.writing import model_text
@@ -156,6 +157,15 @@ def _check_names(model: Model, file: StudyFile, firsts: dict[str, str]) -> None:
     draft, known = Draft.of(model), {}
     for name, text in firsts.items():
         apply_overrides(draft, {name: text})
+        field = name.rpartition(".")[2]
+        if (
+            field == "design"
+            or (field == "part" and any(x.is_library for x in model.uses.values()))
+            or (name.rpartition(".")[0] in model.uses and name not in model.parameters)
+        ):
+            draft.faults.messages[:] = [
+                "it changes what the design uses. Commit each variant, and list them under 'model'."
+            ]
         if draft.faults.messages:
             cause = draft.faults.messages.pop().removeprefix(f"{model.source}: --set {name}: ")
             file.faults.add(file.places[name], f"{name!r} cannot vary in {model.source}: {cause}")

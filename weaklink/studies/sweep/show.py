@@ -24,6 +24,7 @@ from weaklink.storage.location import locate
 from weaklink.studies.sweep.definition import takes_names
 from weaklink.studies.sweep.points import Numbers
 from weaklink.studies.sweep.results import Cases, Points, open_run, records
+from weaklink.studies.sweep.side_by_side import SideBySide
 
 _MAX_HELD = 100_000  # cells
 _CONDITION = re.compile(r"(.+?)(<=|>=|!=|==|=|<|>)([^<>=]+)")
@@ -125,7 +126,6 @@ def study_show(
     count = table.size
     if conditions or sort is not None:
         chosen, count = _select(table, conditions, sort and _column(sort, table), descending, limit)
-    rows = _Rows(table, chosen)
     return StudyRows(
         study=results.run.study,
         run=results.run.number,
@@ -137,7 +137,7 @@ def study_show(
         samples=study.samples,
         columns=table.names,
         count=count,
-        rows=list(rows) if len(rows) * len(table.names) <= _MAX_HELD else rows,
+        rows=rows_of(table, chosen),
     )
 
 
@@ -215,10 +215,18 @@ def _select(
     return kept[0], count
 
 
+def rows_of(
+    table: Points | Cases | SideBySide, chosen: Numbers | range
+) -> Sequence[dict[str, Any]]:
+    """These rows of a table. A great many are produced as they are read."""
+    rows = _Rows(table, chosen)
+    return list(rows) if len(rows) * len(table.names) <= _MAX_HELD else rows
+
+
 class _Rows(Sequence[dict[str, Any]]):
     """Read from the store as they are needed."""
 
-    def __init__(self, table: Points | Cases, chosen: Numbers | range) -> None:
+    def __init__(self, table: Points | Cases | SideBySide, chosen: Numbers | range) -> None:
         self._table, self._chosen = table, chosen
 
     def __len__(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import astuple
 
 from weaklink.model.changes import edits
 from weaklink.model.design import Gate, Model, Structure, natural_key
@@ -43,7 +44,9 @@ class Marks:
             self.notes.append(f"Components removed: {', '.join(gone[:10])}{more}.")
         changes = list(edits(before, after))
         # A box has room for few details, so those that move no probability come last.
-        for kind, name, field, was, now in sorted(changes, key=lambda edit: edit.field in _ASIDE):
+        for kind, name, field, was, now in map(
+            astuple, sorted(changes, key=lambda edit: edit.field in _ASIDE)
+        ):
             if kind == "component" and field and name in old:
                 unset = "1" if field in ("copies", "need") else "none"
                 self._change(name, f"{field}: {_short(was or unset)} → {_short(now or unset)}")

@@ -22,7 +22,7 @@ from weaklink.api.options import (
     mission_time,
     split_options,
 )
-from weaklink.api.requirements import REPORT_MEASURES, Requirement
+from weaklink.api.requirements import parse_requirements
 from weaklink.api.saving import Written, format_of, save
 from weaklink.errors import InputError, StoreError, cause_of, listening, warn
 from weaklink.model.design import Model
@@ -54,8 +54,8 @@ def report(
 ) -> Report:
     """Write one self-contained HTML page on a model.
 
-    It shows the change since `against`, by default the previous revision, and whether each bound
-    in `require` holds. `limit` is how many cut sets, components and changes a table lists.
+    It shows the change since `against`, by default the previous revision, and whether the model's
+    requirements and those in `require` hold. `limit` is how many rows a table lists.
     """
     format_of(output, ("html", "htm"))
     content = review_content(model, time, against, require, limit, options)
@@ -74,14 +74,13 @@ def review_content(
     """What the template's parts need. Its warnings are given once, and are in it too."""
     if not (isinstance(limit, Integral) and limit > 0):
         raise InputError(f"the limit is {limit!r}; it must be a whole number, 1 or more.")
-    bounds = [require] if isinstance(require, str) else require
-    requirements = [Requirement.parse(text, REPORT_MEASURES) for text in bounds]
+    requirements = parse_requirements(require)
     loading, engine = split_options(options)
     with listening(quietly=True) as heard:
         model = load(source, **loading)
         time = mission_time(time, model)
         review = Review(model, time, limit, engine)
-        verdicts = review.verdicts(requirements)
+        verdicts = review.verdicts(parse_requirements(model.requirements) + requirements)
         before = _earlier(review, against, loading)
         change = before and review.change_since(before)
         is_uncommitted = bool(model.origin and model.origin.changes)
@@ -147,11 +146,11 @@ def _earlier(review: Review, against: Source | None, loading: ModelOptions) -> M
     model = review.model
     if against is not None:
         return load_to_compare(against, loading)
-    if model.origin is None or model.origin.number == 1:
+    if review.record is None or review.record.parent is None:
         first = "this is the first revision" if model.origin else "this is not a stored revision"
         review.left_out["change"] = f"{first}, and no model was named to compare it with"
         return None
-    name = f"{model.name}@{model.origin.number - 1}"
+    name = f"{model.name}@{review.record.parent}"
     try:
         with listening(quietly=True):
             before = load(stored := load_stored(name, model.store), **loading)

@@ -12,9 +12,8 @@ from weaklink.api.measures.availability import availability
 from weaklink.api.measures.importance import importance
 from weaklink.api.measures.lifetime import life
 from weaklink.api.measures.sets import cuts
-from weaklink.api.operations import MEASURED_BY
 from weaklink.api.options import EngineOptions
-from weaklink.api.requirements import Requirement
+from weaklink.api.requirements import Judge, Requirement
 from weaklink.api.revisions.diff import Diff, diff
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.availability import Availability
@@ -40,6 +39,7 @@ class Record(NamedTuple):
     author: str
     created_at: str
     tags: Sequence[str]
+    parent: int | None
 
 
 class Review:
@@ -66,17 +66,8 @@ class Review:
                 self.has_diagram = False
 
     def verdicts(self, requirements: Sequence[Requirement]) -> dict[str, bool]:
-        return {one.text: one.is_met(self._result_with(one.measure)) for one in requirements}
-
-    def _result_with(self, measure: str) -> object:
-        """The result that has this measure: one that the page shows, or else a new one."""
-        key = (operation := MEASURED_BY[measure]).result.lower()
-        if not hasattr(self, key):
-            return operation.call(self.model, {"time": self.time}, self._engine)
-        if (result := getattr(self, key)) is None:
-            reason = self.left_out.get(key, "no component has an 'mttr'")
-            raise InputError(f"{self.model.source}: a requirement cannot be checked: {reason}.")
-        return result
+        known = {"analyze": self.analysis}
+        return Judge(self.model, {"time": self.time}, self._engine, known).verdicts(requirements)
 
     @cached_property
     def cuts(self) -> MinimalSets | None:
@@ -133,7 +124,7 @@ class Review:
         from weaklink.storage.revisions import entry_of
 
         entry, tags = entry_of(locate(self.model.store), self.model.origin.id)
-        return Record(entry.message, entry.author, stamp(entry.created_at), tags)
+        return Record(entry.message, entry.author, stamp(entry.created_at), tags, entry.parent)
 
     def change_since(self, before: Model) -> Diff | None:
         return self._attempt(

@@ -13,15 +13,19 @@ if TYPE_CHECKING:
     from weaklink.engine.measures.lifetime import Curve
     from weaklink.fitting.fit import Fit
     from weaklink.studies.optimize.optimum import Optimum
+    from weaklink.studies.sweep.compare import StudyComparison
     from weaklink.studies.sweep.show import StudyRows
     from weaklink.views.plots.sheet import Sheet
 
-Plottable: TypeAlias = "Curve | Importance | History | Comparison | StudyRows | Optimum | Fit"
+Plottable: TypeAlias = (
+    "Curve | Importance | History | Comparison | StudyRows | StudyComparison | Optimum | Fit"
+)
 
 FORMATS = ("png", "svg", "pdf")
 # By the result's name, because some results take longer to import than a plot to draw.
 _MODULES = {"Curve": "curve", "Importance": "importance", "History": "history"}
 _MODULES |= {"Comparison": "comparison", "StudyRows": "study", "Optimum": "front", "Fit": "fit"}
+_MODULES |= {"StudyComparison": "runs"}
 
 
 def render(result: Plottable, form: str, **options: Any) -> bytes:
@@ -51,7 +55,7 @@ def draw(
     if (kind := type(result).__name__) not in _MODULES:
         raise InputError(
             f"there is no plot of {kind!r}. Give the result of curve, importance, history, "
-            "compare, study_show, optimize or fit."
+            "compare, study_show, study_compare, optimize or fit."
         )
     own: Any = {"Curve": [mission_time], "Importance": [limit]}.get(kind, [])
     import_module(f".{_MODULES[kind]}", __name__).draw(sheet, result, title, *own)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -15,11 +17,13 @@ from weaklink.views.plots.lettering import width
 from weaklink.views.plots.scales import chances, finite, set_scale, wants_log, with_unit
 from weaklink.views.plots.sheet import Sheet
 from weaklink.views.plots.traces import say_empty, trace
+from weaklink.views.text.designs import history_title, requirement_notes
 
 if TYPE_CHECKING:
     from weaklink.api.revisions.history import History, Revision
 
 _MAX_LISTED = 8
+_BRANCH_COLOURS = [look["color"] for look in style.SERIES[2:]]
 _TAG_ROOM = 1.1  # inches
 
 
@@ -30,7 +34,7 @@ def draw(sheet: Sheet, result: History, title: str) -> None:
     for key, label in (("mttf", with_unit("Mean life", result.time_unit)), ("cost", "Cost")):
         if finite(values := [getattr(row, key) for row in revisions]):
             series[key] = sheet.label(label, 1.1), values
-    sheet.title = title or result.design
+    sheet.title = title or history_title(result)
     sheet.subject = f"{shown.name}{at_time(result.time, result.time_unit)}, by revision"
     if shown.values[-1] is not None:
         latest = probability(shown.values[-1], shown.others[-1])
@@ -58,6 +62,42 @@ def draw(sheet: Sheet, result: History, title: str) -> None:
     axes.set_xlabel("Revision")
     sheet.figure.align_ylabels()
     _mark_tags(sheet, panels["chance"], revisions)
+    _mark_branches(sheet, panels["chance"], result, shown.values)
+
+
+def _mark_branches(
+    sheet: Sheet, axes: Axes, result: History, values: Sequence[float | None]
+) -> None:
+    """Mark where a branch starts, runs or is merged, and where a requirement is missed."""
+    low, high = axes.get_ylim()
+    rows, first = result.revisions, result.revisions[0].branch
+    marked: dict[tuple[str, str, str], list[tuple[int, float]]] = defaultdict(list)
+    names = dict.fromkeys(
+        x for row in rows for x in (row.branch, row.merged_branch, *row.forks) if x and x != first
+    )
+    colours = dict(zip(names, cycle(_BRANCH_COLOURS), strict=False))
+    for row, value in zip(rows, values, strict=True):
+        kinds = [(f"On {row.branch}", "s", row.branch)] if row.branch != first else []
+        kinds += [(f"Start of {name}", "^", name) for name in row.forks]
+        kinds += [(f"Merge of {name}", "D", name) for name in [row.merged_branch] if name]
+        kinds += [("Misses a requirement", "o", "")] if False in row.requirements.values() else []
+        for label, marker, name in kinds if value is not None and low <= value <= high else ():
+            marked[
+                label, marker, colours.get(name, style.VERMILION if not name else style.GREY)
+            ].append((row.revision, value or 0.0))
+    for place, ((label, marker, colour), points) in enumerate(marked.items()):
+        look: Any = {
+            "markersize": 14 if marker == "o" else 10,
+            "markerfacecolor": "none",
+            "color": colour,
+        }
+        (line,) = axes.plot(
+            *zip(*points, strict=True), marker, scalex=False, scaley=False, clip_on=False, **look
+        )
+        if place < _MAX_LISTED:
+            sheet.key(line, label)
+    for note in requirement_notes(result)[:_MAX_LISTED]:
+        sheet.note(note)
 
 
 def _listed(numbers: Sequence[int]) -> str:

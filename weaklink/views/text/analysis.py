@@ -61,6 +61,12 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
     yield from table((), rows)
 
 
+def verdict_lines(verdicts: Mapping[str, bool]) -> Iterator[str]:
+    """For the end of a command's text."""
+    if verdicts:
+        yield from section("", (), verdict_rows(verdicts))
+
+
 def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     """`kind` is "cut" or "path"."""
     yield from heading(model, result.time)

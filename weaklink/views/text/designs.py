@@ -7,18 +7,45 @@ from itertools import groupby, pairwise
 from typing import TYPE_CHECKING
 
 from weaklink.views.frame import at_time, precision
-from weaklink.views.layout import bold, plain, table
+from weaklink.views.layout import bold, plain, section, table
 from weaklink.views.numbers import UNDEFINED, amount, any_finite, count, number, probability, span
+
+_MAX_CHANGES = 8  # of each kind
 
 if TYPE_CHECKING:
     from weaklink.api.revisions.designs import Commit, Designs
     from weaklink.api.revisions.history import History, Revision
     from weaklink.api.revisions.summaries import Summary
+    from weaklink.model.changes import Change
 
 
-def commit_line(result: Commit) -> Iterator[str]:
+def commit_line(result: Commit, if_none: str = "Nothing changed since") -> Iterator[str]:
+    """The revision, and what it changed."""
     revision = plain(f"{result.design}@{result.revision}")
-    yield f"Committed {revision}." if result.created else f"Nothing changed since {revision}."
+    branch = "" if result.branch == "main" else plain(f" on {result.branch}")
+    yield f"{'Committed' if result.created else if_none} {revision}{branch}."
+    if result.changes:
+        yield from section(
+            "", (), change_rows(result.changes, _MAX_CHANGES, " -> ", "diff lists them")
+        )
+
+
+def change_rows(
+    every: Sequence[Change], limit: int | None, arrow: str, more: str = "--limit lists more"
+) -> list[tuple[str, str, str]]:
+    rows = []
+    for kind, changes in groupby(every, lambda one: one.kind):
+        own = list(changes)
+        for one in own[:limit]:
+            name = one.name if one.field is None else f"{one.name}: {one.field}"
+            if one.before is None or one.after is None:
+                text = f"added: {one.after}" if one.before is None else f"removed: {one.before}"
+            else:
+                text = f"{one.before} {arrow} {one.after}"
+            rows.append((kind, name, " ".join(text.split("\n"))))
+        if hidden := len(own) - len(own[:limit]):
+            rows.append((kind, "...", f"{hidden:,} more ({more})"))
+    return rows
 
 
 def designs_table(result: Designs, store: str) -> Iterator[str]:
@@ -26,27 +53,85 @@ def designs_table(result: Designs, store: str) -> Iterator[str]:
         yield f"There are no designs in {plain(store)}. Add one with `weaklink commit FILE`."
         return
     rows = [
-        (d.name, count(d.revision_count), minute(d.updated_at), _subject(d.message))
+        (
+            d.name,
+            count(d.revision_count),
+            minute(d.updated_at),
+            subject_of(d.message) + _others(d.branches),
+        )
         for d in result.designs
     ]
     yield from table(("Design", "Revisions", "Updated (UTC)", "Latest message"), rows, right=(1,))
 
 
+def _others(branches: Sequence[str]) -> str:
+    others = [name for name in branches if name != "main"]
+    return f" (branches: {', '.join(others)})" if others else ""
+
+
+def history_title(result: History) -> str:
+    return result.design + ("" if result.branch == "main" else f"@{result.branch}")
+
+
+def branch_notes(row: Revision) -> list[str]:
+    """How a revision stands to other branches."""
+    merges = [f"merges {row.parents[1]} from {row.merged_branch}"] if row.parents[1:] else []
+    return merges + ([f"start of {', '.join(dict.fromkeys(row.forks))}"] if row.forks else [])
+
+
+def requirement_notes(result: History) -> list[str]:
+    """For each requirement, where it was first missed, and how it stands now."""
+    notes = []
+    for text, first in result.first_missed.items():
+        runs = groupby(result.revisions, lambda row: row.requirements[text])  # noqa: B023
+        verdict, since = (
+            [(key, next(rows).revision) for key, rows in runs][-1]
+            if result.revisions
+            else (None, 0)
+        )
+        now = {
+            True: f"met again since {since}",
+            False: f"missed since {since}",
+            None: "not known now",
+        }
+        if first is None:
+            notes.append(f"{text}: {'never missed' if verdict else 'not known'}.")
+        elif (verdict, since) == (False, first):
+            notes.append(f"{text}: first missed in revision {first}, and ever since.")
+        else:
+            notes.append(f"{text}: first missed in revision {first}; {now[verdict]}.")
+    return notes
+
+
+def requirement_verdict(row: Revision) -> str:
+    verdicts = list(row.requirements.values())
+    missed = verdicts.count(False)
+    return f"{missed} MISSED" if missed else "met" if all(verdicts) else "not known"
+
+
 def history_table(result: History) -> Iterator[str]:
-    yield bold(result.design + at_time(result.time, result.time_unit))
+    yield bold(history_title(result) + at_time(result.time, result.time_unit))
     yield ""
     rows = result.revisions
     chances = [row.failure_probability for row in rows]
     changes = ["", *(change(before, after) for before, after in pairwise(chances))]
-    log = {
+    log = {"Requirements": list(map(requirement_verdict, rows))} if result.first_missed else {}
+    if len({row.branch for row in rows}) > 1:
+        log["Branch"] = [row.branch for row in rows]
+    log |= {
         "Date": [row.created_at[:10] for row in rows],
         "Author": [row.author for row in rows],
         "Message": [
-            "".join(f"[{tag}] " for tag in row.tags) + _subject(row.message) for row in rows
+            "".join(f"[{tag}] " for tag in row.tags)
+            + subject_of(row.message)
+            + "".join(f" ({note})" for note in branch_notes(row))
+            for row in rows
         ],
     }
     numbers = {"Rev": [str(row.revision) for row in rows]}
     yield from measures_table(rows, numbers, "Change", changes, log, result.time_unit)
+    if result.first_missed:
+        yield from ("", *map(plain, requirement_notes(result)))
     if result.component is not None:
         yield ""
         yield from _followed(result.component, rows)
@@ -128,5 +213,5 @@ def minute(stamp: str) -> str:
     return stamp[:16].replace("T", " ")
 
 
-def _subject(message: str) -> str:
+def subject_of(message: str) -> str:
     return message.strip().partition("\n")[0]

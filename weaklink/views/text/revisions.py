@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby, islice
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from weaklink.views.frame import at_time, omissions, precision
 from weaklink.views.layout import bold, plain, section, table
 from weaklink.views.numbers import count, number, probability
-from weaklink.views.text.designs import change, measures_table, minute
+from weaklink.views.text.designs import change, change_rows, measures_table, minute
 
 if TYPE_CHECKING:
     from weaklink.api.revisions.designs import StoredResults
     from weaklink.api.revisions.diff import Diff
     from weaklink.api.revisions.find import Match, Matches
     from weaklink.api.revisions.history import Comparison
+    from weaklink.engine.measures.credit import EditEffect
     from weaklink.engine.measures.sets import MinimalSet
 
 _MAX_NAMES = 12
@@ -85,49 +86,37 @@ def _changes(result: Diff, limit: int | None) -> Iterator[str]:
     if not result.changes:
         yield "Nothing has changed."
         return
-    yield from table(("Changed", "Name", "How"), change_rows(result, limit, " -> "))
-
-
-def change_rows(result: Diff, limit: int | None, arrow: str) -> list[tuple[str, str, str]]:
-    rows = []
-    for kind, changes in groupby(result.changes, lambda one: one.kind):
-        own = list(changes)
-        for one in own[:limit]:
-            name = one.name if one.field is None else f"{one.name}: {one.field}"
-            if one.before is None or one.after is None:
-                text = f"added: {one.after}" if one.before is None else f"removed: {one.before}"
-            else:
-                text = f"{one.before} {arrow} {one.after}"
-            rows.append((kind, name, " ".join(text.split("\n"))))
-        if hidden := len(own) - len(own[:limit]):
-            rows.append((kind, "...", f"{hidden:,} more (--limit lists more)"))
-    return rows
+    yield from table(("Changed", "Name", "How"), change_rows(result.changes, limit, " -> "))
 
 
 def _contributions(result: Diff, limit: int | None) -> Iterator[str]:
     if rows := contribution_rows(result, limit):
         yield from section(
             "The change in failure probability that each accounts for:",
-            ("Component", "Change", "Share"),
+            ("Component" if result.edits is None else "Edit", "Change", "Share"),
             rows,
             right=(2,),
         )
 
 
 def contribution_rows(result: Diff, limit: int | None) -> list[tuple[str, str, str]]:
-    shares = list((result.contributions or {}).items())
-    if not shares:
-        return []
-    whole = sum(share for _, share in shares) + (result.structure_contribution or 0)
-    shown = shares[:limit]
+    """By edit; or where those are left out, by component."""
+    shares = [(_edit_label(one), one.effect) for one in result.edits or () if one.effect]
+    if result.edits is None and result.contributions:
+        shares = list(result.contributions.items())
+        shares += [("(the structure)", x) for x in [result.structure_contribution] if x]
+    whole, shown = sum(share for _, share in shares), shares[:limit]
     if rest := shares[len(shown) :]:
         shown.append((f"({len(rest):,} more)", sum(share for _, share in rest)))
-    if result.structure_contribution:
-        shown.append(("(the structure)", result.structure_contribution))
     return [
         (name, "+" * (share > 0) + number(share), f"{share / whole:z.1%}" if whole else "-")
         for name, share in shown
     ]
+
+
+def _edit_label(edit: EditEffect) -> str:
+    words = {"component": "", "structure": "the ", "block": "the block of "}
+    return words.get(edit.kind, f"{edit.kind} ") + edit.name
 
 
 def _sets(verb: str, total: int, sets: Sequence[MinimalSet]) -> Iterator[str]:

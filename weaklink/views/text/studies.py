@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from weaklink.views.frame import at_time, precision
-from weaklink.views.layout import bold, plain, table
+from weaklink.views.layout import bold, plain, section, table
 from weaklink.views.numbers import UNDEFINED, count, number, probability
 
 if TYPE_CHECKING:
@@ -137,22 +138,25 @@ def show_table(result: StudyRows) -> Iterator[str]:
     yield from precision(result.tolerance)
 
 
-def comparison_table(result: StudyComparison) -> Iterator[str]:
+def comparison_table(result: StudyComparison, limit: int | None) -> Iterator[str]:
     yield bold(f"{result.before} to {result.after}: {count(result.matched, 'point')} in both")
     for label, alone in ((result.before, result.only_before), (result.after, result.only_after)):
         if alone:
             yield plain(f"Only in {label}: {count(alone, 'point')}.")
     yield ""
+    has_several = len(result.against_first) > 1
     rows = (
         (
-            name,
+            f"{name}, in {run}" if has_several else name,
             *(f"{n:,}" for n in (one.better, one.worse, one.same, one.missing)),
             *(_signed(x) for x in (one.min, one.mean, one.max)),
         )
-        for name, one in result.change.items()
+        for run, changes in result.against_first.items()
+        for name, one in changes.items()
     )
     header = ("Measure", "Better", "Worse", "Same", "No value", "Least change", "Mean", "Greatest")
     yield from table(header, rows, right=(1, 2, 3, 4))
+    yield from _side_by_side(result, limit)
     for word, points in (("worse", result.worse), ("better", result.better)):
         if points:
             yield from ("", f"Where the {result.measure} is {word} by the most:", "")
@@ -162,6 +166,26 @@ def comparison_table(result: StudyComparison) -> Iterator[str]:
                 for row in points
             ]
             yield from _rows(list(points[0]), shown)
+
+
+def _side_by_side(result: StudyComparison, limit: int | None) -> Iterator[str]:
+    if not (rows := result.points or result.cases):
+        return
+    name, columns = result.measure, list(rows[0])
+    settings = columns[: columns.index(f"{name}/{result.before}")]
+    mean = f", as the mean of {count(result.samples or 0, 'sample')}" if result.samples else ""
+    cells = (
+        [
+            *(_cell(column, row[column]) for column in settings),
+            *(_cell(name, row[f"{name}/{run}"]) for run in result.runs),
+            _signed(row[f"{name}/change"]),
+        ]
+        for row in islice(rows, limit)
+    )
+    title = f"The {name} at each point:" if result.points else f"The {name} in each case{mean}:"
+    yield from section(title, [*map(plain, settings), *map(plain, result.runs), "Change"], cells)
+    if limit is not None and result.case_count > limit:
+        yield f"  ... and {result.case_count - limit:,} more (--summary lists them all)"
 
 
 def _signed(change: float | None) -> str:

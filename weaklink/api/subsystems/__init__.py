@@ -1,0 +1,1 @@
+"""Finds the designs and libraries that a model names, in files and in the store."""

@@ -1,0 +1,130 @@
+"""Another model's names and numbers, as they are within the model that uses it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+
+from weaklink.errors import InputError
+from weaklink.model.build import build
+from weaklink.model.changes import is_word
+from weaklink.model.design import Model
+from weaklink.model.draft import Draft
+from weaklink.model.fields import dimension_of
+from weaklink.model.formula import number_in, parse, spell_name
+from weaklink.model.groups import may_name_a_member
+from weaklink.model.life_kinds import KIND_FIELDS
+from weaklink.model.units import ratio, scaled, spelt
+
+# In a formula as a Model spells it: a quoted name, a number, or a bare name that is no function's.
+_TOKEN = re.compile(r"`([^`]+)`|[\d.]+(?:e[-+]?\d+)?|([^\W\d][\w.]*+)(?!\()|\w+")
+
+
+class Translation:
+    """Its names get a prefix, but for those in `shared`, and its times and rates our `unit`."""
+
+    def __init__(
+        self, model: Model, prefix: str, unit: str, shared: Mapping[str, str] | None = None
+    ) -> None:
+        self._model, self._prefix, self._shared = model, prefix, shared or {}
+        size = ratio(model.time_unit, unit) if unit and model.time_unit else Fraction(1)
+        if size is None:
+            raise InputError(
+                f"{model.source} is in {model.time_unit!r}, which cannot be converted to {unit!r}."
+            )
+        self._size = size
+        # Nothing says whether a parameter is a time, so it keeps its unit, and says so.
+        suffix = "" if size == 1 else f" (in {model.time_unit})"
+        self.renamed = {name: f"{prefix}{name}{suffix}" for name in model.parameters}
+        self._known = set(self.renamed.values())
+
+    def name(self, name: str) -> str:
+        """That of a component, one of its copies, a gate or a common cause."""
+        whole, mark, copy = name.rpartition("#")
+        if name not in self._model.components and whole in self._shared:
+            return f"{self._shared[whole]}{mark}{copy}"
+        return self._shared.get(name, self._prefix + name)
+
+    def parameters(self) -> dict[str, str]:
+        return {self.renamed[x]: self._formula(text) for x, text in self._model.parameters.items()}
+
+    def fields(self, fields: Mapping[str, str]) -> dict[str, str]:
+        """Those of a component or a common cause."""
+        return {path: self._field(path, fields) for path in fields}
+
+    def _field(self, path: str, fields: Mapping[str, str]) -> str:
+        text, field = fields[path], path.rpartition(".")[2]
+        if may_name_a_member(path) and (is_word(path) or text in self._model.components):
+            return self.name(text)
+        if is_word(path) or (field, text) == ("need", "all"):
+            return text
+
+        def beside(other: str) -> str:
+            return fields.get(path.removesuffix(field) + other) or fields.get(other, "")
+
+        is_timed = field in KIND_FIELDS["formula"] and beside("life") == "formula"
+        text, size = self._formula(text, is_timed), self._size
+        power = (
+            -1
+            if field in ("hazard", "density")
+            else {"time": 1, "rate": -1}.get(dimension_of(path))
+        )
+        if size == 1 or not (power or field in ("mu", "coefficient")):
+            return text
+        if power and (number := number_in(text)) is not None:
+            return spelt(scaled(number, size**power))
+        if power:
+            text = f"({text}) {'*' if power > 0 else '/'} ({size})"
+        elif field == "mu":
+            text = f"({text}) + log({size})"
+        elif shape := beside("shape"):
+            text = f"({text}) / ({size})^({self._formula(shape)})"
+        else:
+            raise InputError(
+                f"{self._model.source}: a 'coefficient' with no 'shape' beside it cannot be "
+                "converted to another unit."
+            )
+        return parse(text, self._known, timed=is_timed).text
+
+    def _formula(self, text: str, is_timed: bool = False) -> str:
+        def replaced(match: re.Match[str]) -> str:
+            if is_timed and match[2] == "t":
+                return "t" if self._size == 1 else f"(t / ({self._size}))"
+            name = match[1] or match[2]
+            return spell_name(self.renamed[name]) if name in self.renamed else match[0]
+
+        if not (self.renamed or is_timed) or number_in(text) is not None:
+            return text
+        return parse(_TOKEN.sub(replaced, text), self._known, timed=is_timed).text
+
+
+def is_same_value(one: str | None, other: str | None) -> bool:
+    """But for the rounding of a conversion."""
+    if one == other or one is None or other is None:
+        return one == other
+    first, second = number_in(one), number_in(other)
+    return bool(first and second and abs(first / second - 1) < 1e-15)
+
+
+def in_unit_of(other: Model, model: Model) -> Model:
+    """A model in another's unit of time, and spelt as that one is where their values agree."""
+    translation, draft = Translation(model, "", other.time_unit), Draft.of(model)
+    draft.time_unit, draft.mission_time, draft.origin = other.time_unit, None, None
+    draft.parameters = translation.parameters()
+    draft.parameters |= {
+        x: spell_name(translation.renamed[x]) for x in model.structure.demands.values()
+    }
+    for owners, others in (
+        (draft.components, other.components),
+        (draft.common_causes, other.common_causes),
+    ):
+        for name, fields in owners.items():
+            theirs = others[name].fields if name in others else {}
+            owners[name] = {
+                path: theirs[path]
+                if is_same_value(text, theirs.get(path)) and number_in(text)
+                else text
+                for path, text in translation.fields(fields).items()
+            }
+    return build(draft)
