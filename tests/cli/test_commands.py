@@ -82,9 +82,15 @@ def test_commit_list_and_history(command):
         "design": "m",
         "revision": 1,
         "created": True,
+        "branch": "main",
+        "parents": [],
+        "changes": [],
     }
     assert command("commit m.json").out == "Nothing changed since m@1.\n"
-    assert command("commit m --set a.failure_probability=0.01 -m second").out == "Committed m@2.\n"
+    printed = command("commit m --set a.failure_probability=0.01 -m second").out
+    assert (
+        printed.startswith("Committed m@2.\n") and "a: failure_probability   0.1 -> 0.01" in printed
+    )
     assert command("list --json").json["designs"][0]["revision_count"] == 2
     assert "10x better" in command("history m").out
     table = list(csv.DictReader(io.StringIO(command("history m --csv").out)))
@@ -119,7 +125,7 @@ def test_names_stay_text(command, write):
         ("analyze m", 1, "no such file"),
         ("analyze m.json -t -1", 1, "0 or more"),
         ("analyze m.json --with m.json", 1, "Open-PSA"),
-        ("history m@1", 1, "not one revision"),
+        ("history m@", 1, "after '@' comes"),
         ("analyze m.json --set lam", 2, "must look like"),
         ("cuts m.json --limit some", 2, "'all'"),
         ("cuts m.json --json --csv", 2, "not both"),

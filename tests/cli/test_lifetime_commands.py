@@ -74,12 +74,11 @@ def test_a_requirement_on_a_system_under_repair(write, command, line):
     assert "a time is needed" in timeless.err
 
 
-def test_a_requirement_is_sent_to_the_command_that_has_its_measure(write, command):
+def test_a_requirement_on_another_commands_measure(write, command):
     write("m.yaml", "components: {a: {reliability: 0.9}}\nblocks: a")
-    assert "`availability` and `report`" in command("analyze m.yaml --require availability>0").err
     assert "mean 'availability'?" in command("analyze m.yaml --require availabilty>0").err
-    assert "`analyze` and `report`" in command("availability m.yaml --require reliability>0").err
-    assert "has an 'mttr'" in command("report m.yaml -o r.html --require steady_state>0").err
+    assert command("availability m.yaml --require reliability>0").status == 0
+    assert command("report m.yaml -o r.html --require steady_state>0.95").status == 3
 
 
 def test_what_leaves_repair_out_says_so(write, command):

@@ -115,12 +115,9 @@ def test_commit_then_read(store):
         assert server.get("/api/designs").json["designs"] == []
         assert server.get("/api/designs/p/revisions/1/analyze").status == 404
         first = server.commit("p", message="First", author="A. Engineer", format="yaml")
-        assert (first.status, first.json) == (201, {"design": "p", "revision": 1, "created": True})
+        assert (first.status, first.json["revision"], first.json["created"]) == (201, 1, True)
         check_schema(server, "/api/designs/{name}/revisions", first, "post")
-        assert server.commit("p")[0::2] == (
-            200,
-            b'{"design": "p", "revision": 1, "created": false}',
-        )
+        assert ((again := server.commit("p")).status, again.json["created"]) == (200, False)
 
         def latest(revision="latest"):
             return server.get(f"/api/designs/p/revisions/{revision}/analyze").json["reliability"]

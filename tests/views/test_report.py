@@ -92,7 +92,7 @@ def test_what_cannot_be_given_says_why():
     assert "No probability: no mission time is known." in sections["verdict"]
     assert "Mean life 1 " in sections["curves"]
     assert "this is not a stored revision" in sections["change"]
-    with pytest.raises(weaklink.InputError, match="a requirement cannot be checked"):
+    with pytest.raises(weaklink.InputError, match="a mission time is needed"):
         report(model, require=["reliability>0.5"])
     assert f"{math.exp(-2):.6f}" in report(model, time=2)["verdict"]
     assert "every probability is fixed" in report(ROOT / "examples/bridge.yaml")["curves"]

@@ -92,7 +92,7 @@ def outdated(**options: Any) -> None:
 
     \b
     Example:
-      weaklink outdated
+      weaklink outdated --db plant.db
     """
     from weaklink.views.text import teams
 

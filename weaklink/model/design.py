@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property, reduce
-from itertools import combinations
+from itertools import combinations, compress
+from operator import is_not
 from typing import Any, NamedTuple, TypeVar
 
 from weaklink.lives.base import Fixed, Life
@@ -268,6 +269,12 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} from {self.source}>"
+
+
+def replaced_in(old: Mapping[str, Value], new: Mapping[str, Value]) -> dict[str, Value]:
+    """The new mapping's entries that are not the very objects of the old one's."""
+    before = old.values() if list(old) == list(new) else map(old.get, new)
+    return {name: new[name] for name in compress(new, map(is_not, before, new.values()))}
 
 
 def can_refer_by(name: str) -> bool:

@@ -7,7 +7,7 @@ import json
 from collections.abc import Mapping
 from functools import lru_cache
 
-from weaklink.model.design import Component, Model, Network, Structure
+from weaklink.model.design import Component, Model, Network, Structure, replaced_in
 
 
 def model_digest(model: Model) -> str:
@@ -46,12 +46,12 @@ class Digester:
         return hashlib.sha256(f"{{{whole}}}".encode("ascii")).hexdigest()
 
     def _components_text(self, components: Mapping[str, Component]) -> str:
-        if components.keys() != self._components.keys():
-            self._components, self._texts = {}, dict.fromkeys(sorted(components), "")
-        before = self._components
-        for name in [name for name, one in components.items() if before.get(name) is not one]:
-            self._texts[name] = _encode({name: components[name].fields})[1:-1]
-        self._components = components
+        before, self._components = self._components, components
+        if list(before) != list(components):
+            self._texts = {}
+            return _encode({name: one.fields for name, one in components.items()})
+        changed = replaced_in(before, components) if self._texts else sorted(components)
+        self._texts |= {name: _encode({name: components[name].fields})[1:-1] for name in changed}
         return f"{{{','.join(self._texts.values())}}}"
 
 

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, Row, select
 
 from weaklink.errors import InputError, StoreError
 from weaklink.model.build import build, with_other_lives
-from weaklink.model.design import Model, Origin, Use
+from weaklink.model.design import Model, Origin, Use, replaced_in
 from weaklink.model.digest import Digester
 from weaklink.model.draft import Draft
 from weaklink.storage.components import Contents, Held, Version, read_rows
@@ -113,8 +113,7 @@ class Rebuilder:
             or any(contents[key] is not before[key] for key in contents if key != "components")
         ):
             return None
-        changed = {name: fields for name, fields in new.items() if old.get(name) is not fields}
-        return with_other_lives(model, changed, source, origin)
+        return with_other_lives(model, replaced_in(old, new), source, origin)
 
     def _structure(self, row: Row[Any], connection: Connection | None) -> Draft:
         if not self._shape or self._shape[0] != (row.structure_id, row.top):

@@ -6,7 +6,7 @@ import getpass
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from numbers import Integral
 from typing import Any, Unpack
@@ -29,9 +29,9 @@ class Commit:
     design: str
     revision: int
     created: bool
-    branch: str = MAIN
-    parents: Sequence[int] = ()
-    changes: Sequence[Change] = ()  # since the first parent
+    branch: str = field(default=MAIN, compare=False, repr=False)
+    parents: Sequence[int] = field(default=(), compare=False, repr=False)
+    changes: Sequence[Change] = field(default=(), compare=False, repr=False)  # since its parent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,8 +40,8 @@ class Design:
     revision_count: int
     message: str
     updated_at: str
-    revision: int = 0  # the head of main, which the message and the time are of
-    branches: Sequence[str] = ()
+    revision: int = field(default=0, compare=False)  # the head of main, as are message and time
+    branches: Sequence[str] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

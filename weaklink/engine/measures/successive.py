@@ -21,13 +21,14 @@ from weaklink.engine.system import UnitChances, system_of
 from weaklink.lives.base import Exponential, Fixed, Life
 from weaklink.lives.moments import time_to
 from weaklink.lives.partial import PartlyKnown
-from weaklink.model.design import Component, Model
+from weaklink.model.design import Component, Model, replaced_in
 from weaklink.numerics.control import TOLERANCE, quiet
 
-_BEFORE, _AFTER = 16, 10  # how far the grid reaches from the median, in log t
+_BEFORE, _MOST_AFTER = 12, 30  # how far the grid reaches from the median, in log t
+_LAST_SURVIVORS = 1e-20  # the grid ends a little after the reliability has fallen to this
 _FAR = np.array([2.0**power for power in range(1, 10)])  # further points, which bound the tail
-_FIRST_STEP, _FINEST_STEP = 1 / 16, 1 / 128
-_ERROR = 1e-10  # relative, that each of the checks allows
+_FIRST_STEP, _FINEST_STEP = 1 / 8, 1 / 128
+_ERROR = 1e-8  # relative, that each of the checks allows
 _MAX_CELLS = 1 << 22
 _FEWEST_SURVIVORS = 1e-200
 _PATIENCE = 20  # models that a grid must serve to pay for another
@@ -85,7 +86,7 @@ class _Tables:
         if time != self._time or model.structure is not old.structure or system.is_random_graph:
             return False
         before, lives = old.components, dict[int, Life]()
-        changed = {x: one for x, one in model.components.items() if before.get(x) is not one}
+        changed = replaced_in(before, model.components)
         is_plain = model.common_causes is old.common_causes and not model.structure.demands
         if is_plain and all(x in before and _is_alike(before[x], y) for x, y in changed.items()):
             for name, component in changed.items():
@@ -147,12 +148,15 @@ class _Tables:
                 return mean
             step = max(self._grid.step / (1 if self._grid.is_fine else 2), _FINEST_STEP)
         lives = self.analyser.system.lives
-        if self._credit < _PATIENCE or len(lives) * (_BEFORE + _AFTER) / step > _MAX_CELLS:
+        if self._credit < _PATIENCE or len(lives) * 2 * _BEFORE / step > _MAX_CELLS:
             return None
         self._credit -= _PATIENCE
         whole = self.analyser.over_time()
         median = 1.0 if whole.never else time_to(whole, 0.5, 0.5, 0.1)
-        self._grid = _Grid(lives, median if 1e-100 < median < 1e100 else 1.0, step)
+        median = median if 1e-100 < median < 1e100 else 1.0
+        end = median if whole.never else max(time_to(whole, 1, _LAST_SURVIVORS, 0.1), median)
+        reach = math.ceil(min(math.log(end / median) + 1, _MOST_AFTER))
+        self._grid = _Grid(lives, median, reach, step)
         return self._grid.mean_life(solved, job)
 
 
@@ -169,9 +173,9 @@ def _is_alike(one: Component, other: Component) -> bool:
 class _Grid:
     """Its columns are the even grid, the far points, time 0, and whether a unit may never fail."""
 
-    def __init__(self, lives: list[Life], median: float, step: float) -> None:
+    def __init__(self, lives: list[Life], median: float, reach: int, step: float) -> None:
         self.step, self.is_fine = step, True
-        logs = round(math.log(median)) + np.arange(-_BEFORE, _AFTER + step / 2, step)
+        logs = round(math.log(median)) + np.arange(-_BEFORE, reach + step / 2, step)
         self._size = len(logs)
         self._times = np.append(np.exp(np.minimum([*logs, *(logs[-1] + _FAR)], 690)), 0)
         self._failed, self._working = np.empty((2, len(lives), len(self._times) + 1))
