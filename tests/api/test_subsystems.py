@@ -362,3 +362,14 @@ def test_a_parts_list_names_designs_only_when_asked(write):
     with listening(quietly=True):
         assert reliability(model, with_files=["list.csv"]) == 0.5
         assert reliability(model, with_files=["list.csv"], column={"design": "Design"}) == 0.375
+
+
+def test_more_copies_merge_with_an_update_within_them():
+    catalogue(10_000)
+    weaklink.commit(pump(), "train")
+    weaklink.commit(user() | {"time_unit": "h", "mission_time": 1e5})
+    weaklink.commit("plant", branch="two", set={"x.copies": 2, "x.need": "all"})
+    catalogue(20_000)
+    weaklink.update("plant")
+    weaklink.merge("plant@two")
+    assert reliability("plant") == close(math.exp(-4))

@@ -54,17 +54,17 @@ class Merger:
         for kind, key in (("component", "components"), ("common cause", "common_causes")):
             sides = [{name: one.fields for name, one in getattr(m, key).items()} for m in models]
             setattr(draft, key, self._records(kind, sides))
-        draft.uses = self.uses(models)
+        draft.uses = self.uses([model.uses for model in models])
         required = [dict.fromkeys(m.requirements, True) for m in models]
         draft.requirements = list(self._each("requirement", required))
         self._structure(draft, [m.structure for m in models])
         return draft
 
-    def uses(self, models: Sequence[Model]) -> dict[str, Use]:
+    def uses(self, given: Sequence[Mapping[str, Use]]) -> dict[str, Use]:
         def record(use: Use) -> _Fields:
             return {**use.fields, "revision": use.label} if use.design else use.fields
 
-        sides = [{name: record(use) for name, use in m.uses.items()} for m in models]
+        sides = [{name: record(use) for name, use in own.items()} for own in given]
         found = {}
         for name, fields in self._records("the use", sides).items():
             design, _, number = fields.pop("revision", "@0").partition("@")
@@ -79,6 +79,10 @@ class Merger:
         base, ours, theirs = sides
         if ours == theirs or base in (ours, theirs):
             return theirs if ours == base else ours
+        if None in (ours, theirs) and not isinstance(base, str):
+            verbs = ["removed" if side is None else "changed" for side in (ours, theirs)]
+            cause = f"{self._labels[0]} has {verbs[0]} it, and {self._labels[1]} has {verbs[1]} it"
+            return self._conflict(subject, cause, sides)
         shown = [_shown(side) for side in sides]
         cause = f"{self._labels[0]} has {shown[1]}, and {self._labels[1]} has {shown[2]}"
         return self._conflict(subject, f"{cause}; it was {shown[0]}", sides)

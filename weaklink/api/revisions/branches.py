@@ -9,7 +9,7 @@ from typing import Literal
 from weaklink.api.options import FilePath, check_reference
 from weaklink.api.references import split_reference
 from weaklink.api.revisions.designs import Commit, commit_result, default_author, stamp
-from weaklink.api.subsystems.assembly import Assembler
+from weaklink.api.subsystems.assembly import Assembler, outer_uses
 from weaklink.api.subsystems.sources import Sources
 from weaklink.errors import ConflictError, InputError, MissingError, some, warn
 from weaklink.model.build import build
@@ -128,18 +128,19 @@ def _merged(
 ) -> Model:
     """All three first take the merged revisions of what they use, so that those agree."""
     merger, design = Merger(labels, 2 if prefer == "theirs" else 1), models[0].name
-    uses, notes = merger.uses(models), list[str]()
+    assembler, notes = Assembler(sources), list[str]()
     try:
-        for side, model in enumerate(models if prefer or not merger.conflicts else ()):
-            wanted = {
-                x: uses[x]
-                for x, use in model.uses.items()
-                if use.design and uses.get(x, use).design and uses.get(x, use) != use
-            }
-            if wanted:
-                Assembler(sources).repin(draft := Draft.of(model), wanted)
-                notes += draft.warnings
-                models[side] = build(draft)
+        # First the outer uses, since their copies give the inner ones their names.
+        for is_inner in (False, True):
+            uses = merger.uses([m.uses if is_inner else outer_uses(m.uses) for m in models])
+            for side, model in enumerate(models if prefer or not merger.conflicts else ()):
+                pairs = ((name, own, uses.get(name, own)) for name, own in model.uses.items())
+                if wanted := {
+                    x: new for x, old, new in pairs if old.design and new.design and new != old
+                }:
+                    assembler.repin(draft := Draft.of(model), wanted)
+                    notes += draft.warnings
+                    models[side] = build(draft)
         draft = merger.draft(models)
         conflicts = list(dict.fromkeys(merger.conflicts))
         if conflicts and not prefer:

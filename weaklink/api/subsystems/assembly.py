@@ -17,7 +17,7 @@ from weaklink.model.draft import Draft
 from weaklink.model.graph import describe_cycle
 from weaklink.model.network import check_network
 from weaklink.model.overrides import apply_overrides
-from weaklink.model.subsystems.flattening import SHARED, Flattener, copy_names, within
+from weaklink.model.subsystems.flattening import SHARED, Flattener, copy_names, holders, within
 from weaklink.model.subsystems.library import (
     LIBRARY,
     Library,
@@ -150,11 +150,8 @@ class Assembler:
 
     def repin(self, draft: Draft, wanted: Mapping[str, Use], *, follow: bool = False) -> None:
         """Replace the uses that `wanted` has, and with `follow` move each to what it follows."""
-        stored = [within(name).match for name, use in draft.uses.items() if use.design]
         before = dict(draft.uses)
-        for name, old in before.items():
-            if sum(bool(is_within(name)) for is_within in stored) > bool(old.design):
-                continue  # the stored subsystem that holds it sees to it
+        for name, old in outer_uses(before).items():
             with at(draft.source, "the library" if old.is_library else f"the subsystem {name!r}"):
                 new = wanted.get(name, old)
                 new = self.sources.latest(new) if follow else new
@@ -220,6 +217,12 @@ class Assembler:
             yield
         finally:
             self._open.pop()
+
+
+def outer_uses(uses: Mapping[str, Use]) -> dict[str, Use]:
+    """Those that are not within a stored subsystem, which sees to its own."""
+    stored = {name for name, use in uses.items() if use.design}
+    return {name: use for name, use in uses.items() if stored.isdisjoint(holders(name))}
 
 
 def subsystem_use(draft: Draft, name: str, fields: Mapping[str, str]) -> Use:

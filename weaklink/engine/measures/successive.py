@@ -208,5 +208,5 @@ class _Grid:
         early = (working[-2] - working[0]) * times[0]
         late = working[size - 1 : -3] @ times[size:-1] + working[-3] * 1e300
         self.is_fine = abs(fine - coarse) <= _ERROR * fine
-        is_sound = self.is_fine and not self._kinked and max(early, late) <= _ERROR * fine
+        is_sound = self.is_fine and not self._kinked and max(early, late) <= _ERROR / 100 * fine
         return fine if is_sound and fine > 0 else None

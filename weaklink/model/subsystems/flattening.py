@@ -30,6 +30,11 @@ def within(name: str) -> re.Pattern[str]:
     return re.compile(rf"{re.escape(name)}(?:#[0-9]+)?(?:\.|\Z)")
 
 
+def holders(name: str) -> list[str]:
+    """The names that the subsystems around this one would have, if there are any."""
+    return [name[: mark.start()] for mark in re.finditer(r"(#[0-9]+)?\.", name)]
+
+
 class Flattener:
     """Edits a draft that has gates or blocks. A subsystem is a gate or a block with its name.
 

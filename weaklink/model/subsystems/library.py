@@ -10,6 +10,7 @@ from weaklink.model.choices import choice_path, in_force, inherited, separate
 from weaklink.model.design import Model, Use
 from weaklink.model.draft import Draft
 from weaklink.model.fields import COPY_FIELDS, GROUP_FIELDS, LIFE_FIELDS
+from weaklink.model.subsystems.flattening import holders
 from weaklink.model.subsystems.translation import Translation, is_same_value
 
 LIBRARY = "(library)"  # ends the name of a library's use, after the prefix of those that it serves
@@ -93,12 +94,8 @@ def served_by(draft: Draft, scope: str) -> list[str]:
     inner = {
         name for name, use in draft.uses.items() if len(name) > len(scope) and not use.is_library
     }
-
-    def is_within(name: str) -> bool:
-        marks = re.finditer(r"(#[0-9]+)?\.", name)
-        return any(name[: mark.start()] in inner for mark in marks)
-
-    return [x for x in draft.components if x.startswith(scope) and not (inner and is_within(x))]
+    names = (name for name in draft.components if name.startswith(scope))
+    return [name for name in names if not inner or inner.isdisjoint(holders(name))]
 
 
 def change_library(

@@ -26,7 +26,7 @@ def commit_line(result: Commit, if_none: str = "Nothing changed since") -> Itera
     yield f"{'Committed' if result.created else if_none} {revision}{branch}."
     if result.changes:
         yield from section(
-            "", (), change_rows(result.changes, _MAX_CHANGES, " -> ", "diff lists them")
+            "", (), change_rows(result.changes, _MAX_CHANGES, "->", "diff lists them")
         )
 
 
