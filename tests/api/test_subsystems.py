@@ -373,3 +373,105 @@ def test_more_copies_merge_with_an_update_within_them():
     weaklink.update("plant")
     weaklink.merge("plant@two")
     assert reliability("plant") == close(math.exp(-4))
+
+
+def test_another_part_within_a_subsystem_follows_the_library():
+    catalogue(10_000)
+    weaklink.commit(pump(), "train")
+    about = {"time_unit": "h", "mission_time": 1e5}
+    weaklink.commit(user(set={"pump.part": "V-12"}) | about)
+    assert reliability("plant") == close(math.exp(-0.1))
+    catalogue(10_000, valve=3000)
+    assert [x.design for x in weaklink.outdated().designs] == ["plant"]
+    weaklink.update("plant")
+    assert reliability("plant") == close(math.exp(-0.3))
+
+
+def test_a_value_that_was_set_stays_though_it_was_the_same():
+    catalogue(10_000)
+    weaklink.commit(pump(), "train")
+    weaklink.commit("train", "own", set={"pump.rate": 1e-5})
+    weaklink.commit(user(set={"pump.rate": 1e-5}) | {"time_unit": "h"})
+    weaklink.commit("train", set={"pump.mean": 10})
+    catalogue(20_000)
+    with listening(quietly=True):
+        for name in ("plant", "own"):
+            assert weaklink.update(name).created and reliability(name, 1e5) == close(math.exp(-1))
+
+
+def test_a_parameter_in_another_unit_is_set_in_ours():
+    life = {"life": "weibull", "shape": "k^2", "scale": "2 * span"}
+    weaklink.commit(
+        {
+            "time_unit": "year",
+            "parameters": {"span": 1, "k": 1},
+            "components": {"a": life},
+            "blocks": "a",
+        },
+        "train",
+    )
+    with listening(quietly=True):
+        for value in (4380, "0.5 year"):
+            assert reliability(user(set={"span": value}) | {"time_unit": "h"}, 8760) == close(
+                math.exp(-1)
+            )
+    assert "give a bare number" in refusal(user(set={"k (in year)": "2 h"}) | {"time_unit": "h"})
+
+
+def test_a_value_and_a_common_cause_reach_every_copy():
+    weaklink.commit(TRAIN)
+    weaklink.commit(user(), "middle")
+    weaklink.commit(user(design="middle", set={"x.a.reliability": 1}))
+    weaklink.commit("middle", set={"x.copies": 2})
+    weaklink.update("plant")
+    assert reliability("plant") == 1 - 0.25**2
+    causes = {"fire": {"members": ["x.b"], "model": "beta", "beta": 1}}
+    weaklink.commit(user(copies=2, set={"p": 1}) | {"common_cause": causes}, "tied")
+    assert reliability("tied", set={"x.copies": 3}) == 0.75
+
+
+def test_a_tag_keeps_what_it_pins_and_a_file_is_told_of_an_outdated_subsystem():
+    catalogue(10_000)
+    weaklink.commit(pump(), "train")
+    weaklink.tag("train", "released")
+    weaklink.commit(user(design="train@released"))
+    catalogue(20_000)
+    assert not weaklink.update("plant").created
+    with pytest.warns(WeaklinkWarning, match="weaklink update train"):
+        weaklink.load(user())
+
+
+def test_a_merge_takes_the_later_update_and_refuses_two_versions_of_a_file():
+    weaklink.commit(TRAIN)
+    weaklink.commit(user())
+    weaklink.commit("plant", branch="b")
+    for value, branch in ((0.25, "b"), (1, "main")):
+        weaklink.commit("train", set={"p": value})
+        weaklink.update(f"plant@{branch}")
+    weaklink.merge("plant@b")
+    assert reliability("plant") == 0.75
+    for copies in (2, 3):
+        weaklink.commit(user(design=saved("t.json", TRAIN), copies=copies), "filed")
+    saved("t.json", TRAIN | {"parameters": {"p": 1}})
+    weaklink.commit(user(design="t.json", copies=2), "filed", branch="b", parent=1)
+    with pytest.raises(weaklink.StoreError, match="conflict in the file 't"):
+        weaklink.merge("filed@b")
+
+
+def test_a_network_may_have_a_subsystem_with_a_demand():
+    parts = {"g": {"reliability": 0.9, "capacity": 50, "copies": 3}}
+    weaklink.commit({"components": parts, "blocks": {"demand": 100, "of": ["g"]}}, "train")
+    network = {"terminals": ["s", "t"], "edges": [["s", "t", "x"], ["s", "t", "y"]]}
+    model = {
+        "components": {"x": {"design": "train"}, "y": {"reliability": 0.9}},
+        "network": network,
+    }
+    assert reliability(model) == close(1 - 0.0028)
+
+
+def test_the_layout_of_a_file_that_uses_others_is_no_change(write):
+    catalogue(10_000)
+    model = pump(copies=2, mttr=3)
+    weaklink.commit(model, "loop")
+    assert not weaklink.commit(write("m.json", json.dumps(model, indent=1)), "loop").created
+    assert not weaklink.commit(pump(), "loop", set={"pump.copies": 2, "pump.mttr": 3}).created

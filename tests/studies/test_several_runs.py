@@ -47,6 +47,12 @@ def test_a_case_is_the_mean_of_its_points():
     )
 
 
+def test_runs_of_different_lengths_are_compared_on_the_samples_that_they_share():
+    for samples in (5, 50):
+        run(0.5, sample={"b.reliability": UNIFORM}, samples=samples)
+    assert weaklink.study_compare("s@1", "s@2").cases[0]["reliability/change"] == 0
+
+
 def test_a_sampled_input_that_hides_an_edit_warns():
     for value in (0.5, 1):
         run(value, sample={"a.reliability": UNIFORM}, samples=4)

@@ -10,7 +10,7 @@ from decimal import Decimal, localcontext
 from weaklink.errors import some
 from weaklink.lives.base import Exponential, Fixed, Life, fixed_if
 from weaklink.lives.partial import UNKNOWN, PartlyKnown
-from weaklink.model.copies import is_copy
+from weaklink.model.copies import is_copy, without_copies
 from weaklink.model.design import CommonCause, Component, Frozen, natural_key
 from weaklink.model.draft import Draft
 from weaklink.model.field_reader import FieldReader
@@ -92,6 +92,10 @@ def _units(
     names = sorted(map(fields.text, paths), key=natural_key)
     fields.checked.update(zip(paths, names, strict=True))
     known, units = fields.draft.components, {}
+    if unknown := {name for name in names if name not in known}:  # perhaps in a subsystem's copies
+        copies = [own for own in known if "#" in own and without_copies(own) in unknown]
+        meant = set(map(without_copies, copies))
+        names = [name for name in names if name not in meant] + copies
     for name, times in Counter(names).items():
         whole = name if name in known else name.rpartition("#")[0]
         if (whole in known and whole not in components) or (

@@ -38,3 +38,8 @@ def check_copies(
             f"the components have {total:,} copies in all; the most is {MAX_COPIES:,}.",
         )
     return total <= MAX_COPIES
+
+
+def without_copies(name: str) -> str:
+    """`left.pump` for `left#2.pump`, which is in one copy of a subsystem."""
+    return re.sub(r"#[0-9]+(?=\.)", "", name)

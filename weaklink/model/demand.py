@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
+from itertools import count
 from typing import NamedTuple
 
 from weaklink.errors import InputError, some
 from weaklink.model.design import Component, Model, Structure
 from weaklink.model.draft import Draft
 from weaklink.model.fields import dimension_of
+from weaklink.model.gates import demand_parameter
 from weaklink.model.graph import dependency_order
 from weaklink.model.parameters import Parameters
+from weaklink.model.shapes import pruned
 
 MAX_SUPPLIERS = 10_000
 
@@ -128,3 +132,39 @@ def _in_series(
         )
         for one in first
     ]
+
+
+def with_demands_inline(model: Model, texts: list[str]) -> Model:
+    """For comparing models, in which a demand's parameter is named only by where its block stands.
+
+    A block's threshold becomes the place of its demand in `texts`, which grows, and the parameter
+    goes, unless something else uses it. The result cannot be analysed.
+    """
+    if not (isinstance(structure := model.structure, Structure) and structure.demands):
+        return model
+    values = [
+        *model.parameters.values(),
+        *(x for c in model.components.values() for x in c.fields.values()),
+    ]
+    uses = Counter(re.findall(r"\bdemand\w*", " ".join([*values, *structure.demands.values()])))
+    parameters, gates = dict(model.parameters), list(structure.gates)
+    for index, name in structure.demands.items():
+        text = parameters.pop(name) if uses[name] == 1 else name
+        texts += [] if text in texts else [text]
+        gates[index] = gates[index]._replace(threshold=texts.index(text) + 1)
+    return replace(model, parameters=parameters, structure=replace(structure, gates=tuple(gates)))
+
+
+def restore_demands(draft: Draft, texts: Sequence[str]) -> None:
+    """Give each demand block a parameter again."""
+    if texts and isinstance(draft.top, int):  # in the order in which a file's reader meets them
+        draft.gates, draft.top = pruned(draft.gates, [draft.top]), 0
+    for index in (index for index, gate in enumerate(draft.gates) if gate.demand):
+        text = texts[draft.gates[index].threshold - 1]
+        named = (
+            re.fullmatch(r"demand(?:_([1-9][0-9]*))?", text) if text in draft.parameters else None
+        )
+        free = (number for number in count(1) if demand_parameter(number) not in draft.parameters)
+        number = int(named[1] or 1) if named else next(free)
+        draft.parameters.setdefault(demand_parameter(number), text)
+        draft.gates[index] = draft.gates[index]._replace(threshold=number)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property, reduce
@@ -190,15 +190,25 @@ class Network:
 class Use(NamedTuple):
     """A subsystem or a library that a model has taken in. The model holds what it took.
 
-    Its fields are its `kind`; its `file`, or its revision's `content_hash` and what it `follows`;
-    a subsystem's `copies`, `need`, `description` and `shared.NAME`; and for a library `own.NAME`,
-    the fields that a component has in place of the library's.
+    Its fields are its `kind` and `content_hash`; its `file`, or what its revision `follows`; a
+    subsystem's `copies`, `need`, `description` and `shared.NAME`; and a mark for each value that
+    the model has set for itself.
     """
 
     fields: Mapping[str, str]
     # Not in the content hash, since a design can be renamed and a pull can renumber a revision.
     design: str = ""
     number: int = 0
+
+    def marked(self, marks: Iterable[str]) -> Use:
+        """With these marks in place of its own."""
+        fields = {path: text for path, text in self.fields.items() if not path.startswith("own.")}
+        return self._replace(fields=fields | {f"own.{mark}": "yes" for mark in marks})
+
+    @property
+    def marks(self) -> set[str]:
+        """Each is NAME:FIELD, with the name as it goes on from the use's own, or from its scope."""
+        return {path[4:] for path in self.fields if path.startswith("own.")}
 
     @property
     def is_library(self) -> bool:

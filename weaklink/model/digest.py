@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from weaklink.model.design import Component, Model, Network, Structure, replaced_in
@@ -13,6 +14,11 @@ from weaklink.model.design import Component, Model, Network, Structure, replaced
 def model_digest(model: Model) -> str:
     """Equal for the same design, whatever its name and however its file is laid out or ordered."""
     return Digester().of(model)
+
+
+def flat_digest(model: Model) -> str:
+    """The same, whatever revisions its subsystems and libraries came from."""
+    return model_digest(replace(model, uses={}))
 
 
 class Digester:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from weaklink.model.build import build
 from weaklink.model.changes import is_word
+from weaklink.model.demand import restore_demands, with_demands_inline
 from weaklink.model.design import Model, Network, natural_key
 from weaklink.model.digest import structure_digest
 from weaklink.model.draft import Draft, Graph
@@ -39,7 +40,8 @@ class Hybrids:
     """What only one model defines is there whenever it is used, so it is no edit by itself."""
 
     def __init__(self, before: Model, after: Model) -> None:
-        self._models, self._shapes = (before, after), Shapes()
+        self._ends, self._demands, self._shapes = (before, after), list[str](), Shapes()
+        self._models = [with_demands_inline(model, self._demands) for model in self._ends]
         self._sides = [self._definitions(model) for model in self._models]
         old, new = self._sides
         self._needs = {
@@ -72,6 +74,8 @@ class Hybrids:
         model, value = self._models[side], self._sides[side].get(item)
         if value is None:
             return
+        if item.kind == "common cause":
+            yield from (Item("component", x) for x in model.common_causes[item.name].units.values())
         if item.kind == "gate":
             yield from _named(self._shapes.names_in(value))
         elif item.kind == "link":
@@ -112,8 +116,10 @@ class Hybrids:
         for path, hunks in by_gate.items():
             gate = self._shapes.gates[int(self._shapes.at(old, path))]
             actions = [hunk.action for hunk in hunks]
-            is_whole = "operator" in actions or actions.count("remove") == len(gate.inputs)
-            is_whole |= gate.kind.has_threshold and "remove" in actions
+            is_whole = ("operator" in actions and not gate.demand) or actions.count(
+                "remove"
+            ) == len(gate.inputs)
+            is_whole |= gate.operator == "at_least" and "remove" in actions
             pieces += [tuple(hunks)] if is_whole else [(hunk,) for hunk in hunks]
         return [item._replace(hunks=hunks) for hunks in pieces]
 
@@ -163,6 +169,8 @@ class Hybrids:
             brought = self._with.get(piece, [])
             if not piece.hunks:
                 found += [piece, *brought]
+            elif [x.value[0] for x in piece.hunks if x.action == "operator"] == ["demand"]:
+                found += [Item("parameter", "demand"), *brought]
             else:
                 found += brought or [
                     Item("block", x) for x in self._written_in(piece) or ["blocks"]
@@ -179,14 +187,15 @@ class Hybrids:
             if starts
             else set()
         )
-        demands = {Item("parameter", x) for m in self._models for x in m.structure.demands.values()}
         names = {x.name for x in users if x.kind == "component"}
-        if users & demands or any(x.kind == "common cause" for x in users):
+        if (self._demands and edit[0].kind == "parameter") or any(
+            x.kind == "common cause" for x in users
+        ):
             return None
         if any(not all(piece in side for side in self._sides) for piece in edit):
             return None
         used = {x for x in names for m in self._models if x in m.structure.used}
-        return None if demands and used else used
+        return None if self._demands and used else used
 
     @cached_property
     def _users(self) -> dict[Item, list[Item]]:
@@ -207,7 +216,7 @@ class Hybrids:
         """With only these edits. Raises InputError if they do not make a model."""
         pieces, (old, new) = {piece for edit in made for piece in edit}, self._sides
         if len(pieces) in (0, len(self._with)):
-            return self._models[bool(pieces)]
+            return self._ends[bool(pieces)]
         values = {item: new[item] for item in self._passive & new.keys()} | old
         values |= {piece: new.get(piece) for piece in pieces if not piece.hunks}
         if hunks := [hunk for piece in pieces for hunk in piece.hunks]:
@@ -219,6 +228,7 @@ class Hybrids:
         draft = Draft(after.source, after.name, time_unit=after.time_unit, store=after.store)
         self._lay_out(draft, own, Item("structure", "structure") in pieces)
         draft.parameters, draft.common_causes = own["parameter"], own["common cause"]
+        restore_demands(draft, self._demands)
         members = ((x, y) for x, fields in own["component"].items() for y in _members(fields))
         starts = draft.used_names().union(*map(_members, draft.common_causes.values()))
         kept = reachable(starts, members, directed=True) - {gate.name for gate in draft.gates}

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from itertools import permutations
 from typing import Any, TypeVar
 
-from weaklink.errors import InputError, some
+from weaklink.errors import InputError
 from weaklink.model.choices import choice_path, split_choice
+from weaklink.model.demand import restore_demands, with_demands_inline
 from weaklink.model.design import Link, Model, Network, Structure, Use
 from weaklink.model.digest import structure_digest
 from weaklink.model.draft import Draft, Graph
 from weaklink.model.fields import LIFE_FIELDS, NESTING
-from weaklink.model.shapes import TOP, Hunk, Shapes, owner_of, pruned
+from weaklink.model.gate_merging import merge_gate
+from weaklink.model.shapes import TOP, Shapes, pruned
+from weaklink.model.subsystems.library import parts_of
 from weaklink.model.units import ratio
 
 Value = TypeVar("Value")
@@ -45,6 +48,9 @@ class Merger:
     def draft(self, models: Sequence[Model]) -> Draft:
         """The merged model, which is yet to be checked."""
         self._check_units(models)
+        self._check_files(models)
+        demands: list[str] = []
+        models = [with_demands_inline(model, demands) for model in models]
         draft = Draft.of(models[1])
         draft.origin = None
         for key in ("description", "time_unit"):
@@ -55,16 +61,29 @@ class Merger:
             sides = [{name: one.fields for name, one in getattr(m, key).items()} for m in models]
             setattr(draft, key, self._records(kind, sides))
         draft.uses = self.uses([model.uses for model in models])
-        required = [dict.fromkeys(m.requirements, True) for m in models]
-        draft.requirements = list(self._each("requirement", required))
+        required = self._each("the requirement", [_by_bound(m.requirements) for m in models])
+        draft.requirements = [text for texts in required.values() for text in texts]
         self._structure(draft, [m.structure for m in models])
+        restore_demands(draft, demands)
         return draft
 
     def uses(self, given: Sequence[Mapping[str, Use]]) -> dict[str, Use]:
         def record(use: Use) -> _Fields:
             return {**use.fields, "revision": use.label} if use.design else use.fields
 
-        sides = [{name: record(use) for name, use in own.items()} for own in given]
+        base, ours, theirs = map(dict, given)
+        for name in ours.keys() & theirs.keys():  # where both follow one branch, the later stands
+            old, new = sorted((ours[name], theirs[name]), key=lambda use: use.number)
+            follows = {(x.design, x.fields.get("follows")) for x in (old, new, base.get(name, old))}
+            if (
+                len(follows) == 1
+                and "follows" in new.fields
+                and old.number > base.get(name, old).number
+            ):
+                for side in (ours, theirs):
+                    fields = {**side[name].fields, "content_hash": new.fields["content_hash"]}
+                    side[name] = new._replace(fields=fields)
+        sides = [{name: record(use) for name, use in own.items()} for own in (base, ours, theirs)]
         found = {}
         for name, fields in self._records("the use", sides).items():
             design, _, number = fields.pop("revision", "@0").partition("@")
@@ -108,13 +127,19 @@ class Merger:
         return {name: dict(own) for name, own in self._each(kind, sides, self._fields).items()}
 
     def _fields(self, subject: str, sides: list[_Fields]) -> _Fields:
-        """A list counts as one field, and so does a life whose kind has changed."""
+        """A list counts as one field, and so does a life that is given in another way."""
+        lives = [
+            {x: y for x, y in own.items() if x.rpartition(".")[2] in ("life", *LIFE_FIELDS)}
+            for own in sides
+        ]
+        kinds = {frozenset(x for x in own.items() if x[0].endswith("life")) for own in lives}
+        is_reshaped = len(kinds) > 1 or any(lives[0].keys() - own.keys() for own in lives)
 
         def group_of(path: str) -> str:
             choice, inner = split_choice(path)
             first = inner.partition(".")[0]
             within = (lambda x: x) if choice is None else (lambda x: choice_path(choice, x))
-            if first in ("life", *LIFE_FIELDS) and len({x.get(within("life")) for x in sides}) > 1:
+            if first in ("life", *LIFE_FIELDS) and is_reshaped:
                 return str(within("life"))
             if path in _PIN:
                 return "revision"
@@ -145,6 +170,31 @@ class Merger:
                     "and the other side has changed the unit. Give both the same unit first."
                 )
 
+    def _check_files(self, models: Sequence[Model]) -> None:
+        """A file is not kept, so what one side took from it cannot be renewed from the other's."""
+        sides = models[1:]
+
+        def taken(model: Model, file: str) -> tuple[set[str], object]:
+            own = {x: use for x, use in model.uses.items() if use.fields.get("file") == file}
+            is_library = any(use.is_library for use in own.values())
+            parts = {x: parts_of(y.fields) for x, y in model.components.items() if is_library}
+            how = {x: {**use.marked(()).fields, "content_hash": ""} for x, use in own.items()}
+            return {x.fields["content_hash"] for x in own.values()}, (
+                how,
+                {x: y for x, y in parts.items() if y},
+            )
+
+        files = {use.fields.get("file", "") for side in sides for use in side.uses.values()}
+        for file in sorted(files - {""}):
+            was, *now = (taken(model, file) for model in models)
+            for (label, one), (_, other) in permutations(zip(self._labels, now, strict=True)):
+                if one[0] and other[0] and was[0] != one[0] != other[0] and other[1] != was[1]:
+                    raise InputError(
+                        f"conflict in the file {file!r}: {label} has another version of it, and "
+                        "the "
+                        "other side has changed how it is used. Commit both with the same file."
+                    )
+
     def _structure(self, draft: Draft, sides: Sequence[Structure | Network]) -> None:
         digests = [structure_digest(side, keep_order=False) for side in sides]
         trees = [side for side in sides if isinstance(side, Structure)]
@@ -173,62 +223,43 @@ class Merger:
             draft.gates, draft.top = pruned(draft.gates, [0]), 0
 
     def _gate(self, shapes: Shapes, subject: str, sides: list[int]) -> int:
-        ours, theirs = (list(shapes.hunks(sides[0], side)) for side in sides[1:])
-        only = [
-            [x for x in one if x not in other] for one, other in ((ours, theirs), (theirs, ours))
-        ]
-        clashes = [
-            (one, other)
-            for one in only[0]
-            for other in only[1]
-            if _clash(shapes, sides[0], one, other) or _clash(shapes, sides[0], other, one)
-        ]
-        losers = {pair[2 - self._prefers] for pair in clashes}
-        for one, other in clashes[:1]:
-            said = [_said(shapes, sides[0], hunk) for hunk in (one, other)]
-            self._conflict(
-                subject, f"{self._labels[0]} {said[0]}, and {self._labels[1]} {said[1]}", sides
-            )
-        with suppress(ValueError):
-            return int(shapes.edited(sides[0], [x for x in ours + only[1] if x not in losers]))
-        return self._conflict(subject, "the two sides together leave it too few inputs", sides)
+        merged, clash = merge_gate(shapes, sides, self._prefers)
+        if clash:
+            cause = ", and ".join(f"{x} {y}" for x, y in zip(self._labels, clash, strict=True))
+            self._conflict(subject, cause, sides)
+        if merged is None:
+            return self._conflict(subject, "the two sides together leave it too few inputs", sides)
+        return merged
 
     def _graph(self, sides: list[Network]) -> Graph:
         vertices = self._each("vertex", [side.vertices for side in sides])
         links = [
             x for own in self._each("link", list(map(links_by_name, sides))).values() for x in own
         ]
+        base, ours, theirs = (set(side.links) for side in sides)
+        for ends in sorted({link[:2] for link in base - ours - theirs}):
+            new = [{x for x in own - base if x[:2] == ends} for own in (ours, theirs)]
+            if all(new) and new[0] != new[1]:
+                cause = "each side has put another link in its place"
+                winner = self._conflict(
+                    f"the link from {ends[0]!r} to {ends[1]!r}", cause, [set(), *new]
+                )
+                links = [x for x in links if x in winner or x not in new[0] | new[1]]
         for end in sorted({end for link in links for end in link[:2]} - vertices.keys()):
             cause = "one side has removed it, and the other has given it a link"
             self._conflict(f"vertex {end!r}", cause, sides)
-        ends = [() if len(x.terminals) == len(x.vertices) > 2 else x.terminals for x in sides]
-        terminals, directed = self._value("the terminals", ends), sides[0].directed
+        given = [() if len(x.terminals) == len(x.vertices) > 2 else x.terminals for x in sides]
+        terminals, directed = self._value("the terminals", given), sides[0].directed
         source = [self._value("the source", [x.terminals[0] for x in sides])] if directed else []
         return Graph(vertices, links, list(terminals or source), not terminals, directed)
 
 
-def _clash(shapes: Shapes, base: int, one: Hunk, other: Hunk) -> bool:
-    """Whether the first change leaves the second with no clear meaning."""
-    if one.action in ("replace", "remove") and other.path[: len(one.path)] == one.path:
-        return True
-    if owner_of(one) != owner_of(other) or "replace" in (one.action, other.action):
-        return False
-    if "description" in (one.action, other.action):
-        return one.action == other.action
-    gate = shapes.gates[int(shapes.at(base, owner_of(one)))]
-    return one.action == "operator" or gate.operator == "at_least"
-
-
-def _said(shapes: Shapes, base: int, hunk: Hunk) -> str:
-    def names(source: Any) -> str:
-        return some(shapes.names_in(source), 4)
-
-    if hunk.action in ("add", "remove"):
-        return f"{hunk.action}s {names(hunk.value)}"
-    old = names(shapes.at(base, hunk.path))
-    if hunk.action == "replace":
-        return f"puts {names(hunk.value)} in place of {old}"
-    return f"changes the {hunk.action} over {old}"
+def _by_bound(requirements: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    """Under the measure and the side from which they bound it, such as 'reliability >'."""
+    found: dict[str, tuple[str, ...]] = defaultdict(tuple)
+    for text in requirements:
+        found[text[: text.index(" ") + 2]] += (text,)
+    return found
 
 
 def _shown(value: Any) -> str:

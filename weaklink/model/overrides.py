@@ -10,6 +10,7 @@ from typing import NamedTuple
 from weaklink.errors import some, suggestion
 from weaklink.model import common_cause
 from weaklink.model.choices import choice_path, inherited, other_ways, separate, split_choice
+from weaklink.model.copies import without_copies
 from weaklink.model.draft import Draft, Graph
 from weaklink.model.fields import FIELDS, GROUP_FIELDS, LIFE_FIELDS, NOTE_FIELDS
 from weaklink.model.formula import is_number
@@ -87,6 +88,8 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
             "event": name in events,
         }
         match [kind for kind in kinds if exists[kind]]:
+            case ["parameter"] if re.search(r" \(in .*\)$", name) and not is_number(text):
+                draft.faults.add(place, "this parameter keeps its own unit, so give a bare number.")
             case ["parameter"]:
                 draft.parameters[name] = text
                 draft.places["parameter", name] = place
@@ -96,7 +99,7 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
                     draft.faults.add(place, cause)
                     continue
                 path = _path_in_force(found.fields, found.path, text)
-                _set_field(found.fields, path, text)
+                set_field(found.fields, path, text)
                 draft.places[found.kind, found.owner, path] = place
                 draft.overridden.append((found.kind, found.owner))
             case ["event"] if text.lower() in CONSTANTS:
@@ -113,11 +116,6 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
             case several:
                 ways = " or ".join(f"{kind}:{name}" for kind in several)
                 draft.faults.add(place, f"{name!r} could mean two things. Write {ways}.")
-
-
-def without_copies(name: str) -> str:
-    """`left.pump` for `left#2.pump`, which is in one copy of a subsystem."""
-    return re.sub(r"#[0-9]+(?=\.)", "", name)
 
 
 def _for_each_copy(
@@ -160,7 +158,7 @@ def set_fields(
             continue
         else:
             in_force = _path_in_force(fields, field, given[field])
-            _set_field(fields, path := field if names_choices else in_force, given[field])
+            set_field(fields, path := field if names_choices else in_force, given[field])
         if lost := [other for other in written if other not in fields]:
             draft.faults.add(at, f"{name!r} has both {written[lost[0]]!r} and {field!r}; give one.")
             return
@@ -220,7 +218,7 @@ def _path_in_force(fields: dict[str, str], path: str, text: str) -> str:
     return path if is_kept and not is_new_life else choice_path(in_use, path)
 
 
-def _set_field(fields: dict[str, str], path: str, text: str) -> None:
+def set_field(fields: dict[str, str], path: str, text: str) -> None:
     """A way of giving something replaces the way it was given before."""
     field = path.rpartition(".")[2]
     prefix = path.removesuffix(field)
@@ -244,6 +242,11 @@ def _set_field(fields: dict[str, str], path: str, text: str) -> None:
 
 def _unknown(draft: Draft, name: str, events: list[str]) -> str:
     component, dot, field = name.rpartition(".")
+    if component in draft.uses:
+        return (
+            f"{component!r} is a subsystem, and here only the values within it can change. Change "
+            "its fields in the design that has it, or commit each variant with --set."
+        )
     if name in draft.components:
         return f"{name!r} is a component. Name its field too, as in {name}.failure_probability."
     if component in draft.components:

@@ -16,7 +16,7 @@ from weaklink.storage.database import inserted_id, writing
 from weaklink.storage.location import Store
 from weaklink.storage.names import move_branch
 from weaklink.storage.rebuilding import Rebuilder
-from weaklink.storage.revisions import ENTRIES, MAIN, Entry, last_number, now, pointers
+from weaklink.storage.revisions import ENTRIES, MAIN, Entry, last_number, now, pointers, resolve
 from weaklink.storage.structures import save_structure
 from weaklink.storage.tables import branches, designs, lineage, revisions, tags
 
@@ -41,12 +41,12 @@ def add_revision(
 ) -> Added:
     """Nothing is added if the branch's head is the same. If `parent` is given, it must be the head.
 
-    A new branch starts at the model's own revision if that is of this design, else at main's head.
+    A new branch starts at `parent`, or at the model's own revision, or else at main's head.
     """
     digest = model_digest(model)
     with writing(store, create=True) as connection:
         design = design_id(connection, name)
-        head = _head(connection, store, design, branch, model)
+        head = _head(connection, store, design, branch, model, parent)
         if parent is not None and parent != (head.number if head else 0):
             raise ConflictError(_moved_on(store, name, branch, parent, head))
         pinned, before, rows = _pinned(connection, store, name, model), None, dict[str, Any]()
@@ -124,7 +124,7 @@ def _line(
 
 
 def _head(
-    connection: Connection, store: Store, design: int, branch: str, model: Model
+    connection: Connection, store: Store, design: int, branch: str, model: Model, parent: int | None
 ) -> Entry | None:
     heads = pointers(connection, branches, design)
     if branch in heads or not last_number(connection, design):
@@ -133,6 +133,8 @@ def _head(
         raise StoreError(f"{store}: the design is damaged: the head of {MAIN} is gone.")
     if branch in pointers(connection, tags, design):
         raise ConflictError(f"{store}: {branch!r} is a tag, so a branch cannot have that name.")
+    if parent is not None:
+        return resolve(connection, store, heads[MAIN].design, int(parent))
     key, _, digest, _ = model.origin or (0, 0, "", ())
     own = ENTRIES.where(designs.c.id == design, revisions.c.id == key)
     row = connection.execute(own.where(revisions.c.content_hash == digest)).first()

@@ -60,6 +60,13 @@ def branch_heads(store: Store, name: str) -> tuple[dict[str, Entry], dict[int, l
         return {MAIN: main} | pointers(connection, branches, main.design_id), parents
 
 
+def tag_names(store: Store, name: str) -> list[str]:
+    with reading(store) as connection:
+        return list(
+            connection.scalars(select(tags.c.name).join(designs).where(designs.c.name == name))
+        )
+
+
 def design_sizes(store: Store) -> dict[int, tuple[int, list[str]]]:
     """By a design's id, how many revisions it has, and its branches."""
     counts = select(revisions.c.design_id, func.count()).group_by(revisions.c.design_id)

@@ -120,9 +120,11 @@ class _Plan:
             head = self._numbers[entry.number]
             behind = ancestry(self._parents, head)
             for attempt in count():
-                name = f"{label}-{branch}{f'-{attempt}' if attempt > 1 else ''}"
+                name = f"{label}-{branch.removeprefix(f'{label}-')}"
+                name += f"-{attempt}" if attempt > 1 else ""
                 name = name if attempt else branch
-                if name in ours and head in ancestry(self._parents, ours[name]):
+                is_held = attempt and head in ancestry(self._parents, *ours.values())
+                if is_held or (name in ours and head in ancestry(self._parents, ours[name])):
                     break
                 if ours[name] in behind if name in ours else name not in tagged:
                     ours[name] = moved[name] = head

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from sqlalchemy import ColumnElement, Connection, Select, and_, case, func, or_, select, tuple_
 
-from weaklink.model.overrides import without_copies
+from weaklink.model.copies import without_copies
 from weaklink.storage.database import reading
 from weaklink.storage.location import Store
 from weaklink.storage.revisions import MAIN
@@ -60,14 +60,17 @@ def components_in_use(
         query = query.where(
             or_(
                 _HELD.component == component,
-                _HELD.component.endswith(f".{component}", autoescape=True),
+                _HELD.component.endswith(f".{component.rpartition('.')[2]}", autoescape=True),
             )
         )
     found = defaultdict(list)
     with reading(store) as connection:
         inner = _subsystem_names(connection, component) if component else set()
         for design, number, name in connection.execute(query):
-            if component in (None, name) or (design, number, without_copies(name)) in inner:
+            if (
+                component in (None, name, without_copies(name))
+                or (design, number, without_copies(name)) in inner
+            ):
                 found[design, number].append(name)
     return found
 

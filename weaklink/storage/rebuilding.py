@@ -144,5 +144,5 @@ class Rebuilder:
         )
 
     def _use(self, fields: dict[str, Any]) -> Use:
-        pin = self._used[fields.pop("revision_id")] if "content_hash" in fields else ()
+        pin = self._used[fields.pop("revision_id")] if "file" not in fields else ()
         return Use(fields, *pin)

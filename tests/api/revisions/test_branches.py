@@ -188,7 +188,7 @@ def changed(model, **entries):
             {"c_e": {"life": "gamma", "shape": 2, "rate": 1}},
             "field 'life'",
         ),
-        ({"c_e": LIFE | {"rate": 2}}, {"c_e": {"life": "exponential", "mean": 3}}, "field 'rate'"),
+        ({"c_e": LIFE | {"rate": 2}}, {"c_e": {"life": "exponential", "mean": 3}}, "field 'life'"),
         ({"c_e": LIFE | {"cost": 1}}, {"c_e": None, "g_top": {"or": ["a", "g"]}}, "component 'e'"),
         (
             {"g_g": {"at_least": 3, "of": list("bcd")}},
@@ -282,3 +282,77 @@ def test_a_second_merge_starts_from_the_first():
     found = weaklink.analyze("d")
     assert (found.reliability, found.cost) == (close(0.48), 3)
     assert weaklink.blame("d").components["a"].revision == 6
+
+
+def diagram(blocks):
+    used = [name for name in "abcdef" if f"'{name}'" in repr(blocks)]
+    return {"components": {x: {"reliability": 0.5, "capacity": 50} for x in used}, "blocks": blocks}
+
+
+def demands(*blocks):
+    return diagram({"series": [{"demand": size, "of": list(names)} for size, names in blocks]})
+
+
+@pytest.mark.parametrize(
+    ("base", "ours", "theirs", "expected"),
+    [
+        ([(100, "abc")], [(100, "def"), (100, "abc")], [(150, "abc")], 1 / 8 * 1 / 2),
+        ([(50, "ab")], [(50, "ab"), (100, "cd")], [(50, "ab"), (50, "ef")], 3 / 4 * 1 / 4 * 3 / 4),
+        (
+            [(50, "ab"), (50, "c")],
+            [(50, "c"), (50, "abd")],
+            [(100, "ab"), (50, "c")],
+            1 / 2 * 1 / 2,
+        ),
+    ],
+)
+def test_a_demand_goes_with_its_block(base, ours, theirs, expected):
+    found = merged(*(demands(*blocks) for blocks in (base, ours, theirs)))
+    assert weaklink.analyze(found).reliability == expected
+
+
+def test_demands_in_another_order_are_no_edit():
+    after = weaklink.load(demands((50, "de"), (100, "abc")), set={"a.reliability": 1})
+    assert [x.name for x in weaklink.diff(demands((100, "abc"), (50, "de")), after).edits] == ["a"]
+
+
+def test_an_edit_follows_a_block_that_is_wrapped():
+    pair, three = {"series": ["a", "b"]}, {"series": ["a", "b", "d"]}
+    found = merged(diagram(pair), diagram({"parallel": [pair, "c"]}), diagram(three))
+    assert_same(found, diagram({"parallel": [three, "c"]}))
+
+
+def linked(name):
+    return {
+        "components": parts(**{name: 0.5}),
+        "network": {"terminals": ["s", "t"], "edges": [["s", "t", name]]},
+    }
+
+
+@pytest.mark.parametrize(
+    "sides",
+    [
+        [linked(name) for name in "abc"],
+        [
+            diagram({"series": ["a", *own]})
+            for own in ([], [{"parallel": list("cd")}], [{"parallel": list("cde")}])
+        ],
+        [series(a=1) | {"requirements": [f"reliability>={x}"]} for x in (0.7, 0.8, 0.6)],
+    ],
+)
+def test_rival_changes_are_not_both_made(sides):
+    with pytest.raises(ConflictError, match="conflict"):
+        merged(*sides)
+    with listening(quietly=True):
+        weaklink.merge("d@trial", prefer="ours")
+        assert weaklink.analyze("d").reliability == weaklink.analyze(sides[1]).reliability
+
+
+def test_branches_that_were_merged_into_each_other():
+    merged(series(a=0.5, b=0.5), series(a=0.6, b=0.5), series(a=0.5, b=0.7))
+    weaklink.merge("d@3", into="trial")
+    with listening(quietly=True):
+        weaklink.commit("d", set={"a.reliability": 0.5})
+        weaklink.commit("d@trial", branch="trial", set={"b.reliability": 0.8})
+    weaklink.merge("d@trial")
+    assert weaklink.analyze("d").reliability == 0.4

@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal
 
 from weaklink.api.options import FilePath, check_reference
 from weaklink.api.references import split_reference
 from weaklink.api.revisions.designs import Commit, commit_result, default_author, stamp
-from weaklink.api.subsystems.assembly import Assembler, outer_uses
+from weaklink.api.subsystems.assembly import Assembler
 from weaklink.api.subsystems.sources import Sources
 from weaklink.errors import ConflictError, InputError, MissingError, some, warn
 from weaklink.model.build import build
+from weaklink.model.changes import edits
 from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
 from weaklink.model.draft import Draft
 from weaklink.model.merging import Merger
+from weaklink.model.subsystems.local_edits import DROPPED, outer_uses
 from weaklink.storage import names
 from weaklink.storage.committing import Added, add_revision
 from weaklink.storage.location import locate
 from weaklink.storage.revisions import MAIN, ancestry
 
-_MAX_CONFLICTS = 30
+_MAX_CONFLICTS, _MAX_CROSSINGS = 30, 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,25 +99,24 @@ def merge(
         raise InputError(f"{model}: name the branch to merge, as in {design}@trial.")
     assert theirs.origin is not None
     head, number = heads[into], theirs.origin.number
-    common = ancestry(parents, head.number) & ancestry(parents, number)
-    if number in common:
+    if number in ancestry(parents, head.number):
         return commit_result(Added(head, False), theirs, into)
-    bases = sorted(common - {parent for one in common for parent in parents[one]})
-    if not bases:
+    if not (bases := _bases(design, parents, head.number, number, sources)):
         raise ConflictError(
             f"{store}: {model} and {into} have no revision in common, so they cannot be merged. "
             f"`weaklink commit {model} --branch {into}` takes it whole."
         )
     ours, labels = sources.revision(design, head.number), (into, model.partition("@")[2] or MAIN)
-    found = [
-        _merged([sources.revision(design, base), ours, theirs], labels, prefer, sources)
-        for base in bases
-    ]
+    found = [_merged([base, ours, theirs], labels, prefer, sources) for base in bases]
     if len(set(map(model_digest, found))) > 1 and not prefer:
         raise ConflictError(
-            f"{store}: nothing was merged. The branches were merged into each other, and conflict "
-            f"over which of revisions {' and '.join(map(str, bases))} came last. Give --prefer."
+            f"{store}: nothing was merged. The branches were merged into each other before, and "
+            "settled a conflict in different ways. `weaklink diff` shows how they differ; commit "
+            "the same on both, or give --prefer."
         )
+    if len(set(map(model_digest, found))) > 1:  # the nearer to the preferred side
+        side = ours if prefer == "ours" else theirs
+        found.sort(key=lambda merged: -len(list(edits(side, merged))))
     for warning in dict.fromkeys(found[-1].warnings):
         warn(warning)
     text, who = message or f"Merge {labels[1]} into {into}", author or default_author()
@@ -121,6 +124,30 @@ def merge(
         store, design, found[-1], text, who, branch=into, parent=head.number, merged=number
     )
     return commit_result(added, found[-1], into)
+
+
+def _bases(
+    design: str,
+    parents: dict[int, list[int]],
+    ours: int,
+    theirs: int,
+    sources: Sources,
+    depth: int = 0,
+) -> list[Model]:
+    """What both sides started from. Branches that were merged into each other start from the merge
+    of several revisions, and if those conflict, from either way of settling that.
+    """
+    common = ancestry(parents, ours) & ancestry(parents, theirs)
+    numbers = sorted(common - {parent for one in common for parent in parents[one]})
+    models = [sources.revision(design, number) for number in numbers]
+    if len(numbers) != 2 or depth > _MAX_CROSSINGS:
+        return models
+    earlier, found = _bases(design, parents, numbers[0], numbers[1], sources, depth + 1), {}
+    for base, prefer in product(earlier[:2], ("ours", "theirs")):
+        with suppress(ConflictError):
+            one = _merged([base, *models], ("", ""), prefer, sources)
+            found[model_digest(one)] = one
+    return list(found.values()) or models
 
 
 def _merged(
@@ -142,7 +169,8 @@ def _merged(
                     notes += draft.warnings
                     models[side] = build(draft)
         draft = merger.draft(models)
-        conflicts = list(dict.fromkeys(merger.conflicts))
+        lost = [f"conflict in a subsystem: {x[x.index(DROPPED) :]}" for x in notes if DROPPED in x]
+        conflicts = list(dict.fromkeys(merger.conflicts + lost))
         if conflicts and not prefer:
             raise ConflictError(
                 "\n".join(f"{design}: {conflict}" for conflict in conflicts[:_MAX_CONFLICTS])

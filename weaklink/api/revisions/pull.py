@@ -47,6 +47,8 @@ def pull(store: FilePath, design: str | None = None, *, db: FilePath | None = No
         check_reference(design, "design", "cooling")
     other = locate(store)
     name = other.file.stem if other.file else other.url.partition("?")[0].rpartition("/")[2]
+    if other.file and name == "weaklink":  # as every store is called by default
+        name = other.file.resolve().parent.name
     label = re.sub(r"[^\w-]+", "-", name if "@" not in name else "").strip("-") or "theirs"
     copied, runs = pull_into(locate(db), other, design, label)
     return Pulled(

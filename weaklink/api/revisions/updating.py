@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Unpack
 
 from weaklink.api.options import EngineOptions, FilePath, Time, mission_time, refuse_other_keywords
@@ -19,8 +19,8 @@ from weaklink.api.subsystems.sources import Sources
 from weaklink.engine.limits import report_progress
 from weaklink.errors import InputError, MissingError, some, warn
 from weaklink.model.build import build
-from weaklink.model.design import Frozen, Model
-from weaklink.model.digest import model_digest
+from weaklink.model.design import Model
+from weaklink.model.digest import flat_digest
 from weaklink.model.draft import Draft
 from weaklink.model.subsystems.library import changed_parts
 from weaklink.storage import names, queries
@@ -80,7 +80,7 @@ def outdated(
             after, error = _updated(assembler, before), None
         except InputError as fault:
             after, error = None, str(fault)
-        if after is None or _content(after) != _content(before):
+        if after is None or flat_digest(after) != flat_digest(before):
             found.append(_compared(before, after, error, time, summariser, options, sources))
     return Outdated(designs=found)
 
@@ -111,14 +111,16 @@ def _updated(assembler: Assembler, model: Model) -> Model:
     draft.origin, notes = None, len(draft.warnings)
     if draft.uses == model.uses:
         return model
-    updated = build(draft)
-    for message in updated.warnings[:notes]:
+    try:
+        updated = build(draft)
+    except InputError as error:
+        raise InputError(
+            f"{error}\n{model.source}: it cannot be updated. If a value that it has set no longer "
+            "suits the subsystem or the part, commit its model file again without that."
+        ) from None
+    for message in (x for n, x in enumerate(updated.warnings) if n < notes or "no effect" in x):
         warn(message)
     return updated
-
-
-def _content(model: Model) -> str:
-    return model_digest(replace(model, uses=Frozen()))
 
 
 def _compared(

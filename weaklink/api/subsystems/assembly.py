@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
+from dataclasses import replace
 from pathlib import Path
 
-from weaklink.api.subsystems.sources import MAX_DEPTH, Sources, at, check_limit, copies_of, size_of
+from weaklink.api.subsystems.checks import agree_on_unit, check_names, check_shared, subsystem_use
+from weaklink.api.subsystems.sources import MAX_DEPTH, Sources, at, check_limit, size_of
 from weaklink.engine.network_gates import TOO_LARGE_FOR_GATES, network_as_gates
-from weaklink.errors import InputError, some
+from weaklink.errors import InputError, WeaklinkError
 from weaklink.model.build import build
 from weaklink.model.conversion import settle_time_unit
+from weaklink.model.copies import without_copies
 from weaklink.model.design import Gate, Model, Network, Structure, Use
+from weaklink.model.digest import flat_digest, model_digest
 from weaklink.model.draft import Draft
 from weaklink.model.graph import describe_cycle
 from weaklink.model.network import check_network
 from weaklink.model.overrides import apply_overrides
-from weaklink.model.subsystems.flattening import SHARED, Flattener, copy_names, holders, within
+from weaklink.model.shapes import pruned
+from weaklink.model.subsystems.flattening import Flattener, copy_names, within
 from weaklink.model.subsystems.library import (
     LIBRARY,
     Library,
@@ -26,9 +31,8 @@ from weaklink.model.subsystems.library import (
     parts_of,
     served_by,
 )
-from weaklink.model.subsystems.local_edits import LocalEdits
+from weaklink.model.subsystems.local_edits import LocalEdits, mark_own_values, outer_uses
 
-_OF_A_SUBSYSTEM = ("design", "shared", "set", "copies", "need", "description")
 _PIN = ("content_hash", "follows")
 _NO_NUMBERS = ("there is no probability yet", "read as a parts-count")
 
@@ -57,7 +61,7 @@ class Assembler:
             with at(draft.place(("component", name)), f"the subsystem {name!r}"):
                 use = subsystem_use(draft, name, fields)
                 found[name] = self._found(draft, use, fields["design"], folder)
-                _check_names(draft, name)
+                check_names(draft, name)
         if draft.library:
             with at(draft.place(("library",)), "the library"):
                 use = draft.uses.get(LIBRARY) or Use({"kind": "library"})
@@ -66,9 +70,13 @@ class Assembler:
                 draft.library = ""
         if found:
             self._insert(draft, found)
+        filled, faults = snapshot(draft), draft.faults.messages
         for name, fields in given.items():
             values = {x[4:]: text for x, text in fields.items() if x.startswith("set.")}
+            known, place = len(faults), f"{draft.place(('component', name))}: set "
             apply_overrides(draft, {f"{name}.{key}": text for key, text in values.items()})
+            faults[known:] = [x.replace(f"{draft.source}: --set ", place) for x in faults[known:]]
+        self.follow_parts(draft, filled, is_new=False)
 
     def _found(
         self, draft: Draft, use: Use, reference: str, folder: Path | None
@@ -76,19 +84,30 @@ class Assembler:
         if (key := self.sources.file(reference, folder)) is None:
             use = self.sources.pin(use, reference)
             model = self.sources.pinned(use)
+            self._warn_if_outdated(draft, use, model)
         else:
             fields = {x: y for x, y in use.fields.items() if x not in _PIN}
-            use, model = Use(fields | {"file": reference}), self._file(key)
+            model = self._file(key)
+            use = Use(fields | {"file": reference, "content_hash": model_digest(model)})
             self._models[reference] = model
             draft.warnings += [x for x in model.warnings if not any(y in x for y in _NO_NUMBERS)]
-        _agree_on_unit(draft, model)
+        agree_on_unit(draft, model)
         return use, model
+
+    def _warn_if_outdated(self, draft: Draft, use: Use, model: Model) -> None:
+        with suppress(WeaklinkError):
+            if model.uses and self.sources.follows_a_branch(use):
+                newer = self._with_pins(use, {}, follow=True)
+                if newer is not model and flat_digest(newer) != flat_digest(model):
+                    cause = f"{use.label} is taken as it is, though what it uses has changed since"
+                    draft.warn((), f"{cause}. `weaklink update {use.design}` brings it up to date.")
 
     def _file(self, key: str) -> Model:
         if key not in self._files:
             draft = self.sources.drafts[key]
             with self._inside(draft.source):
                 self.take_in(draft, Path(draft.source).parent)
+            self.mark_own_values(draft)
             self._files[key] = build(draft)
         return self._files[key]
 
@@ -108,7 +127,7 @@ class Assembler:
             for inner in list(draft.components)[known:]:
                 draft.places["component", inner] = place
         flattener.finish()
-        _check_shared(draft, found)
+        check_shared(draft, found)
 
     def library(self, draft: Draft, name: str, use: Use, model: Model | None = None) -> Library:
         if model is None and not use.design and use.label not in self._models:
@@ -148,18 +167,27 @@ class Assembler:
                     change_library(draft, library, library, moved, filled)
                     check_parts(draft, library, names if is_new else moved)
 
+    def mark_own_values(self, draft: Draft) -> None:
+        uses = outer_uses(draft.uses).items()
+        stored = {
+            x: self.library(draft, x, use) for x, use in uses if use.is_library and use.design
+        }
+        mark_own_values(draft, stored)
+
     def repin(self, draft: Draft, wanted: Mapping[str, Use], *, follow: bool = False) -> None:
         """Replace the uses that `wanted` has, and with `follow` move each to what it follows."""
         before = dict(draft.uses)
         for name, old in outer_uses(before).items():
             with at(draft.source, "the library" if old.is_library else f"the subsystem {name!r}"):
-                new = wanted.get(name, old)
+                new = wanted.get(name, old).marked(old.marks)
                 new = self.sources.latest(new) if follow else new
                 if not old.is_library and (old.design or new != old):
                     nested = [_nested(name, old, uses) for uses in (before, {**before, **wanted})]
-                    self._reseat(draft, name, new, nested, follow and "follows" in new.fields)
+                    self._reseat(
+                        draft, name, new, nested, follow and self.sources.follows_a_branch(new)
+                    )
                 elif old.is_library and _pin_of(new) != _pin_of(old) and new.design:
-                    _agree_on_unit(draft, model := self.sources.pinned(new))
+                    agree_on_unit(draft, model := self.sources.pinned(new))
                     self._change_library(draft, name, _with_pin(old, new), model)
                     library = self.library(draft, name, draft.uses[name])
                     check_parts(draft, library, served_by(draft, library.scope))
@@ -175,10 +203,11 @@ class Assembler:
                 "the model's file, or commit the subsystem and name that."
             )
         moves = follow and any(self.sources.latest(use) != use for use in nested[1].values())
-        if new == old and nested[0] == nested[1] and not moves:
+        pins = [{inner: _pin_of(use) for inner, use in own.items()} for own in nested]
+        if new == old and pins[0] == pins[1] and not moves:
             return
         was = self._with_pins(old, nested[0], follow=False)
-        is_kept = _pin_of(new) == _pin_of(old) or nested[0] != nested[1]
+        is_kept = _pin_of(new) == _pin_of(old) or pins[0] != pins[1]
         now = self._with_pins(new, nested[1] if is_kept else {}, follow=follow)
         check_limit(len(draft.components) + len(copy_names(name, new)) * size_of(now))
         plain = Draft(
@@ -186,12 +215,35 @@ class Assembler:
         )
         (flattener := Flattener(plain)).insert(name, old, was, _as_gates(was.structure))
         flattener.finish()
+        # Another part brings its own row of the library, which is no edit.
+        parts = LocalEdits(draft, plain, name, only_parts=True)
+        self._give_parts(plain, parts)
         edits = LocalEdits(draft, plain, name)
-        _agree_on_unit(draft, now)
+        agree_on_unit(draft, now)
         (flattener := Flattener(draft)).remove(name)
         flattener.insert(name, new, now, _as_gates(now.structure))
         flattener.finish()
-        edits.apply(draft)
+        self._give_parts(draft, parts)
+        for note in edits.apply(draft):
+            draft.warn((), note)
+        first = f"{name}#1."
+        for cause, fields in (
+            draft.common_causes.items()
+            if copy_names(name, new)[len(copy_names(name, old)) :]
+            else ()
+        ):
+            if not within(name).match(cause) and (
+                member := next((x for x in fields.values() if x.startswith(first)), "")
+            ):
+                advice = f"As a member, {without_copies(member)!r} means every copy."
+                draft.warn(
+                    (), f"the common cause {cause!r} lacks the new copies of {name!r}. {advice}"
+                )
+
+    def _give_parts(self, draft: Draft, parts: LocalEdits) -> None:
+        filled = snapshot(draft)
+        parts.apply(draft)
+        self.follow_parts(draft, filled, is_new=False)
 
     def _with_pins(self, use: Use, pins: Mapping[str, Use], *, follow: bool) -> Model:
         """A stored subsystem, with what it uses itself at these revisions."""
@@ -201,7 +253,8 @@ class Assembler:
             for name, own in model.uses.items()
             if own.design and name in pins and pins[name].design == own.design
         }
-        if wanted.items() <= model.uses.items() and not (follow and model.uses):
+        moves = follow and any(self.sources.latest(own) != own for own in model.uses.values())
+        if wanted.items() <= model.uses.items() and not moves:
             return model
         with self._inside(model.source):
             self.repin(draft := Draft.of(model), wanted, follow=follow)
@@ -219,81 +272,16 @@ class Assembler:
             self._open.pop()
 
 
-def outer_uses(uses: Mapping[str, Use]) -> dict[str, Use]:
-    """Those that are not within a stored subsystem, which sees to its own."""
-    stored = {name for name, use in uses.items() if use.design}
-    return {name: use for name, use in uses.items() if stored.isdisjoint(holders(name))}
-
-
-def subsystem_use(draft: Draft, name: str, fields: Mapping[str, str]) -> Use:
-    """From a subsystem's fields as a file has them. It is yet to be told what it uses."""
-    if others := [path for path in fields if path.partition(".")[0] not in _OF_A_SUBSYSTEM]:
-        raise InputError(
-            f"it has {some(others)}, and a subsystem takes only {', '.join(_OF_A_SUBSYSTEM)}. To "
-            "change a value within it, write as in set: {pump.rate: 2e-6}."
-        )
-    if bare := fields.keys() & {"shared", "set"}:
-        raise InputError(f"its {min(bare)!r} must be a mapping, such as {{supply: bus}}.")
-    if "`" in name or name[:1].isdigit():
-        raise InputError(
-            "its name starts those of parameters, so cannot start with a digit or have a '`'."
-        )
-    kept = {x: y for x, y in fields.items() if x == "description" or x.startswith(SHARED)}
-    copies = copies_of(draft, fields)
-    need = copies if fields.get("need") == "all" else copies_of(draft, fields, "need")
-    if need > copies:
-        raise InputError(f"it has 'need: {need}' but only {copies} 'copies'.")
-    kept |= {"copies": str(copies)} if "copies" in fields else {}
-    kept |= {"need": "all" if fields["need"] == "all" else str(need)} if "need" in fields else {}
-    return Use({"kind": "design", **{x: y for x, y in kept.items() if y}})
-
-
-def _check_names(draft: Draft, name: str) -> None:
-    is_inner = within(name).match
-    names = (*draft.components, *draft.parameters, *draft.common_causes)
-    if any(gate.name == name for gate in draft.gates):
-        raise InputError("a gate has the same name. Rename one.")
-    if taken := [
-        x for x in (*names, *(g.name or "" for g in draft.gates)) if x != name and is_inner(x)
-    ]:
-        raise InputError(
-            f"{some(taken)} would seem to be within it. To change a value there, give the "
-            "subsystem a 'set', as in set: {pump.rate: 2e-6}."
-        )
-
-
-def _check_shared(draft: Draft, found: Mapping[str, tuple[Use, Model]]) -> None:
-    known = {*draft.components, *(gate.name or "" for gate in draft.gates)}
-    for name, (use, _) in found.items():
-        for path, outer in use.fields.items():
-            if path.startswith(SHARED) and outer not in known:
-                hint = draft.faults.suggestion(outer, known)
-                cause = f"the subsystem {name!r} shares {outer!r}, which is not defined.{hint}"
-                draft.fault(("component", name, path), cause)
-                draft.lost.add(("component", outer))
-
-
-def _agree_on_unit(draft: Draft, model: Model) -> None:
-    """A draft with no unit of time takes that of what it uses."""
-    if model.time_unit and not draft.time_unit:
-        draft.time_unit = model.time_unit
-        if draft.mission_time or any("life" in fields for fields in draft.components.values()):
-            draft.warn(
-                (),
-                f"the model has no time_unit, so its times are taken to be in {model.time_unit!r}, "
-                f"as those of {model.source} are.",
-            )
-    elif draft.time_unit and not model.time_unit and model.ages:
-        cause = f"{model.source} has no time_unit, so its times are taken to be in"
-        draft.warn((), f"{cause} {draft.time_unit!r}.")
+def snapshot(draft: Draft) -> dict[str, dict[str, str]]:
+    return {name: dict(fields) for name, fields in draft.components.items()}
 
 
 def _as_gates(structure: Structure | Network) -> Structure:
-    if (
-        gates := network_as_gates(structure) if isinstance(structure, Network) else structure
-    ) is None:
+    if isinstance(structure, Structure):
+        return structure
+    if (tree := network_as_gates(structure)) is None:
         raise InputError(f"{TOO_LARGE_FOR_GATES}.")
-    return gates
+    return replace(tree, gates=tuple(pruned(tree.gates, [tree.top])), top=0)
 
 
 def _nested(name: str, use: Use, uses: Mapping[str, Use]) -> dict[str, Use]:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from weaklink.api.subsystems.assembly import Assembler, subsystem_use
+from weaklink.api.subsystems.assembly import Assembler, snapshot
+from weaklink.api.subsystems.checks import subsystem_use
 from weaklink.api.subsystems.sources import Sources, at
 from weaklink.errors import InputError
 from weaklink.model.design import Use
@@ -43,7 +44,7 @@ class Assembly:
         wanted = {name: self._changed(draft, name, own) for name, own in changed.items()}
         self._assembler.repin(draft, wanted)
         self._assembler.take_in(draft, folder)
-        self._filled = {name: dict(fields) for name, fields in draft.components.items()}
+        self._filled = snapshot(draft)
 
     def _changed(self, draft: Draft, name: str, changes: Mapping[str, str]) -> Use:
         old, stored = draft.uses[name], (x for x, use in draft.uses.items() if use.design)
@@ -51,7 +52,9 @@ class Assembly:
             if holder := next((x for x in stored if x != name and within(x).match(name)), None):
                 raise InputError(f"it is within {draft.uses[holder].label}. Change that design.")
             pin = {x: old.fields[x] for x in ("file", "content_hash", "follows") if x in old.fields}
-            given = {x: text for x, text in old.fields.items() if x not in (*pin, "kind")}
+            given = {
+                x: text for x, text in old.marked(()).fields.items() if x not in (*pin, "kind")
+            }
             new = old._replace(
                 fields={**subsystem_use(draft, name, given | dict(changes)).fields, **pin}
             )
@@ -64,3 +67,4 @@ class Assembly:
         """Once the parts lists and the overrides are applied, which may name designs and parts."""
         self._assembler.follow_parts(draft, self._filled, is_new=self._is_new)
         self._assembler.take_in(draft, self._folder)
+        self._assembler.mark_own_values(draft)

@@ -61,6 +61,15 @@ class Sources:
         follows = use.fields.get("follows")
         return self.pin(use, f"{use.design}@{follows}") if follows else use
 
+    def follows_a_branch(self, use: Use) -> bool:
+        """If not, it is a number or a tag, and stands for that revision with all that it pins."""
+        from weaklink.storage.names import tag_names
+
+        follows = use.fields.get("follows")
+        return follows == LATEST or bool(
+            follows and follows not in tag_names(self.store, use.design)
+        )
+
     def file(self, reference: str, folder: Path | None) -> str | None:
         """The real path of the file that a reference names, once it is read; None for a design."""
         if not (looks_like_a_file(reference) or reference.lower().endswith(GRAPH_SUFFIXES)):

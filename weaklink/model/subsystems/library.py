@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from weaklink.errors import InputError, some
@@ -14,7 +15,6 @@ from weaklink.model.subsystems.flattening import holders
 from weaklink.model.subsystems.translation import Translation, is_same_value
 
 LIBRARY = "(library)"  # ends the name of a library's use, after the prefix of those that it serves
-_OWN = "own."
 _Fields = Mapping[str, str]
 
 
@@ -72,11 +72,11 @@ class Library:
     def own_fields(self, name: str, fields: _Fields, filled: _Fields) -> dict[str, str]:
         """A component's fields without those that it took when it had the fields `filled`."""
         offered = self.offered(filled)
-        kept = self.use.fields.get(_OWN + name.removeprefix(self.scope), "").split("\n")
+        mark = f"own.{name.removeprefix(self.scope)}:"
         return {
             path: text
             for path, text in fields.items()
-            if path in kept or not is_same_value(text, offered.get(path))
+            if mark + path in self.use.fields or not is_same_value(text, offered.get(path))
         }
 
 
@@ -109,7 +109,9 @@ def change_library(
 
     `filled` has their fields as they were with the old, if they have been edited since.
     """
-    record = dict(new.use.fields)
+    marks = defaultdict(set)
+    for mark in new.use.marks:
+        marks[mark.rpartition(":")[0]].add(mark)
     for name in names:
         fields = draft.components[name]
         before = fields if filled is None else filled.get(name, {})
@@ -120,15 +122,14 @@ def change_library(
         ):
             continue
         own = old.own_fields(name, fields, before) if old else fields
-        record.pop(key := _OWN + name.removeprefix(new.scope), None)
-        if replaced := sorted(own.keys() & new.offered(own).keys()):
-            record[key] = "\n".join(replaced)
+        inner = name.removeprefix(new.scope)
+        marks[inner] = {f"{inner}:{path}" for path in own.keys() & new.offered(own).keys()}
         draft.components[name] = new.fill(own)
     given = old.translation.parameters() if old else {}
     for name in (name for name, text in given.items() if draft.parameters.get(name) == text):
         del draft.parameters[name]
     draft.parameters = new.translation.parameters() | draft.parameters
-    new.use = draft.uses[new.scope + LIBRARY] = new.use._replace(fields=record)
+    new.use = draft.uses[new.scope + LIBRARY] = new.use.marked(set().union(*marks.values()))
 
 
 def check_parts(draft: Draft, library: Library, names: Iterable[str]) -> None:

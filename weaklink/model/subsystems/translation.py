@@ -20,6 +20,10 @@ from weaklink.model.units import ratio, scaled, spelt
 # In a formula as a Model spells it: a quoted name, a number, or a bare name that is no function's.
 _TOKEN = re.compile(r"`([^`]+)`|[\d.]+(?:e[-+]?\d+)?|([^\W\d][\w.]*+)(?!\()|\w+")
 
+_NAME, _NUMBER = r"(`[^`]+`|[^\W\d][\w.]*)", r"[\d.]+(?:e[-+]?\d+)?"
+_MULTIPLE = re.compile(rf"(?:{_NUMBER} \* )?{_NAME}(?: [*/] {_NUMBER})?")
+_COMPLEMENT = re.compile(rf"1 - {_NAME}")
+
 
 class Translation:
     """Its names get a prefix, but for those in `shared`, and its times and rates our `unit`."""
@@ -34,9 +38,12 @@ class Translation:
                 f"{model.source} is in {model.time_unit!r}, which cannot be converted to {unit!r}."
             )
         self._size = size
-        # Nothing says whether a parameter is a time, so it keeps its unit, and says so.
-        suffix = "" if size == 1 else f" (in {model.time_unit})"
-        self.renamed = {name: f"{prefix}{name}{suffix}" for name in model.parameters}
+        self._powers = _powers_of_time(model) if size != 1 else dict.fromkeys(model.parameters, 0)
+        # One that may or may not be a time keeps its unit, and says so.
+        self.renamed = {
+            name: prefix + name + ("" if name in self._powers else f" (in {model.time_unit})")
+            for name in model.parameters
+        }
         self._known = set(self.renamed.values())
 
     def name(self, name: str) -> str:
@@ -47,7 +54,10 @@ class Translation:
         return self._shared.get(name, self._prefix + name)
 
     def parameters(self) -> dict[str, str]:
-        return {self.renamed[x]: self._formula(text) for x, text in self._model.parameters.items()}
+        return {
+            self.renamed[name]: self._converted(text, self._powers.get(name, 0))
+            for name, text in self._model.parameters.items()
+        }
 
     def fields(self, fields: Mapping[str, str]) -> dict[str, str]:
         """Those of a component or a common cause."""
@@ -64,19 +74,10 @@ class Translation:
             return fields.get(path.removesuffix(field) + other) or fields.get(other, "")
 
         is_timed = field in KIND_FIELDS["formula"] and beside("life") == "formula"
-        text, size = self._formula(text, is_timed), self._size
-        power = (
-            -1
-            if field in ("hazard", "density")
-            else {"time": 1, "rate": -1}.get(dimension_of(path))
-        )
-        if size == 1 or not (power or field in ("mu", "coefficient")):
-            return text
-        if power and (number := number_in(text)) is not None:
-            return spelt(scaled(number, size**power))
-        if power:
-            text = f"({text}) {'*' if power > 0 else '/'} ({size})"
-        elif field == "mu":
+        if (size := self._size) == 1 or field not in ("mu", "coefficient"):
+            return self._converted(text, _power_of(path), is_timed)
+        text = self._formula(text)
+        if field == "mu":
             text = f"({text}) + log({size})"
         elif shape := beside("shape"):
             text = f"({text}) / ({size})^({self._formula(shape)})"
@@ -87,16 +88,55 @@ class Translation:
             )
         return parse(text, self._known, timed=is_timed).text
 
+    def _converted(self, text: str, power: int, is_timed: bool = False) -> str:
+        """A value that has this power of time, in our unit."""
+        if self._size == 1 or not power:
+            return self._formula(text, is_timed)
+        if (number := number_in(text)) is not None:
+            return spelt(scaled(number, self._size**power))
+        if self._powers.get(name := text.strip("`")) == power and not is_timed:
+            return spell_name(self.renamed[name])
+        whole = f"({self._formula(text, is_timed)}) {'*' if power > 0 else '/'} ({self._size})"
+        return parse(whole, self._known, timed=is_timed).text
+
     def _formula(self, text: str, is_timed: bool = False) -> str:
         def replaced(match: re.Match[str]) -> str:
             if is_timed and match[2] == "t":
                 return "t" if self._size == 1 else f"(t / ({self._size}))"
             name = match[1] or match[2]
-            return spell_name(self.renamed[name]) if name in self.renamed else match[0]
+            if name not in self.renamed:
+                return match[0]
+            own, power = spell_name(self.renamed[name]), self._powers.get(name)
+            return f"({own} {'/' if power > 0 else '*'} ({self._size}))" if power else own
 
         if not (self.renamed or is_timed) or number_in(text) is not None:
             return text
         return parse(_TOKEN.sub(replaced, text), self._known, timed=is_timed).text
+
+
+def _power_of(path: str) -> int:
+    is_per_time = path.rpartition(".")[2] in ("hazard", "density")
+    return -1 if is_per_time else {"time": 1, "rate": -1}.get(dimension_of(path), 0)
+
+
+def _powers_of_time(model: Model) -> dict[str, int]:
+    """Of each parameter for which the fields agree on one, as `rate: 2 * lam` shows."""
+    found: dict[str, set[int]] = {name: {0} for name in model.structure.demands.values()}
+    causes = [cause.fields for cause in model.common_causes.values()]
+    for fields in [one.fields for one in model.components.values()] + causes:
+        for path, text in fields.items():
+            if is_word(path) or path.rpartition(".")[2] in (
+                *KIND_FIELDS["formula"],
+                "mu",
+                "coefficient",
+            ):
+                continue
+            match = _MULTIPLE.fullmatch(text) or (
+                not _power_of(path) and _COMPLEMENT.fullmatch(text)
+            )
+            if match and (name := match[1].strip("`")) in model.parameters:
+                found.setdefault(name, set()).add(_power_of(path))
+    return {name: powers.pop() for name, powers in found.items() if len(powers) == 1}
 
 
 def is_same_value(one: str | None, other: str | None) -> bool:
@@ -112,9 +152,10 @@ def in_unit_of(other: Model, model: Model) -> Model:
     translation, draft = Translation(model, "", other.time_unit), Draft.of(model)
     draft.time_unit, draft.mission_time, draft.origin = other.time_unit, None, None
     draft.parameters = translation.parameters()
-    draft.parameters |= {
-        x: spell_name(translation.renamed[x]) for x in model.structure.demands.values()
-    }
+    for name, text in draft.parameters.items():
+        draft.parameters[name] = (
+            other.parameters[name] if is_same_value(text, other.parameters.get(name)) else text
+        )
     for owners, others in (
         (draft.components, other.components),
         (draft.common_causes, other.common_causes),

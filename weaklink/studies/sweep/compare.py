@@ -116,7 +116,7 @@ def study_compare(
         time=new.study.fixed_time if old.study.fixed_time == new.study.fixed_time else None,
         time_unit=new.study.time_unit,
         varied=list(map(new.heading, new.study.vary)),
-        samples=new.study.samples,
+        samples=new.study.samples and min(one.samples for one in runs),
         case_count=cases.size,
         cases=rows_of(cases, range(cases.size if summary else min(cases.size, _MAX_CASES))),
         points=rows_of(each, range(each.size)) if points else None,

@@ -38,6 +38,9 @@ class SideBySide:
         self._shape = [len(own[0]) for own in self._places.values()]
         self.size, last = math.prod(self._shape), self._tables[-1]
         self.step = max(1, min(table.step for table in self._tables) // len(runs))
+        samples = {one.samples for one in runs}
+        self._shared_samples = min(samples) if kind is Cases and len(samples) > 1 else 0
+        self.step = max(1, self.step // (self._shared_samples or 1))
         self._settings = last.names[: last.names.index(last.results.study.measures[0])]
         self._settings = self._settings[len(last.results.study.subjects) == 1 :]
         labels = [*dict.fromkeys(one.run.label for one in runs), "change"]
@@ -55,6 +58,13 @@ class SideBySide:
             numbers = np.ravel_multi_index(places, study.shape[: len(keys)])
             wanted = [*self._measures, *(self._settings if table is self._tables[-1] else ())]
             found |= table.columns(numbers, wanted)
+            if self._shared_samples:
+                points = np.add.outer(
+                    numbers * table.results.samples, np.arange(self._shared_samples)
+                )
+                values = table.results.values(points.ravel()).reshape(-1, *points.shape)
+                means = np.nansum(values, axis=2) / (~np.isnan(values)).sum(axis=2)
+                found |= zip(study.measures, means, strict=True)
             found |= {f"{x}/{table.results.run.label}": found[x] for x in self._measures}
         for name in self._measures:
             first, last = found[f"{name}/{self._tables[0].results.run.label}"], found[name]

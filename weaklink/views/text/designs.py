@@ -95,7 +95,10 @@ def requirement_notes(result: History) -> list[str]:
             None: "not known now",
         }
         if first is None:
-            notes.append(f"{text}: {'never missed' if verdict else 'not known'}.")
+            notes.append(f"{text}: {'not missed in any of these' if verdict else 'not known'}.")
+        elif first == result.revisions[0].revision and result.revisions[0].parents:
+            later = "" if since == first else f"; {now[verdict]}"
+            notes.append(f"{text}: already missed in revision {first}, the earliest shown{later}.")
         elif (verdict, since) == (False, first):
             notes.append(f"{text}: first missed in revision {first}, and ever since.")
         else:

@@ -182,7 +182,11 @@ def _side_by_side(result: StudyComparison, limit: int | None) -> Iterator[str]:
         ]
         for row in islice(rows, limit)
     )
-    title = f"The {name} at each point:" if result.points else f"The {name} in each case{mean}:"
+    title = (
+        f"The {name} at each point:"
+        if result.points
+        else f"The {name} in each case that the runs share{mean}:"
+    )
     yield from section(title, [*map(plain, settings), *map(plain, result.runs), "Change"], cells)
     if limit is not None and result.case_count > limit:
         yield f"  ... and {result.case_count - limit:,} more (--summary lists them all)"
