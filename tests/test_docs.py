@@ -37,7 +37,7 @@ def examples(empty_folder):
     "text",
     [
         text
-        for name in ("model-file", "lives", "dependence", "networks", "units")
+        for name in ("model-file", "lives", "dependence", "networks", "units", "safety")
         for text in blocks(f"docs/{name}.md", "yaml")
     ],
 )

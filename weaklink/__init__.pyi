@@ -9,6 +9,7 @@ from weaklink.api.measures.bounds import bounds as bounds
 from weaklink.api.measures.explain import explain as explain
 from weaklink.api.measures.importance import importance as importance
 from weaklink.api.measures.lifetime import curve as curve, life as life
+from weaklink.api.measures.safety import safety as safety
 from weaklink.api.measures.sets import cuts as cuts, paths as paths
 from weaklink.api.measures.verification import Verification as Verification, verify as verify
 from weaklink.api.revisions.blame import Blame as Blame, blame as blame
@@ -27,6 +28,7 @@ from weaklink.engine.measures.bounds.collected import Bounds as Bounds
 from weaklink.engine.measures.importance import Importance as Importance
 from weaklink.engine.measures.lifetime import Curve as Curve, Lifetime as Lifetime
 from weaklink.engine.measures.reliability import Analysis as Analysis
+from weaklink.engine.measures.safety import Safety as Safety
 from weaklink.engine.measures.sets import MinimalSets as MinimalSets
 from weaklink.engine.measures.structure.explanation import Explanation as Explanation
 from weaklink.errors import InputError as InputError, LimitError as LimitError, StoreError as StoreError, WeaklinkError as WeaklinkError, WeaklinkWarning as WeaklinkWarning

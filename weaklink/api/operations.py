@@ -77,6 +77,8 @@ _UNDER_REPAIR = (
     Measure("downtime_per_year", -1, "time"),
 )
 
+_OF_A_SAFETY_FUNCTION = (*map(Measure, ("pfd_avg", "pfd_max", "pfh")), Measure("risk_reduction", 1))
+
 # In the order of `weaklink --help`. The command of `study_run` is `study run`.
 # fmt: off
 _TABLE = (
@@ -96,6 +98,8 @@ _TABLE = (
     Operation("curve", "api.measures.lifetime", "Curve", "lifetime", "Reliability over time"),
     Operation("availability", "api.measures.availability", "Availability", "lifetime",
               "The system under repair", _UNDER_REPAIR, "steady_state>=0.999"),
+    Operation("safety", "api.measures.safety", "Safety", "safety", "PFDavg, PFH and the SIL band",
+              _OF_A_SAFETY_FUNCTION, "pfd_avg<1e-3"),
     Operation("explain", "api.measures.explain", "Explanation", "theory", "The structure function"),
     Operation("bounds", "api.measures.bounds", "Bounds", "theory", "Bounds on the reliability"),
     Operation("verify", "api.measures.verification", "Verification", "verifying"),

@@ -28,6 +28,7 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 @option("--reliability R", "The least reliability, as 0.999 or 99.9%.")
 @option("--failure-probability Q", "The greatest failure probability.")
 @option("--mttf M", "The least mean life.", type=TIME)
+@option("--target BOUND", "A bound on any other measure, as in 'pfd_avg<=1e-3'.")
 @option(
     "--range LO HI",
     "The values to search.  [default: a wide range that suits NAME]",
@@ -47,8 +48,16 @@ def solve(**options: Any) -> None:
     """
     from weaklink.views.text import solve as solving
 
-    if sum(options[key] is not None for key in ("reliability", "failure_probability", "mttf")) != 1:
-        raise click.UsageError("Give one of --reliability, --failure-probability and --mttf.")
+    if (
+        sum(
+            options[key] is not None
+            for key in ("reliability", "failure_probability", "mttf", "target")
+        )
+        != 1
+    ):
+        raise click.UsageError(
+            "Give one of --reliability, --failure-probability, --mttf and --target."
+        )
     model, result = on_model(weaklink.solve, options)
     show_result(result, solving.solution_table(model, result))
 

@@ -14,6 +14,7 @@ from weaklink.model.fields import (
     NAME_FIELDS,
     NEVER_IN_A_CHOICE,
     NOTE_FIELDS,
+    TEST_FIELDS,
     TEXT_FIELDS,
 )
 from weaklink.model.formula import is_number
@@ -143,6 +144,9 @@ def _check(
     for field in NOTE_FIELDS:
         fields.text(field)
     amounts = {f: value for f in AMOUNT_FIELDS if (value := fields.number(f)) is not None}
+    for field in TEST_FIELDS[1:4] if "proof_test" not in fields.given else ():
+        if field in amounts and not fields.has_misspelt("proof_test"):
+            fields.refuse(f"has {field!r} but no 'proof_test'", field)
     is_shared = fields.has("load_sharing")
     copies, need = (None, 1) if is_shared else _copies(fields)
     least, most = (None, None) if is_shared else _range_of_copies(fields, need)

@@ -63,6 +63,11 @@ class Component(NamedTuple):
     def mttr(self) -> float | None:
         return float(self.amounts["mttr"]) if "mttr" in self.amounts else None
 
+    @property
+    def is_tested(self) -> bool:
+        """Whether it has proof tests or diagnostics, and so failures that stay hidden."""
+        return "proof_test" in self.amounts or "diagnostic_coverage" in self.amounts
+
     def unit_names(self, name: str) -> list[str]:
         if self.copies is None:
             return [name]

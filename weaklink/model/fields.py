@@ -120,8 +120,20 @@ _TABLE = (
     Field("min_copies", "copies", "", COUNT, "The fewest copies that weaklink optimize may use."),
     Field("max_copies", "copies", "", COUNT, "The most copies that weaklink optimize may use."),
     Field("mttr", "amount", "time", NOT_NEGATIVE,
-          "The mean time to repair. Only weaklink availability uses it.",
+          "The mean time to repair a failure that shows, for weaklink availability and safety.",
           "mean_time_to_repair repair_time mean_repair_time mdt mean_down_time"),
+    Field("proof_test", "amount", "time", POSITIVE,
+          "The interval between proof tests. A failure stays hidden until one finds it.",
+          "proof_test_interval test_interval"),
+    Field("first_test", "amount", "time", NOT_NEGATIVE,
+          "The time of the first proof test; by default one interval."),
+    Field("repair_after_test", "amount", "time", NOT_NEGATIVE,
+          "How long a unit stays down once a test has found it failed (MRT); 0 by default.", "mrt"),
+    Field("test_coverage", "amount", "probability", FRACTION,
+          "The share of the hidden failure rate that a proof test can find; 1 by default.",
+          "proof_test_coverage"),
+    Field("diagnostic_coverage", "amount", "probability", FRACTION,
+          "The share of the failure rate that shows at once, and is repaired in mttr."),
     Field("cost", "amount", "resource", NOT_NEGATIVE,
           "The cost of one unit. It is summed over the design.", "unit_cost cost_each unit_price"),
     Field("weight", "amount", "resource", NOT_NEGATIVE,
@@ -183,6 +195,13 @@ COPY_FIELDS = fields_where(lambda field: field.role == "copies")
 AMOUNT_FIELDS = fields_where(lambda field: field.role == "amount")
 GROUP_FIELDS = fields_where(lambda field: field.role == "group")
 USE_FIELDS = fields_where(lambda field: field.role == "use")
+TEST_FIELDS = (
+    "proof_test",
+    "first_test",
+    "repair_after_test",
+    "test_coverage",
+    "diagnostic_coverage",
+)
 RESOURCES = fields_where(lambda field: field.dimension == "resource")
 TEXT_FIELDS = ("life", *NOTE_FIELDS)
 WRITING_ORDER = (*(name for name in FIELDS if name not in NOTE_FIELDS), *NOTE_FIELDS)

@@ -14,7 +14,7 @@ from weaklink.model.demand import restore_demands, with_demands_inline
 from weaklink.model.design import Model, Network, natural_key
 from weaklink.model.digest import structure_digest
 from weaklink.model.draft import Draft, Graph
-from weaklink.model.fields import NOTE_FIELDS, RESOURCES
+from weaklink.model.fields import NOTE_FIELDS, RESOURCES, TEST_FIELDS
 from weaklink.model.formula import parse
 from weaklink.model.functions import FormulaError
 from weaklink.model.graph import dependency_order, reachable
@@ -22,7 +22,14 @@ from weaklink.model.groups import may_name_a_member
 from weaklink.model.merging import links_by_name
 from weaklink.model.shapes import TOP, Hunk, Shapes, owner_of, pruned
 
-_IDLE = (*NOTE_FIELDS, *RESOURCES, "mttr", "min_copies", "max_copies")  # for the reliability
+_IDLE = (
+    *NOTE_FIELDS,
+    *RESOURCES,
+    *TEST_FIELDS,
+    "mttr",
+    "min_copies",
+    "max_copies",
+)  # for the reliability
 
 
 class Item(NamedTuple):

@@ -101,6 +101,7 @@ class Solve(Timed):
     name: str = Field(alias="for", description="A parameter, a COMPONENT.FIELD, or time.")
     reliability: str | None = None
     failure_probability: str | None = None
+    target: str | None = Field(None, description="A bound on any other measure, as pfd_avg<=1e-3.")
     range: Pair = Field([], description="The values to search, as LO,HI.")
 
 

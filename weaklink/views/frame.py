@@ -67,6 +67,8 @@ def method(tolerance: float | None) -> str:
 def repair_rows(model: Model) -> list[tuple[str, str]]:
     """Whoever gave an mttr may well take a reliability or a mean life to allow for it."""
     parts = [model.components[name] for name in model.parts]
+    if any(part.is_tested for part in parts):
+        return [("Proof tests", "not counted, and nor is repair: `safety` uses them")]
     if all(part.mttr is None for part in parts) or not all(p.life.stays_failed for p in parts):
         return []  # a unit that comes back has a repair of its own, which does count
     return [("Repair", "not counted: only `availability` uses an mttr")]

@@ -134,6 +134,11 @@ def _ratio(part: float, whole: float) -> float | None:
 def _units(analyser: Analyser) -> list[Unit]:
     model, system = analyser.model, analyser.system
     parts = {name: model.components[name] for name in dict.fromkeys(system.components)}
+    if tested := [name for name in model.parts if model.components[name].is_tested]:
+        raise InputError(
+            f"{model.source}: failures of {some(tested)} stay hidden until a proof test, which "
+            "`availability` does not allow for. `weaklink safety` gives the mean unavailability."
+        )
     ageing = [n for n, p in parts.items() if p.life.stays_failed and not isinstance(p.life, Fixed)]
     _check_dependent_repairs(model, {name for name in ageing if parts[name].mttr is not None})
     repairs = {name: mttr for name in ageing if (mttr := parts[name].mttr) is not None}

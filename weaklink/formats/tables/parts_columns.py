@@ -89,6 +89,7 @@ _EVERYDAY = (
     "uptime",
     "count",
     "capacity",
+    *("proof_test", "test_interval", "first_test", "test_coverage", "diagnostic_coverage"),
 )  # which may just describe the part
 _CHANCES = {"life", "rate", "mean", "scale", *KIND_FIELDS[""]}
 _LIKE_A_CHANCE = re.compile(

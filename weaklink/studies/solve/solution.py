@@ -10,7 +10,7 @@ from typing import Unpack
 
 from weaklink.api.analysers import prepare
 from weaklink.api.options import Options, Source, Time, quantity
-from weaklink.api.requirements import target_chance
+from weaklink.api.requirements import Requirement, target_chance
 from weaklink.errors import InputError, warn
 from weaklink.model.design import Model
 from weaklink.model.formula import ARITHMETIC
@@ -44,6 +44,8 @@ class Solution:
     skipped: Sequence[int | float]
     engine: str
     tolerance: float | None
+    reached: float | None = None  # the measure, for a `target`
+    relation: str | None = None  # that target's
 
 
 def solve(
@@ -53,6 +55,7 @@ def solve(
     reliability: float | str | None = None,
     failure_probability: float | str | None = None,
     mttf: Time | None = None,
+    target: str | None = None,
     range: tuple[Time, Time] | None = None,
     time: Time | None = None,
     **options: Unpack[Options],
@@ -60,7 +63,8 @@ def solve(
     """The value of `name` at which the system just meets one target.
 
     `name` is a parameter, a COMPONENT.FIELD, or "time". A probability may be text, such as
-    "99.9%". If no value in `range` meets the target, an InputError gives the best there is.
+    "99.9%". `target` is a bound on any other measure, such as "pfd_avg<=1e-3". If no value
+     in `range` meets the target, an InputError gives the best there is.
 
     >>> pump = {"components": {"pump": {"reliability": 0.9}}, "blocks": "pump"}
     >>> solve(pump, "pump.copies", reliability="99.9%").value
@@ -68,7 +72,15 @@ def solve(
     """
     base, mission = prepare(model, time, options, as_a_whole=True)
     mttf = quantity(mttf, "target mean life", "time", base.model)
-    measure, wanted, target = _check_target(reliability, failure_probability, mttf)
+    if sum(given is not None for given in (reliability, failure_probability, mttf, target)) != 1:
+        raise InputError(
+            "give one target: a reliability, a failure probability, an mttf or a bound."
+        )
+    if target is None:
+        measure, wanted, goal = _check_target(reliability, failure_probability, mttf)
+    else:
+        goal = _bound(Requirement.parse(target), base.model)
+        measure, wanted = goal.measure, goal.value or 0.0
     if takes_names(name):
         raise InputError(
             f"{base.model.source}: {name} is no number. `weaklink optimize` picks one."
@@ -78,11 +90,11 @@ def solve(
         cause = "--time would fix it" if mttf is None else "the mean life does not depend on it"
         raise InputError(f"{source}: --for {name} varies the mission time, and {cause}.")
     within = _check_range(range, unknown, base.model)
-    trials = Trials(base, unknown, target, None if time is None else mission)
+    trials = Trials(base, unknown, goal, None if time is None else mission)
     with base.job:
         trials.check(mission)
-        axis = unknown.axis(within, base.system.logic.is_monotone())
-        tolerance = TOLERANCE if mttf is not None else base.tolerance
+        axis = unknown.axis(within, base.system.logic.is_monotone() and target is None, mission)
+        tolerance = TOLERANCE if mttf is not None or target is not None else base.tolerance
         try:
             found = Search(trials.margin, trials.accepts, axis, tolerance or ROUNDING).run()
         except GapError as gap:
@@ -107,7 +119,7 @@ def solve(
     for message in final.warnings:
         if not any(old.endswith(message.rpartition(": ")[2]) for old in base.model.warnings):
             warn(message)
-    if reached.margin_over(target) < (-ROUNDING if unknown.is_count else 0):
+    if reached.margin_over(goal) < (-ROUNDING if unknown.is_count else 0):
         warn(f"{source}: the target is met only to within the error of the computation.")
     side = boundary and ("at_least" if boundary.failing < value else "at_most")
     return Solution(
@@ -130,12 +142,12 @@ def solve(
         skipped=sorted(trials.skipped),
         engine=trials.engines[value],
         tolerance=tolerance,
+        reached=reached.value,
+        relation=goal.relation or None,
     )
 
 
 def _check_target(reliability: object, failure: object, mttf: object) -> tuple[str, float, Level]:
-    if sum(given is not None for given in (reliability, failure, mttf)) != 1:
-        raise InputError("give one target: a reliability, a failure probability or an mttf.")
     if mttf is not None:
         if not (isinstance(mttf, Real) and 0 < float(mttf) < math.inf):
             raise InputError(f"the target mean life is {mttf!r}; it must be finite and above 0.")
@@ -144,6 +156,12 @@ def _check_target(reliability: object, failure: object, mttf: object) -> tuple[s
     chance = target_chance(reliability if failure is None else failure, measure.replace("_", " "))
     given, other = float(chance), float(ARITHMETIC.subtract(1, chance))
     return measure, given, Level(other, given) if failure is None else Level(given, other)
+
+
+def _bound(requirement: Requirement, model: Model) -> Level:
+    if not 0 < (limit := float(requirement.limit(model.time_unit))) < math.inf:
+        raise InputError(f"the target {requirement.text!r} must end in a number above 0.")
+    return Level(value=limit, measure=requirement.measure, relation=requirement.relation)
 
 
 def _check_range(ends: object, unknown: Unknown, model: Model) -> tuple[float, float] | None:

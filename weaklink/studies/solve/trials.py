@@ -3,29 +3,40 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from decimal import Decimal
 from typing import NamedTuple
 
+from weaklink.api.analysers import sharing
+from weaklink.api.requirements import Judge, Requirement
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.solvers.interface import Probabilities
-from weaklink.errors import InputError, LimitError, warn
+from weaklink.errors import InputError, LimitError, listening, warn
 from weaklink.lives.base import Fixed
 from weaklink.model.design import Model
 from weaklink.numerics.control import AccuracyError
 from weaklink.studies.solve.threshold import SURE, Boundary, Findings
 from weaklink.studies.solve.unknown import Unknown
 
-_ONLY_AVAILABILITY = " Only `availability` allows for repair, and a study can vary an mttr for it."
+_ONLY_AVAILABILITY = (
+    " Only `availability` and `safety` allow for repair; --target takes their measures."
+)
 
 
 class Level(NamedTuple):
-    """A target, or what a design reaches: both probabilities, or a mean life."""
+    """A target, or what a design reaches: both probabilities, a mean life, or another measure."""
 
     failed: float | None = None
     working: float | None = None
     mttf: float | None = None
+    value: float | None = None
+    measure: str = ""  # that the value is of
+    relation: str = ""  # in which a design must stand to a target's value
 
     def margin_over(self, target: Level) -> float:
-        """The logarithm of the ratio of the mean lives, or of the odds of working."""
+        """The logarithm of the ratio of the values, or of the odds of working."""
+        if self.value is not None and target.value:
+            return _log_ratio(self.value, target.value) * (1 if ">" in target.relation else -1)
         if self.mttf is not None and target.mttf:
             return _log_ratio(self.mttf, target.mttf)
         assert self.failed is not None and self.working is not None
@@ -35,6 +46,8 @@ class Level(NamedTuple):
         return math.copysign(up - down, 0.0 - down if target.failed < 0.5 else up)
 
     def in_words(self, measure: str) -> str:
+        if self.value is not None:
+            return f"a {self.measure} of {self.value:.10g}"
         if self.mttf is not None:
             is_finite = math.isfinite(self.mttf)
             return f"a mean life of {self.mttf:.10g}" if is_finite else "an infinite mean life"
@@ -72,6 +85,9 @@ class Trials:
         if self._target.mttf is not None:
             if cause := base.why_no_life() or base.why_no_whole_life():
                 raise InputError(f"{self._source}: there is no mean life to solve for: {cause}.")
+        elif self._target.measure:
+            if not self._unknown.is_time:
+                self._other_measure(base.model, mission)
         elif mission is None and not self._unknown.is_time:
             base.chances(None)
 
@@ -118,7 +134,21 @@ class Trials:
         self.levels[value], self.engines[value] = level, analyser.engine
         return level.margin_over(self._target)
 
+    def _other_measure(self, model: Model, time: float | None) -> Level:
+        """Through the operation that gives it. A trial is no revision, so nothing is kept."""
+        name, (engine, limits, cache) = self._target.measure, self._base.setup
+        options = {"engine": engine, "memory_limit": limits.memory, "time_limit": limits.seconds}
+        with sharing(cache), listening(quietly=True):
+            judge = Judge(replace(model, store=None), {"time": time}, options)
+            result = judge.result(Requirement(name, "<", Decimal(), name))
+        if (value := getattr(result, name)) is None:
+            why = getattr(result, "left_out", {}).get(name, "nothing in it gives one")
+            raise InputError(f"{self._source}: the model has no {name}: {why}.")
+        return Level(value=float(value), measure=name)
+
     def _measure(self, analyser: Analyser, time: float | None) -> Level:
+        if self._target.measure:
+            return self._other_measure(analyser.model, time)
         is_mean = self._target.mttf is not None
         if is_mean and not all(isinstance(life, Fixed) for life in analyser.system.lives):
             from weaklink.lives.moments import HEAVY_TAIL, mean_of
@@ -151,7 +181,11 @@ class Trials:
             raise InputError(
                 f"{source}: {name} has no effect: every value tried {span} gives {best}, which "
                 f"{'meets' if found.intervals else 'misses'} the target."
-                + (_ONLY_AVAILABILITY if name.endswith(".mttr") else "")
+                + (
+                    _ONLY_AVAILABILITY
+                    if name.endswith((".mttr", ".proof_test")) and not self._target.measure
+                    else ""
+                )
             )
         if not found.intervals:
             beyond = (x for x in self.causes if (x > found.best) == (found.best == found.high))

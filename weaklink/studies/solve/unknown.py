@@ -27,7 +27,7 @@ from weaklink.studies.solve.threshold import Axis
 
 _TIME_NAMES = ("time", "mission_time")
 _COUNTS = ("copies", "need", "max_order")
-_MOST_COUNTS = 1000
+_MOST_COUNTS, _MOST_TESTS = 1000, 2000
 _EVERYTHING, _NOT_NEGATIVE = (-math.inf, math.inf), (0.0, math.inf)
 _FRACTIONS = ("beta", *(n for n in FIELDS if FIELD[n].range in (PROBABILITY, FRACTION)))
 _RANGES = dict.fromkeys(_FRACTIONS, (0.0, 1.0)) | {
@@ -77,7 +77,11 @@ class Unknown:
         except InputError as error:
             raise self._reworded(str(error)) from None
 
-    def axis(self, within: tuple[float, float] | None, is_coherent: bool) -> Axis:
+    def axis(
+        self, within: tuple[float, float] | None, is_coherent: bool, time: float | None
+    ) -> Axis:
+        if not within and time and any(path.endswith("proof_test") for _, path in self._fields):
+            within = time / _MOST_TESTS, time  # a longer interval is no test at all
         low, high = within or self._automatic_range()
         if self.is_count:
             fewest, most = self._allowed_counts()

@@ -13,12 +13,12 @@ from weaklink.engine.limits import format_size
 from weaklink.views import frame, numbers
 from weaklink.views.layout import plain
 from weaklink.views.pages import inputs, links
-from weaklink.views.text import analysis, designs, revisions, studies
+from weaklink.views.text import analysis, designs, revisions, safety, studies
 
 __all__ = ["Markup", "render"]
 
 # A template calls their functions as `text.NAME`.
-_MODULES = (analysis, designs, frame, inputs, links, numbers, revisions, studies)
+_MODULES = (analysis, designs, frame, inputs, links, numbers, revisions, safety, studies)
 
 
 def render(template: str, /, **content: Any) -> str:

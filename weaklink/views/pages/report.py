@@ -101,6 +101,8 @@ def review_content(
             "importance_plot": ranking and plot(ranking, limit=limit),
             "life": review.life,
             "availability": review.availability,
+            "safety": review.safety,
+            "safety_plot": review.safety and plot(review.safety),
             "single_points": review.single_points,
         }
     for message in (warnings := list(dict.fromkeys(heard))):

@@ -11,6 +11,7 @@ from weaklink.api.measures.analysis import analyze
 from weaklink.api.measures.availability import availability
 from weaklink.api.measures.importance import importance
 from weaklink.api.measures.lifetime import life
+from weaklink.api.measures.safety import safety
 from weaklink.api.measures.sets import cuts
 from weaklink.api.options import EngineOptions
 from weaklink.api.requirements import Judge, Requirement
@@ -20,6 +21,7 @@ from weaklink.engine.measures.availability import Availability
 from weaklink.engine.measures.importance import Importance
 from weaklink.engine.measures.lifetime import Curve, Lifetime
 from weaklink.engine.measures.reliability import Analysis
+from weaklink.engine.measures.safety import Safety
 from weaklink.engine.measures.sets import MinimalSets
 from weaklink.engine.solvers.interface import WithDiagram
 from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
@@ -109,11 +111,25 @@ class Review:
 
     @cached_property
     def availability(self) -> Availability | None:
-        parts = (self.model.components[name] for name in self.model.parts)
-        if all(part.mttr is None and not isinstance(part.life, Available) for part in parts):
+        parts = [self.model.components[name] for name in self.model.parts]
+        if any(part.is_tested for part in parts) or all(
+            part.mttr is None and not isinstance(part.life, Available) for part in parts
+        ):
             return None
         return self._attempt(
             "availability", lambda: availability(self.model, self.time, **self._engine)
+        )
+
+    @cached_property
+    def safety(self) -> Safety | None:
+        """For a model with proof tests, its own or Open-PSA's."""
+        parts = (self.model.components[name] for name in self.model.parts)
+        if not any(
+            x.is_tested or "periodic_test" in x.fields.get("unavailability", "") for x in parts
+        ):
+            return None
+        return self._attempt(
+            "safety", lambda: safety(self.model, self.time, sawtooth=True, **self._engine)
         )
 
     @cached_property

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from weaklink.api.revisions.history import Comparison, History
     from weaklink.engine.measures.importance import Importance
     from weaklink.engine.measures.lifetime import Curve
+    from weaklink.engine.measures.safety import Safety
     from weaklink.fitting.fit import Fit
     from weaklink.studies.optimize.optimum import Optimum
     from weaklink.studies.sweep.compare import StudyComparison
@@ -18,14 +19,15 @@ if TYPE_CHECKING:
     from weaklink.views.plots.sheet import Sheet
 
 Plottable: TypeAlias = (
-    "Curve | Importance | History | Comparison | StudyRows | StudyComparison | Optimum | Fit"
+    "Curve | Importance | Safety | History | Comparison | StudyRows | StudyComparison | Optimum "
+    "| Fit"
 )
 
 FORMATS = ("png", "svg", "pdf")
 # By the result's name, because some results take longer to import than a plot to draw.
 _MODULES = {"Curve": "curve", "Importance": "importance", "History": "history"}
 _MODULES |= {"Comparison": "comparison", "StudyRows": "study", "Optimum": "front", "Fit": "fit"}
-_MODULES |= {"StudyComparison": "runs"}
+_MODULES |= {"StudyComparison": "runs", "Safety": "safety"}
 
 
 def render(result: Plottable, form: str, **options: Any) -> bytes:
@@ -54,7 +56,7 @@ def draw(
 ) -> None:
     if (kind := type(result).__name__) not in _MODULES:
         raise InputError(
-            f"there is no plot of {kind!r}. Give the result of curve, importance, history, "
+            f"there is no plot of {kind!r}. Give the result of curve, importance, safety, history, "
             "compare, study_show, study_compare, optimize or fit."
         )
     own: Any = {"Curve": [mission_time], "Importance": [limit]}.get(kind, [])

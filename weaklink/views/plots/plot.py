@@ -20,7 +20,7 @@ def plot(
     limit: int = 20,
     mission_time: float | None = None,
 ) -> Written:
-    """Plot a result of curve, importance, history, compare, a study, optimize or fit.
+    """Plot a result of curve, importance, safety, history, compare, a study, optimize or fit.
 
     The file's extension gives its format: .png, .svg or .pdf. `title` is the model's name, `limit`
     the number of components to rank, and `mission_time` a time to mark on a curve.

@@ -30,6 +30,8 @@ def _in_full(value: float) -> str:
 
 
 def _target(result: Solution) -> str:
+    if result.relation:
+        return f"{result.measure} {result.relation} {_in_full(result.target)}"
     if result.measure == "mttf":
         return f"a mean life of at least {amount(result.target)} {result.time_unit or ''}".rstrip()
     if result.measure == "reliability":
@@ -45,7 +47,9 @@ def solution_table(model: Model, result: Solution) -> Iterator[str]:
     if result.present is not None:
         rows.append(("At present", _in_full(result.present)))
     working, failed = result.reliability, result.failure_probability
-    if result.mttf is None:
+    if result.reached is not None:
+        rows.append(("Reached", f"{result.measure} = {number(result.reached)}"))
+    elif result.mttf is None:
         rows.append(("Reliability reached", probability(working, failed)))
         rows.append(("Failure probability", probability(failed, working)))
     else:
