@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Real
+from typing import TYPE_CHECKING
 
 from weaklink.api.loading import load
 from weaklink.api.options import EngineOptions, Options, Source, Time, mission_time, split_options
@@ -12,8 +14,13 @@ from weaklink.engine.limits import Limits
 from weaklink.engine.measures.analyser import Analyser, Setup
 from weaklink.engine.solvers.cache import Cache
 from weaklink.engine.solvers.policy import check_engine
+from weaklink.errors import InputError
 from weaklink.storage.location import locate
 
+if TYPE_CHECKING:
+    from weaklink.engine.measures.estimates import Sampling
+
+_MAX_HISTORIES = 10**12
 _shared: ContextVar[Cache | None] = ContextVar("shared", default=None)
 
 
@@ -56,3 +63,24 @@ def prepare(
     model = load(source, **loading)
     analyser = Analyser(model, setup_for(engine), as_a_whole=as_a_whole)
     return analyser, mission_time(time, model)
+
+
+def sampling_for(simulate: int | None, seed: int | None) -> Sampling | None:
+    """The checked number of histories and their seed, if a simulation is asked for."""
+    if simulate is None:
+        if seed is not None:
+            raise InputError("--seed is for a simulation; give --simulate N too.")
+        return None
+    for label, value, least, most in (
+        ("number of histories", simulate, 1, _MAX_HISTORIES),
+        ("seed", seed or 0, 0, 2**63 - 1),
+    ):
+        if isinstance(value, bool) or not (
+            isinstance(value, Real) and least <= value <= most and value == int(value)
+        ):
+            raise InputError(
+                f"the {label} is {value!r}; it must be a whole number from {least} to {most:,}."
+            )
+    from weaklink.engine.measures.estimates import Sampling
+
+    return Sampling(int(simulate), int(seed or 0))

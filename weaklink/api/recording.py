@@ -118,7 +118,9 @@ def request_for(
     }
     try:
         kept = {
-            name: _as_floats(value, name) for name, value in settings.items() if value is not None
+            name: _as_floats(value, name)
+            for name, value in settings.items()
+            if value is not None and (name, value) != ("repair", False)
         }
         return Request(origin, command, json.dumps(kept, allow_nan=False))
     except (TypeError, ValueError):

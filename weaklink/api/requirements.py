@@ -70,7 +70,10 @@ class Requirement(NamedTuple):
         return Decimal(value)
 
     def is_met(self, analysis: object, time_unit: str | None = None) -> bool:
-        """A measure that has no value meets nothing. `time_unit` is for a result that has none."""
+        """A measure with no value meets nothing, and an estimate only what all its interval does.
+
+        `time_unit` is for a result that has none.
+        """
         limit = self.limit(time_unit or getattr(analysis, "time_unit", None))
         value, bound = getattr(analysis, self.measure), float(limit)
         if value is None:
@@ -78,7 +81,11 @@ class Requirement(NamedTuple):
             why = f": {why}" if why else ""
             warn(f"the model has no {self.measure}, so it cannot meet {self.text!r}{why}.")
             return False
-        if bound > 0.5 and (complement := MEASURES[self.measure].complement):
+        if interval := getattr(analysis, "intervals", {}).get(self.measure):
+            if interval.lower < bound < interval.upper:
+                warn(f"the simulation cannot tell whether {self.text!r} holds. Simulate more.")
+            value = interval.lower if ">" in self.relation else interval.upper
+        elif bound > 0.5 and (complement := MEASURES[self.measure].complement):
             value = -getattr(analysis, complement)  # near 1, only the complement has the digits
             bound = -float(ARITHMETIC.subtract(1, limit))
         if math.isclose(value, bound, rel_tol=ROUNDING):  # two 0.9 in parallel do reach 0.99

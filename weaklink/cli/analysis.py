@@ -18,7 +18,9 @@ from weaklink.cli.options import (
     model_options,
     on_model,
     option,
+    repair_option,
     require_option,
+    simulation_options,
     table_options,
     verdicts_on,
 )
@@ -29,6 +31,8 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 @click.command()
 @model_options
 @option("--age A", "For a further T, given that the system has survived to A.", type=TIME)
+@repair_option
+@simulation_options
 @require_option("analyze")
 @engine_options
 @json_option

@@ -17,7 +17,9 @@ from weaklink.cli.options import (
     model_options,
     on_model,
     option,
+    repair_option,
     require_option,
+    simulation_options,
     table_options,
     timeless_options,
     verdicts_on,
@@ -35,6 +37,8 @@ _TABLE_POINTS, _POINTS = 21, 101
 @option("--age A", "Describe what is left after surviving to A, as in a burn-in.", type=TIME)
 @option("--between A B", "Add the failures in an interval.", type=(TIME, TIME))
 @option("--units N", "How many systems set out, for --between.", type=float)
+@repair_option
+@simulation_options
 @require_option("life")
 @engine_options
 @json_option
@@ -61,6 +65,7 @@ def life(require: list[Any], **options: Any) -> None:
     f"How many times, from 0 on.  [default: {_TABLE_POINTS} in a table, else {_POINTS}]",
     type=click.IntRange(min=2),
 )
+@repair_option
 @plot_option
 @engine_options
 @table_options
@@ -79,7 +84,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
         from weaklink.api.options import EngineOptions
         from weaklink.views.plots.smooth_curve import smooth_curve
 
-        engine = {key: options[key] for key in EngineOptions.__annotations__}
+        engine = {key: options[key] for key in ("repair", *EngineOptions.__annotations__)}
         with progress(), listening(quietly=True):  # the table's curve has given the warnings
             smooth = smooth_curve(model, result.time[-1], model.mission_time, **engine)
         write_plot(smooth, plot, model_title(model), mission_time=model.mission_time)
@@ -89,6 +94,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
 @click.command()
 @model_options
 @option("--suspended", "In a series system, the others rest during a repair.")
+@simulation_options
 @require_option("availability")
 @limit_option("How many components a table lists.", TABLE_ROWS)
 @engine_options
@@ -96,7 +102,7 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
 def availability(limit: int | str, require: list[Any], **options: Any) -> None:
     """Give the availability, and the causes of outages.
 
-    Each component with an mttr is repaired by itself, and is then as good as new.
+    Each component with an mttr is repaired, by its crew if it has one, and is then as good as new.
 
     \b
     Example:

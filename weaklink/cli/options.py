@@ -39,6 +39,16 @@ class _Time(click.ParamType):  # type: ignore[type-arg]
 TIME = _Time()
 
 
+class _Count(click.ParamType[int]):
+    name = "count"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        number = click.FLOAT.convert(value, param, ctx)
+        if not number.is_integer():
+            self.fail(f"{value!r} is not a whole number such as 100000 or 1e6.", param, ctx)
+        return int(number)
+
+
 def option(flags: str, text: str, name: str = "", **more: Any) -> Callable[[Command], Command]:
     """An option as the help shows it, such as "-o --output FILE". With no value it is a flag.
 
@@ -202,6 +212,13 @@ def limit_option(help_text: str, default: int | None = None) -> Callable[[Comman
     """--limit N|all. A `default` is shown in the help."""
     shown: Any = {} if default is None else {"default": str(default), "show_default": True}
     return click.option("--limit", metavar="N|all", callback=parse_limit, help=help_text, **shown)
+
+
+repair_option = option("--repair", "For the first system failure, while components are repaired.")
+simulation_options = combine(
+    option("--simulate N", "Estimate from N random histories, as in 100000 or 1e6.", type=_Count()),
+    option("--seed S", "For other random histories.  [default: 0]", type=int),
+)
 
 
 def verdicts_on(

@@ -15,6 +15,7 @@ from weaklink.cli.options import (
     on_model,
     option,
     require_option,
+    simulation_options,
     table_options,
     verdicts_on,
 )
@@ -24,6 +25,7 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 
 @click.command()
 @model_options
+@simulation_options
 @require_option("safety")
 @option("--sawtooth", "Add the unavailability over time to the JSON.")
 @limit_option("How many subsystems a table lists.", TABLE_ROWS)

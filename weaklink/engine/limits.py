@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import re
 import time
 from collections.abc import Callable, Iterator
@@ -165,3 +166,8 @@ class Job(Budget):
 def format_size(size: int, space: str = " ") -> str:
     unit = next((unit for unit in "tgmk" if size >= _UNITS[unit]), "")
     return f"{size / _UNITS[unit]:.4g}{space}{unit.upper()}B"
+
+
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

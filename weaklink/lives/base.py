@@ -62,6 +62,11 @@ class Life(ABC):
         return True
 
     @property
+    def has_way_back(self) -> bool:
+        """Is it a Markov chain that can leave a failed state? Only measures under repair let it."""
+        return False
+
+    @property
     def is_numerical(self) -> bool:
         """Is it integrated to a tolerance, rather than exact to rounding?"""
         return False
@@ -100,6 +105,14 @@ def by_the_smaller(failed: Array, working: Array) -> tuple[Array, Array]:
 
     early = failed < working
     return np.where(early, failed, 1 - working), np.where(early, 1 - failed, working)
+
+
+class FromEquations(Life):
+    """A life whose mean is known without following it through time."""
+
+    @abstractmethod
+    def moments(self) -> tuple[float, float] | None:
+        """The mean and the standard deviation; None if they are too large for a float."""
 
 
 class HazardLife(Life):

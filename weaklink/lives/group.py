@@ -50,7 +50,8 @@ class Absorption(Life):
     """The time until a chain reaches its first state. Its clock is a life's cumulative hazard."""
 
     def __init__(self, start: Array, rates: Array, clock: Life) -> None:
-        self._chain, self._clock = Chain(start, rates, len(start)), clock
+        self.start, self.rates = start, rates
+        self._chain, self.clock = Chain(start, rates, len(start)), clock
         self._fatal, self._leaving = rates[:, 0], np.unique(rates.sum(axis=1))
         self._origin = clock.hazards(ZERO)[0]
 
@@ -78,7 +79,7 @@ class Absorption(Life):
 
     def _sums(self, times: Array) -> Array:
         """Failed, working, and the rate of failing by the chain's clock."""
-        clock = self._clock.hazards(times.ravel())[0] - self._origin
+        clock = self.clock.hazards(times.ravel())[0] - self._origin
         weights = np.zeros((len(self._fatal), 3))
         weights[0, 0], weights[1:, 1], weights[:, 2] = 1, 1, self._fatal
         batches = np.array_split(np.maximum(clock, 0), 1 + len(clock) // _BATCH)
@@ -92,22 +93,22 @@ class Absorption(Life):
     @quiet
     def density(self, times: Array) -> Array:
         flow = self._sums(times)[2]
-        cumulative, rate = self._clock.hazards(times)
+        cumulative, rate = self.clock.hazards(times)
         is_pole = (cumulative == self._origin) & np.isinf(rate)
         return np.select([is_pole, flow > 0], [np.inf, flow * rate], 0.0)
 
     @cached_property
     def marks(self) -> Marks:
-        if self._clock is not _CLOCK:
-            return self._clock.marks
+        if self.clock is not _CLOCK:
+            return self.clock.marks
         return Marks.union(Exponential(rate).marks for rate in self._leaving)
 
     @cached_property
     def never(self) -> float:
-        if self._clock is not _CLOCK and not self._clock.never:
+        if self.clock is not _CLOCK and not self.clock.never:
             return 0.0
         return float(self.chances(np.array([LAST]))[1][0])
 
     @property
     def is_numerical(self) -> bool:
-        return self._clock.is_numerical
+        return self.clock.is_numerical

@@ -11,6 +11,7 @@ from weaklink.lives.partial import UNKNOWN
 from weaklink.model.common_cause import check_common_causes
 from weaklink.model.components import check_components
 from weaklink.model.copies import check_copies
+from weaklink.model.crews import check_crews
 from weaklink.model.design import CommonCause, Frozen, Model, Network, Origin, Structure
 from weaklink.model.draft import Draft, Subject
 from weaklink.model.formula import parse
@@ -50,6 +51,7 @@ def build(draft: Draft, like: Model | None = None) -> Model:
         structure = check_structure(draft)
     causes = check_common_causes(draft, parameters, components, owners) if are_few else {}
     _check_event_names(draft, causes)
+    crews = check_crews(draft, parameters, components) if are_few else {}
     if not draft.faults.messages:
         warn_of_idle_duties(draft, components, owners)
     # A faulty group may have been meant to hold what now looks unused.
@@ -81,6 +83,7 @@ def build(draft: Draft, like: Model | None = None) -> Model:
         warnings=(),
         uses=Frozen(draft.uses),
         requirements=tuple(dict.fromkeys(draft.requirements)),
+        crews=Frozen(crews),
     )
     _warn_of_idle_overrides(draft, model, parameters)
     model = replace(model, warnings=tuple(draft.warnings))
@@ -100,7 +103,11 @@ def with_other_lives(
         {x for c in model.common_causes.values() for x in c.units.values()},
     )
     used = model.structure.used
-    if model.structure.demands or not all(x in used and x not in struck for x in changed):
+    if (
+        model.structure.demands
+        or model.crews
+        or not all(x in used and x not in struck for x in changed)
+    ):
         return None
     draft = Draft(source, model.name, parameters=dict(model.parameters))
     draft.components = {name: dict(fields) for name, fields in changed.items()}
@@ -161,6 +168,8 @@ def _warn_of_idle_overrides(draft: Draft, model: Model, parameters: Parameters) 
         in_use: set[Subject] = {("parameter", name) for name in parameters.used}
         in_use |= {("component", name) for name in model.parts}
         in_use |= {("common cause", name) for name in model.common_causes}
+        in_use |= {("crew", name) for name in model.crews}
+        in_use |= {("component", name) for crew in model.crews.values() for name in crew.ranks}
         if isinstance(structure, Structure):
             in_use |= {
                 ("event", structure.gates[index].name or "") for index in structure.under_top

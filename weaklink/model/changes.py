@@ -16,7 +16,7 @@ from weaklink.model.functions import FormulaError
 from weaklink.model.parameters import Parameters
 
 _MAX_TEXT = 120
-_WORDS = ("model", "testing", "split")
+_WORDS = ("model", "testing", "split", "order")
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +60,7 @@ def edits(before: Model, after: Model) -> Iterator[Change]:
     for kind, sides in (
         ("component", (before.components, after.components)),
         ("common cause", (before.common_causes, after.common_causes)),
+        ("crew", (before.crews, after.crews)),
     ):
         for name in _names(*sides):
             own, theirs = (side[name].fields if name in side else None for side in sides)
@@ -93,7 +94,7 @@ class Spelling:
 
 
 def is_word(field: str) -> bool:
-    """Whether a component's or a common cause's field is text, and so no formula."""
+    """Whether a field of a component, a common cause or a crew is text, and so no formula."""
     return field.rpartition(".")[2] in _WORDS or is_text(field)
 
 

@@ -43,7 +43,7 @@ def separate(fields: Mapping[str, str]) -> tuple[dict[str, str], dict[str, dict[
 
 def other_ways(field: str, kind: str) -> Collection[str]:
     """The fields that have to go when this one is given, for a life of this kind."""
-    if field in KIND_FIELDS[""]:
+    if field in (*KIND_FIELDS[""], "markov"):
         return ("life", *LIFE_FIELDS)
     if field == "life" and kind in KINDS:
         return set(LIFE_FIELDS) - set(KIND_FIELDS[kind])

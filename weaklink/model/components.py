@@ -39,7 +39,10 @@ _MAX_INHERITED = 100_000
 
 def is_text(path: str) -> bool:
     """Does the field hold a word or a name, even if that looks like a number?"""
-    field = split_choice(path)[1].rpartition(".")[2]
+    inner = split_choice(path)[1]
+    field = inner.rpartition(".")[2]
+    if inner.startswith("markov."):
+        return field != "rate"
     return field in TEXT_FIELDS or path in ("choice", "design") or path.startswith(NAME_FIELDS)
 
 

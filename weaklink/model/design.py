@@ -89,6 +89,14 @@ class CommonCause(NamedTuple):
                 yield f"{name}[{'all' if is_long else '+'.join(units)}]", units
 
 
+class Crew(NamedTuple):
+    """It repairs `size` failures at a time: those of the lowest rank, and of these the earliest."""
+
+    fields: Mapping[str, str]
+    size: int
+    ranks: Mapping[str, int]  # of the components, or single copies, that it repairs
+
+
 class Gate(NamedTuple):
     """A gate of a fault tree or a block of a diagram. Nested ones have no name.
 
@@ -254,6 +262,7 @@ class Model:
     warnings: tuple[str, ...] = field(compare=False)
     uses: Mapping[str, Use] = field(default_factory=Frozen)  # nested ones too, by their paths
     requirements: tuple[str, ...] = ()
+    crews: Mapping[str, Crew] = field(default_factory=Frozen)
     # No argument, so that a changed copy never gives or keeps results as its revision.
     origin: Origin | None = field(compare=False, init=False, default=None)
 

@@ -34,6 +34,7 @@ class Digester:
             self._structure = model.structure, structure_digest(model.structure, keep_order=False)
         optional = {
             "common_cause": {name: cause.fields for name, cause in model.common_causes.items()},
+            "crews": {name: crew.fields for name, crew in model.crews.items()},
             "uses": {name: use.fields for name, use in model.uses.items()},
             "requirements": sorted(model.requirements),
         }

@@ -18,7 +18,7 @@ _MAX_COMPARED = 50_000
 _LONGEST_CAUSE = 3_000
 
 # ("parameter", name), ("component", name), ("component", name, field), the same two for a
-# "common cause", ("gate", position), ("use", name) for a name's first use as an input,
+# "common cause" or a "crew", ("gate", position), ("use", name) for a name's first use as an input,
 # ("event", name), ("top",), ("vertex", name), ("terminals",), ("terminals", name),
 # ("mission_time",), ("library",) or ("requirement", text)
 Subject: TypeAlias = tuple[str | int, ...]
@@ -81,6 +81,7 @@ class Draft:
     parameters: dict[str, str] = field(default_factory=dict)
     components: dict[str, dict[str, str]] = field(default_factory=dict)
     common_causes: dict[str, dict[str, str]] = field(default_factory=dict)
+    crews: dict[str, dict[str, str]] = field(default_factory=dict)
     uses: dict[str, Use] = field(default_factory=dict)
     library: str = ""  # that is named, and has yet to be taken in
     requirements: list[str] = field(default_factory=list)
@@ -114,6 +115,7 @@ class Draft:
             parameters=dict(model.parameters),
             components={name: dict(part.fields) for name, part in model.components.items()},
             common_causes={name: dict(cause.fields) for name, cause in model.common_causes.items()},
+            crews={name: dict(crew.fields) for name, crew in model.crews.items()},
             uses=dict(model.uses),
             requirements=list(model.requirements),
             store=model.store,

@@ -112,6 +112,9 @@ _TABLE = (
           "For a glm life, the chance of being down at time 0."),
     Field("time", "life", "time", POSITIVE,
           "For an ifra life, the time at which its survival is known."),
+    Field("markov", "life", "", None,
+          "In place of a life, a Markov chain: its start, its failed states, and its transitions, "
+          "each as [from, to, rate].", nesting="record"),
     Field("copies", "copies", "", COUNT,
           "That many independent units, named name#1, name#2 and so on."),
     Field("need", "copies", "", COUNT,
@@ -120,7 +123,7 @@ _TABLE = (
     Field("min_copies", "copies", "", COUNT, "The fewest copies that weaklink optimize may use."),
     Field("max_copies", "copies", "", COUNT, "The most copies that weaklink optimize may use."),
     Field("mttr", "amount", "time", NOT_NEGATIVE,
-          "The mean time to repair a failure that shows, for weaklink availability and safety.",
+          "The mean time to repair a failure that shows: for availability, safety and --repair.",
           "mean_time_to_repair repair_time mean_repair_time mdt mean_down_time"),
     Field("proof_test", "amount", "time", POSITIVE,
           "The interval between proof tests. A failure stays hidden until one finds it.",
@@ -206,7 +209,7 @@ RESOURCES = fields_where(lambda field: field.dimension == "resource")
 TEXT_FIELDS = ("life", *NOTE_FIELDS)
 WRITING_ORDER = (*(name for name in FIELDS if name not in NOTE_FIELDS), *NOTE_FIELDS)
 
-# A common cause's fields are nested in the same way, and `members` is its list of names.
+# The fields of a common cause or a crew are nested in the same way; `members` is a list of names.
 LISTS = (*fields_where(lambda field: field.nesting == "list"), "members")
 TABLES = fields_where(lambda field: field.nesting == "table")
 RECORDS = fields_where(lambda field: field.nesting == "record")

@@ -83,3 +83,19 @@ def cycles(items: Iterable[Item], needs: Callable[[Item], Iterable[Item]]) -> li
 def describe_cycle(names: list[str]) -> str:
     shown = names if len(names) <= 12 else [*names[:6], "...", *names[-5:]]
     return " -> ".join([*shown, names[0]])
+
+
+def connected_parts(items: Iterable[Item], links: Iterable[tuple[Item, Item]]) -> dict[Item, int]:
+    """A number for each item and for all that is linked to it, the same within one part."""
+    beside = defaultdict(list)
+    for one, other in links:
+        beside[one].append(other)
+        beside[other].append(one)
+    found: dict[Item, int] = {}
+    for number, first in enumerate(items):
+        pending = [first]
+        for item in pending:  # grows as it is read
+            if item not in found:
+                found[item] = number
+                pending += beside[item]
+    return found

@@ -49,7 +49,7 @@ def check_duty(fields: FieldReader) -> Duty | None:
 def check_group(fields: FieldReader, components: Mapping[str, Component]) -> Life | None:
     """The group's life. A member that is not in `components` has had its own faults reported."""
     kinds = [kind for kind in ("standby", "load_sharing") if fields.has(kind)]
-    if own := kinds[1:] or [field for field in ("life", *LIFE_FIELDS) if field in fields.given]:
+    if own := kinds[1:] or [field for field in ("life", *LIFE_FIELDS) if fields.has(field)]:
         fields.refuse(f"has both {kinds[0]!r} and {own[0]!r}; a group's life is its members'")
         fields.skip("")
         return None

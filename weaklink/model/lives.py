@@ -22,6 +22,10 @@ _NAMED_KINDS = tuple(filter(None, KINDS))
 
 def check_life(fields: FieldReader, prefix: str = "") -> Life | None:
     """The life whose fields start with `prefix`, or None after reporting its faults."""
+    if not prefix and fields.has("markov"):
+        from weaklink.model.markov import check_markov
+
+        return check_markov(fields)
     kind = fields.word(f"{prefix}life", _NAMED_KINDS)
     given = [field for field in LIFE_FIELDS if prefix + field in fields.given]
     if "of" not in given and (kind == "mixture" or not given) and fields.has(f"{prefix}of"):

@@ -57,7 +57,8 @@ class Merger:
             setattr(draft, key, self._value(f"the {key}", [getattr(m, key) for m in models]))
         draft.mission_time = self._value("the mission_time", [m.mission_formula for m in models])
         draft.parameters = self._each("parameter", [m.parameters for m in models])
-        for kind, key in (("component", "components"), ("common cause", "common_causes")):
+        for kind in ("component", "common cause", "crew"):
+            key = f"{kind.replace(' ', '_')}s"
             sides = [{name: one.fields for name, one in getattr(m, key).items()} for m in models]
             setattr(draft, key, self._records(kind, sides))
         draft.uses = self.uses([model.uses for model in models])

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from weaklink.errors import some, suggestion
-from weaklink.model import common_cause
+from weaklink.model import common_cause, crews
 from weaklink.model.choices import choice_path, inherited, other_ways, separate, split_choice
 from weaklink.model.copies import without_copies
 from weaklink.model.draft import Draft, Graph
@@ -68,7 +68,7 @@ def _as_spelt_in(graph: Graph, terminals: list[str]) -> list[str]:
 
 
 def apply_overrides(draft: Draft, overrides: Mapping[str, str]) -> None:
-    """Each name is a parameter, the NAME.FIELD of a component or common cause, or a house event."""
+    """Each name is a parameter, a house event, or a field as NAME.FIELD."""
     events = {
         gate.name: i
         for i, gate in enumerate(draft.gates)
@@ -123,7 +123,7 @@ def _for_each_copy(
 ) -> dict[str, str]:
     """A name within a subsystem that has copies stands for that name in each copy."""
     copies = defaultdict(list)
-    for name in (*draft.parameters, *draft.components, *draft.common_causes, *events):
+    for name in (*draft.parameters, *draft.components, *draft.common_causes, *draft.crews, *events):
         if "#" in name and (plain := without_copies(name)) != name:
             copies[plain].append(name)
     found: dict[str, str] = {}
@@ -178,6 +178,7 @@ def _find_field(draft: Draft, name: str) -> _Field | None:
     owners = (
         ("component", draft.components, FIELDS),
         ("common cause", draft.common_causes, common_cause.FIELDS),
+        ("crew", draft.crews, crews.FIELDS),
     )
     for cut in reversed([index for index, letter in enumerate(name) if letter == "."]):
         owner, path = name[:cut], name[cut + 1 :]
@@ -255,6 +256,8 @@ def _unknown(draft: Draft, name: str, events: list[str]) -> str:
         return (
             f"{field!r} is not a field of a common cause.{suggestion(field, common_cause.FIELDS)}"
         )
+    if component in draft.crews:
+        return f"{field!r} is not a field of a crew.{suggestion(field, crews.FIELDS)}"
     if dot and field in FIELDS:
         return f"there is no component {component!r}.{near_name(component, draft.components)}"
     return f"there is no parameter {name!r}.{near_name(name, [*draft.parameters, *events])}"

@@ -36,7 +36,7 @@ def serve(
 
     Requests need the token in WEAKLINK_TOKEN, if it is set. Without one, only loopback is served.
     """
-    from weaklink.studies.sweep.workers import cores
+    from weaklink.engine.limits import cores
 
     workers = max(2, min(4, cores())) if workers is None else workers
     for name, value, least in (("port", port, 0), ("workers", workers, 1), ("queue", queue, 0)):

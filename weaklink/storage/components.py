@@ -44,6 +44,7 @@ KINDS = {
     "common_causes": Kind(
         tables.common_causes, ("model", "description"), tables.common_cause_fields
     ),
+    "crews": Kind(tables.crews, ("description",), tables.crew_fields),
     "uses": Kind(
         tables.uses, ("kind", "follows", "file", "content_hash", "revision_id"), tables.use_fields
     ),
@@ -67,6 +68,7 @@ def contents_of(model: Model, pinned: Mapping[str, int]) -> Contents:
         "parameters": {name: {"expression": text} for name, text in model.parameters.items()},
         "components": {name: one.fields for name, one in model.components.items()},
         "common_causes": {name: one.fields for name, one in model.common_causes.items()},
+        "crews": {name: one.fields for name, one in model.crews.items()},
         "uses": {
             name: {**use.fields, "revision_id": pinned[name]} if use.design else use.fields
             for name, use in model.uses.items()

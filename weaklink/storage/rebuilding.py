@@ -134,6 +134,7 @@ class Rebuilder:
             parameters={name: own["expression"] for name, own in contents["parameters"].items()},
             components=dict(contents["components"]),
             common_causes=dict(contents["common_causes"]),
+            crews=dict(contents["crews"]),
             uses={name: self._use(dict(fields)) for name, fields in contents["uses"].items()},
             requirements=sorted(required, key=lambda text: required[text]["position"]),
             kind=shape.kind,

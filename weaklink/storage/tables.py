@@ -113,6 +113,10 @@ common_cause_fields = _table(
     _key(common_cause_id="common_causes.id", name=Text) + _number(),
     sqlite_with_rowid=False,
 )
+crews = _ranged("crews", _optional(description=Text))
+crew_fields = _table(
+    "crew_fields", _key(crew_id="crews.id", name=Text) + _number(), sqlite_with_rowid=False
+)
 uses = _ranged(
     "uses",
     _optional(kind=Text, follows=Text, file=Text, content_hash=Text, revision_id="revisions.id"),

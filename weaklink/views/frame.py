@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from textwrap import wrap
+from typing import TYPE_CHECKING
 
 from weaklink.api.options import ModelOptions
 from weaklink.model.design import Model, Network
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import amount, number
+
+if TYPE_CHECKING:
+    from weaklink.engine.measures.results import MayBeSampled
 
 _KEYS_WIDTH = 36
 _MAX_TERMINALS = 3
@@ -64,14 +69,35 @@ def method(tolerance: float | None) -> str:
     return "exact" if tolerance is None else f"numerical, to a relative {number(tolerance)}"
 
 
-def repair_rows(model: Model) -> list[tuple[str, str]]:
+def repair_rows(model: Model, is_counted: bool = False) -> list[tuple[str, str]]:
     """Whoever gave an mttr may well take a reliability or a mean life to allow for it."""
     parts = [model.components[name] for name in model.parts]
+    if is_counted:
+        return [("Repair", "counted, up to the first failure of the system")]
     if any(part.is_tested for part in parts):
         return [("Proof tests", "not counted, and nor is repair: `safety` uses them")]
-    if all(part.mttr is None for part in parts) or not all(p.life.stays_failed for p in parts):
+    if not any(part.mttr is not None or part.life.has_way_back for part in parts):
+        return []
+    if not all(part.life.stays_failed for part in parts):
         return []  # a unit that comes back has a repair of its own, which does count
-    return [("Repair", "not counted: only `availability` uses an mttr")]
+    return [("Repair", "not counted: --repair and `availability` allow for it")]
+
+
+def sampled(result: MayBeSampled) -> str:
+    """The method of a result that is not exact."""
+    return f"simulated: {result.histories:,} histories, seed {result.seed}; 95% intervals"
+
+
+def estimated(result: MayBeSampled, measure: str, shown: str, unit: str | None = "") -> str:
+    """A measure as it is `shown` if exact; or else to the digits that its interval bears out."""
+    if (interval := result.intervals.get(measure)) is None:
+        return shown
+    period = getattr(result, "interval", None)
+    value: float = getattr(result if hasattr(result, measure) else period, measure)
+    width = interval.upper - interval.lower
+    digits = 2 + math.floor(math.log10(max(value / width, 1))) if 0 < width < math.inf else 3
+    ends = [number(x, min(digits + 1, 15)) for x in (value, interval.lower, interval.upper)]
+    return f"{ends[0]}{f' {unit}' if unit else ''}  ({ends[1]} to {ends[2]})"
 
 
 def verdict_rows(verdicts: Mapping[str, bool]) -> list[tuple[str, str]]:

@@ -40,6 +40,7 @@ class Blame:
     links: Mapping[str, LastChange]
     parameters: Mapping[str, LastChange]
     common_causes: Mapping[str, LastChange]
+    crews: Mapping[str, LastChange]
     uses: Mapping[str, LastChange]
     requirements: Mapping[str, LastChange]
 
@@ -120,6 +121,7 @@ class _Reader:
             "components": {name: one.fields for name, one in model.components.items()},
             "parameters": model.parameters,
             "common_causes": {name: one.fields for name, one in model.common_causes.items()},
+            "crews": {name: one.fields for name, one in model.crews.items()},
             "uses": model.uses,
             "requirements": dict.fromkeys(model.requirements, True),
         }

@@ -38,7 +38,7 @@ def subsystem_use(draft: Draft, name: str, fields: Mapping[str, str]) -> Use:
 
 def check_names(draft: Draft, name: str) -> None:
     is_inner = within(name).match
-    names = (*draft.components, *draft.parameters, *draft.common_causes)
+    names = (*draft.components, *draft.parameters, *draft.common_causes, *draft.crews)
     if any(gate.name == name for gate in draft.gates):
         raise InputError("a gate has the same name. Rename one.")
     if taken := [

@@ -1,5 +1,5 @@
 from array import array
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 _Floats: TypeAlias = array[float] | memoryview
@@ -172,3 +172,55 @@ def union_probabilities(
 ) -> array[float]: ...
 def sum_of_products(family: Family, factors: _Floats, budget: Budget) -> _Wide: ...
 def greatest_sum(family: Family, terms: _Floats, budget: Budget) -> float: ...
+
+class Explorer:
+    states: int
+    def __init__(
+        self,
+        logic: object,
+        machines: Sequence[tuple[Sequence[int], Sequence[tuple[int, int]]]],
+        sizes: Sequence[int],
+        describe: Callable[[int], tuple[int, Sequence[tuple[int, float, int, int, bool]]]],
+        absorbing: bool,
+        budget: Budget,
+    ) -> None: ...
+    def chain(self, starts: Iterable[tuple[Sequence[int], float]]) -> SparseChain: ...
+    def changes(
+        self, chances: array[float]
+    ) -> tuple[dict[tuple[int, int, int], float], dict[tuple[int, int, int], float]]: ...
+
+class SparseChain:
+    states: int
+    edges: int
+    classes: int
+    start: array[float]
+    fatal: array[float]
+    leaving: array[float]
+    kind_of: array[int]
+    kinds: list[int]
+    lost: float
+    def dense(self) -> array[float]: ...
+    def occupation(self, entries: array[float]) -> tuple[array[float], array[float]]: ...
+
+class Walk:
+    pace: float
+    decay: float
+    steps: int
+    has_settled: bool
+    def __init__(self, chain: SparseChain) -> None: ...
+    def advance(self, steps: int) -> None: ...
+    def at(self, time: float) -> tuple[array[float], float]: ...
+
+class Simulator:
+    def __init__(self, logic: object, layout: object, budget: Budget) -> None: ...
+    def stop(self) -> None: ...
+    def run(
+        self,
+        seed: int,
+        first: int,
+        count: int,
+        start: float,
+        end: float,
+        until_failure: bool,
+        most_events: int,
+    ) -> tuple[array[float], array[float], int] | None: ...

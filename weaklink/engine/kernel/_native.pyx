@@ -5,10 +5,10 @@
 cimport cython
 from cpython cimport array
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, exp, fabs, floor, log, nextafter
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, qsort, realloc
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memmove, memset
 
 import array
 
@@ -39,3 +39,8 @@ include "truncation.pxi"
 include "narrow.pxi"
 include "wide.pxi"
 include "moments.pxi"
+include "states.pxi"
+include "chain.pxi"
+include "walk.pxi"
+include "sampling.pxi"
+include "histories.pxi"

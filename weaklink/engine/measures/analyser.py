@@ -6,6 +6,7 @@ from collections.abc import Callable, Container
 from copy import copy
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from weaklink.engine.defaults import MARKOV
 from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job, Limits
 from weaklink.engine.measures.coherence import negated_units, restoring_units
@@ -20,13 +21,14 @@ from weaklink.engine.solvers.interface import (
 )
 from weaklink.engine.solvers.policy import Need
 from weaklink.engine.system import UnitChances, system_of
-from weaklink.errors import InputError
-from weaklink.lives.base import Fixed, Life
+from weaklink.errors import InputError, warn
+from weaklink.lives.base import Fixed, FromEquations, Life
 from weaklink.lives.partial import UNKNOWN, PartlyKnown
 from weaklink.model.design import Model
 from weaklink.numerics.control import TOLERANCE
 
 if TYPE_CHECKING:
+    from weaklink.engine.maintenance import Maintained
     from weaklink.engine.measures.system_life import SystemLife
 
 _FEWEST_SURVIVORS = 1e-200
@@ -52,6 +54,31 @@ class Analyser:
         system = system_of(model)
         self.system = policy.simplest_whole(system, setup.engine) if as_a_whole else system
         self._solved: list[Solved] = []  # the latest first, as it answers the most
+        self.counts_repair = self.has_chains = False
+
+    def count_repair(self) -> None:
+        """From now on, the system's life is the time to its first failure under repair."""
+        with self.job as job:
+            system = policy.until_first_failure(self.maintained(to_first_failure=True), job)
+        self.system, self._solved, self.counts_repair = system, [], True
+        self.has_chains = any(isinstance(life, FromEquations) for life in system.lives)
+
+    def maintained(self, *, to_first_failure: bool = False) -> Maintained:
+        """The system with its repairs, crews and tests."""
+        from weaklink.engine.maintenance import maintained, warn_of_idle_repairs
+
+        self.require_distributions()
+        found, source = maintained(self.model, self.system), self.model.source
+        warn_of_idle_repairs(self.model)
+        for name, item in zip(found.names, found.items, strict=True) if to_first_failure else ():
+            if not item.life.stays_failed:
+                raise InputError(
+                    f"{source}: it is not known how often {name!r} fails, so nor is when the "
+                    "system first does. Give it a life and an 'mttr'."
+                )
+        if to_first_failure and not any(item.comes_back for item in found.items):
+            warn(f"{source}: no component has an 'mttr', so --repair changes nothing.")
+        return found
 
     def afresh(self) -> Analyser:
         """The same, for further work that has limits of its own."""
@@ -75,6 +102,8 @@ class Analyser:
     @property
     def engine(self) -> str:
         """The name of the solver that was last used, or else of the one that would be tried."""
+        if self.has_chains:
+            return MARKOV
         if self._solved:
             return self._solved[0].engine
         return policy.first_choice(self.system, Probabilities, self.setup.engine).name

@@ -3,28 +3,26 @@
 from __future__ import annotations
 
 import math
-from array import array
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
-from operator import mul
-from typing import TypeVar
+from functools import partial
+from typing import TYPE_CHECKING
 
-from weaklink.engine.effort import LeftOut, or_left_out
+from weaklink.engine.effort import or_left_out
 from weaklink.engine.measures import repair as measure
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.coherence import sole_units
-from weaklink.engine.measures.repair import Unit
-from weaklink.engine.measures.results import AtOneTime
+from weaklink.engine.measures.repair import Independent, Unit
+from weaklink.engine.measures.results import AtOneTime, MayBeSampled
 from weaklink.engine.solvers.interface import WithDiagram
-from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, some, warn
 from weaklink.lives.base import Available, Exponential, Fixed
 from weaklink.model.design import Model, natural_key
 from weaklink.model.units import HOUR, ratio
 from weaklink.numerics.control import TOLERANCE
 
-Value = TypeVar("Value")
+if TYPE_CHECKING:
+    from weaklink.engine.maintenance import Maintained
 
 _AT_TIME = ("availability", "unavailability")
 _OUTAGES = ("failure_frequency", "mean_up_time", "mean_down_time")
@@ -40,7 +38,7 @@ class Outages:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Availability(AtOneTime):
+class Availability(MayBeSampled, AtOneTime):
     """`components` has the most frequent cause first. `left_out` says why a value is None."""
 
     suspended: bool
@@ -59,19 +57,19 @@ class Availability(AtOneTime):
 def availability_of(analyser: Analyser, time: float | None, suspended: bool) -> Availability:
     """What `availability` gives."""
     analyser.require_distributions()
-    units = _units(analyser)
+    units, tied = _units(analyser)
     left_out: dict[str, str] = {}
     attempt = partial(or_left_out, left_out)
 
     with analyser.job:
-        system = (_Resting if suspended else _Independent)(analyser, units)
+        system = _under_repair(analyser, units, tied, suspended)
         if time is None:
             left_out |= dict.fromkeys(_AT_TIME, "a time is needed (--time T)")
         now = None if time is None else attempt(partial(system.at, time), *_AT_TIME)
         steady = attempt(system.long_run, "steady_state")
         frequencies = attempt(system.outages, *_OUTAGES, "components")
         downtimes = system.downtimes() if steady and frequencies is not None else []
-        is_numerical = any(unit.is_numerical for unit in dict.fromkeys(units))
+        is_numerical = bool(tied) or any(unit.is_numerical for unit in dict.fromkeys(units))
     frequency = up_time = down_time = None
     causes = {}
     if steady and frequencies is not None:
@@ -88,8 +86,7 @@ def availability_of(analyser: Analyser, time: float | None, suspended: bool) -> 
             if up_time is None or down_time is None:
                 state = "up" if up_time is None else "down"
                 left_out[f"mean_{state}_time"] = f"in the long run the system is never {state}"
-        causes = _causes(names, frequencies, frequency, downtimes)
-    year = ratio("year", analyser.time_unit or HOUR)
+        causes = outage_causes(names, frequencies, frequency, downtimes)
     return Availability(
         **analyser.heading(time),
         tolerance=TOLERANCE if is_numerical else None,
@@ -101,13 +98,31 @@ def availability_of(analyser: Analyser, time: float | None, suspended: bool) -> 
         failure_frequency=frequency,
         mean_up_time=up_time,
         mean_down_time=down_time,
-        downtime_per_year=steady[0] * float(year) if steady and year else None,
+        downtime_per_year=downtime_per_year(steady[0], analyser.time_unit) if steady else None,
         components=causes,
         left_out=left_out,
     )
 
 
-def _causes(
+def _under_repair(
+    analyser: Analyser, units: list[Unit], tied: Maintained | None, suspended: bool
+) -> Independent | _Resting:
+    if suspended and (tied and any(item.follows_own_chain for item in tied.items)):
+        raise InputError(
+            f"{analyser.model.source}: --suspended is for units that are each repaired as a whole, "
+            "and some here are groups with repaired members, or Markov chains."
+        )
+    if suspended:  # with one repair at a time, no crew keeps anything waiting
+        return _Resting(analyser, units)
+    if tied is None:
+        return Independent(analyser, units, analyser.solved(WithDiagram))
+    from weaklink.engine.measures.dependent_repair import Dependent
+
+    analyser.has_chains = True
+    return Dependent(analyser, units, tied)
+
+
+def outage_causes(
     names: list[str], frequencies: list[float], frequency: float | None, downtimes: list[float]
 ) -> dict[str, Outages]:
     """Each unit's row: by how often it causes an outage, or if that is not known, by downtime."""
@@ -125,104 +140,72 @@ def _causes(
     return {name: rows[name] for name in order}
 
 
+def refuse_tests(model: Model) -> None:
+    if tested := [name for name in model.parts if model.components[name].is_tested]:
+        raise InputError(
+            f"{model.source}: failures of {some(tested)} stay hidden until a proof test, which "
+            "`availability` does not allow for. `weaklink safety` gives the mean unavailability."
+        )
+
+
+def check_some_repair(model: Model) -> None:
+    """It is an error if nothing is repaired, and a warning if only some of the system is."""
+    parts = model.components
+
+    def comes_back(name: str) -> bool:
+        own = parts[name]
+        return own.mttr is not None or own.life.has_way_back or any(map(comes_back, own.members))
+
+    lives = {name: parts[name].life for name in model.structure.components_under_top}
+    ageing = [
+        name for name, life in lives.items() if life.stays_failed and not isinstance(life, Fixed)
+    ]
+    if lost := [name for name in ageing if not comes_back(name)]:
+        if lost == ageing and all(life.stays_failed for life in lives.values()):
+            raise InputError(
+                f"{model.source}: no component is repaired. Give {some(lost)} an 'mttr', the mean "
+                "time to repair."
+            )
+        warn(f"{model.source}: with no 'mttr', these are never repaired: {some(lost)}.")
+
+
+def downtime_per_year(unavailability: float, time_unit: str | None) -> float | None:
+    """None if the unit is none of time."""
+    year = ratio("year", time_unit or HOUR)
+    return unavailability * float(year) if year else None
+
+
 def _ratio(part: float, whole: float) -> float | None:
     if math.isinf(part) or not (part or whole):
         return None
     return part / whole if whole else math.inf
 
 
-def _units(analyser: Analyser) -> list[Unit]:
+def _units(analyser: Analyser) -> tuple[list[Unit], Maintained | None]:
+    """Each unit by itself; and the whole, if a crew or a chain makes that too simple."""
     model, system = analyser.model, analyser.system
-    parts = {name: model.components[name] for name in dict.fromkeys(system.components)}
-    if tested := [name for name in model.parts if model.components[name].is_tested]:
-        raise InputError(
-            f"{model.source}: failures of {some(tested)} stay hidden until a proof test, which "
-            "`availability` does not allow for. `weaklink safety` gives the mean unavailability."
-        )
-    ageing = [n for n, p in parts.items() if p.life.stays_failed and not isinstance(p.life, Fixed)]
-    _check_dependent_repairs(model, {name for name in ageing if parts[name].mttr is not None})
-    repairs = {name: mttr for name in ageing if (mttr := parts[name].mttr) is not None}
-    if lost := [name for name in ageing if name not in repairs]:
-        if not repairs and all(part.life.stays_failed for part in parts.values()):
-            raise InputError(
-                f"{model.source}: no component is repaired. Give {some(lost)} an 'mttr', the mean "
-                "time to repair."
-            )
-        warn(f"{model.source}: with no 'mttr', these are never repaired: {some(lost)}.")
-    repairs |= {n: p.mttr for n, p in parts.items() if isinstance(p.life, Available) and p.mttr}
-    if idle := [
-        n for n in model.parts if model.components[n].mttr is not None and n not in repairs
-    ]:
-        warn(
-            f"{model.source}: the 'mttr' of {some(idle)} has no effect. It counts only for a "
-            "component with a life or an availability, outside any group."
-        )
-    return [
-        Unit(life, repairs.get(n)) for life, n in zip(system.lives, system.components, strict=True)
-    ]
-
-
-def _check_dependent_repairs(model: Model, repaired: set[str]) -> None:
-    for name in model.structure.components_under_top:
-        group = model.components[name]
-        if group.mttr is None and any(model.components[m].mttr is not None for m in group.members):
-            raise InputError(
-                f"{model.source}: the members of {name!r} have an 'mttr', but a group is repaired "
-                f"only as a whole, once it has failed. Give {name!r} its own 'mttr'."
-            )
+    refuse_tests(model)
+    check_some_repair(model)
+    whole = analyser.maintained()
     for name, cause in model.common_causes.items():
-        if repaired.isdisjoint(cause.units.values()):
-            continue
-        if len({model.components[member].mttr for member in cause.units.values()}) > 1:
-            raise InputError(f"{model.source}: the members of {name!r} need the same 'mttr'.")
         # Were it to age, each event would be renewed on a clock of its own, and lose its share.
-        if not all(isinstance(life, Exponential | Fixed) for life in cause.lives.values()):
+        is_plain = all(isinstance(life, Exponential | Fixed) for life in cause.lives.values())
+        is_repaired = any(model.components[x].mttr is not None for x in cause.units.values())
+        if is_repaired and not is_plain and cause.lives[1].stays_failed:
             raise InputError(
-                f"{model.source}: the common cause {name!r} is repaired, which has a meaning only "
-                "for members with 'life: exponential', and 'split: hazard'."
+                f"{model.source}: the common cause {name!r} is repaired, which has an exact answer "
+                "only for members with 'life: exponential', and 'split: hazard'. --simulate N "
+                "gives each of its events a life of its own."
             )
-
-
-class _Independent:
-    """A system whose units are each repaired by themselves. A pair of chances is down, up."""
-
-    def __init__(self, analyser: Analyser, units: list[Unit]) -> None:
-        self.analyser, self.units, self.solved = analyser, units, analyser.solved(WithDiagram)
-
-    def at(self, time: float) -> tuple[float, float]:
-        self.analyser.job.begin("following the failures and repairs")
-        return self.combined(self.each(lambda unit: unit.at(time)))
-
-    @cached_property
-    def runs(self) -> list[measure.LongRun]:
-        return self.each(Unit.long_run)
-
-    def long_run(self) -> tuple[float, float]:
-        return self.combined([run[:2] for run in self.runs])
-
-    def outages(self) -> list[float]:
-        job, is_monotone = self.analyser.job, self.analyser.system.logic.is_monotone()
-        job.begin("finding the causes of outages")
-        return measure.outage_frequencies(self.solved.diagram, self.runs, is_monotone, job)
-
-    def downtimes(self) -> list[float]:
-        """In proportion to each unit's criticality in the long run."""
-        down, up = (array("d", [run[side] for run in self.runs]) for side in (0, 1))
-        return list(map(mul, self.solved.gradient(down, up, 1, self.analyser.job), down))
-
-    def each(self, work: Callable[[Unit], Value]) -> list[Value]:
-        done: dict[Unit, Value] = {}
-        for name, unit in zip(self.analyser.system.names, self.units, strict=True):
-            try:
-                if unit not in done:
-                    done[unit] = work(unit)
-            except LeftOut as reason:
-                raise LeftOut(f"for {name!r}, {reason}") from None
-        return [done[unit] for unit in self.units]
-
-    def combined(self, chances: list[tuple[float, float]]) -> tuple[float, float]:
-        down, up = (array("d", [pair[side] for pair in chances]) for side in (0, 1))
-        return self.solved.at(UnitChances(down, up, array("d")), self.analyser.job)[:2]
+    units = []
+    for life, name, item in zip(system.lives, system.components, whole.items, strict=False):
+        mttr = model.components[name].mttr
+        is_used = (
+            (mttr or None) if isinstance(life, Available) else life.stays_failed and item.repair
+        )
+        units.append(Unit(life, mttr if is_used else None))
+    is_tied = any(item.crews or item.follows_own_chain for item in whole.items)
+    return units, whole if is_tied else None
 
 
 class _Resting:

@@ -4,23 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
+from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.results import MayBeSampled
 from weaklink.engine.measures.system_life import SystemLife
 from weaklink.engine.solvers.interface import SMALLEST_EXACT
 from weaklink.errors import InputError, warn
-from weaklink.lives.ageing import judge
-from weaklink.lives.base import Life, cumulative_hazard
+from weaklink.lives.ageing import Ageing, judge
+from weaklink.lives.base import FromEquations, Life, cumulative_hazard
 from weaklink.lives.derived import Remaining
 from weaklink.lives.moments import HEAVY_TAIL, moments, time_to
 from weaklink.numerics.control import TOLERANCE, Array, quiet
 
 _SHOWN = 0.01  # the default horizon leaves this share of the failures to come
 _FINEST = 1e-10  # of an age: a shorter time is lost when it is added
+_LONGEST = 1e140  # of a life under repair: its square has to be a float too
+_TOO_LONG = f"it is over {_LONGEST:g}, too long to work out"
+_MOST_STEPS = 20_000_000_000  # for the rest, once the mean is known
+_FOLLOWING = "following this Markov chain through its whole life"
 _RATES = ("density", "hazard", "cumulative_hazard")
 
 
@@ -35,16 +42,17 @@ class Period:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lifetime:
+class Lifetime(MayBeSampled):
     """With an `age`, every time is counted from it. `left_out` says why a value is None."""
 
     time_unit: str | None
     engine: str
-    tolerance: float
+    tolerance: float | None
     age: float | None
+    repair: bool = False
     mttf: float | None
     std: float | None
-    median: float
+    median: float | None
     target: float | None
     design_life: float | None
     ageing: str | None
@@ -61,6 +69,7 @@ class Curve:
     time_unit: str | None
     engine: str
     tolerance: float | None
+    repair: bool = False
     time: Sequence[float]
     reliability: Sequence[float]
     failure_probability: Sequence[float]
@@ -68,6 +77,15 @@ class Curve:
     hazard: Sequence[float | None]
     cumulative_hazard: Sequence[float | None]
     left_out: Mapping[str, str]
+
+
+@dataclass
+class _Summary:
+    mean: float | None = None
+    std: float | None = None
+    median: float | None = None
+    design_life: float | None = None
+    ageing: Ageing | None = None
 
 
 def lifetime_of(
@@ -84,19 +102,19 @@ def lifetime_of(
         precise = rough if age is None else analyser.life(age, precise=True)
         if cause := analyser.why_no_whole_life():
             warn(f"{analyser.model.source}: {cause}.")
-        job.begin("integrating the reliability")
-        median = time_to(rough, 0.5, 0.5, 1e-14)
-        mean, std = moments(rough, median)
-        design_life = None
-        if target is not None:
-            failed = float(1 - Decimal(repr(target)))
-            design_life = time_to(precise, failed, target, 1e-14)
-        job.begin("judging the hazard")
-        ageing = judge(rough, _FINEST * (age or 0))
+        found = _Summary()
+        whole = analyser.system.lives[0] if len(analyser.system.lives) == 1 else None
+        if age is None and isinstance(whole, FromEquations):
+            found.mean, found.std = whole.moments() or (None, None)
+            left_out |= dict.fromkeys(("mttf", "std") if found.mean is None else (), _TOO_LONG)
+        try:
+            with within(_MOST_STEPS, _FOLLOWING, job) if found.mean else nullcontext():
+                _follow(found, (rough, precise), target, age, left_out, analyser)
+        except LeftOut as reason:
+            keys = ("median", "ageing", *["design_life"] * (target is not None))
+            left_out |= {key: str(reason) for key in keys if getattr(found, key) is None}
         period = ends and _period(precise, *ends, units)
-    left_out |= {key: HEAVY_TAIL for key, x in (("mttf", mean), ("std", std)) if x is None}
-    if ageing is None:
-        left_out["ageing"] = "the system has failed from time 0"
+    ageing = found.ageing
     if period and period.failure_rate is None:
         left_out["interval/failure_rate"] = "the system has surely failed before the interval"
     return Lifetime(
@@ -104,17 +122,46 @@ def lifetime_of(
         engine=analyser.engine,
         tolerance=TOLERANCE,
         age=age,
-        mttf=mean,
-        std=std,
-        median=median,
+        repair=analyser.counts_repair,
+        mttf=found.mean,
+        std=found.std,
+        median=found.median,
         target=target,
-        design_life=design_life,
+        design_life=found.design_life,
         ageing=ageing.kind if ageing else None,
         ageing_range=[ageing.first, ageing.last] if ageing else None,
         hazard_turns=ageing.turns if ageing else [],
         interval=period,
         left_out=left_out,
     )
+
+
+def _follow(
+    found: _Summary,
+    lives: tuple[Life, Life],
+    target: float | None,
+    age: float | None,
+    left_out: dict[str, str],
+    analyser: Analyser,
+) -> None:
+    """Fill in what takes the life through time. The second life is the precise one."""
+    (rough, precise), job = lives, analyser.job
+    job.begin("integrating the reliability")
+    median = time_to(rough, 0.5, 0.5, 1e-14)
+    if analyser.has_chains and median > _LONGEST and rough.never < 0.5:
+        left_out |= dict.fromkeys(("mttf", "std") if found.mean is None else (), _TOO_LONG)
+        raise LeftOut(_TOO_LONG)
+    found.median = median
+    if found.mean is None:
+        found.mean, found.std = moments(rough, median)
+        pairs = (("mttf", found.mean), ("std", found.std))
+        left_out |= {key: HEAVY_TAIL for key, value in pairs if value is None}
+    if target is not None:
+        found.design_life = time_to(precise, float(1 - Decimal(repr(target))), target, 1e-14)
+    job.begin("judging the hazard")
+    found.ageing = judge(rough, _FINEST * (age or 0))
+    if found.ageing is None:
+        left_out["ageing"] = "the system has failed from time 0"
 
 
 def _period(system: Life, start: float, end: float, units: float) -> Period:
@@ -152,6 +199,7 @@ def curve_of(analyser: Analyser, to: float | None, points: int, mission: float |
         time_unit=analyser.time_unit,
         engine=analyser.engine,
         tolerance=tolerance,
+        repair=analyser.counts_repair,
         time=times.tolist(),
         reliability=working.tolist(),
         failure_probability=failed.tolist(),

@@ -6,9 +6,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from weaklink.engine.defaults import MARKOV
 from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.results import MayBeSampled
 from weaklink.engine.solvers import policy
 from weaklink.engine.solvers.cache import Cache
 from weaklink.engine.solvers.interface import Conditionals, EachRoot, Probabilities
@@ -19,7 +21,7 @@ from weaklink.numerics.control import TOLERANCE
 
 
 @dataclass(frozen=True, kw_only=True)
-class Analysis:
+class Analysis(MayBeSampled):
     time: float | None
     time_unit: str | None
     reliability: float
@@ -29,6 +31,7 @@ class Analysis:
     weight: float | None
     engine: str
     age: float | None = None
+    repair: bool = False
     tolerance: float | None = None
     left_out: Mapping[str, str] = field(default_factory=dict, hash=False)
 
@@ -51,8 +54,9 @@ def analysis_of(analyser: Analyser, time: float | None, age: float | None = None
         hazard=hazard,
         cost=model.total("cost"),
         weight=model.total("weight"),
-        engine=solved.engine,
+        engine=MARKOV if analyser.has_chains else solved.engine,
         age=age,
+        repair=analyser.counts_repair,
         tolerance=TOLERANCE if age else analyser.tolerance,
         left_out=left_out,
     )

@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from operator import mul
+from typing import NamedTuple, TypeVar
 
 from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.limits import Job
+from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.solvers.interface import WithDiagram
+from weaklink.engine.system import UnitChances
 from weaklink.lives.base import Available, Exponential, Life
 from weaklink.lives.repaired import Repaired
 from weaklink.numerics.control import AccuracyError
+
+Value = TypeVar("Value")
 
 _MAX_DECISIVE_STEPS = 200_000_000
 _MAX_REPAIR_TIMES = 1_000
@@ -147,3 +153,45 @@ def resting_at(units: Sequence[Unit], time: float) -> tuple[float, float]:
     moves[0, 1:], moves[1:, 0] = list(rates.values()), [1 / mttr for mttr in rates]
     (states,) = Chain(np.eye(len(moves))[0], moves, 2)(np.array([time]))
     return min(float(states[1:].sum()), 1.0), min(float(states[0]), 1.0)
+
+
+class Independent:
+    """A system whose units are each repaired by themselves. A pair of chances is down, up."""
+
+    def __init__(self, analyser: Analyser, units: list[Unit], solved: WithDiagram) -> None:
+        self.analyser, self.units, self.solved = analyser, units, solved
+
+    def at(self, time: float) -> tuple[float, float]:
+        self.analyser.job.begin("following the failures and repairs")
+        return self.combined(self.each(lambda unit: unit.at(time)))
+
+    @cached_property
+    def runs(self) -> list[LongRun]:
+        return self.each(Unit.long_run)
+
+    def long_run(self) -> tuple[float, float]:
+        return self.combined([run[:2] for run in self.runs])
+
+    def outages(self) -> list[float]:
+        job, is_monotone = self.analyser.job, self.analyser.system.logic.is_monotone()
+        job.begin("finding the causes of outages")
+        return outage_frequencies(self.solved.diagram, self.runs, is_monotone, job)
+
+    def downtimes(self) -> list[float]:
+        """In proportion to each unit's criticality in the long run."""
+        down, up = (array("d", [run[side] for run in self.runs]) for side in (0, 1))
+        return list(map(mul, self.solved.gradient(down, up, 1, self.analyser.job), down))
+
+    def each(self, work: Callable[[Unit], Value]) -> list[Value]:
+        done: dict[Unit, Value] = {}
+        for name, unit in zip(self.analyser.system.names, self.units, strict=True):
+            try:
+                if unit not in done:
+                    done[unit] = work(unit)
+            except LeftOut as reason:
+                raise LeftOut(f"for {name!r}, {reason}") from None
+        return [done[unit] for unit in self.units]
+
+    def combined(self, chances: list[tuple[float, float]]) -> tuple[float, float]:
+        down, up = (array("d", [pair[side] for pair in chances]) for side in (0, 1))
+        return self.solved.at(UnitChances(down, up, array("d")), self.analyser.job)[:2]

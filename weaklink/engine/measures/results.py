@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,3 +14,21 @@ class AtOneTime:
     time_unit: str | None
     engine: str
     tolerance: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interval:
+    """A 95% confidence interval."""
+
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class MayBeSampled:
+    """Unless it is `exact`, a result is an estimate from so many random histories."""
+
+    exact: bool = True
+    histories: int | None = None
+    seed: int | None = None
+    intervals: Mapping[str, Interval] = field(default_factory=dict, hash=False)

@@ -11,10 +11,11 @@ import numpy as np
 
 from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.measures.analyser import Analyser
-from weaklink.engine.measures.results import AtOneTime
+from weaklink.engine.measures.results import AtOneTime, MayBeSampled
 from weaklink.engine.measures.system_life import SystemLife
 from weaklink.engine.measures.tested_units import TestedUnits
 from weaklink.engine.solvers.interface import Conditionals
+from weaklink.errors import InputError
 from weaklink.lives.tested import distinct
 from weaklink.model.design import Gate, Structure, natural_key
 from weaklink.model.units import HOUR, ratio
@@ -51,11 +52,11 @@ class Sawtooth:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Safety(AtOneTime):
+class Safety(MayBeSampled, AtOneTime):
     """`time` is the service life. `subsystems` has the greatest share first."""
 
     pfd_avg: float
-    pfd_max: float
+    pfd_max: float | None
     pfh: float | None
     risk_reduction: float
     sil: Sil
@@ -68,6 +69,11 @@ def safety_of(analyser: Analyser, end: float, *, with_sawtooth: bool) -> Safety:
     """What `safety` gives."""
     analyser.require_distributions()
     left_out: dict[str, str] = {}
+    if analyser.model.crews and any(item.crews for item in analyser.maintained().items):
+        raise InputError(
+            f"{analyser.model.source}: with a crew that can keep a repair waiting, `safety` has no "
+            "exact answer. --simulate N estimates it."
+        )
     with analyser.job as job:
         units = TestedUnits(analyser.model, end)
         system = _Function(analyser, units, end)
@@ -89,14 +95,16 @@ def safety_of(analyser: Analyser, end: float, *, with_sawtooth: bool) -> Safety:
         pfd_max=max(greatest, pfd),
         pfh=pfh,
         risk_reduction=1 / pfd if pfd else math.inf,
-        sil=Sil(
-            low_demand=_band(pfd, _LOW_DEMAND),
-            high_demand=None if pfh is None else _band(pfh, _HIGH_DEMAND),
-        ),
+        sil=bands(pfd, pfh),
         subsystems=shares or {},
         sawtooth=sawtooth,
         left_out=left_out,
     )
+
+
+def bands(pfd: float, pfh: float | None) -> Sil:
+    high = None if pfh is None else _band(pfh, _HIGH_DEMAND)
+    return Sil(low_demand=_band(pfd, _LOW_DEMAND), high_demand=high)
 
 
 def _band(value: float, first: float) -> int:
@@ -108,7 +116,7 @@ def _why_no_frequency(analyser: Analyser, units: TestedUnits) -> str | None:
     if ratio(analyser.time_unit or HOUR, HOUR) is None:
         return f"the model is in {analyser.time_unit!r}, and not in hours"
     if name := units.unknown_frequency:
-        return f"the formula of {name!r} does not say how often it fails"
+        return f"the formula or chain of {name!r} does not say how often it fails unseen"
     if analyser.non_monotone_units():
         return "the system is not coherent, so a test or a repair can fail it too"
     return None

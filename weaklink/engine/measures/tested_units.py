@@ -9,6 +9,7 @@ import numpy as np
 
 from weaklink.errors import InputError, some, warn
 from weaklink.lives.base import Available, Exponential, Fixed, Life
+from weaklink.lives.states import StateDiagram, WholeChain
 from weaklink.lives.tested import ByItsOwnLaw, ProofTested, Schedule, ShareOf, settling
 from weaklink.model.design import CommonCause, Component, Model
 from weaklink.model.formula import TIME, Call, Formula, Step
@@ -16,6 +17,7 @@ from weaklink.model.functions import FormulaError
 from weaklink.model.unavailability import Unavailability
 
 MAX_TESTS = 1_000_000  # of all the different schedules together
+_SIMULATE = "For that, `safety` has no exact answer; --simulate N estimates it"
 _ALIKE = ("mttr", "repair_after_test", "test_coverage", "diagnostic_coverage")
 
 
@@ -51,11 +53,12 @@ class TestedUnits:
         members = list(component.members)
         for member in members:  # grows as groups are met
             members += parts[member].members
-            if parts[member].is_tested or parts[member].mttr is not None:
-                cause = (
-                    f"is tested or repaired within the group {name!r}, which `safety` cannot solve"
-                )
-                raise self._refusal(member, cause)
+            if parts[member].is_tested:
+                raise self._refusal(member, f"has proof tests, but is in the group {name!r}")
+            if parts[member].mttr is not None or parts[member].life.has_way_back:
+                raise self._refusal(member, f"is repaired within the group {name!r}. {_SIMULATE}")
+        if life.has_way_back and component.is_tested:
+            raise self._refusal(name, "is repaired within, so it cannot have proof tests too")
         is_repaired = component.mttr is not None and life.stays_failed
         if isinstance(life, Fixed) or not life.stays_failed:
             if component.is_tested:
@@ -64,7 +67,7 @@ class TestedUnits:
                     "effect."
                 )
         elif (component.is_tested or is_repaired) and not isinstance(life, Exponential):
-            cause = "is tested or repaired, and for that `safety` needs 'life: exponential'"
+            cause = f"is tested or repaired, and has no 'life: exponential'. {_SIMULATE}"
             raise self._refusal(name, cause)
         elif component.amounts.get("diagnostic_coverage") and component.mttr is None:
             raise self._refusal(name, "has a 'diagnostic_coverage', so it needs an 'mttr' too")
@@ -102,6 +105,11 @@ class TestedUnits:
         component, life = struck[0], struck[0].life
         if isinstance(life, Unavailability):
             return self._by_formula(name, life)
+        if isinstance(life, StateDiagram) and life.has_way_back:
+            if share < 1:
+                raise self._refusal(name, "is repaired within, so it cannot have a common cause")
+            self.unknown_frequency = self.unknown_frequency or name
+            return WholeChain(life)
         if not isinstance(life, Exponential):
             return life if life.stays_failed or isinstance(life, Fixed) else ByItsOwnLaw(life)
         if not component.is_tested and component.mttr is None:

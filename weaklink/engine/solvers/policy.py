@@ -32,7 +32,12 @@ from weaklink.errors import InputError
 from weaklink.lives.base import LifePoint
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from weaklink.engine.maintenance import Maintained
     from weaklink.engine.solvers.bracket.ranges import Range
+    from weaklink.engine.solvers.markov.clusters import Cluster
+    from weaklink.engine.solvers.simulation.histories import Outcomes
 
 Need = TypeVar("Need", bound=Solved)
 Answer = TypeVar("Answer")
@@ -130,6 +135,35 @@ def bracket(system: System, time: float | None, job: Job) -> Range:
     from weaklink.engine.solvers.bracket.narrowing import best_range
 
     return best_range(system.logic, system.lives, time, job)
+
+
+def until_first_failure(maintained: Maintained, job: Job) -> System:
+    """A system with no repair, whose life is the time to this one's first failure."""
+    from weaklink.engine.solvers.markov import first_failure
+
+    return first_failure.until_first_failure(maintained, job)
+
+
+def independent_clusters(maintained: Maintained, job: Job) -> tuple[Logic, list[Cluster]]:
+    """The chain of each set of units that depend on each other, and the logic around them."""
+    from weaklink.engine.solvers.markov.clusters import clusters_of
+
+    return clusters_of(maintained, job)
+
+
+def simulate(
+    maintained: Maintained,
+    numbers: range,
+    seed: int,
+    period: tuple[float, float],
+    job: Job,
+    *,
+    until_failure: bool = False,
+) -> Iterator[Outcomes]:
+    """Batches of random histories. Only a user's request leads here: it is never a fall-back."""
+    from weaklink.engine.solvers.simulation.histories import histories
+
+    return histories(maintained, numbers, seed, period, job, until_failure=until_failure)
 
 
 class _Attempts(Probabilities):

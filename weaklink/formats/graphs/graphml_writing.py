@@ -65,6 +65,7 @@ def _about(model: Model, network: Network) -> dict[str, str]:
         "parameters": model.parameters,
         "components": {name: one.fields for name, one in apart.items()},
         "common_cause": {name: one.fields for name, one in model.common_causes.items()},
+        "crews": {name: one.fields for name, one in model.crews.items()},
     }
     return {PREFIX + key: _json(value) for key, value in about.items() if value}
 

@@ -48,6 +48,7 @@ _OF_THE_MODEL: dict[str, Callable[[object], bool]] = {
     "parameters": _is_texts,
     "components": _is_records,  # those that are on no link and no vertex
     "common_cause": _is_records,
+    "crews": _is_records,
 }
 _OF_AN_ITEM: dict[str, Callable[[object], bool]] = {
     "id": _is_name,
@@ -69,6 +70,7 @@ def restore_model(draft: Draft, graph: Graph, attributes: Mapping[str, str]) -> 
     draft.parameters |= kept.get("parameters", {})
     draft.components |= kept.get("components", {})
     draft.common_causes |= kept.get("common_cause", {})
+    draft.crews |= kept.get("crews", {})
     return bool(kept)
 
 

@@ -9,7 +9,7 @@ from weaklink.formats.model_file.structure import StructureReader
 from weaklink.formats.syntax.commas import doubtful_comma
 from weaklink.formats.syntax.document import Document, place
 from weaklink.formats.syntax.nodes import Node
-from weaklink.model import common_cause
+from weaklink.model import common_cause, crews
 from weaklink.model.choices import choice_path, split_choice
 from weaklink.model.draft import Draft
 from weaklink.model.fields import FIELDS, LISTS, NESTING, RECORDS, TABLES
@@ -27,15 +27,18 @@ KEYS = (
     "library",
     "components",
     "common_cause",
+    "crews",
     "top",
     *STRUCTURES,
     "requirements",
 )
+_TRANSITION = ("from", "to", "rate")
 _SCHEMA = "$schema"  # for a JSON editor; what it names is never opened
 _DEFINES = {"parameters": "parameter", "components": "component", "gates": "component"}
 _EXAMPLES = {
     "component": "{reliability: 0.99}",
     "common cause": "{members: [a, b], model: beta, beta: 0.1}",
+    "crew": "{size: 1, members: [a, b]}",
 }
 
 
@@ -89,6 +92,8 @@ class _ModelReader(Reader):
         for name, node in self.mapping(entries.get("common_cause"), "'common_cause'").items():
             subject = ("common cause", name)
             draft.common_causes[name] = self.read_fields(subject, node, common_cause.FIELDS)
+        for name, node in self.mapping(entries.get("crews"), "'crews'").items():
+            draft.crews[name] = self.read_fields(("crew", name), node, crews.FIELDS)
         kinds = [key for key in entries if key in STRUCTURES]
         for kind in kinds[1:]:
             if kind in given:
@@ -140,7 +145,7 @@ class _ModelReader(Reader):
     def read_fields(
         self, subject: tuple[str, str], node: Node, known: Collection[str]
     ) -> dict[str, str]:
-        """A component's or a common cause's fields, with what is nested under its path."""
+        """The fields of a component, common cause or crew, with what is nested under its path."""
         fields: dict[str, str] = {}
         title = f"{subject[0]} {subject[1]!r}"
         self.draft.places[subject] = self.place(node)
@@ -167,7 +172,13 @@ class _ModelReader(Reader):
                 self.fault(value, f"the {path} of {title} is given twice.")
             elif path == "choices" and path in known and isinstance(inner, dict) and inner:
                 pending += self.choice_fields(inner, title)
-            elif isinstance(inner, list) and inner and field in LISTS + TABLES:
+            elif outer == "transitions":
+                pending += self.transition(path, value, title)
+            elif (outer, field) == ("markov", "failed") and isinstance(inner, str) and inner:
+                fields[f"{path}.1"] = inner
+            elif (
+                isinstance(inner, list) and inner and (field in LISTS + TABLES or outer == "markov")
+            ):
                 if field == "factors":
                     self.check_commas(inner, f"the factors of {title}")
                 pending += [(f"{path}.{number}", item) for number, item in enumerate(inner, 1)]
@@ -189,6 +200,15 @@ class _ModelReader(Reader):
             self.draft.lost.add(subject)
             return {}
         return fields
+
+    def transition(self, path: str, node: Node, title: str) -> list[tuple[str, Node]]:
+        given = node.value
+        if isinstance(given, list) and len(given) == len(_TRANSITION):
+            given = dict(zip(_TRANSITION, given, strict=True))
+        if isinstance(given, dict) and given:
+            return [(f"{path}.{key}", item) for key, item in given.items()]
+        self.fault(node, f"the {path} of {title} must be [from, to, rate].")
+        return []
 
     def check_commas(self, items: list[Node], label: str) -> None:
         doubt = doubtful_comma(items, label)

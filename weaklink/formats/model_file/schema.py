@@ -53,6 +53,7 @@ def model_schema() -> Schema:
     defined["component"]["dependencies"] |= {
         "standby": _without(["load_sharing", "factors", *life]),
         "load_sharing": _without(["copies", *life]),
+        "markov": _without(field for field in life if field != "markov"),
     }
     defined["block"] |= _gate("blocks", "block", "blocks")
     defined["gate"] |= _gate("gates", "gate", "inputs")
@@ -106,7 +107,9 @@ def _value(field: Field) -> Schema:
 
 def _life(name: str) -> Schema:
     """The fields that one kind of life needs, and those that it cannot have."""
-    own = _without(field for field in LIFE_FIELDS if field not in KIND_FIELDS[name])
+    own = _without(
+        field for field in LIFE_FIELDS if field not in (*KIND_FIELDS[name], name or "markov")
+    )
     if not name:  # a parts list may give the probability
         twice = [{"required": list(pair)} for pair in combinations(KIND_FIELDS[""], 2)]
         return {"if": {"not": _one_of(["life"])}, "then": own | {"not": {"anyOf": twice}}}

@@ -42,6 +42,10 @@ properties:
     description: Groups of components that can fail together, by name.
     type: [object, 'null']
     additionalProperties: {$ref: '#/definitions/common-cause'}
+  crews:
+    description: Repair crews, by name. A component in none is repaired at once.
+    type: [object, 'null']
+    additionalProperties: {$ref: '#/definitions/crew'}
   top:
     description: The gate that is the system's failure. It may be left out if just one gate is unused
       by the others.
@@ -120,6 +124,57 @@ definitions:
     additionalProperties: false
     allOf:
     - {$ref: '#/definitions/whole-life'}
+  markov:
+    type: object
+    properties:
+      start:
+        description: The state of a new unit.
+        allOf:
+        - {$ref: '#/definitions/name'}
+      failed:
+        description: The states in which it has failed.
+        anyOf:
+        - {$ref: '#/definitions/name'}
+        - {type: array, minItems: 1, items: {$ref: '#/definitions/name'}}
+      transitions:
+        description: Each as [from, to, rate].
+        type: array
+        minItems: 1
+        items:
+          type: [array, object]
+          minItems: 3
+          maxItems: 3
+          items:
+          - {$ref: '#/definitions/name'}
+          - {$ref: '#/definitions/name'}
+          - {$ref: '#/definitions/not-negative'}
+          required: [from, to, rate]
+          maxProperties: 3
+    required: [start, failed, transitions]
+    additionalProperties: false
+  crew:
+    description: Those who repair some components, and can work on only so many at a time.
+    type: object
+    properties:
+      members:
+        description: The components. A group or a subsystem brings all in it that have an mttr.
+        type: array
+        minItems: 1
+        items: {$ref: '#/definitions/name'}
+      size:
+        description: How many repairs can go on at a time; 1 by default.
+        allOf:
+        - {$ref: '#/definitions/count'}
+      order:
+        description: 'arrival (the default): first come, first served. priority: a member listed
+          earlier takes the crew from a later one.'
+        enum: [arrival, priority]
+      description:
+        description: Who they are.
+        allOf:
+        - {$ref: '#/definitions/text'}
+    required: [members]
+    additionalProperties: false
   common-cause:
     description: Components that are alike, and that can fail together.
     type: object

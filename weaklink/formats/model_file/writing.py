@@ -24,7 +24,18 @@ Data: TypeAlias = str | list["Data"] | dict[str, "Data"]
 _MAX_JSON_VALUES = 20_000_000
 _LINE = 100
 _JSON_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?|true|false")
-_FIRST_FIELDS = ("members", "model", "share", "standby", "load_sharing")
+_FIRST_FIELDS = (
+    "size",
+    "members",
+    "model",
+    "share",
+    "standby",
+    "load_sharing",
+    "start",
+    "failed",
+    "from",
+    "to",
+)
 _FIELD_ORDER = {
     field: place for place, field in enumerate(dict.fromkeys((*_FIRST_FIELDS, *WRITING_ORDER)))
 }
@@ -48,6 +59,7 @@ def model_data(model: Model) -> dict[str, Data]:
         "common_cause": {
             name: _nested(model.common_causes[name].fields) for name in _sorted(model.common_causes)
         },
+        "crews": {name: _nested(model.crews[name].fields) for name in _sorted(model.crews)},
     }
     structure = model.structure
     data |= _network(structure) if isinstance(structure, Network) else _structure(structure)
@@ -72,7 +84,7 @@ def _component(fields: Mapping[str, str]) -> Data:
 
 
 def _nested(fields: Mapping[str, str]) -> Data:
-    """The fields with each path unfolded; numbered keys make a list."""
+    """The fields with each path unfolded; numbered keys make a list, and so does a transition."""
 
     def rank(path: str) -> list[int]:
         return [
@@ -84,7 +96,7 @@ def _nested(fields: Mapping[str, str]) -> Data:
         inner = {
             key: unfolded(value) if isinstance(value, dict) else value for key, value in own.items()
         }
-        return list(inner.values()) if "1" in inner else inner
+        return list(inner.values()) if "1" in inner or "from" in inner else inner
 
     tree: dict[str, Any] = {}
     for path in sorted(fields, key=lambda path: (rank(path), path)):

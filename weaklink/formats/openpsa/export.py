@@ -19,6 +19,8 @@ def open_psa_text(model: Model) -> str:
         raise _refusal(model, TOO_LARGE_FOR_GATES)
     if structure.demands:
         raise _refusal(model, "it has a demand block, and the format has no capacities")
+    if model.crews:
+        raise _refusal(model, f"it has the crew {some(model.crews)}, and the format has no crews")
     text = write_open_psa(model, structure)
     try:
         again = build(read_open_psa([("the text", text)], may_include=False))

@@ -44,6 +44,8 @@ def law(fields: Mapping[str, str], formulas: Formulas) -> Term:
         heads = {path.partition(".")[0] for path in odd}
         field = min(heads & {"standby", "load_sharing"} or heads)
         raise UnwritableError(f"has {field!r}, and the format's events are independent")
+    if "markov.start" in life:
+        raise UnwritableError("has 'markov', and the format has no Markov chains")
     return probability(_law(life, formulas, 0))
 
 

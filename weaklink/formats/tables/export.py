@@ -45,6 +45,7 @@ def _parts_list(model: Model) -> str:
     rest += ["mission time"] * (model.mission_formula is not None)
     rest += ["requirements"] * bool(model.requirements)
     rest += [f"common causes ({some(model.common_causes)})"] * bool(model.common_causes)
+    rest += [f"crews ({some(model.crews)})"] * bool(model.crews)
     warn(
         f"{model.source}: a parts list holds only the components. Give it with --with to a model "
         f"that has the rest: the {', the '.join(rest)}."
@@ -88,6 +89,7 @@ def _check_network(model: Model, network: Network, linked: set[str]) -> None:
     beyond = {
         "vertices that can fail": list(network.failing),
         "common causes": list(model.common_causes),
+        "crews": list(model.crews),
         "terminals that have no link": [name for name in network.terminals if name not in linked],
     }
     for name in network.components_under_top:

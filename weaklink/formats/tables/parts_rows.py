@@ -38,7 +38,11 @@ def known_names(draft: Draft) -> dict[str, str]:
     names = [
         s for gate in draft.gates for s in gate.inputs if isinstance(s, str) and s not in gates
     ]
-    for fields in (*draft.components.values(), *draft.common_causes.values()):
+    for fields in (
+        *draft.components.values(),
+        *draft.common_causes.values(),
+        *draft.crews.values(),
+    ):
         names += [text for path, text in fields.items() if may_name_a_member(path)]
     if (graph := draft.graph) is None:
         return {name: name for name in (*names, *draft.components)}

@@ -59,7 +59,13 @@ class Flattener:
             x for x, text in draft.parameters.items() if x.startswith("demand") and text in demands
         ]:
             del draft.parameters[own]
-        for named in (draft.parameters, draft.components, draft.common_causes, draft.uses):
+        for named in (
+            draft.parameters,
+            draft.components,
+            draft.common_causes,
+            draft.crews,
+            draft.uses,
+        ):
             for own in [
                 own for own in named if is_inner(own) and (own != name or named is draft.uses)
             ]:
@@ -130,13 +136,17 @@ class Flattener:
     def _add_parts(
         self, model: Model, gates: list[Gate], translation: Translation, shared: Mapping[str, str]
     ) -> None:
-        """The components under its top, with their members and all of their common causes."""
+        """The components under its top, with their members, common causes and crews."""
         draft, parts = self._draft, model.components
         used = {s for gate in gates for s in gate.inputs if isinstance(s, str)} - shared.keys()
         causes = {
             n: c for n, c in model.common_causes.items() if not used.isdisjoint(c.units.values())
         }
         used.update(*(cause.units.values() for cause in causes.values()))
+        for name, crew in model.crews.items():  # all that it repairs can keep it busy
+            draft.crews[translation.name(name)] = translation.fields(crew.fields)
+            used.update(x if x in parts else x.rpartition("#")[0] for x in crew.ranks)
+            used.update(parts.keys() & crew.fields.values())
         members = ((x, y) for x, part in parts.items() if x not in shared for y in part.members)
         used = reachable(used, members, directed=True)
         for name in (name for name in parts if name in used and name not in shared):

@@ -148,6 +148,7 @@ def _values(draft: Draft, name: str) -> dict[str, dict[_Place, str]]:
     sections = {
         "components": draft.components,
         "common_causes": draft.common_causes,
+        "crews": draft.crews,
         "gates": events,
     }
     sections["parameters"] = {own: {"": text} for own, text in draft.parameters.items()}

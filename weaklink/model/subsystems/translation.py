@@ -122,8 +122,8 @@ def _power_of(path: str) -> int:
 def _powers_of_time(model: Model) -> dict[str, int]:
     """Of each parameter for which the fields agree on one, as `rate: 2 * lam` shows."""
     found: dict[str, set[int]] = {name: {0} for name in model.structure.demands.values()}
-    causes = [cause.fields for cause in model.common_causes.values()]
-    for fields in [one.fields for one in model.components.values()] + causes:
+    records = (model.components, model.common_causes, model.crews)
+    for fields in [one.fields for named in records for one in named.values()]:
         for path, text in fields.items():
             if is_word(path) or path.rpartition(".")[2] in (
                 *KIND_FIELDS["formula"],
@@ -159,6 +159,7 @@ def in_unit_of(other: Model, model: Model) -> Model:
     for owners, others in (
         (draft.components, other.components),
         (draft.common_causes, other.common_causes),
+        (draft.crews, other.crews),
     ):
         for name, fields in owners.items():
             theirs = others[name].fields if name in others else {}

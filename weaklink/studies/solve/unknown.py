@@ -7,6 +7,7 @@ import re
 
 from weaklink.errors import InputError
 from weaklink.model.build import build
+from weaklink.model.components import is_text
 from weaklink.model.design import Model
 from weaklink.model.draft import Draft
 from weaklink.model.fields import (
@@ -15,9 +16,7 @@ from weaklink.model.fields import (
     FIELDS,
     FRACTION,
     MAX_COPIES,
-    NAME_FIELDS,
     PROBABILITY,
-    TEXT_FIELDS,
     Dimension,
     dimension_of,
 )
@@ -26,7 +25,7 @@ from weaklink.model.parameters import Parameters
 from weaklink.studies.solve.threshold import Axis
 
 _TIME_NAMES = ("time", "mission_time")
-_COUNTS = ("copies", "need", "max_order")
+_COUNTS = ("size", "copies", "need", "max_order")
 _MOST_COUNTS, _MOST_TESTS = 1000, 2000
 _EVERYTHING, _NOT_NEGATIVE = (-math.inf, math.inf), (0.0, math.inf)
 _FRACTIONS = ("beta", *(n for n in FIELDS if FIELD[n].range in (PROBABILITY, FRACTION)))
@@ -112,8 +111,10 @@ class Unknown:
             self.is_count = self._must_be_whole()
         else:
             (path,) = paths
-            owners = model.components if kind == "component" else model.common_causes
-            self.present = self._value(owners[owner].fields.get(path))
+            owners = getattr(model, f"{kind.replace(' ', '_')}s")
+            self.present = self._value(
+                owners[owner].fields.get(path, "1" if kind == "crew" else None)
+            )
             self._fields, self._is_direct = [(owner, path)], kind == "component"
             self.is_count = path in _COUNTS
             if path == "copies" and kind == "component":
@@ -134,12 +135,11 @@ class Unknown:
         model, word = self._model, re.compile(rf"(?<!\w){re.escape(parameter)}(?!\w)")
         formulas = [*model.parameters.values(), model.mission_formula or ""]
         formulas += model.structure.demands.values()
-        formulas += (
-            text for group in model.common_causes.values() for text in group.fields.values()
-        )
+        for records in (model.common_causes, model.crews):
+            formulas += (text for one in records.values() for text in one.fields.values())
         for owner, component in model.components.items():
             for path, text in component.fields.items():
-                if path in TEXT_FIELDS or path.startswith(NAME_FIELDS):
+                if is_text(path):
                     continue
                 if text in (parameter, f"`{parameter}`"):
                     self._fields.append((owner, path))

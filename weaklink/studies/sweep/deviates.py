@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 from weaklink.errors import InputError
 from weaklink.model.build import build
-from weaklink.model.components import is_text
+from weaklink.model.changes import is_word
 from weaklink.model.design import Model
 from weaklink.model.draft import Draft
 from weaklink.model.fields import RESOURCES
@@ -50,11 +50,11 @@ def lift_deviates(model: Model) -> tuple[Model, list[str]]:
         else:
             draft.parameters[name] = lift(text, name)
     draft.mission_time = draft.mission_time and lift(draft.mission_time, "mission_time")
-    for owners in (draft.components, draft.common_causes):
+    for owners in (draft.components, draft.common_causes, draft.crews):
         for name, fields in sorted(owners.items()):
             cause = causes.get(name) if owners is draft.components else None
             for path, text in sorted(fields.items()):
-                if not is_text(path):
+                if not is_word(path):
                     common = (cause, path) if cause and path not in RESOURCES else None
                     fields[path] = lift(text, f"{name}.{path}".replace("`", "'"), common)
     return build(draft) if draft.parameters != dict(model.parameters) else model, lifted

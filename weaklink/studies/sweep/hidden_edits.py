@@ -42,7 +42,9 @@ def warn_of_hidden_edits(old: Results, new: Results) -> None:
 def _hidden(models: list[Model], values: Mapping[str, str]) -> dict[str, Change]:
     """Each input with an edit that is gone once both models have the same value for it."""
     changes = [
-        one for one in edits(*models) if one.kind in ("parameter", "component", "common cause")
+        one
+        for one in edits(*models)
+        if one.kind in ("parameter", "component", "common cause", "crew")
     ]
     found = {}
     for name, text in values.items() if changes else ():

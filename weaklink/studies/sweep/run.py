@@ -16,7 +16,7 @@ from weaklink.api.analysers import setup_for
 from weaklink.api.operations import MEASURES
 from weaklink.api.options import EngineOptions, FilePath, Source, refuse_other_keywords
 from weaklink.api.revisions.designs import default_author
-from weaklink.engine.limits import report_progress
+from weaklink.engine.limits import cores, report_progress
 from weaklink.errors import InputError, warn
 from weaklink.model.fields import RESOURCES
 from weaklink.plain_data import to_plain
@@ -95,7 +95,7 @@ def study_run(
     ]
     paces = [(sweep.chunk_size, sweep.points_per_build) for sweep in map(sweep_of, tasks)]
     span = checked.points // len(tasks)
-    most = min(jobs or study_workers.cores(), sum(-(-span // size) for size, _ in paces))
+    most = min(jobs or cores(), sum(-(-span // size) for size, _ in paces))
     in_arrays = all(each >= min(_FEWEST_FOR_THREADS, span) for _, each in paces)
     with (
         study_workers.local(most, in_arrays=in_arrays)

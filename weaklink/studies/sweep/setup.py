@@ -214,5 +214,10 @@ def _is_number(name: str, text: str) -> bool:
 
 def _texts(draft: Draft) -> Iterator[str]:
     yield draft.mission_time or ""
-    for fields in (draft.parameters, *draft.components.values(), *draft.common_causes.values()):
+    for fields in (
+        draft.parameters,
+        *draft.components.values(),
+        *draft.common_causes.values(),
+        *draft.crews.values(),
+    ):
         yield from fields.values()

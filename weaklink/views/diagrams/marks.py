@@ -54,6 +54,9 @@ class Marks:
                 causes = (m.common_causes[name] for m in (before, after) if name in m.common_causes)
                 for member in {c for cause in causes for c in cause.units.values()} & old.keys():
                     self._change(member, f"common cause {name} differs")
+            elif kind == "crew":
+                if (note := f"The crew {name} differs.") not in self.notes:
+                    self.notes.append(note)
             elif kind == "model" and name == "directed":
                 self.notes.append(f"It was {'' if was == 'true' else 'not '}directed.")
             elif kind == "model" and name in ("terminals", "top", "mission_time"):

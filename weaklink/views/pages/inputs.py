@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from weaklink.model.changes import Spelling
-from weaklink.model.design import Model, natural_key
+from weaklink.model.design import CommonCause, Crew, Model, natural_key
 
 _MOST_APART = 30
 _OWN_COLUMNS = ("description", "part")
@@ -34,11 +34,13 @@ def component_rows(model: Model) -> list[tuple[str, str, str]]:
     return [(", ".join(names), *key[1:]) for key, names in rows.items()]
 
 
-def cause_rows(model: Model) -> list[tuple[str, str, str]]:
+def record_rows(
+    model: Model, records: Mapping[str, CommonCause | Crew]
+) -> list[tuple[str, str, str]]:
     spelling = Spelling(model)
     return [
-        (name, _listed(spelling.fields(cause.fields)), cause.fields.get("description", ""))
-        for name, cause in sorted(model.common_causes.items())
+        (name, _listed(spelling.fields(one.fields)), one.fields.get("description", ""))
+        for name, one in sorted(records.items())
     ]
 
 
@@ -48,8 +50,12 @@ def _listed(fields: Mapping[str, str]) -> str:
     shown: dict[str, str] = {}
     lists: dict[str, list[str]] = defaultdict(list)
     for key in (key for key in keys if key not in _OWN_COLUMNS):
-        name, _, position = key.partition(".")
-        if position.isdigit():
+        name, _, position = key.rpartition(".")
+        if key.startswith("markov.transitions."):
+            if position == "rate":
+                ends = " → ".join(fields[f"{name}.{end}"] for end in ("from", "to"))
+                lists["markov.transitions"].append(f"{ends} at {fields[key]}")
+        elif position.isdigit():
             lists[name].append(fields[key])
         else:
             shown[key] = fields[key]

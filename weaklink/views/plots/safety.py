@@ -29,7 +29,7 @@ def draw(sheet: Sheet, result: Safety, title: str) -> None:
     (axes,) = sheet.panels([["pfd"]], 3.6).values()
     ends = [
         result.pfd_avg / _BELOW_THE_MEAN,
-        min(max(result.pfd_max * 2, result.pfd_avg * 12), 1.0),
+        min(max((result.pfd_max or 0) * 2, result.pfd_avg * 12), 1.0),
     ]
     set_scale(axes, "y", ends, log=True, are_chances=True, close=True)
     set_scale(axes, "x", [0.0, result.time], log=False)

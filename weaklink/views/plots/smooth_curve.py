@@ -21,6 +21,7 @@ def smooth_curve(
     model: Model,
     to: float | None = None,
     mission_time: float | None = None,
+    repair: bool = False,
     **options: Unpack[EngineOptions],
 ) -> Curve:
     """A curve whose times are close together, closer still early on, and include the mission time.
@@ -28,14 +29,16 @@ def smooth_curve(
     It is for a plot, so it is not kept among a revision's results.
     """
     model = replace(model)  # a copy is no revision
-    whole = curve(model, to, points=_POINTS, **options)
+    whole = curve(model, to, points=_POINTS, repair=repair, **options)
     end, decades, parts = whole.time[-1], _LEAST_DECADES, [whole]
     with listening(quietly=True):  # the whole curve has given the warnings
         if mission_time and mission_time <= end:
-            parts.append(curve(model, mission_time, points=2, **options))
+            parts.append(curve(model, mission_time, points=2, repair=repair, **options))
             decades = max(decades, math.ceil(math.log10(end) - math.log10(mission_time)))
         for decade in range(1, min(decades, _MOST_DECADES) + 1):
-            parts.append(curve(model, end / 10**decade, points=_POINTS_PER_DECADE, **options))
+            parts.append(
+                curve(model, end / 10**decade, points=_POINTS_PER_DECADE, repair=repair, **options)
+            )
     rows = {
         row[0]: row
         for part in parts

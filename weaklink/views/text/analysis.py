@@ -6,13 +6,22 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from weaklink.engine.defaults import ELIMINATION, RECURSION
+from weaklink.engine.defaults import ELIMINATION, MARKOV, RECURSION
 from weaklink.engine.measures.reliability import Analysis
 from weaklink.errors import warn
 from weaklink.lives.partial import UNKNOWN
 from weaklink.model.design import Model, natural_key
 from weaklink.views import data
-from weaklink.views.frame import at_time, heading, method, precision, repair_rows, verdict_rows
+from weaklink.views.frame import (
+    at_time,
+    estimated,
+    heading,
+    method,
+    precision,
+    repair_rows,
+    sampled,
+    verdict_rows,
+)
 from weaklink.views.layout import section, table
 from weaklink.views.numbers import amount, count, number, probability, rate
 
@@ -33,7 +42,8 @@ _MEASURES = {
 
 
 def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool]) -> Iterator[str]:
-    rows = _probabilities(result)
+    pairs = zip(_probabilities(result), ("reliability", "failure_probability"), strict=True)
+    rows = [(label, estimated(result, measure, shown)) for (label, shown), measure in pairs]
     if result.age is not None:
         rows.insert(
             0,
@@ -43,7 +53,7 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
                 "from then",
             ),
         )
-    if model.ages:
+    if model.ages and result.exact:
         undefined = "hazard" in result.left_out and f"undefined, as {result.left_out['hazard']}"
         rows.append(("Hazard rate", undefined or rate(result.hazard, result.time_unit)))
     totals = (("Cost", result.cost), ("Weight", result.weight))
@@ -54,8 +64,12 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
         where = f"by summing out {count(units, 'component')} over a tree decomposition"
     if result.engine == RECURSION:
         where = "by the random graph's recursion on the size of one vertex's connected part"
-    rows += repair_rows(model)
-    rows.append(("Method", f"{method(result.tolerance)}, {where}"))
+    if result.engine == MARKOV:
+        where = "by a Markov chain for each repaired block"
+    rows += repair_rows(model, result.repair)
+    rows.append(
+        ("Method", f"{method(result.tolerance)}, {where}" if result.exact else sampled(result))
+    )
     rows += verdict_rows(verdicts)
     yield from heading(model, result.time)
     yield from table((), rows)

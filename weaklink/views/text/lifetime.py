@@ -7,17 +7,20 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from weaklink.engine.defaults import MARKOV
 from weaklink.errors import warn
 from weaklink.model.design import Model
 from weaklink.model.units import HOUR, ratio
 from weaklink.views.data import csv_lines, csv_records
 from weaklink.views.frame import (
     at_time,
+    estimated,
     heading,
     method,
     omissions,
     precision,
     repair_rows,
+    sampled,
     verdict_rows,
 )
 from weaklink.views.layout import section, table
@@ -50,9 +53,9 @@ _MAX_TURNS = 10
 def life_table(model: Model, result: Lifetime) -> Iterator[str]:
     unit = result.time_unit
     rows = [
-        ("Mean life", span(result.mttf, unit)),
-        ("Standard deviation", span(result.std, unit)),
-        ("Median life", span(result.median, unit)),
+        ("Mean life", _time(result, "mttf")),
+        ("Standard deviation", _time(result, "std")),
+        ("Median life", _time(result, "median")),
     ]
     if result.age is not None:
         rows.insert(
@@ -61,7 +64,7 @@ def life_table(model: Model, result: Lifetime) -> Iterator[str]:
     if result.target is not None:
         target = probability(result.target)
         rows.append(
-            ("Design life", f"{span(result.design_life, unit)}, for a reliability of {target}")
+            ("Design life", f"{_time(result, 'design_life')}, for a reliability of {target}")
         )
     if result.ageing and result.ageing_range:
         rows.append(("Ageing", _AGEING[result.ageing]))
@@ -71,26 +74,41 @@ def life_table(model: Model, result: Lifetime) -> Iterator[str]:
     if turns := result.hazard_turns:
         shown = ", ".join(span(time, unit) for time in turns[:_MAX_TURNS])
         rows.append(("Hazard turns at", shown + ", ..." * (len(turns) > _MAX_TURNS)))
-    rows += repair_rows(model)
-    rows.append(("Method", f"{method(result.tolerance)} ({result.engine} engine)"))
+    rows += repair_rows(model, result.repair)
+    exact = f"{method(result.tolerance)} ({result.engine} engine)"
+    rows.append(("Method", exact if result.exact else sampled(result)))
     yield from heading(model, None)
     yield from table((), rows)
     if result.interval:
-        yield from _period(result.interval, unit)
+        yield from _period(result, result.interval)
     yield from omissions(result.left_out)
 
 
-def _period(period: Period, unit: str | None) -> Iterator[str]:
+def _time(result: Lifetime | Availability, measure: str) -> str:
+    unit = result.time_unit
+    return estimated(result, measure, span(getattr(result, measure), unit), unit)
+
+
+def _rate(result: Lifetime | Availability, measure: str, value: float | None) -> str:
+    unit = result.time_unit
+    return estimated(result, measure, rate(value, unit), unit and f"per {unit}")
+
+
+def _period(result: Lifetime, period: Period) -> Iterator[str]:
+    unit = result.time_unit
     yield ""
     yield f"From {amount(period.start)} to {amount(period.end)} {unit or ''}".rstrip() + ":"
     yield ""
     rows = [
-        ("Probability of failing", probability(period.probability)),
-        ("Failure rate", rate(period.failure_rate, unit)),
+        (
+            "Probability of failing",
+            estimated(result, "probability", probability(period.probability)),
+        ),
+        ("Failure rate", _rate(result, "failure_rate", period.failure_rate)),
     ]
     if period.units != 1:
-        expected = f"{number(period.expected_failures)} of {amount(period.units)}"
-        rows.append(("Expected failures", expected))
+        expected = estimated(result, "expected_failures", number(period.expected_failures))
+        rows.append(("Expected failures", f"{expected} of {amount(period.units)}"))
     yield from table((), rows)
 
 
@@ -110,6 +128,8 @@ def curve_table(model: Model, result: Curve) -> Iterator[str]:
     )
     yield from heading(model, None)
     yield from table(header, rows, right=(0,))
+    for label, remark in repair_rows(model, result.repair):
+        yield from ("", f"{label}: {remark}.")
     yield from precision(result.tolerance)
     yield from omissions(result.left_out)
 
@@ -119,21 +139,30 @@ def availability_table(
 ) -> Iterator[str]:
     unit, rows = result.time_unit, []
     pairs = {
-        at_time(result.time, unit): (result.availability, result.unavailability),
-        " in the long run": (result.steady_state, result.steady_state_unavailability),
+        at_time(result.time, unit): ("availability", "unavailability"),
+        " in the long run": ("steady_state", "steady_state_unavailability"),
     }
-    for when, (up, down) in pairs.items():
-        if up is not None:
-            rows.append((f"Availability{when}", probability(up, down)))
-            rows.append((f"Unavailability{when}", probability(down, up)))
+    for when, (good, bad) in pairs.items():
+        if (up := getattr(result, good)) is not None:
+            down = getattr(result, bad)
+            rows.append((f"Availability{when}", estimated(result, good, probability(up, down))))
+            rows.append((f"Unavailability{when}", estimated(result, bad, probability(down, up))))
     if result.downtime_per_year is not None:
-        rows.append(("Downtime a year", _downtime(result.downtime_per_year, unit or HOUR)))
+        yearly = _downtime(result.downtime_per_year, unit or HOUR)
+        rows.append(
+            ("Downtime a year", estimated(result, "downtime_per_year", yearly, unit or HOUR))
+        )
     if result.failure_frequency is not None:
-        rows.append(("Failure frequency", rate(result.failure_frequency, unit)))
-        rows.append(("Mean up time", span(result.mean_up_time, unit)))
-        rows.append(("Mean down time", span(result.mean_down_time, unit)))
+        rows.append(
+            ("Failure frequency", _rate(result, "failure_frequency", result.failure_frequency))
+        )
+        rows.append(("Mean up time", _time(result, "mean_up_time")))
+        rows.append(("Mean down time", _time(result, "mean_down_time")))
     repairs = "the others rest during a repair" if result.suspended else "repairs are independent"
-    rows.append(("Method", f"{method(result.tolerance)}; {repairs} ({result.engine} engine)"))
+    exact = f"{method(result.tolerance)}; {repairs} ({result.engine} engine)"
+    if result.engine == MARKOV:
+        exact = f"{method(result.tolerance)}, by a Markov chain for each crew or group"
+    rows.append(("Method", exact if result.exact else sampled(result)))
     rows += verdict_rows(verdicts)
     yield from heading(model, None)
     yield from table((), rows)
@@ -149,7 +178,8 @@ def availability_table(
                 number(x.failure_frequency) for x in shown.values()
             ]
             columns["Share"] = [number(x.share, 4) for x in shown.values()]
-        columns["Share of downtime"] = [number(x.downtime_share, 4) for x in shown.values()]
+        if result.exact:
+            columns["Share of downtime"] = [number(x.downtime_share, 4) for x in shown.values()]
         title = "The outages that each component causes, in the long run:"
         yield from section(title, list(columns), zip(*columns.values(), strict=True))
         if hidden := len(causes) - len(shown):

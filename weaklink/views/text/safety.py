@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from weaklink.views.frame import heading, method, omissions, verdict_rows
+from weaklink.views.frame import estimated, heading, method, omissions, sampled, verdict_rows
 from weaklink.views.layout import section, table
 from weaklink.views.numbers import number, probability
 
@@ -27,10 +27,10 @@ def sil_caution() -> str:
 def safety_rows(result: Safety) -> list[tuple[str, str]]:
     pfh = "-" if result.pfh is None else f"{number(result.pfh)} per hour"
     return [
-        ("PFDavg", probability(result.pfd_avg)),
-        ("Risk reduction", number(result.risk_reduction)),
+        ("PFDavg", estimated(result, "pfd_avg", probability(result.pfd_avg))),
+        ("Risk reduction", estimated(result, "risk_reduction", number(result.risk_reduction))),
         ("Greatest PFD", probability(result.pfd_max)),
-        ("PFH", pfh),
+        ("PFH", estimated(result, "pfh", pfh, "per hour")),
         ("Band in low demand", sil_name(result.sil.low_demand)),
         ("Band in high demand", sil_name(result.sil.high_demand)),
     ]
@@ -50,7 +50,12 @@ def safety_table(
 ) -> Iterator[str]:
     rows = [
         *safety_rows(result),
-        ("Method", f"{method(result.tolerance)} ({result.engine} engine)"),
+        (
+            "Method",
+            f"{method(result.tolerance)} ({result.engine} engine)"
+            if result.exact
+            else f"{sampled(result)}, whose upper ends give the bands",
+        ),
     ]
     yield from heading(model, result.time)
     yield from table((), rows + verdict_rows(verdicts))

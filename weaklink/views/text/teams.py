@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from weaklink.api.revisions.updating import Outdated
 
 _BLAMED = {"components": "component", "gates": "gate", "links": "link", "parameters": "parameter"}
-_BLAMED |= {"common_causes": "common cause", "uses": "use", "requirements": "requirement"}
+_BLAMED |= {"common_causes": "common cause", "crews": "crew"}
+_BLAMED |= {"uses": "use", "requirements": "requirement"}
 _MAX_RENUMBERED = 5
 
 

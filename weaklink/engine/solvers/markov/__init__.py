@@ -1,0 +1,1 @@
+"""Repair with exponential times, as sparse Markov chains."""
