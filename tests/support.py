@@ -19,7 +19,7 @@ CHANCES = ["0.1", "0.5", "0.37", "0.999", "1e-9", "1e-18", "0.999999999999", "0"
 
 def close(value, rel=1e-12):
     """Relative only: pytest's default absolute tolerance would accept 0 for 1e-18."""
-    return pytest.approx(float(value), rel=rel, abs=0)
+    return pytest.approx(value if isinstance(value, tuple) else float(value), rel=rel, abs=0)
 
 
 def refusal(source, **options):

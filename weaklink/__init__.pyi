@@ -35,7 +35,8 @@ from weaklink.errors import InputError as InputError, LimitError as LimitError, 
 from weaklink.fitting.fit import Fit as Fit, fit as fit
 from weaklink.model.design import Model as Model
 from weaklink.service.serving import serve as serve
-from weaklink.studies.optimize.optimum import Optimum as Optimum, optimize as optimize
+from weaklink.studies.optimize.optimum import optimize as optimize
+from weaklink.studies.optimize.results import Optimum as Optimum
 from weaklink.studies.solve.solution import Solution as Solution, solve as solve
 from weaklink.studies.sweep.compare import StudyComparison as StudyComparison, study_compare as study_compare
 from weaklink.studies.sweep.run import StudyRun as StudyRun, study_run as study_run

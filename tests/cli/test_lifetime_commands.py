@@ -88,7 +88,7 @@ def test_what_leaves_repair_out_says_so(write, command):
     for line in ("analyze", "life", "optimize --budget cost=3"):
         assert "not counted" in command(f"{line} repaired.yaml").out
         assert "not counted" not in command(f"{line} plain.yaml").out
-    assert "allow for repair" in command("solve repaired.yaml --for a.mttr --mttf 500").err
+    assert "give --repair" in command("solve repaired.yaml --for a.mttr --mttf 500").err
     command("report repaired.yaml -o r.html")
     assert "Mean life, no repair" in Path("r.html").read_text(encoding="utf-8")
     study = "model: repaired.yaml\nvary: {a.mttr: [1, 2]}\n"

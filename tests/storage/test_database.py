@@ -112,6 +112,12 @@ def test_a_kept_store_holds_its_tags_and_results():
     assert weaklink.results("vote").results[0].result["failure_probability"] == close(0.028)
 
 
+def test_a_kept_store_holds_its_crews_and_chains():
+    script((Path(__file__).parent / "kept/0007.sql").read_text(encoding="utf-8"))
+    found = weaklink.availability("shop").steady_state_unavailability
+    assert found == close(1 / 5 * 2 / 5)
+
+
 def test_a_kept_store_holds_its_branches_uses_and_requirements():
     script((Path(__file__).parent / "kept/0006.sql").read_text(encoding="utf-8"))
     pair, vote = (weaklink.analyze(name, 20).reliability for name in ("pair@1", "vote"))

@@ -15,6 +15,7 @@ from weaklink.cli.options import (
     on_model,
     option,
     pairs_like,
+    repair_option,
     table_options,
 )
 from weaklink.cli.output import show_result
@@ -34,6 +35,7 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
     "The values to search.  [default: a wide range that suits NAME]",
     type=(TIME, TIME),
 )
+@repair_option
 @model_options
 @engine_options
 @json_option
@@ -70,6 +72,9 @@ def solve(**options: Any) -> None:
     callback=pairs_like("cost=130 or weight=170", once=True),
 )
 @option("--reliability R", "Find the cheapest design that has this much, as 0.999 or 99.9%.")
+@option("--target BOUND", "The same for any other measure, as in 'steady_state>=0.9999'.")
+@option("--measure NAME", "What a budget or the front is for.  [default: reliability]")
+@repair_option
 @option(
     "--max-copies N",
     "The most copies of any component.  [default: what the budget allows]",

@@ -108,6 +108,8 @@ class Solve(Timed):
 class Optimize(Timed):
     budget: list[str] = Field([], description="cost=AMOUNT or weight=AMOUNT.")
     reliability: str | None = None
+    target: str | None = Field(None, description="A bound on any other measure, as mttf>=1e6.")
+    measure: str | None = Field(None, description="What a budget is for, if not the reliability.")
     max_copies: int | None = Field(None, ge=1)
 
 

@@ -54,13 +54,14 @@ def verify(
     *,
     no_worse_than: Source | None = None,
     require: Sequence[str] = (),
+    repair: bool = False,
     **options: Unpack[Options],
 ) -> Verification:
     """Check the model's own `requirements`, and those in `require`.
 
     It must also have no higher failure probability than the model `no_worse_than`, at the same
     time, and no single point of failure that this one lacks. `set` and parts lists do not change
-    that model.
+    that model. `repair` is as for `analyze`.
 
     >>> pump = {"components": {"pump": {"reliability": 0.5}}, "blocks": "pump"}
     >>> verify(pump | {"requirements": ["reliability>=0.9"]}, set={"pump.copies": 4}).met
@@ -75,7 +76,7 @@ def verify(
             "requirements: ['reliability>=0.99'], or give --require or --no-worse-than."
         )
     when, checks = mission_time(time, loaded), []
-    judge = Judge(loaded, {"time": when}, engine)
+    judge = Judge(loaded, {"time": when, "repair": repair}, engine)
     for one in {one.text: one for one in every}.values():
         result = judge.result(one)
         value, met = getattr(result, one.measure), one.is_met(result)
@@ -93,7 +94,7 @@ def verify(
         elif isinstance(loaded.structure, Network):
             same["terminals"] = loading.get("terminals", ())
             same["all_terminals"] = loading.get("all_terminals", False)
-        checks += _no_worse(loaded, load(no_worse_than, **same), when, engine)
+        checks += _no_worse(loaded, load(no_worse_than, **same), when, repair, engine)
     return Verification(
         time=when,
         time_unit=loaded.time_unit or None,
@@ -102,10 +103,12 @@ def verify(
     )
 
 
-def _no_worse(model: Model, other: Model, time: float | None, engine: EngineOptions) -> list[Check]:
+def _no_worse(
+    model: Model, other: Model, time: float | None, repair: bool, engine: EngineOptions
+) -> list[Check]:
     unit = CommonUnit([other.time_unit, model.time_unit])
-    new = analyze(model, time, **engine)
-    old = analyze(other, unit.own_time(time, other.time_unit), **engine)
+    new = analyze(model, time, repair=repair, **engine)
+    old = analyze(other, unit.own_time(time, other.time_unit), repair=repair, **engine)
     slack = 1 + (new.tolerance or old.tolerance or ROUNDING)
     if old.failure_probability < 0.5:
         is_met = new.failure_probability <= old.failure_probability * slack

@@ -63,6 +63,12 @@ class Analyser:
         self.system, self._solved, self.counts_repair = system, [], True
         self.has_chains = any(isinstance(life, FromEquations) for life in system.lives)
 
+    @property
+    def whole_chain(self) -> FromEquations | None:
+        """The system's life, if it is that of one chain."""
+        lives = self.system.lives
+        return lives[0] if len(lives) == 1 and isinstance(lives[0], FromEquations) else None
+
     def maintained(self, *, to_first_failure: bool = False) -> Maintained:
         """The system with its repairs, crews and tests."""
         from weaklink.engine.maintenance import maintained, warn_of_idle_repairs

@@ -17,7 +17,7 @@ from weaklink.engine.measures.system_life import SystemLife
 from weaklink.engine.solvers.interface import SMALLEST_EXACT
 from weaklink.errors import InputError, warn
 from weaklink.lives.ageing import Ageing, judge
-from weaklink.lives.base import FromEquations, Life, cumulative_hazard
+from weaklink.lives.base import Life, cumulative_hazard
 from weaklink.lives.derived import Remaining
 from weaklink.lives.moments import HEAVY_TAIL, moments, time_to
 from weaklink.numerics.control import TOLERANCE, Array, quiet
@@ -103,8 +103,7 @@ def lifetime_of(
         if cause := analyser.why_no_whole_life():
             warn(f"{analyser.model.source}: {cause}.")
         found = _Summary()
-        whole = analyser.system.lives[0] if len(analyser.system.lives) == 1 else None
-        if age is None and isinstance(whole, FromEquations):
+        if age is None and (whole := analyser.whole_chain):
             found.mean, found.std = whole.moments() or (None, None)
             left_out |= dict.fromkeys(("mttf", "std") if found.mean is None else (), _TOO_LONG)
         try:

@@ -85,7 +85,7 @@ def problem_of(
             analyser.job.begin("listing the options")
             most = space.affordable(name, variant, spare)
             if most is None and not (is_cheapest and variant.each["cost"]):
-                raise _unlimited(source, name, "nothing limits the copies of")
+                raise unlimited(source, name, "nothing limits the copies of")
             if variant.most is None:
                 most = min(MOST_COPIES if most is None else most, MOST_COPIES)
             chances = _chances(source, name, variant, time)
@@ -108,7 +108,7 @@ def _chances(source: str, name: str, variant: Variant, time: float | None) -> tu
     return chances[0], chances[1]
 
 
-def _unlimited(source: str, name: str, cause: str) -> InputError:
+def unlimited(source: str, name: str, cause: str) -> InputError:
     return InputError(
         f"{source}: {cause} {name!r}. Give --max-copies N, or 'max_copies' in the model."
     )
@@ -126,7 +126,7 @@ def check_enough_were_tried(
                 most = space.affordable(name, variant, spare)
                 if most is None or most > copies:
                     cause = f"the best design may have more than {copies:,} copies of"
-                    raise _unlimited(model.source, name, cause)
+                    raise unlimited(model.source, name, cause)
 
 
 def unreachable_target(
@@ -137,7 +137,7 @@ def unreachable_target(
         outcome = search(problem, None, False, analyser.job)
     budgets = " and ".join(f"a {r} of {float(x):.15g}" for r, x in problem.budgets.items())
     return InputError(
-        f"{analyser.model.source}: no design{budgets and f' within {budgets}'} has a reliability "
-        f"of {target}. None has more than {math.exp(-outcome.least_loss):.15g}, which is a failure "
-        f"probability of {-math.expm1(-outcome.least_loss):.6g}."
+        f"{analyser.model.source}: no design{budgets and f' within {budgets}'} has {target}. None "
+        f"has more than {math.exp(-outcome.least_loss):.15g}, which is a failure probability of "
+        f"{-math.expm1(-outcome.least_loss):.6g}."
     )

@@ -46,6 +46,7 @@ class Solution:
     tolerance: float | None
     reached: float | None = None  # the measure, for a `target`
     relation: str | None = None  # that target's
+    repair: bool = False
 
 
 def solve(
@@ -58,19 +59,21 @@ def solve(
     target: str | None = None,
     range: tuple[Time, Time] | None = None,
     time: Time | None = None,
+    repair: bool = False,
     **options: Unpack[Options],
 ) -> Solution:
     """The value of `name` at which the system just meets one target.
 
     `name` is a parameter, a COMPONENT.FIELD, or "time". A probability may be text, such as
-    "99.9%". `target` is a bound on any other measure, such as "pfd_avg<=1e-3". If no value
-     in `range` meets the target, an InputError gives the best there is.
+    "99.9%". `target` is a bound on any other measure, such as "pfd_avg<=1e-3". With `repair`,
+    a reliability or a mean life is to the first failure while components are being repaired. If no
+    value in `range` meets the target, an InputError gives the best there is.
 
     >>> pump = {"components": {"pump": {"reliability": 0.9}}, "blocks": "pump"}
     >>> solve(pump, "pump.copies", reliability="99.9%").value
     3
     """
-    base, mission = prepare(model, time, options, as_a_whole=True)
+    base, mission = prepare(model, time, options, as_a_whole=not repair)
     mttf = quantity(mttf, "target mean life", "time", base.model)
     if sum(given is not None for given in (reliability, failure_probability, mttf, target)) != 1:
         raise InputError(
@@ -90,11 +93,17 @@ def solve(
         cause = "--time would fix it" if mttf is None else "the mean life does not depend on it"
         raise InputError(f"{source}: --for {name} varies the mission time, and {cause}.")
     within = _check_range(range, unknown, base.model)
-    trials = Trials(base, unknown, goal, None if time is None else mission)
+    if repair and target is None:
+        base.count_repair()
+    trials = Trials(base, unknown, goal, None if time is None else mission, bool(repair))
     with base.job:
         trials.check(mission)
-        axis = unknown.axis(within, base.system.logic.is_monotone() and target is None, mission)
-        tolerance = TOLERANCE if mttf is not None or target is not None else base.tolerance
+        axis = unknown.axis(
+            within, base.system.logic.is_monotone() and target is None and not repair, mission
+        )
+        tolerance = (
+            TOLERANCE if mttf is not None or target is not None or repair else base.tolerance
+        )
         try:
             found = Search(trials.margin, trials.accepts, axis, tolerance or ROUNDING).run()
         except GapError as gap:
@@ -144,6 +153,7 @@ def solve(
         tolerance=tolerance,
         reached=reached.value,
         relation=goal.relation or None,
+        repair=bool(repair),
     )
 
 

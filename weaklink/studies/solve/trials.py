@@ -18,8 +18,8 @@ from weaklink.numerics.control import AccuracyError
 from weaklink.studies.solve.threshold import SURE, Boundary, Findings
 from weaklink.studies.solve.unknown import Unknown
 
-_ONLY_AVAILABILITY = (
-    " Only `availability` and `safety` allow for repair; --target takes their measures."
+_WITHOUT_REPAIR = (
+    " To allow for repair, give --repair, or a --target such as 'steady_state>=0.999'."
 )
 
 
@@ -69,8 +69,10 @@ def _log_ratio(value: float, target: float) -> float:
 class Trials:
     """The design at each value that the search asks for, all under the limits of one job."""
 
-    def __init__(self, base: Analyser, unknown: Unknown, target: Level, time: float | None) -> None:
-        self._base, self._unknown = base, unknown
+    def __init__(
+        self, base: Analyser, unknown: Unknown, target: Level, time: float | None, repair: bool
+    ) -> None:
+        self._base, self._unknown, self._repair = base, unknown, repair
         self._target, self._time = target, time
         self._source, self._name = base.model.source, unknown.name
         self.levels: dict[float, Level] = {}
@@ -99,9 +101,12 @@ class Trials:
     def analyser(self, model: Model) -> Analyser:
         if model is self._base.model:
             return self._base
-        analyser = Analyser(model, self._base.setup, as_a_whole=True)
+        analyser = Analyser(model, self._base.setup, as_a_whole=not self._repair)
         analyser.job = self._base.job
-        if model.store and analyser.system.logic != self._base.system.logic:
+        if self._base.counts_repair:
+            with listening(quietly=True):  # the design itself has given the warnings
+                analyser.count_repair()
+        elif model.store and analyser.system.logic != self._base.system.logic:
             # A trial's diagram is not worth storing.
             analyser.system = analyser.system._replace(store=None)
         return analyser
@@ -139,7 +144,9 @@ class Trials:
         name, (engine, limits, cache) = self._target.measure, self._base.setup
         options = {"engine": engine, "memory_limit": limits.memory, "time_limit": limits.seconds}
         with sharing(cache), listening(quietly=True):
-            judge = Judge(replace(model, store=None), {"time": time}, options)
+            judge = Judge(
+                replace(model, store=None), {"time": time, "repair": self._repair}, options
+            )
             result = judge.result(Requirement(name, "<", Decimal(), name))
         if (value := getattr(result, name)) is None:
             why = getattr(result, "left_out", {}).get(name, "nothing in it gives one")
@@ -153,6 +160,8 @@ class Trials:
         if is_mean and not all(isinstance(life, Fixed) for life in analyser.system.lives):
             from weaklink.lives.moments import HEAVY_TAIL, mean_of
 
+            if (whole := analyser.whole_chain) and (moments := whole.moments()):
+                return Level(mttf=moments[0])
             if (mean := mean_of(analyser.life(None))) is None or math.isnan(mean):
                 raise AccuracyError(HEAVY_TAIL)
             return Level(mttf=mean)
@@ -182,8 +191,9 @@ class Trials:
                 f"{source}: {name} has no effect: every value tried {span} gives {best}, which "
                 f"{'meets' if found.intervals else 'misses'} the target."
                 + (
-                    _ONLY_AVAILABILITY
-                    if name.endswith((".mttr", ".proof_test")) and not self._target.measure
+                    _WITHOUT_REPAIR
+                    if name.endswith((".mttr", ".proof_test"))
+                    and not (self._target.measure or self._repair)
                     else ""
                 )
             )

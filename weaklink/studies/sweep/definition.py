@@ -11,7 +11,7 @@ from weaklink.model.fields import RESOURCES
 
 TIME = "time"  # among the names that vary, the mission time
 # The keys of a study that go, as arguments, to each operation that takes them.
-SETTINGS = ("age", "target", "between", "units", "suspended")
+SETTINGS = ("age", "target", "between", "units", "suspended", "repair")
 
 
 def operation_of(measure: str) -> Operation | None:
@@ -65,6 +65,7 @@ class Study:
     between: Sequence[float] | None = None
     units: float | None = None
     suspended: bool = False
+    repair: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:

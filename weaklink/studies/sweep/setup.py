@@ -80,13 +80,15 @@ def prepare_study(
         )
     faults.raise_any()
     repairs = [name for name in (*study.vary, *study.sample) if name.endswith(".mttr")]
-    if repairs and all(
-        MEASURED_BY[name].name not in ("availability", "safety") for name in study.measures
+    if (
+        repairs
+        and not study.repair
+        and all(MEASURED_BY[name].name not in ("availability", "safety") for name in study.measures)
     ):
         warn(
             f"{file.places[repairs[0]]}: none of the study's measures allows for repair, so "
             f"{some(repairs)} cannot change them. Add one such as 'steady_state_unavailability' "
-            "to 'measures'."
+            "to 'measures', or give 'repair: true'."
         )
     if _has_no_time(study) and len({one.time for one in subjects}) > 1:
         if any(one.time_can_move for one in subjects):

@@ -33,7 +33,7 @@ _COUNTS = (".copies", ".need")
 _TEXT_OPTIONS = ("top", "names", EDGE_RELIABILITY, NODE_RELIABILITY)
 _KEYS = (
     *("name", "description", "model", "time", "vary", "sample", "samples", "seed", "deviates"),
-    *("measures", "age", "target", "between", "units", "suspended"),
+    *("measures", "age", "target", "between", "units", "suspended", "repair"),
     *("set", "with", "column", "terminals", "directed", "undirected", *_TEXT_OPTIONS),
 )
 _LIKE_A_NUMBER = re.compile(r"[^\w(]?[0-9][^*/(`\u00d7\u00b7\u00f7]*")
@@ -131,6 +131,7 @@ class _Reader(Reader):
             between=self.between(given),
             units=units,
             suspended=self.truth(given, "suspended", default=False),
+            repair=self.truth(given, "repair", default=False),
         )
         return StudyFile(
             study,

@@ -71,8 +71,10 @@ class Sweep:
             for name, texts in study.vary.items()
             if None not in (numbers := list(map(number_in, texts)))
         }
-        self.has_arrays = study.age is None and all(
-            MEASURED_BY[name].name == "analyze" for name in study.measures
+        self.has_arrays = (
+            study.age is None
+            and not study.repair
+            and all(MEASURED_BY[name].name == "analyze" for name in study.measures)
         )
         self.slow = [
             name

@@ -11,6 +11,7 @@ from weaklink.views.diagrams.graph import graph_of
 from weaklink.views.diagrams.labels import Labels
 from weaklink.views.diagrams.marks import REMOVED
 from weaklink.views.diagrams.outline import Item
+from weaklink.views.diagrams.states import state_diagrams
 from weaklink.views.diagrams.symbols import is_in_series, votes_of
 from weaklink.views.layout import plain
 
@@ -32,7 +33,9 @@ def as_dot(labels: Labels, root: Item | None, caption: list[str]) -> str:
         'node [shape=box, fontname="Helvetica", fontsize=11]',
         'edge [fontname="Helvetica", fontsize=10]',
     ]
-    return "\n".join([f"{kind} {{", *(f"  {line};" for line in (*head, *body)), "}\n"])
+    return "\n".join(
+        [f"{kind} {{", *(f"  {line};" for line in (*head, *body, *_states(labels, kind))), "}\n"]
+    )
 
 
 def _quoted(lines: list[str]) -> str:
@@ -124,3 +127,17 @@ def _network(labels: Labels, network: Network) -> Iterator[str]:
     sign = "->" if network.directed else "--"
     for start, end, card in edges:
         yield f"{names[start]} {sign} {names[end]} [{_look(card, is_filled=False)}]"
+
+
+def _states(labels: Labels, kind: str) -> Iterator[str]:
+    sign = "->" if kind == "digraph" else "--"
+    for number, (caption, vertices, edges) in enumerate(state_diagrams(labels.model)):
+        names = {state: f"s{number}_{place}" for place, state in enumerate(vertices)}
+        lines = [f"label={_quoted([caption])}"]
+        for state, vertex in vertices.items():
+            rings = ", peripheries=2" * vertex.is_terminal
+            lines.append(f"{names[state]} [{_look(vertex.card)}, shape=ellipse{rings}]")
+        lines += [
+            f"{names[a]} {sign} {names[b]} [{_look(card)}, dir=forward]" for a, b, card in edges
+        ]
+        yield f"subgraph cluster_{number} {{{'; '.join(lines)}}}"

@@ -39,6 +39,7 @@ class Labels:
         structure = model.structure
         self.is_tree = isinstance(structure, Structure) and not structure.describes_success
         self._supplying = supplying(model)
+        self._crews = {part: name for name, crew in model.crews.items() for part in crew.ranks}
         self._causes = {
             part: name
             for name, cause in model.common_causes.items()
@@ -157,6 +158,8 @@ class Labels:
             yield f"{'standby' if is_standby else 'sharing a load'}: {', '.join(members)}"
         if name in self._causes:
             yield f"common cause: {self._causes[name]}"
+        if crew := self._crews.get(name):
+            yield f"crew: {crew}"
 
     def _shared_notes(self, name: str) -> Iterator[str]:
         part = self.model.components[name]

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from weaklink.errors import InputError
-from weaklink.model.design import Network
 from weaklink.views.diagrams.cards import COLOURS, Card
-from weaklink.views.diagrams.graph import Edge, Vertex, graph_of
-from weaklink.views.diagrams.labels import Labels
+from weaklink.views.diagrams.graph import Edge, Vertex
 from weaklink.views.diagrams.marks import REMOVED
 from weaklink.views.diagrams.placing import place
 from weaklink.views.diagrams.scene import (
@@ -44,15 +42,21 @@ class _Node(NamedTuple):
 
 
 class NetworkLayout:
-    def __init__(self, labels: Labels, network: Network) -> None:
-        vertices, edges = graph_of(labels, network)
+    def __init__(
+        self,
+        source: str,
+        vertices: dict[str, Vertex],
+        edges: list[Edge],
+        terminals: Sequence[str],
+        is_directed: bool,
+    ) -> None:
         if len(vertices) > MAX_VERTICES or len(edges) > MAX_LINKS:
             raise InputError(
-                f"{labels.model.source}: a diagram has at most {MAX_VERTICES:,} vertices and "
+                f"{source}: a diagram has at most {MAX_VERTICES:,} vertices and "
                 f"{MAX_LINKS:,} links. A .dot file has no such limit."
             )
         self.is_detailed = max(len(vertices), len(edges)) <= _MOST_BOXES
-        self._few_terminals = len(network.terminals) <= _MOST_BOXES // 3
+        self._few_terminals = len(terminals) <= _MOST_BOXES // 3
         cards = [edge.card for edge in edges] + [vertex.card for vertex in vertices.values()]
         self._few_marks = sum(bool(card.mark) for card in cards) <= _MOST_BOXES
         self._is_named = len(vertices) <= _MOST_NAMED
@@ -65,11 +69,11 @@ class NetworkLayout:
             for route in routes
             for a, b in pairwise(route)
         ]
-        ends = [numbers[name] for name in network.terminals] if self._few_terminals else []
+        ends = [numbers[name] for name in terminals] if self._few_terminals else []
         self._points = place([node.size for node in self._nodes], springs, ends)
         self.scene = Scene()
         for edge, route in zip(edges, routes, strict=True):
-            self.scene.add(*self._link(edge.card, route, network.directed), hint=edge.card.hint)
+            self.scene.add(*self._link(edge.card, route, is_directed), hint=edge.card.hint)
         for node, point in zip(self._nodes, self._points, strict=True):
             self.scene.add(*node.things, at=_point(point), hint=node.hint)
 

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from weaklink.model.design import Network, Structure
 from weaklink.views.diagrams.blocks import BlockLayout
 from weaklink.views.diagrams.captions import framed, number_notes
+from weaklink.views.diagrams.graph import graph_of
 from weaklink.views.diagrams.labels import Labels
 from weaklink.views.diagrams.marks import REMOVED
 from weaklink.views.diagrams.outline import MAX_DEPTH, Item
 from weaklink.views.diagrams.scene import Picture, Scene
+from weaklink.views.diagrams.states import state_notes, with_state_diagrams
 from weaklink.views.diagrams.tree import TreeLayout
 from weaklink.views.numbers import count
 
@@ -54,17 +56,23 @@ def outlines(labels: Labels, depth: float | None, page: Page) -> list[Item]:
 def pictures(labels: Labels, roots: list[Item], page: Page, above: Sequence[str]) -> list[Picture]:
     """With nothing `above`, they are for a document that has its own title and legend."""
     structure, name = labels.model.structure, f"Diagram of {labels.model.name}"
-    notes = [*(labels.marks.notes if labels.marks else ()), *number_notes(labels)]
+    notes = [
+        *(labels.marks.notes if labels.marks else ()),
+        *number_notes(labels),
+        *state_notes(labels.model),
+    ]
     if isinstance(structure, Network):
         from weaklink.views.diagrams.network import NetworkLayout
 
-        layout = NetworkLayout(labels, structure)
+        graph = graph_of(labels, structure)
+        layout = NetworkLayout(labels.model.source, *graph, structure.terminals, structure.directed)
         notes += _network_notes(labels, structure, layout.is_detailed)
-        return [framed(layout.scene, above, labels, notes, name)]
+        return [framed(with_state_diagrams(layout.scene, labels.model), above, labels, notes, name)]
     notes += outline_notes(labels, structure, roots)
+    scenes = [_scene(labels, root, page, sheet) for sheet, root in enumerate(roots, 1)]
+    with_state_diagrams(scenes[0], labels.model)
     return [
-        framed(_scene(labels, root, page, sheet), above, labels, notes * (sheet == 1), name)
-        for sheet, root in enumerate(roots, 1)
+        framed(x, above, labels, [] if later else notes, name) for later, x in enumerate(scenes)
     ]
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from weaklink.engine.measures.lifetime import Curve
     from weaklink.engine.measures.safety import Safety
     from weaklink.fitting.fit import Fit
-    from weaklink.studies.optimize.optimum import Optimum
+    from weaklink.studies.optimize.results import Optimum
     from weaklink.studies.sweep.compare import StudyComparison
     from weaklink.studies.sweep.show import StudyRows
     from weaklink.views.plots.sheet import Sheet

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from weaklink.model.design import Model
-from weaklink.views.frame import heading, method
+from weaklink.views.frame import heading, method, repair_rows
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, span
 
@@ -64,6 +64,7 @@ def solution_table(model: Model, result: Solution) -> Iterator[str]:
         rows.append(
             ("", f"the crossing is within {number(result.value_tolerance, 2)} of the value")
         )
+    rows += repair_rows(model, result.repair) if result.repair else []
     rows.append(("Measure", f"{method(result.tolerance)} ({result.engine} engine)"))
     yield from heading(model, result.time)
     yield from table((), rows)
