@@ -98,7 +98,7 @@ def plain_loop(own: list[tuple[float, float]], need: int, histories: int) -> tup
 
 def simulator(folder: Path) -> list[bool]:
     own, need = units()[:8], 2
-    command = [
+    command: list[str | Path] = [
         WEAKLINK,
         "analyze",
         saved(folder, vote(own, need)),

@@ -7,6 +7,7 @@ from weaklink.api.measures.analysis import analyze as analyze
 from weaklink.api.measures.availability import availability as availability
 from weaklink.api.measures.bounds import bounds as bounds
 from weaklink.api.measures.explain import explain as explain
+from weaklink.api.measures.formula import formula as formula
 from weaklink.api.measures.importance import importance as importance
 from weaklink.api.measures.lifetime import curve as curve, life as life
 from weaklink.api.measures.safety import safety as safety
@@ -25,6 +26,7 @@ from weaklink.api.saving import Written as Written
 from weaklink.api.validating import Validation as Validation, init as init, schema as schema, validate as validate
 from weaklink.engine.measures.availability import Availability as Availability
 from weaklink.engine.measures.bounds.collected import Bounds as Bounds
+from weaklink.engine.measures.formulas.result import Formulas as Formulas
 from weaklink.engine.measures.importance import Importance as Importance
 from weaklink.engine.measures.lifetime import Curve as Curve, Lifetime as Lifetime
 from weaklink.engine.measures.reliability import Analysis as Analysis

@@ -25,8 +25,13 @@ def test_analyze(command):
         "weight": None,
         "engine": "pyeda",
         "age": None,
+        "repair": False,
         "tolerance": None,
         "left_out": {},
+        "exact": True,
+        "histories": None,
+        "seed": None,
+        "intervals": {},
     }
 
 

@@ -102,6 +102,7 @@ _TABLE = (
               _OF_A_SAFETY_FUNCTION, "pfd_avg<1e-3"),
     Operation("explain", "api.measures.explain", "Explanation", "theory", "The structure function"),
     Operation("bounds", "api.measures.bounds", "Bounds", "theory", "Bounds on the reliability"),
+    Operation("formula", "api.measures.formula", "Formulas", "theory", "The answers as formulas"),
     Operation("verify", "api.measures.verification", "Verification", "verifying"),
     Operation("draw", "views.diagrams.draw", "Written", "publishing"),
     Operation("plot", "views.plots.plot", "Written"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -25,8 +25,12 @@ from weaklink.cli.options import (
     verdicts_on,
 )
 from weaklink.cli.output import output_format, progress, show_result
-from weaklink.cli.plotting import model_title, plot_option, write_plot
+from weaklink.cli.plotting import design_title, model_title, plot_option, write_plot
 from weaklink.errors import listening
+
+if TYPE_CHECKING:
+    from weaklink.engine.measures.lifetime import Curve
+    from weaklink.model.design import Model
 
 _TABLE_POINTS, _POINTS = 21, 101
 
@@ -59,6 +63,7 @@ def life(require: list[Any], **options: Any) -> None:
 
 @click.command()
 @timeless_options
+@click.argument("others", nargs=-1, metavar="[MODEL]...")
 @option("--to -t --time T", "The last time.  [default: one that shows the life]", "to", type=TIME)
 @option(
     "--points N",
@@ -69,8 +74,10 @@ def life(require: list[Any], **options: Any) -> None:
 @plot_option
 @engine_options
 @table_options
-def curve(points: int | None, plot: str | None, **options: Any) -> None:
+def curve(others: tuple[str, ...], points: int | None, plot: str | None, **options: Any) -> None:
     """Give the reliability, density and hazard over time.
+
+    Several models are taken at the same times, and share one plot.
 
     \b
     Example:
@@ -79,16 +86,53 @@ def curve(points: int | None, plot: str | None, **options: Any) -> None:
     from weaklink.views.text import lifetime
 
     points = points or (_TABLE_POINTS if output_format() == "table" else _POINTS)
+    if others:
+        _curves([options["model"], *others], points, plot, options)
+        return
     model, result = on_model(weaklink.curve, options, points=points)
     if plot is not None:
-        from weaklink.api.options import EngineOptions
-        from weaklink.views.plots.smooth_curve import smooth_curve
-
-        engine = {key: options[key] for key in ("repair", *EngineOptions.__annotations__)}
-        with progress(), listening(quietly=True):  # the table's curve has given the warnings
-            smooth = smooth_curve(model, result.time[-1], model.mission_time, **engine)
-        write_plot(smooth, plot, model_title(model), mission_time=model.mission_time)
+        write_plot(
+            _smooth(model, result, options),
+            plot,
+            model_title(model),
+            mission_time=model.mission_time,
+        )
     show_result(result, lifetime.curve_table(model, result), lifetime.curve_csv(result))
+
+
+def _smooth(model: Model, curve: Curve, options: dict[str, Any]) -> Curve:
+    from weaklink.api.options import EngineOptions
+    from weaklink.views.plots.smooth_curve import smooth_curve
+
+    engine = {key: options[key] for key in ("repair", *EngineOptions.__annotations__)}
+    with progress(), listening(quietly=True):  # the table's curve has given the warnings
+        return smooth_curve(model, curve.time[-1], model.mission_time, **engine)
+
+
+def _curves(names: list[str], points: int, plot: str | None, options: dict[str, Any]) -> None:
+    """Up to the latest of the models' own horizons, unless one is given."""
+    from weaklink.model.units import ratio
+    from weaklink.views.text import lifetime
+
+    found = {x: on_model(weaklink.curve, options | {"model": x}, points=points) for x in names}
+    units = sorted({model.time_unit for model, _ in found.values()} - {""})
+    if any(ratio(unit, units[0]) != 1 for unit in units):
+        raise weaklink.InputError(f"the models have different time units ({', '.join(units)}).")
+    last = max(one.time[-1] for _, one in found.values())
+    for name in [name for name, (_, one) in found.items() if one.time[-1] < last]:
+        with listening(quietly=True):
+            found[name] = on_model(
+                weaklink.curve, options | {"model": name, "to": last}, points=points
+            )
+    if plot is not None:
+        write_plot(
+            {x: _smooth(*own, options) for x, own in found.items()},
+            plot,
+            design_title(", ".join(found)),
+        )
+    curves = {name: one for name, (_, one) in found.items()}
+    table = (line for own in found.values() for line in (*lifetime.curve_table(*own), ""))
+    show_result({"curves": curves}, table, lifetime.curves_csv(curves))
 
 
 @click.command()

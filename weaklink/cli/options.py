@@ -214,6 +214,20 @@ def limit_option(help_text: str, default: int | None = None) -> Callable[[Comman
     return click.option("--limit", metavar="N|all", callback=parse_limit, help=help_text, **shown)
 
 
+def _states(context: click.Context, own: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    example = "pump=works or pump=failed"
+    states = pairs_like(example, once=True)(context, own, given)
+    for name, state in states.items():
+        if state not in ("works", "failed"):
+            raise click.BadParameter(f"{f'{name}={state}'!r} must look like {example}.")
+    return states
+
+
+given_option = option(
+    "--given NAME=works|failed",
+    "Condition on the state of a component, or of one copy. Repeatable.",
+    callback=_states,
+)
 repair_option = option("--repair", "For the first system failure, while components are repaired.")
 simulation_options = combine(
     option("--simulate N", "Estimate from N random histories, as in 100000 or 1e6.", type=_Count()),

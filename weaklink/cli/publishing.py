@@ -7,7 +7,14 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import engine_options, json_option, model_options, option, parse_limit
+from weaklink.cli.options import (
+    engine_options,
+    given_option,
+    json_option,
+    model_options,
+    option,
+    parse_limit,
+)
 from weaklink.cli.output import progress, show_line
 
 
@@ -20,6 +27,7 @@ from weaklink.cli.output import progress, show_line
     "How many levels of gates to open.  [default: what fits on a screen]",
     callback=parse_limit,
 )
+@given_option
 @click.option("--numbers/--no-numbers", default=True, help="Without them, nothing is analysed.")
 @engine_options
 @json_option

@@ -9,33 +9,22 @@ import click
 import weaklink
 from weaklink.cli.options import (
     engine_options,
+    given_option,
     json_option,
     model_options,
     on_model,
     option,
-    pairs_like,
+    repair_option,
     table_options,
+    timeless_options,
 )
 from weaklink.cli.output import complain, output_format, show, show_result
 from weaklink.errors import LimitError
 
 
-def _states(context: click.Context, own: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    example = "pump=works or pump=failed"
-    states = pairs_like(example, once=True)(context, own, given)
-    for name, state in states.items():
-        if state not in ("works", "failed"):
-            raise click.BadParameter(f"{f'{name}={state}'!r} must look like {example}.")
-    return states
-
-
 @click.command()
 @model_options
-@option(
-    "--given NAME=works|failed",
-    "Condition on the state of a component, or of one copy. Repeatable.",
-    callback=_states,
-)
+@given_option
 @option("--states", "Add the state table, for up to 16 components. --csv prints it.")
 @engine_options
 @table_options
@@ -86,3 +75,26 @@ def bounds(**options: Any) -> None:
 
     model, result = on_model(weaklink.bounds, options)
     show_result(result, bounding.bounds_table(model, result))
+
+
+@click.command()
+@timeless_options
+@repair_option
+@option("--leading-term", "Add the failure probability for small t.")
+@option("--latex", "Give them in LaTeX.")
+@engine_options
+@json_option
+def formula(**options: Any) -> None:
+    """Give the reliability and the mean life as formulas.
+
+    They are in t and the model's parameters, with the density and the hazard rate. --repair adds
+    the long-run availability.
+
+    \b
+    Example:
+      weaklink formula voter.yaml --leading-term --latex
+    """
+    from weaklink.views.text.formula import formula_table
+
+    model, result = on_model(weaklink.formula, options)
+    show_result(result, formula_table(model, result))

@@ -6,9 +6,9 @@ The Markov solver and the simulator both start from this, and share nothing afte
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from weaklink.engine.system import System
 from weaklink.errors import InputError, some, warn
@@ -78,6 +78,7 @@ class Maintained(NamedTuple):
     items: list[Item]
     crew_sizes: list[int]
     source: str
+    number: Callable[[Any], float] = float  # the value of a rate, if the items hold formulas
 
 
 def maintained(model: Model, system: System, *, with_repair: bool = True) -> Maintained:

@@ -83,6 +83,9 @@ def system_of(model: Model, roots: Sequence[str | int] = ()) -> System:
                 lives.append(cause.lives[len(members)])
                 for number in struck:
                     causes[number].append(len(names) - 1)
+    for number, name in enumerate(names) if model.given else ():
+        if (has_failed := model.given.get(name)) is not None:
+            lives[number] = Fixed(float(has_failed), float(not has_failed))
     units = map(tuple, causes)
     parts = {name: Part(c.need, tuple(islice(units, c.units))) for name, c in components.items()}
     logic = (

@@ -174,3 +174,27 @@ class Remaining(Derived):
     @property
     def never(self) -> float:
         return min(self.life.never / self.start[1], 1.0)
+
+
+@dataclass(frozen=True)
+class Delayed(Derived):
+    """A life that starts only after a time."""
+
+    delay: float
+
+    def chances(self, times: Array) -> tuple[Array, Array]:
+        failed, working = self.life.chances(np.maximum(times - self.delay, 0))
+        return np.where(times < self.delay, 0.0, failed), np.where(times < self.delay, 1.0, working)
+
+    def density(self, times: Array) -> Array:
+        return np.where(
+            times < self.delay, 0.0, self.life.density(np.maximum(times - self.delay, 0))
+        )
+
+    @cached_property
+    def marks(self) -> Marks:
+        return self.life.marks.plus(Marks(kinks=np.array([self.delay])))
+
+    @property
+    def never(self) -> float:
+        return self.life.never

@@ -139,3 +139,11 @@ class Uniform(Life):
     @cached_property
     def marks(self) -> Marks:
         return Marks.at(np.array([(self.low + self.high) / 2]), [self.low, self.high])
+
+
+class FixedLength(Uniform):
+    """It ends at `high`. It is spread over a moment before that, so that it has a density."""
+
+    @staticmethod
+    def of(length: float) -> FixedLength:
+        return FixedLength(length * (1 - 1e-8), length)

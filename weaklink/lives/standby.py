@@ -9,6 +9,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from weaklink.lives.base import Exponential, Fixed, Life
+from weaklink.lives.derived import Delayed, Mixture
+from weaklink.lives.families import FixedLength
 from weaklink.lives.group import ZERO, Absorption, Group
 from weaklink.lives.tabulated import ByDensity
 from weaklink.numerics.control import LAST, Array
@@ -55,7 +57,28 @@ class Standby(Group):
         return self.switch if isinstance(self.switch, Fixed) else _PERFECT
 
     def solve(self) -> Life:
-        return self._as_chain() or _Convolution(self).life()
+        return self._as_chain() or self._with_delays() or _Convolution(self).life()
+
+    def _with_delays(self) -> Life | None:
+        """Among cold spares, a life of fixed length only puts off the end."""
+        lives = [self.first, *(spare.life for spare in self.spares)]
+        is_cold = isinstance(self.switch, Fixed) and not any(x.rate or x.pace for x in self.spares)
+        if not (is_cold and any(isinstance(life, FixedLength) for life in lives)):
+            return None
+        ways = []
+        for used in range(1, len(lives) + 1):
+            ends = self.demand.failed if used < len(lives) else 1.0
+            if chance := self.demand.working ** (used - 1) * ends:
+                ways.append((chance, self._in_turn(lives[:used])))
+        return Mixture(*zip(*ways, strict=True))
+
+    def _in_turn(self, lives: list[Life]) -> Life:
+        delay = sum(life.high for life in lives if isinstance(life, FixedLength))
+        if not (others := [life for life in lives if not isinstance(life, FixedLength)]):
+            return FixedLength.of(delay)
+        first, *later = others
+        whole = Standby(self.name, first, tuple(map(Spare, later)), _PERFECT) if later else first
+        return Delayed(whole, delay) if delay else whole
 
     def _as_chain(self) -> Life | None:
         lives = [self.first, *(spare.life for spare in self.spares)]

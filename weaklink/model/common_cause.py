@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal, localcontext
+from typing import Any
 
 from weaklink.errors import some
 from weaklink.lives.base import Exponential, Fixed, Life, fixed_if
@@ -168,17 +169,18 @@ def _shares(fields: FieldReader, members: int) -> dict[int, Decimal] | None:
         fields.refuse(f"has 'factors' that add up to {float(sum(factors)):.9g}, not 1")
     else:
         with localcontext(ARITHMETIC):
-            return _by_size(model, factors, members, is_staggered)
+            return shares_by_size(model, factors, members, is_staggered)
     return None
 
 
-def _by_size(
-    model: str, factors: list[Decimal], members: int, is_staggered: bool
-) -> dict[int, Decimal]:
+def shares_by_size(
+    model: str, factors: list[Any], members: int, is_staggered: bool
+) -> dict[int, Any]:
+    """The factors may be decimals or formulas."""
     if model == "phi":
         return dict(enumerate(factors, 1))
     if model == "mgl":
-        following = [*factors, Decimal()]
+        following = [*factors, 0 * factors[0]]
         weights = [math.prod(factors[:k], start=1 - after) for k, after in enumerate(following)]
     else:
         weights = [alpha * (1 if is_staggered else k) for k, alpha in enumerate(factors, 1)]

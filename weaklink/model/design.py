@@ -263,6 +263,8 @@ class Model:
     uses: Mapping[str, Use] = field(default_factory=Frozen)  # nested ones too, by their paths
     requirements: tuple[str, ...] = ()
     crews: Mapping[str, Crew] = field(default_factory=Frozen)
+    # Whether each unit of a known state has failed. It is for one picture, and is never stored.
+    given: Mapping[str, bool] = field(default_factory=Frozen)
     # No argument, so that a changed copy never gives or keeps results as its revision.
     origin: Origin | None = field(compare=False, init=False, default=None)
 

@@ -93,6 +93,7 @@ _TABLE = (
     Field("std", "life", "time", POSITIVE, "The standard deviation of a normal life."),
     Field("low", "life", "time", NOT_NEGATIVE, "The earliest failure of a uniform life."),
     Field("high", "life", "time", POSITIVE, "The latest failure of a uniform life."),
+    Field("length", "life", "time", POSITIVE, "How long a fixed life lasts."),
     Field("survival", "life", "probability", ANY,
           "For a formula life, R(t), which falls from 1 to 0. For an ifra life, the reliability at "
           "its time."),

@@ -39,6 +39,7 @@ KINDS = {
     "lognormal": _kind("mu sigma", "mu and sigma, of the logarithm of the life."),
     "normal": _kind("mean std", "mean and std. What lies below 0 has failed at time 0."),
     "uniform": _kind("low high", "Fails evenly between low and high."),
+    "fixed": _kind("length", "Lasts just that length of time."),
     "formula": _kind(
         "survival|density|hazard|unavailability",
         "A formula in t: survival, density, hazard or unavailability.",

@@ -124,6 +124,8 @@ def _distribution(
     if kind == "normal":
         _warn_of_moved_mean(given["mean"], given["std"], fields, prefix)
         return families.Normal(**given)
+    if kind == "fixed":
+        return families.FixedLength.of(given["length"])
     if kind == "uniform":
         if given["low"] < given["high"]:
             return families.Uniform(**given)

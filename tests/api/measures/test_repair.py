@@ -121,7 +121,7 @@ def test_a_component_with_no_mttr_stays_failed():
         (alone(**exponential(1)), False, "Give 'a' an 'mttr'"),
         (alone(**exponential(1, mttr=1, copies=2)), True, "series system"),
         (alone(life="ifr", mean=1, mttr=1), False, "weaklink bounds"),
-        (group([exponential(1, mttr=1)] * 2), False, "only as a whole"),
+        (group([exponential(1, mttr=1)] * 2), True, "each repaired as a whole"),
     ],
 )
 def test_what_is_refused(model, suspended, words):

@@ -149,7 +149,7 @@ def test_a_peak_between_tests_and_a_system_that_is_not_coherent():
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
-        (weibull(2, 100, proof_test=10), "needs 'life: exponential'"),
+        (weibull(2, 100, proof_test=10), "no 'life: exponential'.*--simulate"),
         (channel(diagnostic_coverage=0.5), "needs an 'mttr'"),
         (exponential(1, test_coverage=0.5), "but no 'proof_test'"),
         (channel(proof_test=1e-6), "over 1,000,000 proof tests"),

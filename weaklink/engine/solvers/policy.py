@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
     from weaklink.engine.maintenance import Maintained
     from weaklink.engine.solvers.bracket.ranges import Range
+    from weaklink.engine.solvers.markov.chain import UnitChain
     from weaklink.engine.solvers.markov.clusters import Cluster
     from weaklink.engine.solvers.simulation.histories import Outcomes
 
@@ -142,6 +143,15 @@ def until_first_failure(maintained: Maintained, job: Job) -> System:
     from weaklink.engine.solvers.markov import first_failure
 
     return first_failure.until_first_failure(maintained, job)
+
+
+def whole_chain(maintained: Maintained, job: Job) -> UnitChain:
+    """The one chain that ends at the system's first failure."""
+    from weaklink.engine.logic.parts import part_of
+    from weaklink.engine.solvers.markov.chain import UnitChain
+
+    logic, units = maintained.system.logic.as_logic(job.beat), range(len(maintained.items))
+    return UnitChain(maintained, units, part_of(logic, logic.roots, units), job, absorbing=True)
 
 
 def independent_clusters(maintained: Maintained, job: Job) -> tuple[Logic, list[Cluster]]:

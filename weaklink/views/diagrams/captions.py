@@ -21,6 +21,9 @@ def heading(labels: Labels, time: float | None, changes: str) -> list[str]:
         " ".join(labels.model.description.split()),
         changes and f"With {changes}",
     ]
+    for has_failed, state in ((True, "failed"), (False, "working")):
+        if names := [name for name, own in labels.model.given.items() if own == has_failed]:
+            lines.append(f"Given {state}: {', '.join(names)}")
     if labels.marks:
         lines.append(f"Changes from {labels.marks.before.source} to {labels.model.source}")
     if labels.numbers and (now := labels.numbers.whole):

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Integral
 from typing import Literal, Unpack
 
+from weaklink.api.analysers import setup_for
 from weaklink.api.loading import load_for, load_to_compare
 from weaklink.api.options import (
     EngineOptions,
@@ -18,6 +21,7 @@ from weaklink.api.options import (
 )
 from weaklink.api.revisions.common_unit import CommonUnit
 from weaklink.api.saving import Written, format_of, save
+from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.reliability import Analysis
 from weaklink.errors import InputError, warn
 from weaklink.model.design import Model, Network, Structure
@@ -39,16 +43,17 @@ def draw(
     depth: int | Literal["all"] | None = None,
     against: Source | None = None,
     numbers: bool = True,
+    given: Mapping[str, str] | None = None,
     **options: Unpack[Options],
 ) -> Written:
     """Draw a model as SVG, PNG, PDF or DOT, by the file's extension.
 
     `depth` is how many levels of gates are opened; by default, what fits on a screen. What has
     changed since `against` is marked, in place of the weakest components. Without `numbers`,
-    nothing is analysed.
+    nothing is analysed. `given` maps components to "works" or "failed", as for `explain`.
     """
     form = format_of(output, _FORMATS)
-    return save(output, drawn(model, form, time, depth, against, numbers, options))
+    return save(output, drawn(model, form, time, depth, against, numbers, options, given))
 
 
 def drawn(
@@ -59,12 +64,15 @@ def drawn(
     against: Source | None,
     numbers: bool,
     options: Options,
+    given: Mapping[str, str] | None = None,
 ) -> bytes:
     levels, (loading, engine) = _levels(depth), split_options(options)
     loaded = load_for("draw", model, loading)
     if levels is not None and isinstance(loaded.structure, Network):
         raise InputError(f"{loaded.source}: --depth is for trees and block diagrams, not networks.")
     before = None if against is None else load_to_compare(against, loading)
+    if given:
+        loaded, before = _given(loaded, given, engine), before and _given(before, given, engine)
     time = mission_time(time, loaded)
     labels = labels_of(loaded, before, time, engine if numbers else None)
     roots = sheets.outlines(labels, levels, sheets.SCREEN)
@@ -109,6 +117,14 @@ def labels_of(
     return Labels(
         model, numbers, marks=Marks(*map(unit.as_written_in_it, (before, model))), earlier=earlier
     )
+
+
+def _given(model: Model, given: Mapping[str, str], engine: EngineOptions) -> Model:
+    from weaklink.engine.measures.structure.explanation import known_states
+
+    analyser = Analyser(model, setup_for(engine))
+    known = known_states(given, analyser)
+    return replace(model, given={analyser.system.names[unit]: x for unit, x in known.items()})
 
 
 def _levels(depth: object) -> float | None:

@@ -33,7 +33,9 @@ from weaklink.views.diagrams.draw import labels_of
 from weaklink.views.diagrams.svg import as_svg
 from weaklink.views.frame import changes_made
 from weaklink.views.pages.review import Review
+from weaklink.views.text.formula import formula_rows
 
+_LONGEST_FORMULA = 240
 _LIBRARIES = ("numpy", "scipy", "pyeda")
 
 
@@ -101,6 +103,8 @@ def review_content(
             "importance_plot": ranking and plot(ranking, limit=limit),
             "life": review.life,
             "availability": review.availability,
+            "first_failure": review.first_failure,
+            "formulas": review.formulas and formula_rows(review.formulas, _LONGEST_FORMULA),
             "safety": review.safety,
             "safety_plot": review.safety and plot(review.safety),
             "single_points": review.single_points,

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from weaklink.api.analysers import setup_for
 from weaklink.api.measures.analysis import analyze
 from weaklink.api.measures.availability import availability
+from weaklink.api.measures.formula import formula
 from weaklink.api.measures.importance import importance
 from weaklink.api.measures.lifetime import life
 from weaklink.api.measures.safety import safety
@@ -18,6 +19,7 @@ from weaklink.api.requirements import Judge, Requirement
 from weaklink.api.revisions.diff import Diff, diff
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.availability import Availability
+from weaklink.engine.measures.formulas.result import Formulas
 from weaklink.engine.measures.importance import Importance
 from weaklink.engine.measures.lifetime import Curve, Lifetime
 from weaklink.engine.measures.reliability import Analysis
@@ -32,6 +34,9 @@ from weaklink.storage.location import locate
 from weaklink.views.plots.smooth_curve import smooth_curve
 
 Result = TypeVar("Result")
+
+_SMALL = 24  # components or units
+_FORMULA_SECONDS, _CHAIN_SECONDS = 5.0, 10.0  # for what a review can do without
 
 
 class Record(NamedTuple):
@@ -113,7 +118,8 @@ class Review:
     def availability(self) -> Availability | None:
         parts = [self.model.components[name] for name in self.model.parts]
         if any(part.is_tested for part in parts) or all(
-            part.mttr is None and not isinstance(part.life, Available) for part in parts
+            part.mttr is None and not (isinstance(part.life, Available) or part.life.has_way_back)
+            for part in parts
         ):
             return None
         return self._attempt(
@@ -131,6 +137,28 @@ class Review:
         return self._attempt(
             "safety", lambda: safety(self.model, self.time, sawtooth=True, **self._engine)
         )
+
+    @cached_property
+    def formulas(self) -> Formulas | None:
+        """For a small model with parameters. Only then is SymPy worth its start-up time."""
+        if not self.model.parameters or sum(self.model.parts.values()) > _SMALL:
+            return None
+        engine: EngineOptions = {
+            **self._engine,
+            "time_limit": min(self.limits.seconds, _FORMULA_SECONDS),
+        }
+        return self._attempt("formulas", lambda: formula(self.model, leading_term=True, **engine))
+
+    @cached_property
+    def first_failure(self) -> Lifetime | None:
+        """The life under repair."""
+        if not (self.availability and self.life) or len(self.model.parts) > _SMALL:
+            return None
+        engine: EngineOptions = {
+            **self._engine,
+            "time_limit": min(self.limits.seconds, _CHAIN_SECONDS),
+        }
+        return self._attempt("first_failure", lambda: life(self.model, repair=True, **engine))
 
     @cached_property
     def record(self) -> Record | None:

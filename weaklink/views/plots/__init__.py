@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from weaklink.errors import InputError, warn
 
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+
     from weaklink.api.revisions.history import Comparison, History
     from weaklink.engine.measures.importance import Importance
     from weaklink.engine.measures.lifetime import Curve
@@ -20,14 +22,14 @@ if TYPE_CHECKING:
 
 Plottable: TypeAlias = (
     "Curve | Importance | Safety | History | Comparison | StudyRows | StudyComparison | Optimum "
-    "| Fit"
+    "| Fit | Mapping[str, Curve]"
 )
 
 FORMATS = ("png", "svg", "pdf")
 # By the result's name, because some results take longer to import than a plot to draw.
 _MODULES = {"Curve": "curve", "Importance": "importance", "History": "history"}
 _MODULES |= {"Comparison": "comparison", "StudyRows": "study", "Optimum": "front", "Fit": "fit"}
-_MODULES |= {"StudyComparison": "runs", "Safety": "safety"}
+_MODULES |= {"StudyComparison": "runs", "Safety": "safety", "dict": "curves"}
 
 
 def render(result: Plottable, form: str, **options: Any) -> bytes:

@@ -23,7 +23,8 @@ def plot(
     """Plot a result of curve, importance, safety, history, compare, a study, optimize or fit.
 
     The file's extension gives its format: .png, .svg or .pdf. `title` is the model's name, `limit`
-    the number of components to rank, and `mission_time` a time to mark on a curve.
+    the number of components to rank, and `mission_time` a time to mark on a curve. A dict of
+    names and curves gives one plot of them all.
     """
     form = format_of(output, FORMATS)
     return save(output, render(result, form, title=title, limit=limit, mission_time=mission_time))

@@ -15,6 +15,13 @@ from weaklink.views.numbers import number, probability, span
 _MAX_DIGITS = 10
 _NEAR_ONE = 1e-3
 _SUMS = (("S1", "above"), ("S1 - S2", "below"), ("S1 - S2 + S3", "above"))
+_MAX_TEXT = 300
+_EXPRESSED = {
+    "product/lower": "Cut product, R at least",
+    "product/upper": "Path product, R at most",
+    "min_max/lower": "Min-max, R at least",
+    "min_max/upper": "Min-max, R at most",
+}
 _SHORT = {
     f"inclusion_exclusion/{kind}/{index}": f"S{index + 1} by {kind}"
     for kind in ("paths", "cuts")
@@ -52,6 +59,9 @@ def bounds_table(model: Model, result: Bounds) -> Iterator[str]:
     if result.inclusion_exclusion:
         yield ""
         yield from _partial_sums(result.inclusion_exclusion)
+    short = {key: text for key, text in result.expressions.items() if len(text) <= _MAX_TEXT}
+    if formulas := [(label, short[key]) for key, label in _EXPRESSED.items() if key in short]:
+        yield from section("In the components' reliabilities (--json has more):", (), formulas)
     yield from precision(result.tolerance)
     yield from omissions({_SHORT.get(key, key): why for key, why in result.left_out.items()})
 

@@ -75,6 +75,7 @@ def _functions(result: Explanation) -> list[tuple[str, str]]:
         "Structure function": result.expression,
         "Dual": result.dual,
         "Reliability function": result.reliability_function,
+        "Multiplied out": result.expanded_function,
     }
     rows = [
         (label, text if len(text) <= _MAX_TEXT else f"{len(text):,} characters ({_IN_JSON} them)")

@@ -202,6 +202,15 @@ def curve_csv(result: Curve) -> Iterator[str]:
         warn(f"some cells are empty: {reason}.")
 
 
+def curves_csv(curves: Mapping[str, Curve]) -> Iterator[str]:
+    rows = (
+        (name, *row)
+        for name, one in curves.items()
+        for row in zip(*(getattr(one, key) for key in CURVE_COLUMNS), strict=True)
+    )
+    return csv_lines(["model", *CURVE_COLUMNS], rows)
+
+
 def availability_csv(result: Availability) -> Iterator[str]:
     yield from csv_records(result, "components", first="component")
     if reason := result.left_out.get("components"):

@@ -13,6 +13,7 @@ from weaklink.engine.limits import OutOfReach
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.bounds import from_sets as measure
 from weaklink.engine.measures.bounds.ageing import longest_mean, reliability_range
+from weaklink.engine.measures.bounds.expressions import bound_expressions
 from weaklink.engine.measures.bounds.from_sets import Events
 from weaklink.engine.measures.coherence import restoring_if_cheap, sole_units
 from weaklink.engine.measures.results import AtOneTime
@@ -69,6 +70,7 @@ class Bounds(AtOneTime):
     inclusion_exclusion: PartialSums | None = None
     ageing: Interval | None = None
     mean_life: MeanLifeBound | None = None
+    expressions: Mapping[str, str] = field(default_factory=dict)
     left_out: Mapping[str, str]
     is_final: bool = True
 
@@ -169,6 +171,7 @@ def _from_sets(
         "min_max": _around(paths.min_max, cuts.min_max, exact),
         "second_moment": _around(paths.second_moment, cuts.second_moment, exact),
         "inclusion_exclusion": PartialSums(paths=paths.sums, cuts=cuts.sums),
+        "expressions": dict(sorted((cuts.expressions | paths.expressions).items())),
     }
 
 
@@ -197,6 +200,7 @@ class _Half:
     min_max: Chance | None = None
     second_moment: Chance | None = None
     sums: list[float | None] = field(default_factory=lambda: [None] * 3)
+    expressions: dict[str, str] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
 
 
@@ -211,6 +215,7 @@ def _half(analyser: Analyser, units: UnitChances, exact: Chance, *, paths: bool)
     try:
         with within(_MAX_SET_STEPS, f"finding the minimal {kind} sets", job):
             family = solved.minimal_sets(job, paths=paths)
+        half.expressions = bound_expressions(family, analyser.system.names, job, paths=paths)
         states = (units.working, units.failed) if paths else (units.failed, units.working)
         events = Events(family, *states)
         job.begin(f"summing over the {kind} sets")

@@ -14,6 +14,7 @@ from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.coherence import relevant_units, restoring_if_cheap
 from weaklink.engine.measures.results import AtOneTime
+from weaklink.engine.measures.structure.expanded import expanded_function
 from weaklink.engine.measures.structure.expression import expression
 from weaklink.engine.measures.structure.reliability_function import reliability_function
 from weaklink.engine.measures.structure.signature import polynomial, signature
@@ -61,6 +62,7 @@ class Explanation(AtOneTime):
     expression: str | None
     dual: str | None
     reliability_function: str | None
+    expanded_function: str | None = None
     polynomial: Sequence[int] | None
     signature: Sequence[float] | None
     states: Sequence[State] | None
@@ -72,7 +74,7 @@ def explanation_of(
 ) -> Explanation:
     """What `explain` gives."""
     logic, names = analyser.system.logic, analyser.system.names
-    known = _known_states(given, analyser)
+    known = known_states(given, analyser)
     free = sorted(set(range(len(names))) - known.keys(), key=lambda unit: natural_key(names[unit]))
     chances = analyser.known_chances(time)
     no_chances = analyser.why_unknown() or _NO_TIME
@@ -104,6 +106,9 @@ def explanation_of(
         formula = attempt(
             partial(reliability_function, diagram, names, relevant, job), "reliability_function"
         )
+        multiplied = attempt(
+            partial(expanded_function, diagram, names, relevant, job), "expanded_function"
+        )
         coefficients = attempt(partial(_polynomial, analyser, diagram), "polynomial", "signature")
         shares = None
         if restoring != []:
@@ -129,6 +134,7 @@ def explanation_of(
         expression=structure,
         dual=dual,
         reliability_function=formula,
+        expanded_function=multiplied,
         polynomial=coefficients,
         signature=shares,
         states=rows,
@@ -136,7 +142,7 @@ def explanation_of(
     )
 
 
-def _known_states(given: Mapping[str, str] | None, analyser: Analyser) -> dict[int, bool]:
+def known_states(given: Mapping[str, str] | None, analyser: Analyser) -> dict[int, bool]:
     """For each unit that is given, whether it has failed."""
     if given is None:
         return {}

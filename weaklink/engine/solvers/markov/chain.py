@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -61,17 +61,17 @@ class UnitChain:
             [(crews.index(x.crew), x.rank) if x and x.crew >= 0 else (0, 0) for x in machine.jobs]
             for machine in machines
         ]
-        states = _States(machines)
-        self.explorer = kernel.Explorer(
-            logic,
+        self._states = _States(machines, system.number)
+        own, sizes = (
             list(zip(self.classes, jobs, strict=True)),
-            [system.crew_sizes[crew] for crew in crews],
-            states.describe,
-            absorbing,
-            job,
+            [system.crew_sizes[x] for x in crews],
         )
+        self._explore = partial(
+            kernel.Explorer, logic, own, sizes, self._states.describe, absorbing, job
+        )
+        self.explorer = self._explore()
         with self.working("finding the states"):
-            self.sparse = self.explorer.chain(states.starts())
+            self.sparse = self.explorer.chain(self._states.starts())
         self._dense: Chain | None = None
         self._settled: tuple[float, Array] | None = None
 
@@ -100,6 +100,21 @@ class UnitChain:
         """In the long run, as `Explorer.changes` gives them."""
         with self.working("finding the causes of outages"):
             return self.explorer.changes(self.occupation[1])
+
+    def in_symbols(self) -> tuple[list[Any], list[list[Any]], list[Any]]:
+        """The start, the rates and the fatal rates, as sums of the machines' own formulas.
+
+        The kernel takes floats, so it is run for each formula, with 1 for it and 0 for the others.
+        """
+        count = self.sparse.states
+        sums: list[Any] = [0] * count * (count + 2)
+        for formula in list(self._states.met):
+            self._states.number = lambda own, wanted=formula: float(own == wanted)  # type: ignore[misc]
+            own = self._explore().chain(self._states.starts())
+            for place, times in enumerate((*own.start, *own.fatal, *own.dense())):
+                sums[place] += int(times) * formula if times else 0
+        start, fatal, *rates = (sums[n * count : (n + 1) * count] for n in range(count + 2))
+        return start, rates, fatal
 
     def by_pattern(self, chances: array[float]) -> Array:
         """Summed for each of `sparse.kinds`."""
@@ -179,8 +194,9 @@ def _well_beyond(steps: float) -> float:
 class _States:
     """The machines' own states, numbered together as they are met."""
 
-    def __init__(self, machines: list[Machine]) -> None:
-        self._machines = machines
+    def __init__(self, machines: list[Machine], number: Callable[[Any], float]) -> None:
+        self._machines, self.number = machines, number
+        self.met: dict[Any, None] = {}  # each different rate and chance
         self._numbers: dict[tuple[Machine, Any], int] = {}
         self._known: list[tuple[Machine, Any]] = []
 
@@ -188,6 +204,10 @@ class _States:
         if (number := self._numbers.setdefault(key, len(self._known))) == len(self._known):
             self._known.append(key)
         return number
+
+    def _value(self, rate: Any) -> float:
+        self.met[rate] = None
+        return self.number(rate)
 
     def starts(self) -> Iterator[tuple[list[int], float]]:
         each = (
@@ -199,12 +219,12 @@ class _States:
             for machine in self._machines
         )
         for own in product(*each):
-            yield [number for number, _ in own], math.prod(chance for _, chance in own)
+            yield [number for number, _ in own], self._value(math.prod(chance for _, chance in own))
 
     def describe(self, number: int) -> tuple[int, list[tuple[int, float, int, int, bool]]]:
         machine, state = self._known[number]
         return machine.failed(state), [
-            (self._number(machine, target), rate, adds, ends, is_momentary)
+            (self._number(machine, target), self._value(rate), adds, ends, is_momentary)
             for target, rate, adds, ends, is_momentary in machine.moves(state)
             if rate
         ]

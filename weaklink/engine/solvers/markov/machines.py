@@ -1,6 +1,7 @@
 """The small Markov chain of one unit, one group, or a number of alike units.
 
 The kernel multiplies them into the chain of a system. A state is described only once it is reached.
+The rates may be formulas, so no constant here is a float.
 """
 
 from __future__ import annotations
@@ -44,7 +45,7 @@ class Machine(ABC):
         """The job, if it has to wait for a crew."""
         return job if (repair := self.jobs[job]) and repair.crew >= 0 else -1
 
-    def _repairs(self, job: int, count: int, target: Any, chance: float = 1.0) -> Iterator[Move]:
+    def _repairs(self, job: int, count: int, target: Any, chance: float = 1) -> Iterator[Move]:
         if count and (repair := self.jobs[job]):
             at_once = count if repair.crew < 0 else 1
             yield Move(target, chance * at_once / repair.mttr, ends=self._queued(job))
@@ -66,7 +67,7 @@ def machine_of(item: Item, copies: int) -> Machine:
 
 class _Diagram(Machine):
     def __init__(self, diagram: StateDiagram) -> None:
-        self.start, self.jobs, self._diagram = {0: 1.0}, [], diagram
+        self.start, self.jobs, self._diagram = {0: 1}, [], diagram
 
     def failed(self, state: int) -> int:
         return state in self._diagram.failed
@@ -82,7 +83,7 @@ class _Renewed(Machine):
         self._new, self._onward = phases_of(item.life)
         self.jobs = [item.repair]
         self.start = {state: (1 - item.down_at_start) * x for state, x in self._new.items()}
-        self.start[FAILED] = self.start.get(FAILED, 0.0) + item.down_at_start
+        self.start[FAILED] = self.start.get(FAILED, 0) + item.down_at_start
         if item.repair and (self._new.get(FAILED) or (self.start[FAILED] and item.crews)):
             raise NotMarkov("is repaired, and may have failed from the start")
 
@@ -109,10 +110,10 @@ class _Copies(Machine):
     def __init__(self, one: Machine, copies: int) -> None:
         self._one, self.jobs = one, one.jobs
         first = [(state, chance) for state, chance in one.start.items() if chance]
-        self.start = {frozenset({(first[0][0], copies)} if len(first) == 1 else ()): 1.0}
+        self.start = {frozenset({(first[0][0], copies)} if len(first) == 1 else ()): 1}
         for _ in range(copies if first[1:] else 0):
             heartbeat.get()()
-            more: dict[Any, float] = defaultdict(float)
+            more: dict[Any, float] = defaultdict(int)
             for counts, chance in self.start.items():
                 for state, own in first:
                     more[frozenset((Counter(dict(counts)) + Counter([state])).items())] += (
@@ -151,14 +152,14 @@ class _Sharing(_Group):
     def __init__(self, group: Item) -> None:
         order = list(dict.fromkeys(group.members))
         super().__init__(sorted(group.members, key=order.index))
-        self._group, self.start = group, {(0,) * len(self.kinds): 1.0}
+        self._group, self.start = group, {(0,) * len(self.kinds): 1}
         self._loaded = [constant_rate(x.duty.loaded or x.life) for x in self.kinds]
 
     def failed(self, state: tuple[int, ...]) -> int:
         return sum(state) >= self._group.fatal
 
     def moves(self, state: tuple[int, ...]) -> Iterator[Move]:
-        factors = self._group.factors or (1.0,)
+        factors = self._group.factors or (1,)
         factor = factors[min(sum(state), len(factors) - 1)]
         for kind, rate in enumerate(self._loaded if any(state) else self.rates):
             sound = self.sizes[kind] - state[kind]
@@ -173,9 +174,9 @@ class _Standby(_Group):
         super().__init__(list(group.members))
         self._switch_fails, self.start = (
             group.switch_fails,
-            {((0,) * len(self.kinds), 0, False): 1.0},
+            {((0,) * len(self.kinds), 0, False): 1},
         )
-        self._switch_rate = constant_rate(group.switch.life) if group.switch else 0.0
+        self._switch_rate = constant_rate(group.switch.life) if group.switch else 0
         self.jobs.append(group.switch and group.switch.repair)
 
     def failed(self, state: tuple[tuple[int, ...], int | None, bool]) -> int:
@@ -189,7 +190,7 @@ class _Standby(_Group):
         for kind, (member, rate) in enumerate(zip(self.kinds, self.rates, strict=True)):
             more, job = _changed(counts, kind, 1), self._queued(kind)
             if kind == working:
-                lost = 1.0 if is_stuck else self._switch_fails
+                lost = 1 if is_stuck else self._switch_fails
                 yield Move((more, self._first_sound(more), is_stuck), rate * (1 - lost), job)
                 yield Move((more, None, is_stuck), rate * lost, job)
             waiting = self.sizes[kind] - counts[kind] - (kind == working)

@@ -46,12 +46,12 @@ def constant_rate(life: Life) -> float:
 def phases_of(life: Life) -> Phases:
     """Raises NotMarkov for any other life."""
     if (rate := _rate(life)) is not None:
-        return Phases({0: 1.0}, lambda _: [(FAILED, rate)])
+        return Phases({0: 1}, lambda _: [(FAILED, rate)])
     if isinstance(life, Fixed) and life.stays_failed:
         return Phases({0: life.working, FAILED: life.failed}, lambda _: [])
     if isinstance(life, Gamma) and life.shape in range(2, _MAX_PHASES + 1):
         left = int(life.shape) - 1
-        return Phases({left: 1.0}, lambda n: [(n - 1 if n else FAILED, 1 / life.scale)])
+        return Phases({left: 1}, lambda n: [(n - 1 if n else FAILED, 1 / life.scale)])
     if isinstance(life, Mixture):
         return _mixed(life.shares, list(map(phases_of, life.lives)))
     chain = life.solution if isinstance(life, Group) else None
@@ -72,7 +72,7 @@ def _mixed(shares: tuple[float, ...], parts: list[Phases]) -> Phases:
     def within(part: int, phase: Any) -> Any:
         return FAILED if phase is FAILED else (part, phase)
 
-    start: dict[Any, float] = defaultdict(float)
+    start: dict[Any, float] = defaultdict(int)
     for number, (share, part) in enumerate(zip(shares, parts, strict=True)):
         for phase, chance in part.start.items():
             start[within(number, phase)] += share * chance

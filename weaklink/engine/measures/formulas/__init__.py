@@ -1,0 +1,1 @@
+"""Answers as formulas. Only this package imports SymPy."""
