@@ -26,13 +26,12 @@ if __name__ == "__main__":
     asked = f'T=? [F "failed"]; P=? [F<={case["time"]} "failed"]'
     properties = stormpy.parse_properties(asked, program)
     chain = stormpy.build_model(program, properties)
+    (start,) = chain.initial_states
     # Its default solver does not find the mean in eight minutes.
     settings = stormpy.Environment()
     settings.solver().set_linear_equation_solver_type(stormpy.developer.EquationSolverType.GMMXX)
     mttf, failed = (
-        stormpy.model_checking(chain, one, only_initial_states=True, environment=settings).at(
-            chain.initial_states[0]
-        )
+        stormpy.model_checking(chain, one, only_initial_states=True, environment=settings)[start]
         for one in properties
     )
     print(json.dumps({"mttf": mttf, "failure_probability": failed}))

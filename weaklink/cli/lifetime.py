@@ -128,7 +128,7 @@ def _curves(names: list[str], points: int, plot: str | None, options: dict[str, 
         write_plot(
             {x: _smooth(*own, options) for x, own in found.items()},
             plot,
-            design_title(", ".join(found)),
+            design_title(f"{len(found)} models"),
         )
     curves = {name: one for name, (_, one) in found.items()}
     table = (line for own in found.values() for line in (*lifetime.curve_table(*own), ""))

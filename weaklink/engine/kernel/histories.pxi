@@ -6,6 +6,8 @@ cdef struct Piece:  # a unit, a member of a group, or a group as a whole
     int32_t life, loaded, variable, crew, rank, member_of, whole_of
     int32_t first_test, last_test, first_state, state
     bint has_failed, is_down
+    bint is_plain  # with a constant rate, repaired at once and by itself
+    double means[2]  # of its life and of its repair
     Clock clock, loaded_clock
 
 cdef struct Team:  # a standby or a load-sharing group
@@ -17,7 +19,7 @@ cdef struct CrewQueue:
     int32_t *pieces
 
 cdef struct NextEvent:  # of the tournament between the pieces' next events
-    double when
+    int64_t when  # its bits
     int64_t piece
 
 cdef extern from *:
@@ -86,6 +88,8 @@ cdef class Simulator:
             piece.first_state = own.first_state
             if piece.life >= 0 and not self.tables[piece.life].at_once:
                 piece.mean_life = self.tables[piece.life].rate and 1 / self.tables[piece.life].rate
+            piece.is_plain = min(piece.mean_life, piece.mttr) > 0 > max(piece.crew, piece.member_of)
+            piece.means[0], piece.means[1] = piece.mean_life, piece.mttr
         self.teams = <Team *>self.scratch.take(self.team_count, sizeof(Team))
         for i, own in enumerate(layout.groups):
             self.teams[i].whole, self.teams[i].fatal = own.whole, own.fatal
@@ -117,7 +121,7 @@ cdef class Simulator:
         self.counts = <int32_t *>self.scratch.take(logic.signals, 4)
         self.counts_when_new = <int32_t *>self.scratch.take(logic.signals, 4)
         self.values_when_new = <uint8_t *>self.scratch.take(logic.signals, 1)
-        self.pending = <int32_t *>self.scratch.take(len(readers) + 1, 4)
+        self.pending = <int32_t *>self.scratch.take(2 * len(readers) + 1, 4)
         self.gates.evaluate()
         memcpy(self.values_when_new, self.gates.values, logic.signals)
         for gate in range(self.gates.count):
@@ -157,12 +161,13 @@ cdef class Simulator:
     ) noexcept nogil:
         cdef int64_t events = 0
         cdef bint is_down, was_down = False
-        cdef double down_since = 0
+        cdef double when, down_since = 0
         cdef NextEvent *coming = self.tournament + 1
         outcome[0] = INFINITY
         self.begin()
         while True:
-            if coming.when > self.now:  # all that happens at this instant has happened
+            when = time_of(coming.when)
+            if when > self.now:  # all that happens at this instant has happened
                 is_down = self.gates.values[self.top >> 1] ^ (self.top & 1)
                 if is_down and not was_down:
                     down_since, outcome[0] = self.now, min(outcome[0], self.now)
@@ -175,11 +180,14 @@ cdef class Simulator:
                 elif was_down and not is_down:
                     outcome[2] += max(self.now - max(down_since, start), 0)
                 was_down = is_down
-                if coming.when > end or coming.when == INFINITY:
+                if when > end or when == INFINITY:
                     break
-                self.now = coming.when
-            self.happen(coming.piece)
-            events += 1
+                self.now = when
+            if self.pieces[coming.piece].is_plain:
+                events += self.plain_events(end)
+            else:
+                self.happen(coming.piece)
+                events += 1
             if events > most_events or self.is_stopped:
                 return -1
         if was_down:
@@ -202,7 +210,7 @@ cdef class Simulator:
         memcpy(self.counts, self.counts_when_new, 4 * signals)
         memcpy(self.gates.values, self.values_when_new, signals)
         for i in range(self.leaves):
-            self.tournament[i] = self.tournament[self.leaves + i] = NextEvent(INFINITY, i)
+            self.tournament[i] = self.tournament[self.leaves + i] = NextEvent(bits_of(INFINITY), i)
         for i in range(self.crew_count):
             self.queues[i].length = 0
         for i in range(self.piece_count):
@@ -213,44 +221,78 @@ cdef class Simulator:
                 if happens(&self.stream, self.pieces[i].down_at_start):
                     self.schedule(i, 0)
 
-    cdef inline void schedule(self, int64_t piece, double when) noexcept nogil:
+    cdef inline NextEvent schedule(self, int64_t piece, double when) noexcept nogil:
+        """Gives the event that is now the earliest."""
         cdef NextEvent *entries = self.tournament
-        cdef int64_t winner, node = self.leaves + piece
-        entries[node].when = when
-        while node > 1:
-            # As numbers that are not negative, the times compare as their bits do, with no branch.
-            winner = node ^ (bits_of(entries[node ^ 1].when) < bits_of(entries[node].when))
+        cdef int64_t is_beaten, node = self.leaves + piece
+        cdef int64_t earliest = bits_of(when)  # times of 0 or more are in the order of their bits
+        entries[node] = NextEvent(earliest, piece)
+        while node > 1:  # with masks, since no branch here could be predicted
+            is_beaten = (entries[node ^ 1].when - earliest) >> 63
+            earliest ^= (earliest ^ entries[node ^ 1].when) & is_beaten
+            piece ^= (piece ^ entries[node ^ 1].piece) & is_beaten
             node >>= 1
-            entries[node] = entries[winner]
+            entries[node].when, entries[node].piece = earliest, piece
+        return NextEvent(earliest, piece)
 
     cdef inline void set_down(self, int32_t piece, bint is_down) noexcept nogil:
-        """Carry a change up through the gates that it changes."""
-        cdef int32_t i, reader, depth = 1, signal = 1 + self.pieces[piece].variable
-        cdef int32_t first_gate = 1 + self.gates.variables
-        cdef uint8_t *values = self.gates.values
-        cdef uint8_t value
+        cdef int32_t signal = 1 + self.pieces[piece].variable
         if self.pieces[piece].is_down == is_down or signal == 0:
             return
         self.pieces[piece].is_down = is_down
         self.counts[signal] += 2 * is_down - 1
-        self.pending[0] = signal
-        while depth:
-            depth -= 1
-            signal = self.pending[depth]
-            if signal < first_gate:
-                value = self.counts[signal] > 0
-            else:
-                value = self.gates.output(signal - first_gate, self.counts[signal])
-            if value == values[signal]:
-                continue
+        if self.counts[signal] == is_down:  # it is the variable's only failed piece, or was
+            self.carry(signal, is_down, piece)
+
+    cdef inline void carry(self, int32_t signal, uint8_t value, int32_t cause) noexcept nogil:
+        """A signal's change, up through the gates that it changes."""
+        cdef int32_t i, gate, count, depth = 0, first_gate = 1 + self.gates.variables
+        cdef uint8_t *values = self.gates.values
+        while True:
             values[signal] = value
             if signal == self.top >> 1:
-                self.cause = piece
+                self.cause = cause
             for i in range(self.first_reader[signal], self.first_reader[signal + 1]):
-                reader = self.readers[i]
-                self.counts[reader >> 1] += 2 * (value ^ (reader & 1)) - 1
-                self.pending[depth] = reader >> 1
-                depth += 1
+                gate = self.readers[i] >> 1
+                count = self.counts[gate] + 2 * (value ^ (self.readers[i] & 1)) - 1
+                self.counts[gate] = count
+                if self.gates.output(gate - first_gate, count) != values[gate]:
+                    self.pending[depth] = gate
+                    depth += 1
+            while values[signal] == value:
+                if not depth:
+                    return
+                depth -= 1
+                signal = self.pending[depth]
+                value = self.gates.output(signal - first_gate, self.counts[signal])
+
+    cdef int64_t plain_events(self, double end) noexcept nogil:
+        """The next event, and more while they are plain and leave the system as it is.
+
+        Most events are these, and one path for both failure and repair is far quicker.
+        """
+        cdef Stream stream = self.stream
+        cdef Piece *pieces = self.pieces
+        cdef uint8_t *top = self.gates.values + (self.top >> 1)
+        cdef NextEvent coming = self.tournament[1]
+        cdef int64_t now, number, events = 0, last = min(bits_of(end), bits_of(INFINITY) - 1)
+        cdef uint8_t before = top[0]
+        cdef double wait = exponential(&stream)
+        cdef bint is_down
+        while True:
+            now, number = coming.when, coming.piece
+            is_down = pieces[number].has_failed = not pieces[number].has_failed
+            wait = time_of(now) + pieces[number].means[is_down] * wait
+            coming = self.schedule(number, time_of(max(bits_of(wait), now + 1)))
+            wait = exponential(&stream)
+            self.set_down(number, is_down)
+            events += 1
+            if top[0] != before or coming.when > last or events == 4096:
+                break
+            if not pieces[coming.piece].is_plain:
+                break
+        self.now, self.stream = time_of(now), stream
+        return events
 
     cdef inline void happen(self, int32_t number) noexcept nogil:
         cdef Piece *piece = self.pieces + number

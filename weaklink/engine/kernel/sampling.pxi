@@ -40,6 +40,12 @@ cdef inline int64_t bits_of(double value) noexcept nogil:
     return bits
 
 
+cdef inline double time_of(int64_t bits) noexcept nogil:
+    cdef double value = 0
+    memcpy(&value, &bits, 8)
+    return value
+
+
 cdef inline uint64_t scrambled(uint64_t word) noexcept nogil:
     word = (word ^ (word >> 30)) * 0xBF58476D1CE4E5B9ULL
     word = (word ^ (word >> 27)) * 0x94D049BB133111EBULL

@@ -55,7 +55,7 @@ def formula_rows(result: Formulas, longest: float = float("inf")) -> list[tuple[
 
 
 def _readable(text: str) -> str:
-    return text.replace("**", "^").replace("*", " ")
+    return re.sub(r"\*(?!\d)", " ", text.replace("**", "^"))
 
 
 def _cases(text: str) -> list[str]:

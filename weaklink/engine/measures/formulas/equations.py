@@ -55,7 +55,7 @@ class Equations(NamedTuple):
         return (
             sympy.oo
             if (times := self._times(is_closed=False)) is None
-            else tidy(sum(times).as_expr())
+            else tidy(sum(times[1:], times[0]).as_expr())
         )
 
     def lasting(self, kinds: list[int]) -> dict[int, Expr]:
@@ -63,7 +63,7 @@ class Equations(NamedTuple):
         if (times := self._times(is_closed=True)) is None:
             raise LeftOut("a part that shares a crew or a group is never repaired")
         sums: dict[int, Any] = {}
-        total: Any = sum(times)
+        total = sum(times[1:], times[0])
         for kind, time in zip(kinds, times, strict=True):
             sums[kind] = sums.get(kind, 0) + time
         return {kind: tidy((own / total).as_expr()) for kind, own in sums.items()}

@@ -143,9 +143,9 @@ class Lives:
                 )
             case "weibull":
                 start, shape = get("location", S.Zero), given["shape"]
-                factor = (
-                    given["coefficient"] if "coefficient" in given else given["scale"] ** -shape
-                )
+                scale = get("scale", S.One)
+                scale = scale if shape.is_Integer or scale == 1 else self.symbols.literal(scale)
+                factor = get("coefficient", scale**-shape)
                 return Survival(self._stepped((start, exp(-factor * (T - start) ** shape))))
             case "gamma":
                 return self._gamma(

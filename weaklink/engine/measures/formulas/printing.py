@@ -81,7 +81,11 @@ class Printer:
         self.renamed = {plain[own]: name for own, name in names.items() if plain[own] != name}
         latex = {own: _in_latex(name) for own, name in names.items()}
         free = (name for n in count(1) if (name := f"u{n if n > 1 else ''}") not in taken)
-        for own in sorted(used.atoms(sympy.Dummy), key=lambda dummy: dummy.dummy_index):
+        for number, own in symbols.literals.items():
+            plain[own] = latex[own] = str(number) if number.is_Integer else f"({number})"
+        for own in sorted(
+            used.atoms(sympy.Dummy) - plain.keys(), key=lambda dummy: dummy.dummy_index
+        ):
             latex[own] = _in_latex(plain.setdefault(own, next(free)))
         self._text, self._latex = _Text(), _Latex()
         self._text.names, self._latex.names = plain | {T: "t"}, latex | {T: "t"}

@@ -53,6 +53,7 @@ class Symbols:
         self.present: dict[Expr, Expr] = {}
         self.conditions: dict[Expr, None] = {}
         self.abbreviations: dict[Expr, Expr] = {}
+        self.literals: dict[Expr, Expr] = {}
         texts = [
             y
             for own in model.common_causes.values()
@@ -87,6 +88,14 @@ class Symbols:
         self.abbreviations[symbol], self.present[symbol] = expr, expr.xreplace(self.present)
         return symbol
 
+    def literal(self, expr: Expr) -> Expr:
+        """A number that is written as it is, where SymPy would turn its powers into surds."""
+        if not expr.is_Rational:
+            return expr
+        symbol = self.literals.setdefault(expr, sympy.Dummy(positive=True))
+        self.present[symbol] = expr
+        return symbol
+
     def can_vanish(self, polynomial: Expr) -> bool:
         """A parameter that is a probability lies between 0 and 1."""
         shares = {x: x / (1 + x) for x in polynomial.free_symbols if self.names[x] in self._shares}
@@ -94,7 +103,7 @@ class Symbols:
         return not top.is_nonzero
 
     def assume(self, condition: Expr) -> None:
-        if condition.free_symbols:
+        if condition.free_symbols & self.names.keys():
             self.conditions[condition] = None
 
     def sign(self, expr: Expr) -> int:

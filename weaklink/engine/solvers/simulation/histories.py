@@ -20,7 +20,7 @@ from weaklink.engine.solvers.simulation.layout import Layout
 from weaklink.numerics.control import Array
 
 MOST_EVENTS = 200_000_000  # in one history
-_FEWEST_BATCHES, _LARGEST_BATCH = 64, 16_384
+_FEWEST_BATCHES, _LARGEST_BATCH = 64, 4_096
 
 
 class Outcomes(NamedTuple):
