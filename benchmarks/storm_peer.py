@@ -31,7 +31,9 @@ if __name__ == "__main__":
     settings = stormpy.Environment()
     settings.solver().set_linear_equation_solver_type(stormpy.developer.EquationSolverType.GMMXX)
     mttf, failed = (
-        stormpy.model_checking(chain, one, only_initial_states=True, environment=settings)[start]
+        stormpy.model_checking(
+            chain, one, only_initial_states=True, environment=settings
+        ).get_value(start)
         for one in properties
     )
     print(json.dumps({"mttf": mttf, "failure_probability": failed}))

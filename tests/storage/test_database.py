@@ -118,6 +118,12 @@ def test_a_kept_store_holds_its_crews_and_chains():
     assert found == close(1 / 5 * 2 / 5)
 
 
+def test_a_kept_store_holds_its_dynamic_gates_and_dependencies():
+    script((Path(__file__).parent / "kept/0008.sql").read_text(encoding="utf-8"))
+    found = weaklink.analyze("ordered", 1e3).failure_probability
+    assert found == close(2 / 3)  # unless b fails first, by itself
+
+
 def test_a_kept_store_holds_its_branches_uses_and_requirements():
     script((Path(__file__).parent / "kept/0006.sql").read_text(encoding="utf-8"))
     pair, vote = (weaklink.analyze(name, 20).reliability for name in ("pair@1", "vote"))

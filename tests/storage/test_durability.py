@@ -184,7 +184,16 @@ def test_a_failed_migration_changes_nothing(store, caplog):
         sql(f"DROP VIEW revision_{name}")
     for name in ("fields", "components", "log"):
         sql(f"CREATE VIEW revision_{name} AS SELECT 1 AS one")
-    for name in ("branches", "lineage", "use_fields", "uses", "crew_fields", "crews"):
+    for name in (
+        "branches",
+        "lineage",
+        "use_fields",
+        "uses",
+        "crew_fields",
+        "crews",
+        "constraint_fields",
+        "constraints",
+    ):
         sql(f"DROP TABLE {name}")  # and `requirements` is left in the migration's way
     sql("DROP INDEX ix_revisions_line")
     for name in ("revisions", "parameters", "components", "common_causes"):

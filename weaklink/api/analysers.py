@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from weaklink.api.loading import load
 from weaklink.api.options import EngineOptions, Options, Source, Time, mission_time, split_options
@@ -56,12 +56,29 @@ def sharing(cache: Cache) -> Iterator[None]:
 
 
 def prepare(
-    source: Source, time: Time | None, options: Options, *, as_a_whole: bool = False
+    source: Source,
+    time: Time | None,
+    options: Options,
+    *,
+    as_a_whole: bool = False,
+    dynamic: Literal["solved", "static", ""] = "",
 ) -> tuple[Analyser, float | None]:
-    """The loaded model's analyser, and the time that applies."""
+    """The loaded model's analyser, and the time that applies.
+
+    `dynamic` says how the operation takes a dynamic tree. By default it refuses one.
+    """
     loading, engine = split_options(options)
     model = load(source, **loading)
-    analyser = Analyser(model, setup_for(engine), as_a_whole=as_a_whole)
+    if model.is_dynamic and not dynamic:
+        raise InputError(
+            f"{model.source}: this is a dynamic tree, in which the order of failures matters, and "
+            "this measure is only for static ones. `analyze`, `life`, `curve` and `importance` "
+            "take "
+            "it, and so do `availability` and `safety` with --simulate."
+        )
+    analyser = Analyser(
+        model, setup_for(engine), as_a_whole=as_a_whole, as_static=dynamic == "static"
+    )
     return analyser, mission_time(time, model)
 
 

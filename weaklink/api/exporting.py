@@ -16,7 +16,7 @@ from weaklink.model.design import Model
 from weaklink.model.digest import model_digest
 from weaklink.storage.location import locate
 
-_FORMATS = ("yaml", "yml", "json", "xml", "opsa", "graphml", "csv")
+_FORMATS = ("yaml", "yml", "json", "xml", "opsa", "dft", "graphml", "csv")
 
 
 def export(
@@ -55,6 +55,10 @@ def _text(model: Model, form: str) -> str:
         from weaklink.formats.openpsa.export import open_psa_text
 
         return open_psa_text(model)
+    if form == "dft":
+        from weaklink.formats.galileo.writing import galileo_text
+
+        return galileo_text(model)
     if form == "graphml":
         from weaklink.formats.graphs.graphml_writing import graphml_text
 

@@ -80,7 +80,9 @@ def tag(**options: Any) -> None:
 @click.command()
 @model_options
 @option(
-    "-o --output FILE", "A .yaml, .json, .xml (Open-PSA), .graphml or .csv file.", required=True
+    "-o --output FILE",
+    "A .yaml, .json, .xml (Open-PSA), .dft, .graphml or .csv file.",
+    required=True,
 )
 @json_option
 def export(**options: Any) -> None:

@@ -117,7 +117,9 @@ def _curves(names: list[str], points: int, plot: str | None, options: dict[str, 
     found = {x: on_model(weaklink.curve, options | {"model": x}, points=points) for x in names}
     units = sorted({model.time_unit for model, _ in found.values()} - {""})
     if any(ratio(unit, units[0]) != 1 for unit in units):
-        raise weaklink.InputError(f"the models have different time units ({', '.join(units)}).")
+        raise weaklink.InputError(
+            f"the models have different time units ({', '.join(units)}). Give them one."
+        )
     last = max(one.time[-1] for _, one in found.values())
     for name in [name for name, (_, one) in found.items() if one.time[-1] < last]:
         with listening(quietly=True):

@@ -78,6 +78,7 @@ class Maintained(NamedTuple):
     items: list[Item]
     crew_sizes: list[int]
     source: str
+    copy_of: dict[str, str]  # the component of each copy that no common cause tells from the rest
     number: Callable[[Any], float] = float  # the value of a rate, if the items hold formulas
 
 
@@ -143,7 +144,12 @@ class _Reader:
         known = set(system.names)
         names = system.names + [x for x, item in items.items() if x not in known and item.crews]
         sizes = [crew.size for crew in self._model.crews.values()]
-        return Maintained(system, names, [items[x] for x in names], sizes, self._model.source)
+        tied = {x for cause in self._model.common_causes.values() for x in cause.units.values()}
+        plain = (name for name in used if parts[name].units > 1 and name not in tied)
+        copy_of = {unit: name for name in plain for unit in parts[name].unit_names(name)}
+        return Maintained(
+            system, names, [items[x] for x in names], sizes, self._model.source, copy_of
+        )
 
     def _others(self, used: dict[str, None]) -> list[str]:
         """What the crews repair outside the system."""

@@ -15,6 +15,7 @@ from weaklink.model.design import Gate, Model, Network, Structure
 
 if TYPE_CHECKING:
     from weaklink.engine.logic.weighted import Weighted
+    from weaklink.engine.tree import Tree
 
 _LEAST_RANDOM_GRAPH = 10  # vertices; a smaller one has a small diagram
 
@@ -38,6 +39,7 @@ class System(NamedTuple):
     vertices: tuple[str, ...] = ()  # of a network, by number
     store: str | None = None  # the address of the store that keeps its diagram
     is_random_graph: bool = False  # whether its one unit stands for a whole complete graph
+    tree: Tree | None = None  # the dynamic tree, if the logic is only its static approximation
 
     @property
     def ages(self) -> bool:
@@ -61,8 +63,22 @@ def system_of(model: Model, roots: Sequence[str | int] = ()) -> System:
     components and gates.
 
     Units are numbered by where they stand, so renaming them leaves the logic as it is.
+    For a dynamic tree it is the static approximation, which only an `Analyser` can see past.
     """
     structure = model.structure
+    if model.is_dynamic:
+        from weaklink.engine.tree import static_logic, tree_of
+
+        assert not roots
+        tree = tree_of(model)
+        return System(
+            tree.names,
+            tree.components,
+            tree.lives,
+            static_logic(tree),
+            tree.shared_events,
+            tree=tree,
+        )
     if roots:
         gates = structure.gates if isinstance(structure, Structure) else ()
         kind = structure.kind if gates else "gates"

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from weaklink.formats.tables.renaming import Renaming
 
 _GRAPHML = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(\w+:)?graphml\b", re.DOTALL)
+_GALILEO = re.compile(r"^toplevel[ \t]+[^\s:;]+[ \t]*;", re.IGNORECASE | re.MULTILINE)
 
 
 def read_files(
@@ -52,6 +53,10 @@ def read_files(
         from weaklink.formats.graphs.graphml import read_graphml
 
         return read_graphml(files[0][1], path)
+    if formats == ["galileo"]:
+        from weaklink.formats.galileo.reading import read_galileo
+
+        return read_galileo(files[0][1], path)
     if formats == ["gml"]:
         from weaklink.formats.graphs.gml import read_gml
 
@@ -84,4 +89,5 @@ def read_document(text: str, path: str, is_json: bool) -> Node:
 
 def _format(name: str, text: str) -> str:
     known = "graphml" if _GRAPHML.match(text) else format_by_suffix(name)
+    known = known or ("galileo" if _GALILEO.search(text[:10_000]) else None)
     return known or ("xml" if text.lstrip().startswith("<") else "yaml")

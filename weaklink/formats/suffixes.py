@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 _FORMATS = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".xml": "xml", ".opsa": "xml"}
+_FORMATS |= {".dft": "galileo"}
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # the last three, to refuse
 _GRAPH_FORMATS = {".graphml": "graphml", ".gml": "gml"} | dict.fromkeys(_TABLES, "table")
 _SHEET = re.compile(r"(.*\.xls[xm])#([^/\\]+)", re.IGNORECASE | re.DOTALL)

@@ -44,6 +44,12 @@ class ByDensity(_Tabulated):
         self._at_once, self._never = at_once, never
         self.total = at_once + self.table.total + never
 
+    def with_the_rest_lasting(self) -> ByDensity:
+        """For a density that need not add up to 1. Less than the tolerance is taken as none."""
+        self._never = 1 - self.total if 1 - self.total > TOLERANCE / 100 else 0.0
+        self.total += self._never
+        return self.checked()
+
     def checked(self) -> ByDensity:
         if not abs(self.total - 1) + self.table.error <= TOLERANCE:
             raise AccuracyError(f"its probabilities add up to {self.total:.9g}")

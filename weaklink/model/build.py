@@ -13,10 +13,10 @@ from weaklink.model.components import check_components
 from weaklink.model.copies import check_copies
 from weaklink.model.crews import check_crews
 from weaklink.model.design import CommonCause, Frozen, Model, Network, Origin, Structure
-from weaklink.model.draft import Draft, Subject
+from weaklink.model.draft import Draft, Subject, constrained_names
 from weaklink.model.formula import parse
 from weaklink.model.functions import FormulaError
-from weaklink.model.gates import CONSTANTS
+from weaklink.model.gates import CONSTANTS, DYNAMIC
 from weaklink.model.groups import may_name_a_member, warn_of_idle_duties
 from weaklink.model.network import check_network
 from weaklink.model.parameters import Number, Parameters
@@ -52,12 +52,18 @@ def build(draft: Draft, like: Model | None = None) -> Model:
     causes = check_common_causes(draft, parameters, components, owners) if are_few else {}
     _check_event_names(draft, causes)
     crews = check_crews(draft, parameters, components) if are_few else {}
+    constraints, spares = {}, set[str]()
+    if draft.constraints or not DYNAMIC.isdisjoint([gate.operator for gate in draft.gates]):
+        from weaklink.model.constraints import check_constraints, check_dynamic
+
+        constraints = check_constraints(draft, parameters, components, owners)
+        spares = check_dynamic(draft, structure) if structure else spares
     if not draft.faults.messages:
-        warn_of_idle_duties(draft, components, owners)
+        warn_of_idle_duties(draft, components, owners, spares)
     # A faulty group may have been meant to hold what now looks unused.
     faulty = (given for name, given in draft.components.items() if name not in components)
     if structure and not draft.lost and not any("." in path for given in faulty for path in given):
-        _warn_of_unused(draft, structure, owners)
+        _warn_of_unused(draft, structure, {*owners, *constrained_names(draft)})
     if isinstance(structure, Structure) and structure.demands and not draft.faults.messages:
         from weaklink.model.demand import check_demands
 
@@ -84,6 +90,7 @@ def build(draft: Draft, like: Model | None = None) -> Model:
         uses=Frozen(draft.uses),
         requirements=tuple(dict.fromkeys(draft.requirements)),
         crews=Frozen(crews),
+        constraints=Frozen(constraints),
     )
     _warn_of_idle_overrides(draft, model, parameters)
     model = replace(model, warnings=tuple(draft.warnings))
@@ -106,6 +113,7 @@ def with_other_lives(
     if (
         model.structure.demands
         or model.crews
+        or model.is_dynamic
         or not all(x in used and x not in struck for x in changed)
     ):
         return None
@@ -142,11 +150,9 @@ def _check_event_names(draft: Draft, causes: dict[str, CommonCause]) -> None:
             seen.add(event)
 
 
-def _warn_of_unused(
-    draft: Draft, structure: Structure | Network, owners: Mapping[str, str]
-) -> None:
+def _warn_of_unused(draft: Draft, structure: Structure | Network, elsewhere: set[str]) -> None:
     used = structure.used
-    if unused := [name for name in draft.components if name not in used and name not in owners]:
+    if unused := [name for name in draft.components if name not in used and name not in elsewhere]:
         draft.warn(("component", unused[0]), f"the structure does not use {some(unused)}.")
     top = structure.top_name
     # If it is named in the file, the other gates were meant to be under it.
@@ -154,7 +160,10 @@ def _warn_of_unused(
         loose = [
             gate.name
             for index, gate in enumerate(structure.gates)
-            if gate.name not in (None, top) and index not in used and gate.operator not in CONSTANTS
+            if gate.name not in (None, top)
+            and gate.name not in elsewhere
+            and index not in used
+            and gate.operator not in (*CONSTANTS, "spare")
         ]
         if loose:
             draft.warn(
@@ -169,10 +178,14 @@ def _warn_of_idle_overrides(draft: Draft, model: Model, parameters: Parameters) 
         in_use |= {("component", name) for name in model.parts}
         in_use |= {("common cause", name) for name in model.common_causes}
         in_use |= {("crew", name) for name in model.crews}
+        in_use |= {("constraint", name) for name in model.constraints}
         in_use |= {("component", name) for crew in model.crews.values() for name in crew.ranks}
         if isinstance(structure, Structure):
             in_use |= {
-                ("event", structure.gates[index].name or "") for index in structure.under_top
+                ("event", structure.gates[index].name or "")
+                for index in (
+                    range(len(structure.gates)) if model.is_dynamic else structure.under_top
+                )
             }
         if idle := [str(subject[1]) for subject in draft.overridden if subject not in in_use]:
             draft.warn((), f"setting {some(idle)} has no effect on the system analysed.")

@@ -16,7 +16,7 @@ from weaklink.model.functions import FormulaError
 from weaklink.model.parameters import Parameters
 
 _MAX_TEXT = 120
-_WORDS = ("model", "testing", "split", "order")
+_WORDS = ("model", "testing", "split", "order", "kind", "trigger")
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +61,7 @@ def edits(before: Model, after: Model) -> Iterator[Change]:
         ("component", (before.components, after.components)),
         ("common cause", (before.common_causes, after.common_causes)),
         ("crew", (before.crews, after.crews)),
+        ("constraint", (before.constraints, after.constraints)),
     ):
         for name in _names(*sides):
             own, theirs = (side[name].fields if name in side else None for side in sides)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from weaklink.lives.base import Fixed, Life
 from weaklink.model.formula import ARITHMETIC
-from weaklink.model.gates import Algebra, Event, GateKind, demand_parameter, gate_kind
+from weaklink.model.gates import DYNAMIC, Algebra, Event, GateKind, demand_parameter, gate_kind
 from weaklink.model.graph import dependency_order
 
 Value = TypeVar("Value")
@@ -95,6 +95,23 @@ class Crew(NamedTuple):
     fields: Mapping[str, str]
     size: int
     ranks: Mapping[str, int]  # of the components, or single copies, that it repairs
+
+
+class Constraint(NamedTuple):
+    """A `dependency`, whose trigger fails its members; or members `in_order`, or `exclusive`."""
+
+    fields: Mapping[str, str]
+    members: tuple[str, ...]
+    probability: float = 1.0
+
+    @property
+    def kind(self) -> str:
+        return self.fields["kind"]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Its trigger, if it has one, and its members."""
+        return (*filter(None, [self.fields.get("trigger")]), *self.members)
 
 
 class Gate(NamedTuple):
@@ -263,15 +280,31 @@ class Model:
     uses: Mapping[str, Use] = field(default_factory=Frozen)  # nested ones too, by their paths
     requirements: tuple[str, ...] = ()
     crews: Mapping[str, Crew] = field(default_factory=Frozen)
+    constraints: Mapping[str, Constraint] = field(default_factory=Frozen)
     # Whether each unit of a known state has failed. It is for one picture, and is never stored.
     given: Mapping[str, bool] = field(default_factory=Frozen)
     # No argument, so that a changed copy never gives or keeps results as its revision.
     origin: Origin | None = field(compare=False, init=False, default=None)
 
     @cached_property
+    def is_dynamic(self) -> bool:
+        """Does the order of failures matter anywhere in it?"""
+        gates = self.structure.gates if isinstance(self.structure, Structure) else ()
+        return bool(self.constraints) or not DYNAMIC.isdisjoint([gate.operator for gate in gates])
+
+    @cached_property
+    def used_components(self) -> list[str]:
+        """Those under the top. In a dynamic tree, any other that is used can bear on it too."""
+        found = self.structure.components_under_top
+        if not self.is_dynamic:
+            return found
+        used = self.structure.used.union(*(own.names for own in self.constraints.values()))
+        return list(dict.fromkeys([*found, *(name for name in self.components if name in used)]))
+
+    @cached_property
     def parts(self) -> dict[str, int]:
         """How many units of each component the system has, counting those within groups."""
-        counts = {name: self.components[name].units for name in self.structure.components_under_top}
+        counts = {name: self.components[name].units for name in self.used_components}
         groups = list(counts)
         for group in groups:  # grows as members are met
             for name in self.components[group].members:
@@ -282,7 +315,7 @@ class Model:
     @property
     def ages(self) -> bool:
         """Does any component's chance depend on the time?"""
-        used = self.structure.components_under_top
+        used = self.used_components
         return not all(isinstance(self.components[name].life, Fixed) for name in used)
 
     def total(self, resource: str) -> float | None:

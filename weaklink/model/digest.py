@@ -35,6 +35,7 @@ class Digester:
         optional = {
             "common_cause": {name: cause.fields for name, cause in model.common_causes.items()},
             "crews": {name: crew.fields for name, crew in model.crews.items()},
+            "constraints": {name: one.fields for name, one in model.constraints.items()},
             "uses": {name: use.fields for name, use in model.uses.items()},
             "requirements": sorted(model.requirements),
         }

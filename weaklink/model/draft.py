@@ -18,8 +18,8 @@ _MAX_COMPARED = 50_000
 _LONGEST_CAUSE = 3_000
 
 # ("parameter", name), ("component", name), ("component", name, field), the same two for a
-# "common cause" or a "crew", ("gate", position), ("use", name) for a name's first use as an input,
-# ("event", name), ("top",), ("vertex", name), ("terminals",), ("terminals", name),
+# "common cause", a "crew" or a "constraint", ("gate", position), ("use", name) for a name's first
+# use as an input, ("event", name), ("top",), ("vertex", name), ("terminals",), ("terminals", name),
 # ("mission_time",), ("library",) or ("requirement", text)
 Subject: TypeAlias = tuple[str | int, ...]
 
@@ -82,6 +82,7 @@ class Draft:
     components: dict[str, dict[str, str]] = field(default_factory=dict)
     common_causes: dict[str, dict[str, str]] = field(default_factory=dict)
     crews: dict[str, dict[str, str]] = field(default_factory=dict)
+    constraints: dict[str, dict[str, str]] = field(default_factory=dict)
     uses: dict[str, Use] = field(default_factory=dict)
     library: str = ""  # that is named, and has yet to be taken in
     requirements: list[str] = field(default_factory=list)
@@ -116,6 +117,7 @@ class Draft:
             components={name: dict(part.fields) for name, part in model.components.items()},
             common_causes={name: dict(cause.fields) for name, cause in model.common_causes.items()},
             crews={name: dict(crew.fields) for name, crew in model.crews.items()},
+            constraints={name: dict(one.fields) for name, one in model.constraints.items()},
             uses=dict(model.uses),
             requirements=list(model.requirements),
             store=model.store,
@@ -166,3 +168,9 @@ class Draft:
 
     def warn(self, subject: Subject, cause: str) -> None:
         self.warnings.append(f"{self.place(subject)}: {cause}")
+
+
+def constrained_names(draft: Draft) -> set[str]:
+    """The components and gates that the constraints refer to."""
+    paths = ((x, y) for fields in draft.constraints.values() for x, y in fields.items())
+    return {text for path, text in paths if path == "trigger" or path.startswith("members.")}

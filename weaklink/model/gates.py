@@ -50,6 +50,10 @@ def _needs_capacities(*_: object) -> NoReturn:
     raise InputError("a demand block depends on its capacities, and not on its inputs alone.")
 
 
+def _needs_order(*_: object) -> NoReturn:
+    raise InputError("a dynamic gate depends on the order of failures, and is no Boolean function.")
+
+
 # fmt: off
 _TABLE = (
     GateKind("and", lambda a, inputs, _: a.all_of(inputs), "Occurs if all of these occur."),
@@ -68,6 +72,13 @@ _TABLE = (
     GateKind("not", lambda a, inputs, _: a.negated(inputs[0]), "Occurs if this does not.", arity=1),
     GateKind("xor", lambda a, inputs, _: a.odd_of(inputs),
              "Occurs if an odd number of these occur.", counts_repeats=True),
+    GateKind("pand", _needs_order, "Occurs if all of these occur, from left to right.",
+             is_ordered=True),
+    GateKind("por", _needs_order, "Occurs if the first of these occurs no later than any other.",
+             is_ordered=True),
+    GateKind("spare", _needs_order,
+             "Occurs when the input in use fails, and no later one is both sound and free.",
+             is_ordered=True),
     GateKind("true", lambda a, inputs, _: a.all_of(()), _CONSTANT, arity=0),
     GateKind("false", lambda a, inputs, _: a.any_of(()), _CONSTANT, arity=0),
     GateKind("same", lambda a, inputs, _: inputs[0],
@@ -76,6 +87,7 @@ _TABLE = (
 # fmt: on
 
 GATE_KINDS = {kind.name: kind for kind in _TABLE}
+DYNAMIC = frozenset(kind.name for kind in _TABLE if kind.lower is _needs_order)
 CONSTANTS = tuple(kind.name for kind in _TABLE if kind.arity == 0)
 
 

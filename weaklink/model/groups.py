@@ -20,7 +20,7 @@ _MAX_NESTING = 20
 
 def may_name_a_member(path: str) -> bool:
     """A switch is a component or a number."""
-    return path.startswith(NAME_FIELDS) or path == "switch"
+    return path.startswith(NAME_FIELDS) or path in ("switch", "trigger")
 
 
 def group_members(given: Mapping[str, str], draft: Draft) -> list[str]:
@@ -220,10 +220,11 @@ def check_membership(
 
 
 def warn_of_idle_duties(
-    draft: Draft, components: Mapping[str, Component], owners: Mapping[str, str]
+    draft: Draft, components: Mapping[str, Component], owners: Mapping[str, str], spares: set[str]
 ) -> None:
+    """`spares` are the components under spare gates."""
     for name, component in components.items():
-        if component.duty:
+        if component.duty and (name not in spares or component.duty.loaded):
             group_fields = components[owners[name]].fields if name in owners else {}
             _warn_of_idle_duty(draft, name, component.duty, group_fields)
 
@@ -233,7 +234,7 @@ def _warn_of_idle_duty(draft: Draft, name: str, duty: Duty, group: Mapping[str, 
     if duty.loaded and "load_sharing.1" not in group:
         cause = "its 'loaded' life has no effect outside a load-sharing group"
     elif (duty.dormant_rate or duty.dormant_factor) and not is_spare:
-        cause = "its dormant rate or factor has no effect outside a standby group"
+        cause = "its dormant rate or factor has no effect outside a standby group or a spare gate"
     else:
         return
     draft.warn(("component", name), f"component {name!r}: {cause}.")

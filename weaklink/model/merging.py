@@ -57,7 +57,7 @@ class Merger:
             setattr(draft, key, self._value(f"the {key}", [getattr(m, key) for m in models]))
         draft.mission_time = self._value("the mission_time", [m.mission_formula for m in models])
         draft.parameters = self._each("parameter", [m.parameters for m in models])
-        for kind in ("component", "common cause", "crew"):
+        for kind in ("component", "common cause", "crew", "constraint"):
             key = f"{kind.replace(' ', '_')}s"
             sides = [{name: one.fields for name, one in getattr(m, key).items()} for m in models]
             setattr(draft, key, self._records(kind, sides))

@@ -123,7 +123,14 @@ def _for_each_copy(
 ) -> dict[str, str]:
     """A name within a subsystem that has copies stands for that name in each copy."""
     copies = defaultdict(list)
-    for name in (*draft.parameters, *draft.components, *draft.common_causes, *draft.crews, *events):
+    for name in (
+        *draft.parameters,
+        *draft.components,
+        *draft.common_causes,
+        *draft.crews,
+        *draft.constraints,
+        *events,
+    ):
         if "#" in name and (plain := without_copies(name)) != name:
             copies[plain].append(name)
     found: dict[str, str] = {}
@@ -179,6 +186,7 @@ def _find_field(draft: Draft, name: str) -> _Field | None:
         ("component", draft.components, FIELDS),
         ("common cause", draft.common_causes, common_cause.FIELDS),
         ("crew", draft.crews, crews.FIELDS),
+        ("constraint", draft.constraints, ("trigger", "probability", "description")),
     )
     for cut in reversed([index for index, letter in enumerate(name) if letter == "."]):
         owner, path = name[:cut], name[cut + 1 :]

@@ -7,7 +7,7 @@ from itertools import chain
 
 from weaklink.errors import some
 from weaklink.model.design import Gate, Structure
-from weaklink.model.draft import Draft
+from weaklink.model.draft import Draft, constrained_names
 from weaklink.model.gates import CONSTANTS, GATE_KINDS
 from weaklink.model.graph import cycles, dependency_order, describe_cycle
 
@@ -104,7 +104,9 @@ def _find_top(draft: Draft, named: dict[str, int], used: set[int]) -> int | None
         return draft.top
     if draft.top in named:
         return named[draft.top]
+    triggers = constrained_names(draft)
     unused = [name for name, index in named.items() if index not in used]
+    unused = [name for name in unused if name not in triggers] or unused
     tops = [name for name in unused if draft.gates[named[name]].operator not in CONSTANTS] or unused
     if ("component", draft.top) in draft.lost:
         return None

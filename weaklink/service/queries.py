@@ -159,7 +159,8 @@ class Commit(Variant):
     message: str = ""
     author: str | None = Field(None, description="By default, the name given with the token.")
     format: (
-        Literal["yaml", "yml", "json", "xml", "opsa", "graphml", "gml", "csv", "tsv", "xlsx"] | None
+        Literal["yaml", "yml", "json", "xml", "opsa", "dft", "graphml", "gml", "csv", "tsv", "xlsx"]
+        | None
     ) = Field(None, description="By default, from the Content-Type, or else from the text.")
     time: Time = None
     branch: str | None = Field(None, description="The branch to add to, or to start.")

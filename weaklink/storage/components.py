@@ -45,6 +45,7 @@ KINDS = {
         tables.common_causes, ("model", "description"), tables.common_cause_fields
     ),
     "crews": Kind(tables.crews, ("description",), tables.crew_fields),
+    "constraints": Kind(tables.constraints, ("kind", "description"), tables.constraint_fields),
     "uses": Kind(
         tables.uses, ("kind", "follows", "file", "content_hash", "revision_id"), tables.use_fields
     ),
@@ -69,6 +70,7 @@ def contents_of(model: Model, pinned: Mapping[str, int]) -> Contents:
         "components": {name: one.fields for name, one in model.components.items()},
         "common_causes": {name: one.fields for name, one in model.common_causes.items()},
         "crews": {name: one.fields for name, one in model.crews.items()},
+        "constraints": {name: one.fields for name, one in model.constraints.items()},
         "uses": {
             name: {**use.fields, "revision_id": pinned[name]} if use.design else use.fields
             for name, use in model.uses.items()
@@ -164,7 +166,11 @@ def _add_rows(
         return
     keys = select(owners.c.id, owners.c.name).filter_by(**_opening(version), last_revision=None)
     if rows := [
-        {fields.c[0].name: key, "name": field, **_number(text, is_text(field))}
+        {
+            fields.c[0].name: key,
+            "name": field,
+            **_number(text, is_text(field) or field == "trigger"),
+        }
         for key, name in connection.execute(keys).all()
         for field, text in added[name].items()
         if field not in columns

@@ -135,6 +135,7 @@ class Rebuilder:
             components=dict(contents["components"]),
             common_causes=dict(contents["common_causes"]),
             crews=dict(contents["crews"]),
+            constraints=dict(contents["constraints"]),
             uses={name: self._use(dict(fields)) for name, fields in contents["uses"].items()},
             requirements=sorted(required, key=lambda text: required[text]["position"]),
             kind=shape.kind,

@@ -117,6 +117,12 @@ crews = _ranged("crews", _optional(description=Text))
 crew_fields = _table(
     "crew_fields", _key(crew_id="crews.id", name=Text) + _number(), sqlite_with_rowid=False
 )
+constraints = _ranged("constraints", _optional(kind=Text, description=Text))
+constraint_fields = _table(
+    "constraint_fields",
+    _key(constraint_id="constraints.id", name=Text) + _number(),
+    sqlite_with_rowid=False,
+)
 uses = _ranged(
     "uses",
     _optional(kind=Text, follows=Text, file=Text, content_hash=Text, revision_id="revisions.id"),

@@ -281,3 +281,37 @@ def test_a_fixed_life_ends_at_its_length():
     assert weaklink.analyze(group([exponential(0.5), battery]), 9).reliability == close(
         math.exp(-0.5), 1e-6
     )
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"availability": "r", "mttr": 40},
+        {"life": "formula", "hazard": "1 / max(0, e - t)", "mttr": 1},
+        {"life": "glm", "rate": "lam", "repair_rate": "mu"},
+        {"life": "fixed", "length": "c", "mttr": "b"},
+    ],
+)
+def test_the_long_run_of_a_unit_by_itself(fields):
+    model = alone(**fields, copies=2)
+    expected = weaklink.availability(model | {"parameters": VALUES}).steady_state
+    assert value(formulas(model, repair=True).steady_state) == close(expected, 1e-6)
+
+
+def test_an_infinite_hazard_ends_the_life():
+    assert check(alone(life="formula", hazard="1 / max(0, c - t)")).mttf == "c/2"
+
+
+def test_a_rate_that_is_now_0_stays_a_symbol_or_is_held():
+    def long_run(**more):
+        parts = {"a": exponential("z", **more), "b": exponential(1, mttr=1)}
+        model = {"parameters": {"z": 0}, "components": parts, "blocks": {"series": ["a", "b"]}}
+        return weaklink.formula(model, repair=True)
+
+    assert value(long_run(mttr=10).steady_state, z=0.1) == close(0.25)
+    assert (long_run().steady_state, "z == 0" in long_run().conditions) == ("1/2", True)
+
+
+def test_a_long_run_may_hold_an_integral():
+    found = formulas(alone(life="normal", mean=10, std=7, mttr=1), repair=True)
+    assert "Integral" in found.integrals["steady_state"]

@@ -256,3 +256,13 @@ def test_a_repaired_life_that_is_not_exponential_is_refused_by_name():
     part = {"life": "lognormal", "mu": 3, "sigma": 1, "mttr": 2, "copies": 2}
     with pytest.raises(InputError, match=r"'a#1' has a life that is not exponential.*--simulate"):
         weaklink.life({"components": {"a": part}, "blocks": "a"}, repair=True)
+
+
+def test_copies_under_a_demand_are_counted():
+    parts = {
+        "a": exponential(1e-3, mttr=100, copies=30, capacity=50),
+        "b": exponential(2e-3, mttr=50, capacity=100),
+    }
+    model = {"components": parts, "blocks": {"demand": 1200, "of": ["a", "b"]}}
+    simulated = weaklink.life(model, repair=True, simulate=20_000).mttf
+    assert weaklink.life(model, repair=True, time_limit=20).mttf == close(simulated, 0.03)

@@ -33,7 +33,13 @@ def analyze(
     0.75
     """
     sampling = sampling_for(simulate, seed)
-    analyser, when = prepare(model, time, options, as_a_whole=not (repair or sampling))
+    analyser, when = prepare(
+        model,
+        time,
+        options,
+        as_a_whole=not (repair or sampling),
+        dynamic="static" if sampling else "solved",
+    )
     since = duration(age, "age", analyser.model)
     if sampling:
         from weaklink.engine.measures.simulated_life import simulated_analysis

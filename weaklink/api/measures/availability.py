@@ -36,5 +36,5 @@ def availability(
             raise InputError("--suspended has an exact answer, and cannot be simulated.")
         from weaklink.engine.measures.simulated_repair import simulated_availability
 
-        return simulated_availability(*prepare(model, time, options), sampling)
+        return simulated_availability(*prepare(model, time, options, dynamic="static"), sampling)
     return availability_of(*prepare(model, time, options), suspended)

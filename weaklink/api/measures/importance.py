@@ -27,4 +27,4 @@ def importance(
     >>> [(name, row.birnbaum) for name, row in ranking.components.items()]
     [('pump', 0.75), ('valve', 0.5)]
     """
-    return importance_of(*prepare(model, time, options), fussell_vesely)
+    return importance_of(*prepare(model, time, options, dynamic="solved"), fussell_vesely)

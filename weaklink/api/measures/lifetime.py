@@ -43,7 +43,13 @@ def life(
     if target is not None and not (isinstance(target, Real) and 0 < target < 1):
         raise InputError(f"the target is {target!r}; it must be a reliability between 0 and 1.")
     sampling = sampling_for(simulate, seed)
-    analyser, _ = prepare(model, None, options, as_a_whole=not (repair or sampling))
+    analyser, _ = prepare(
+        model,
+        None,
+        options,
+        as_a_whole=not (repair or sampling),
+        dynamic="static" if sampling else "solved",
+    )
     age, ends = duration(age, "age", analyser.model), _check_period(between, units, analyser.model)
     fleet = 1.0 if units is None else float(units)
     asked = None if target is None else float(target), age, ends, fleet
@@ -91,7 +97,7 @@ def curve(
         raise InputError(
             f"the number of points is {points!r}; it must be from 2 to {_MAX_POINTS:,}."
         )
-    analyser, mission = prepare(model, None, options, as_a_whole=not repair)
+    analyser, mission = prepare(model, None, options, as_a_whole=not repair, dynamic="solved")
     if (to := duration(to, "horizon", analyser.model)) == 0:
         raise InputError("the horizon is 0; it must be above 0.")
     if repair:

@@ -31,7 +31,7 @@ def safety(
     >>> round(found.pfd_avg, 5), found.sil.low_demand
     (0.00219, 2)
     """
-    analyser, end = prepare(model, time, options)
+    analyser, end = prepare(model, time, options, dynamic="" if simulate is None else "static")
     if not end:
         raise InputError(
             f"{analyser.model.source}: a service life above 0 is needed. Give --time T, or "

@@ -58,7 +58,9 @@ def _minimal_sets(
 ) -> MinimalSets:
     size = listed_count(limit)
     max_order = None if max_order is None else _whole(max_order, "the greatest order")
-    return minimal_sets_of(*prepare(model, time, options), are_paths, size, max_order)
+    return minimal_sets_of(
+        *prepare(model, time, options, dynamic="static"), are_paths, size, max_order
+    )
 
 
 def listed_count(limit: Limit) -> int | None:

@@ -41,6 +41,7 @@ class Blame:
     parameters: Mapping[str, LastChange]
     common_causes: Mapping[str, LastChange]
     crews: Mapping[str, LastChange]
+    constraints: Mapping[str, LastChange]
     uses: Mapping[str, LastChange]
     requirements: Mapping[str, LastChange]
 
@@ -122,6 +123,7 @@ class _Reader:
             "parameters": model.parameters,
             "common_causes": {name: one.fields for name, one in model.common_causes.items()},
             "crews": {name: one.fields for name, one in model.crews.items()},
+            "constraints": {name: one.fields for name, one in model.constraints.items()},
             "uses": model.uses,
             "requirements": dict.fromkeys(model.requirements, True),
         }

@@ -11,14 +11,16 @@ from weaklink.api.loading import load_to_compare
 from weaklink.api.measures.sets import Limit, listed_count
 from weaklink.api.options import Options, Source, Time, split_options
 from weaklink.api.revisions.common_unit import CommonUnit
-from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.analyser import Analyser, Setup
 from weaklink.engine.measures.credit import EditEffect, credit_edits
-from weaklink.engine.measures.differences import compare_logic, contributions_of
+from weaklink.engine.measures.differences import OwnCuts, compare_logic, contributions_of
 from weaklink.engine.measures.sets import MinimalSet
 from weaklink.engine.solvers.interface import Probabilities
 from weaklink.engine.system import UnitChances
-from weaklink.errors import InputError, LimitError
+from weaklink.errors import InputError, LimitError, warn
 from weaklink.model.changes import Change, edits
+from weaklink.model.design import Model
+from weaklink.model.digest import structure_digest
 from weaklink.model.units import ratio
 
 
@@ -95,9 +97,14 @@ def diff(
         _measure(side, unit.own_time(time, side.model.time_unit), name, left_out)
         for side, name in zip(sides, ("before", "after"), strict=True)
     )
-    equivalent, lost, gained = compare_logic(sides, [old.units, new.units], size, left_out)
     contributions = structure = effects = None
-    if old.units and new.units:
+    if is_dynamic := any(model.is_dynamic for model in models):
+        equivalent, lost, gained = _compare_dynamic(models, setup, size, left_out)
+    else:
+        equivalent, lost, gained = compare_logic(sides, [old.units, new.units], size, left_out)
+    if is_dynamic:
+        left_out["contributions"] = "in a dynamic tree, a change is not shared among the components"
+    elif old.units and new.units:
         try:
             contributions, structure = contributions_of(sides, [old.units, new.units])
         except LimitError as error:
@@ -133,6 +140,25 @@ def diff(
         left_out=left_out,
         edits=effects,
     )
+
+
+def _compare_dynamic(
+    models: list[Model], setup: Setup, size: int | None, left_out: dict[str, str]
+) -> tuple[bool | None, OwnCuts, OwnCuts]:
+    """They are equivalent only if their gates and constraints are written alike."""
+    sides = [Analyser(model, setup, as_static=True) for model in models]
+    _, lost, gained = compare_logic(sides, [None, None], size, left_out)
+    if lost.total or gained.total:
+        warn("the cut sets compared are those of the dynamic trees' static over-approximations.")
+    shapes = [
+        (
+            structure_digest(model.structure, keep_order=False),
+            model.structure.top_name,
+            {(own.kind, own.names) for own in model.constraints.values()},
+        )
+        for model in models
+    ]
+    return shapes[0] == shapes[1] and not (lost.total or gained.total), lost, gained
 
 
 def _effects(

@@ -191,7 +191,7 @@ class _Search:
         """The components and shared events whose failure alone fails the system."""
         report_progress(entry.label)
         try:
-            analyser = Analyser(log.rebuilder.model(entry.number), self._setup)
+            analyser = Analyser(log.rebuilder.model(entry.number), self._setup, as_static=True)
             with analyser.job as job:
                 solved = analyser.solved(Conditionals)
                 units = single_points(solved, len(analyser.system.names), job)

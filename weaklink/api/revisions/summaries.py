@@ -86,7 +86,9 @@ class Summariser:
             summary = replace(summary, **{key: found[key] for key in _FROM_ANALYSIS})
         except WeaklinkError as error:
             self._is_final = not isinstance(error, LimitError)
-            summary = replace(summary, error=str(error), engine=analyser.engine)
+            summary = replace(
+                summary, error=str(error), engine="" if analyser.has_modules else analyser.engine
+            )
         if not (self._with_life and is_solved):
             return summary
         mean = or_left_out(left_out, lambda: self._mean_life(analyser, summary.reliability), "mttf")
@@ -166,6 +168,8 @@ class Summariser:
 
     def _in_turn(self, model: Model, time: float | None) -> Summary | None:
         """The quick way for one of many, or None where that does not serve."""
+        if model.is_dynamic:
+            return None
         from weaklink.engine.measures.successive import Successive
 
         series = self._series = self._series or Successive(self.setup, with_life=self._with_life)

@@ -5,8 +5,9 @@ cdef struct Piece:  # a unit, a member of a group, or a group as a whole
     double mttr, mean_life, after_test, dormant_rate, dormant_pace, down_at_start
     int32_t life, loaded, variable, crew, rank, member_of, whole_of
     int32_t first_test, last_test, first_state, state
-    bint has_failed, is_down
+    bint has_failed, is_down, is_controlled
     bint is_plain  # with a constant rate, repaired at once and by itself
+    int32_t duty  # under a dynamic tree: how it was last set to age, or -1
     double means[2]  # of its life and of its repair
     Clock clock, loaded_clock
 
@@ -26,20 +27,14 @@ cdef extern from *:
     ctypedef int flag "volatile int"
 
 
-cdef double *copied_floats(Scratch scratch, items) except NULL:
-    cdef double *values = <double *>scratch.take(len(items), sizeof(double))
-    cdef int64_t i
-    for i, item in enumerate(items):
-        values[i] = item
-    return values
-
-
 @cython.final
 cdef class Simulator:
     """One thread's copy of a system."""
 
     cdef Scratch scratch
     cdef Gates gates
+    cdef TreeJudge tree  # if there is one, the logic is only its verdict, in the last variable
+    cdef int32_t *controlled  # the piece of each of its events that it can act on, or -1
     cdef Stream stream
     cdef double now
     cdef flag is_stopped
@@ -90,6 +85,14 @@ cdef class Simulator:
                 piece.mean_life = self.tables[piece.life].rate and 1 / self.tables[piece.life].rate
             piece.is_plain = min(piece.mean_life, piece.mttr) > 0 > max(piece.crew, piece.member_of)
             piece.means[0], piece.means[1] = piece.mean_life, piece.mttr
+        if layout.tree:
+            self.tree = TreeJudge(layout.tree, layout.root, budget)
+            self.controlled = copied(self.scratch, layout.controlled)
+            for i in layout.controlled:
+                if i >= 0:
+                    self.pieces[i].mean_life, self.pieces[i].is_controlled = 0, True
+            for i in range(self.piece_count):
+                self.pieces[i].is_plain = False
         self.teams = <Team *>self.scratch.take(self.team_count, sizeof(Team))
         for i, own in enumerate(layout.groups):
             self.teams[i].whole, self.teams[i].fatal = own.whole, own.fatal
@@ -167,6 +170,9 @@ cdef class Simulator:
         self.begin()
         while True:
             when = time_of(coming.when)
+            if when > self.now and self.tree is not None:
+                self.judge()
+                when = time_of(coming.when)
             if when > self.now:  # all that happens at this instant has happened
                 is_down = self.gates.values[self.top >> 1] ^ (self.top & 1)
                 if is_down and not was_down:
@@ -186,6 +192,8 @@ cdef class Simulator:
             if self.pieces[coming.piece].is_plain:
                 events += self.plain_events(end)
             else:
+                if self.tree is not None:
+                    self.cause = coming.piece
                 self.happen(coming.piece)
                 events += 1
             if events > most_events or self.is_stopped:
@@ -194,6 +202,53 @@ cdef class Simulator:
             outcome[1] = 1
             outcome[2] += end - max(down_since, start)
         return events
+
+    cdef void judge(self) noexcept nogil:
+        """Let the dynamic tree act on all that has happened in this instant."""
+        while self.follow_tree() or self.tree.pass_spare():
+            pass
+        self.tree.wake()
+        self.set_paces()
+        self.gates.values[self.top >> 1] = self.tree.has_occurred(self.tree.root)
+
+    cdef bint follow_tree(self) noexcept nogil:
+        """Says whether a dependency has failed anything."""
+        cdef int32_t node, edge, event
+        cdef bint holds, has_spread = False
+        for node in range(self.tree.count):
+            if self.tree.kinds[node] == EVENT:
+                holds = self.gates.values[1 + self.tree.units[node]]
+            else:
+                holds = self.tree.holds(node)
+            if holds == self.tree.has_occurred(node):
+                continue
+            self.tree.since[node] = self.now if holds else INFINITY
+            if not holds:
+                self.tree.is_awake[node] = not self.tree.is_held_back(node, WAKE)
+            elif self.tree.kinds[node] == DEPENDENCY and happens(&self.stream, self.tree.chances[node]):
+                for edge in range(self.tree.first_input[node] + 1, self.tree.first_input[node + 1]):
+                    event = self.tree.inputs[edge]
+                    if not (self.tree.has_occurred(event) or self.tree.is_held_back(event, EXCLUSION)):
+                        self.fail(self.controlled[event])
+                        self.tree.since[event], has_spread = self.now, True
+        return has_spread
+
+    cdef void set_paces(self) noexcept nogil:
+        cdef int32_t node, duty
+        cdef Piece *piece
+        cdef double when
+        for node in range(self.tree.count):
+            if self.controlled[node] < 0 or self.tree.has_occurred(node):
+                continue
+            piece, duty = self.pieces + self.controlled[node], 1 + self.tree.is_awake[node]
+            if self.tree.is_held_back(node, WAIT) or self.tree.is_held_back(node, EXCLUSION):
+                duty = 0
+            if duty != piece.duty:
+                piece.duty = duty
+                when = run_clock(&piece.clock, self.now, piece.dormant_pace if duty == 1 else duty // 2, 1)
+                if duty == 1 and piece.dormant_rate:
+                    when = self.now + exponential(&self.stream) / piece.dormant_rate
+                self.schedule(self.controlled[node], when)
 
     cdef bint stays_hidden(self, Piece *piece) noexcept nogil:
         """Is it a failure that no repair follows at once?"""
@@ -207,6 +262,8 @@ cdef class Simulator:
     cdef void begin(self) noexcept nogil:
         cdef int32_t i, signals = 1 + self.gates.variables + self.gates.count
         self.now = 0
+        if self.tree is not None:
+            self.tree.begin()
         memcpy(self.counts, self.counts_when_new, 4 * signals)
         memcpy(self.gates.values, self.values_when_new, signals)
         for i in range(self.leaves):
@@ -322,7 +379,11 @@ cdef class Simulator:
             self.enter_state(number, piece.first_state)
         else:
             start_clock(&piece.clock, self.tables + piece.life, &self.stream)
-            self.schedule(number, run_clock(&piece.clock, self.now, 1, 1))
+            piece.duty = -1
+            if not piece.is_controlled:
+                self.schedule(number, run_clock(&piece.clock, self.now, 1, 1))
+            else:
+                self.schedule(number, self.now if piece.clock.is_doomed else INFINITY)
 
     cdef inline void fail(self, int32_t number) noexcept nogil:
         cdef Piece *piece = self.pieces + number

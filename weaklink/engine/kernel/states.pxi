@@ -32,6 +32,14 @@ cdef int32_t *copied(Scratch scratch, items) except NULL:
     return words
 
 
+cdef double *copied_floats(Scratch scratch, items) except NULL:
+    cdef double *values = <double *>scratch.take(len(items), sizeof(double))
+    cdef int64_t i
+    for i, item in enumerate(items):
+        values[i] = item
+    return values
+
+
 @cython.final
 cdef class Gates:
     """A logic, for evaluating one state. `values` has a byte for each signal."""
@@ -89,7 +97,8 @@ cdef class Explorer:
 
     A machine is its variables, of which the first so many have failed, and each job's crew and
     rank. `describe` gives a machine's own state as its failed units and its moves. If `absorbing`,
-    a state with any pattern but 0 is not kept: a move to it is fatal.
+    a state with any pattern but 0 is not kept: a move to it is fatal. With no logic, there is one
+    machine, and `describe` gives the pattern itself.
     """
 
     cdef Budget budget
@@ -111,7 +120,8 @@ cdef class Explorer:
     cdef Block first_edge, targets, rates, movers, fatal
 
     def __init__(self, logic, machines, sizes, describe, bint absorbing, Budget budget not None):
-        self.budget, self.scratch, self.gates = budget, Scratch(budget), Gates(logic, budget)
+        self.budget, self.scratch = budget, Scratch(budget)
+        self.gates = logic and Gates(logic, budget)
         self.describe, self.absorbing = describe, absorbing
         self.machines, self.crews = len(machines), len(sizes)
         first_variable, variables, first_job, jobs = [0], [], [], []
@@ -180,6 +190,8 @@ cdef class Explorer:
     cdef uint64_t pattern(self, const int32_t *row, int32_t changed, int32_t more) except? 0:
         """With `more` failed units in one machine than the state has."""
         cdef int32_t machine, i, failed
+        if self.gates is None:
+            return self.local(row[0]).failed
         for machine in range(self.machines):
             failed = self.local(row[machine]).failed + (more if machine == changed else 0)
             for i in range(self.first_variable[machine], self.first_variable[machine + 1]):

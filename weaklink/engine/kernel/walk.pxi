@@ -32,9 +32,9 @@ cdef class Walk:
         self.record(chain.lost)
 
     cdef double record(self, double failed) except -1:
-        """Add the present row, and give the chance of not having failed."""
+        """Add the present row, and give the chance of being in a state that can be left."""
         cdef double *row = self.new_row()
-        cdef double left = 0
+        cdef double left = 0, moving = 0
         cdef int64_t i
         memset(row, 0, 8 * self.columns)
         row[0] = failed
@@ -42,8 +42,9 @@ cdef class Walk:
             row[1] += self.now[i] * self.chain.fatal.data.as_doubles[i]
             row[2 + self.chain.kind_of.data.as_ints[i]] += self.now[i]
             left += self.now[i]
+            moving += self.now[i] if self.chain.leaving.data.as_doubles[i] else 0
         self.decay = row[1] / left / self.pace if left else 0
-        return left
+        return moving
 
     cdef inline double *new_row(self) except NULL:
         cdef int64_t before = self.steps * self.columns
@@ -90,8 +91,8 @@ cdef class Walk:
         self.now, self.after = self.after, self.now
         return self.can_settle and 0 < high <= low * (1 + max(1e-9 / self.steps, 4e-15)) < INFINITY
 
-    def at(self, double time):
-        """The row at a time, and the Poisson weight of the steps that are yet to be taken."""
+    def at(self, double time, bint as_slopes=False):
+        """The row at a time, or its slopes; and the Poisson weight of the steps not yet taken."""
         cdef array.array found = doubles(self.columns)
         cdef double *sums = found.data.as_doubles
         cdef double *rows = <double *>self.rows.data
@@ -103,8 +104,11 @@ cdef class Walk:
             step -= direction < 0
             while weight > NEGLIGIBLE:
                 total += weight
-                if step > self.steps:
+                if step + as_slopes > self.steps:
                     missing += weight
+                elif as_slopes:
+                    for i in range(step * self.columns, (step + 1) * self.columns):
+                        sums[i % self.columns] += weight * self.pace * (rows[i + self.columns] - rows[i])
                 else:
                     for i in range(self.columns):
                         sums[i] += weight * rows[step * self.columns + i]

@@ -33,19 +33,22 @@ def part_of(logic: Logic, roots: Sequence[int], variables: Sequence[int]) -> Log
     return builder.finish(*[moved[root >> 1] ^ (root & 1) for root in roots])
 
 
-def exchangeable(logic: Logic, kinds: Sequence[Hashable]) -> list[list[int]]:
+def exchangeable(logic: Logic, kinds: Sequence[Hashable], known: Sequence[str]) -> list[list[int]]:
     """The variables in classes, within which they are of one kind and can change places.
 
     They can if the same gates read them, or if each has a gate of its own and those can.
+    So can those that have one name in `known`, however their gates are written.
     """
     readers = logic.readers()
     for place, root in enumerate(logic.roots):
         readers[root >> 1].append(~(2 * place + (root & 1)))
     direct = defaultdict(list)
     for variable, kind in enumerate(kinds):
-        direct[kind, tuple(readers[variable + 1])].append(variable)
+        direct[
+            kind, known[variable], () if known[variable] else tuple(readers[variable + 1])
+        ].append(variable)
     classes: dict[Hashable, list[int]] = defaultdict(list)
-    for (kind, own), variables in direct.items():
+    for (kind, _, own), variables in direct.items():
         key: Hashable = variables[0]
         if len(variables) == len(own) == 1 and own[0] >= 0:
             operator, threshold, inputs = logic.gate(own[0] >> 1)

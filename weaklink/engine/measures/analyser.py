@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 from copy import copy
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from weaklink.engine.defaults import MARKOV
@@ -20,7 +21,7 @@ from weaklink.engine.solvers.interface import (
     WithDiagram,
 )
 from weaklink.engine.solvers.policy import Need
-from weaklink.engine.system import UnitChances, system_of
+from weaklink.engine.system import System, UnitChances, system_of
 from weaklink.errors import InputError, warn
 from weaklink.lives.base import Fixed, FromEquations, Life
 from weaklink.lives.partial import UNKNOWN, PartlyKnown
@@ -30,7 +31,10 @@ from weaklink.numerics.control import TOLERANCE
 if TYPE_CHECKING:
     from weaklink.engine.maintenance import Maintained
     from weaklink.engine.measures.system_life import SystemLife
+    from weaklink.engine.solvers.dynamic.system import DynamicSolver
+    from weaklink.engine.tree import Tree
 
+SIMULATE = "--simulate N estimates it from N random histories."
 _FEWEST_SURVIVORS = 1e-200
 
 
@@ -46,18 +50,68 @@ class Analyser:
     """What every measure starts from. Do the work inside `with analyser.job:`.
 
     `as_a_whole` says that nothing will be asked about single components, only about the system.
+    A dynamic tree's system has a nameless unit for each module, unless it is taken `as_static`.
     """
 
-    def __init__(self, model: Model, setup: Setup, *, as_a_whole: bool = False) -> None:
+    def __init__(
+        self, model: Model, setup: Setup, *, as_a_whole: bool = False, as_static: bool = False
+    ) -> None:
         self.model, self.setup = model, setup
         self.job = Job(model.source, setup.limits)
-        system = system_of(model)
-        self.system = policy.simplest_whole(system, setup.engine) if as_a_whole else system
         self._solved: list[Solved] = []  # the latest first, as it answers the most
         self.counts_repair = self.has_chains = False
+        self.has_modules = model.is_dynamic and not as_static
+        if not self.has_modules:
+            system = system_of(model)
+            self.system = policy.simplest_whole(system, setup.engine) if as_a_whole else system
+
+    @cached_property
+    def system(self) -> System:
+        """That of a dynamic tree, which takes work and may be refused."""
+        self._require_known(self.tree.components, self.tree.lives)
+        system = self.system_for(self.tree, self.tree.top)
+        self.has_chains = any(
+            not name and x.is_numerical for name, x in zip(system.names, system.lives, strict=True)
+        )
+        return system
+
+    @cached_property
+    def tree(self) -> Tree:
+        from weaklink.engine.tree import tree_of
+
+        return tree_of(self.model)
+
+    def system_for(self, tree: Tree, root: int) -> System:
+        """One with no dynamic gate, that fails when this node of a dynamic tree occurs."""
+        with self.job:
+            return self._dynamic.system(tree, root)
+
+    @cached_property
+    def _dynamic(self) -> DynamicSolver:
+        def life_of(system: System) -> Life:
+            from weaklink.engine.measures.system_life import SystemLife
+
+            solved = policy.solve(
+                system, Conditionals, self.job, self.setup.cache, self.setup.engine
+            )
+            return SystemLife(solved, system.lives, self.job)
+
+        return policy.dynamic_solver(self.job, life_of)
+
+    def _require_known(self, components: list[str], lives: list[Life]) -> None:
+        for name, life in zip(components, lives, strict=True):
+            if isinstance(life, PartlyKnown):
+                raise InputError(
+                    f"{self.model.source}: {name!r} has no known distribution, which a dynamic "
+                    "tree needs."
+                )
 
     def count_repair(self) -> None:
         """From now on, the system's life is the time to its first failure under repair."""
+        if self.model.is_dynamic:
+            raise InputError(
+                f"{self.model.source}: a dynamic tree under repair has no exact answer. {SIMULATE}"
+            )
         with self.job as job:
             system = policy.until_first_failure(self.maintained(to_first_failure=True), job)
         self.system, self._solved, self.counts_repair = system, [], True
@@ -188,6 +242,8 @@ class Analyser:
         """Why the system can work again after it has failed, if it can."""
         if name := self.first_component_where(lambda life: not life.stays_failed):
             return f"{name!r} can be repaired, so the system has no one time of failure"
+        if self.model.is_dynamic:
+            return self._why_no_dynamic_life()
         names, lives = self.system.names, self.system.lives
         ageing = {unit for unit, life in enumerate(lives) if not isinstance(life, Fixed)}
         if ageing and (units := self.non_monotone_units(ageing, optional=optional)):
@@ -195,6 +251,19 @@ class Analyser:
                 f"the system is not coherent: a failure of {names[units[0]]!r} can bring it back, "
                 "so it has no one time of failure"
             )
+        return None
+
+    def _why_no_dynamic_life(self) -> str | None:
+        from weaklink.engine.tree import NEGATION, ODD
+
+        tree = self.tree
+        negating = (x for x in tree.under([tree.top]) if tree.nodes[x].kind in (NEGATION, ODD))
+        for unit in (node for node in tree.under(negating) if node < len(tree.lives)):
+            if not isinstance(tree.lives[unit], Fixed):
+                return (
+                    f"{tree.names[unit]!r} is beneath a NOT or XOR, so the system may have no one "
+                    "time of failure"
+                )
         return None
 
     def why_no_whole_life(self) -> str | None:

@@ -156,7 +156,7 @@ def check_some_repair(model: Model) -> None:
         own = parts[name]
         return own.mttr is not None or own.life.has_way_back or any(map(comes_back, own.members))
 
-    lives = {name: parts[name].life for name in model.structure.components_under_top}
+    lives = {name: parts[name].life for name in model.used_components}
     ageing = [
         name for name, life in lives.items() if life.stays_failed and not isinstance(life, Fixed)
     ]

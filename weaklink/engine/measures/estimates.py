@@ -157,12 +157,12 @@ class Times:
         used = np.flatnonzero(self._bins)
         totals = np.cumsum(self._bins[used])
 
-        def time_at(rank: float) -> float:
+        def time_at(rank: float, side: float | None = None) -> float:
             if not 0 < rank <= self.count:
                 return 0.0 if rank <= 0 else math.inf
             own = used[place := np.searchsorted(totals, rank)]
             low, high = (np.array([own, own + 1]) << _DROPPED_BITS).view(float).tolist()
-            within = 1 - (totals[place] - rank) / self._bins[own]
+            within = 1 - (totals[place] - rank) / self._bins[own] if side is None else side
             return float(low if low in (0, math.inf) else low + within * (high - low))
 
-        return Estimate(time_at(rank), time_at(rank - half), time_at(rank + half))
+        return Estimate(time_at(rank), time_at(rank - half, 0), time_at(rank + half, 1))

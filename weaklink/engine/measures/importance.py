@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,14 @@ import numpy as np
 from weaklink.engine import kernel
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.reliability import dynamic_chance
 from weaklink.engine.measures.results import AtOneTime
 from weaklink.engine.solvers.interface import Conditionals, CutSets
 from weaklink.engine.system import UnitChances
-from weaklink.model.design import natural_key
+from weaklink.engine.tree import PAND
+from weaklink.errors import InputError, listening
+from weaklink.lives.base import Fixed
+from weaklink.model.design import Duty, natural_key
 from weaklink.numerics.control import Array
 
 
@@ -28,7 +32,7 @@ class ComponentImportance:
     diagnostic: float | None
     raw: float | None
     rrw: float | None
-    structural: float
+    structural: float | None
     fussell_vesely: float | None = None
 
 
@@ -44,6 +48,11 @@ class Importance(AtOneTime):
 def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) -> Importance:
     """What `importance` gives: every unit's measures, the most critical first."""
     units = analyser.chances(time)
+    if fussell_vesely and analyser.has_modules:
+        raise InputError(
+            f"{analyser.model.source}: Fussell-Vesely importance needs exact cut sets, and a "
+            "dynamic tree has none."
+        )
     with analyser.job as job:
         solved = analyser.solved(Conditionals)
         failed, working, _ = solved.at(units, job)
@@ -58,6 +67,8 @@ def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) 
         rows[name] = ComponentImportance(
             failure_probability=chance, **dict(zip(columns, defined, strict=True))
         )
+    if analyser.has_modules:
+        rows = _with_dynamic_events(analyser, time, failed, rows)
     return Importance(
         **analyser.heading(time),
         tolerance=analyser.tolerance,
@@ -65,6 +76,48 @@ def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) 
         failure_probability=failed,
         components=dict(sorted(rows.items(), key=_rank)),
     )
+
+
+def _with_dynamic_events(
+    analyser: Analyser, time: float | None, top: float, rows: dict[str, ComponentImportance]
+) -> dict[str, ComponentImportance]:
+    """The tree is solved again with each event failed from the start, and with it never failing.
+
+    The diagram's rows stand only for events that nothing acts on, and that are in no module.
+    """
+    tree, found = analyser.tree, {}
+    acted_on = set(tree.under(n for n, node in enumerate(tree.nodes) if node.kind >= PAND))
+
+    def ratio(part: float, whole: float) -> float | None:
+        return part / whole if whole else math.inf if part else None
+
+    for unit, name in enumerate(tree.names):
+        if name in rows and unit not in acted_on:
+            found[name] = replace(rows[name], structural=None)
+            continue
+        with listening(quietly=True):
+            own = dynamic_chance(analyser, tree, unit, time).failed
+            lives = (
+                [*tree.lives[:unit], Fixed(x, 1 - x), *tree.lives[unit + 1 :]] for x in (1.0, 0.0)
+            )
+            duties = [*tree.duties[:unit], Duty(), *tree.duties[unit + 1 :]]
+            down, up = (
+                dynamic_chance(
+                    analyser, tree._replace(lives=x, duties=duties), tree.top, time
+                ).failed
+                for x in lives
+            )
+        up, down = (top if math.isclose(x, top, rel_tol=1e-11) else x for x in (up, down))
+        found[name] = ComponentImportance(
+            failure_probability=own,
+            birnbaum=down - up,
+            criticality=ratio(top - up, top),
+            diagnostic=None,
+            raw=ratio(down, top),
+            rrw=ratio(top, up),
+            structural=None,
+        )
+    return found
 
 
 def _rank(entry: tuple[str, ComponentImportance]) -> tuple[object, ...]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from weaklink.engine.defaults import MARKOV
 from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.limits import Job
-from weaklink.engine.measures.analyser import Analyser
+from weaklink.engine.measures.analyser import Analyser, Setup
 from weaklink.engine.measures.results import MayBeSampled
 from weaklink.engine.solvers import policy
 from weaklink.engine.solvers.cache import Cache
@@ -18,6 +19,9 @@ from weaklink.engine.system import UnitChances, system_of
 from weaklink.lives.base import Chance, Life, LifePoint
 from weaklink.model.design import Model
 from weaklink.numerics.control import TOLERANCE
+
+if TYPE_CHECKING:
+    from weaklink.engine.tree import Tree
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,8 +99,22 @@ def chances_of(
     model: Model, sources: Sequence[str | int], time: float | None, engine: str, job: Job
 ) -> list[Chance]:
     """The chance of each of these components and gates. Their units' chances must be known."""
+    if model.is_dynamic:
+        analyser = Analyser(model, Setup(engine, job.limits, Cache()))
+        analyser.job, tree = job, analyser.tree
+        return [dynamic_chance(analyser, tree, tree.sources[source], time) for source in sources]
     with job:
         system = system_of(model, sources)
         units = system.at(time)
         assert units is not None
         return policy.solve(system, EachRoot, job, Cache(), engine).chances(units, job)
+
+
+def dynamic_chance(analyser: Analyser, tree: Tree, node: int, time: float | None) -> Chance:
+    """That a node of a dynamic tree has occurred."""
+    system, (engine, _, cache) = analyser.system_for(tree, node), analyser.setup
+    with analyser.job as job:
+        if (units := system.at(time)) is None:
+            raise analyser.no_time()
+        solved = policy.solve(system, Probabilities, job, cache, engine)
+        return Chance(*(own[0] for own in solved.evaluate(units.failed, units.working, 1, job)))

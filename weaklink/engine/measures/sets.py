@@ -15,6 +15,7 @@ from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.ranking import ranked_batches
 from weaklink.engine.measures.results import AtOneTime
 from weaklink.engine.solvers.interface import CutSets
+from weaklink.errors import warn
 from weaklink.model.design import natural_key
 
 _MAX_HELD_MEMBERS = 1_000_000
@@ -36,6 +37,7 @@ class MinimalSets(AtOneTime):
     by_order: Mapping[int, int]
     complete: bool
     sets: Sequence[MinimalSet]
+    static_approximation: bool = False
 
     @property
     def single_points(self) -> int:
@@ -48,6 +50,12 @@ def minimal_sets_of(
 ) -> MinimalSets:
     """What `cuts` and `paths` give: the count of the sets, and the `size` most probable."""
     system = analyser.system
+    if analyser.model.is_dynamic:
+        warn(
+            f"{analyser.model.source}: these are the sets of the static over-approximation of a "
+            "dynamic tree. They ignore the order of failures, and take spares as ageing at "
+            "their full rate."
+        )
     with analyser.job as job:
         job.begin("working out the lives")
         chances = [
@@ -70,6 +78,7 @@ def minimal_sets_of(
         by_order=by_order,
         complete=listed == count,
         sets=sets,
+        static_approximation=analyser.model.is_dynamic,
     )
 
 

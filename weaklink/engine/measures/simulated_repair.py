@@ -117,12 +117,18 @@ def _long_run(
     """The shares of a window that are down and up, and the outages in it; its length; and each
     unit's outages. It starts once the system has forgotten that it was new.
     """
+    if system.system.tree and not all(
+        x.comes_back or isinstance(x.life, Fixed) for x in system.items
+    ):
+        raise LeftOut(
+            "a unit of this dynamic tree is never repaired, so it depends on when that fails"
+        )
     jobs = Counter(crew for item in system.items for crew in item.crews)
     waits = {crew: count / system.crew_sizes[crew] for crew, count in jobs.items()}
     items = [
         x if x.comes_back else Item(Fixed(1 - x.life.never, x.life.never)) for x in system.items
     ]
-    paces = {item: _pace(item, waits) for item in dict.fromkeys(items)}
+    paces = {item: _pace(item, waits, bool(system.system.tree)) for item in dict.fromkeys(items)}
     start = max(settling for settling, _ in paces.values())
     rate = sum(paces[item][1] for item in items)
     window = max(start, _FEWEST_EVENTS / rate if rate else 1.0)
@@ -139,7 +145,7 @@ def _long_run(
     return means, window, outages
 
 
-def _pace(item: Item, waits: dict[int, float]) -> tuple[float, float]:
+def _pace(item: Item, waits: dict[int, float], takes_turns: bool) -> tuple[float, float]:
     """Roughly, how long it takes to settle, and its events in a unit of time."""
     if isinstance(item.life, StateDiagram) and item.life.has_way_back:
         return item.life.pace()
@@ -151,7 +157,7 @@ def _pace(item: Item, waits: dict[int, float]) -> tuple[float, float]:
         mean = math.inf if isinstance(own.life, Fixed) else mean_life(own.life)
         if mean == math.inf and not isinstance(own.life, Exponential | Fixed):
             raise LeftOut("a life has no finite mean, so the system does not settle")
-        if own is item and isinstance(own.life, Exponential):
+        if own is item and not takes_turns and isinstance(own.life, Exponential):
             settling = max(settling, _REPAIRS * mttr)
         elif mean < math.inf:  # a member may spend most of its time waiting
             settling = max(settling, _LIVES * (mean + mttr) * (len(item.members) or 1))

@@ -36,9 +36,11 @@ if TYPE_CHECKING:
 
     from weaklink.engine.maintenance import Maintained
     from weaklink.engine.solvers.bracket.ranges import Range
+    from weaklink.engine.solvers.dynamic.system import DynamicSolver as DynamicSolver
     from weaklink.engine.solvers.markov.chain import UnitChain
     from weaklink.engine.solvers.markov.clusters import Cluster
     from weaklink.engine.solvers.simulation.histories import Outcomes
+    from weaklink.lives.base import Life
 
 Need = TypeVar("Need", bound=Solved)
 Answer = TypeVar("Answer")
@@ -143,6 +145,13 @@ def until_first_failure(maintained: Maintained, job: Job) -> System:
     from weaklink.engine.solvers.markov import first_failure
 
     return first_failure.until_first_failure(maintained, job)
+
+
+def dynamic_solver(job: Job, life_of: Callable[[System], Life]) -> DynamicSolver:
+    """For turning dynamic trees into systems. `life_of` gives the life of such a system."""
+    from weaklink.engine.solvers.dynamic.system import DynamicSolver
+
+    return DynamicSolver(job, life_of)
 
 
 def whole_chain(maintained: Maintained, job: Job) -> UnitChain:

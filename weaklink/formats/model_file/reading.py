@@ -30,6 +30,9 @@ KEYS = (
     "crews",
     "top",
     *STRUCTURES,
+    "dependencies",
+    "in_order",
+    "exclusive",
     "requirements",
 )
 _TRANSITION = ("from", "to", "rate")
@@ -38,6 +41,7 @@ _DEFINES = {"parameters": "parameter", "components": "component", "gates": "comp
 _EXAMPLES = {
     "component": "{reliability: 0.99}",
     "common cause": "{members: [a, b], model: beta, beta: 0.1}",
+    "constraint": "{trigger: x, fails: [a, b]}",
     "crew": "{size: 1, members: [a, b]}",
 }
 
@@ -94,6 +98,7 @@ class _ModelReader(Reader):
             draft.common_causes[name] = self.read_fields(subject, node, common_cause.FIELDS)
         for name, node in self.mapping(entries.get("crews"), "'crews'").items():
             draft.crews[name] = self.read_fields(("crew", name), node, crews.FIELDS)
+        self.read_constraints(entries)
         kinds = [key for key in entries if key in STRUCTURES]
         for kind in kinds[1:]:
             if kind in given:
@@ -113,6 +118,32 @@ class _ModelReader(Reader):
                 root,
                 "the model has no structure: give 'blocks', 'gates', 'network', 'paths' or 'cuts'.",
             )
+
+    def read_constraints(self, entries: dict[str, Node]) -> None:
+        for name, node in self.mapping(entries.get("dependencies"), "'dependencies'").items():
+            label, known = (
+                f"dependency {name!r}",
+                ("trigger", "fails", "probability", "description"),
+            )
+            given = self.known_entries(self.mapping(node, label), known, label)
+            if (members := given.get("fails")) and isinstance(members.value, str):
+                members = Node([members], members.line)
+            own = {key: x for key, x in given.items() if key != "fails"} | (
+                {"members": members} if members else {}
+            )
+            fields = self.read_fields(("constraint", name), Node(own, node.line), known)
+            self.draft.constraints[name] = {"kind": "dependency", **fields}
+        for kind in filter(entries.__contains__, ("in_order", "exclusive")):
+            lists = (
+                self.items(entries[kind], repr(kind), "[[a, b, c]]") if entries[kind].value else []
+            )
+            for number, node in enumerate(lists, 1):
+                if self.items(
+                    node, f"each of the lists in {kind!r}", "the [a, b, c] in [[a, b, c]]"
+                ):
+                    subject = ("constraint", f"{kind}[{number}]")
+                    fields = self.read_fields(subject, Node({"members": node}, node.line), ())
+                    self.draft.constraints[subject[1]] = {"kind": kind, **fields}
 
     def note_losses(self, given: dict[str, Node], entries: dict[str, Node]) -> None:
         """A key that is not understood may be a definition out of line, or hold some."""

@@ -60,6 +60,29 @@ properties:
     type: object
     minProperties: 1
     additionalProperties: {$ref: '#/definitions/gate'}
+  dependencies:
+    description: By name. When its trigger occurs, the components that it fails do so at once.
+    type: [object, 'null']
+    additionalProperties:
+      type: object
+      properties:
+        trigger: {$ref: '#/definitions/name'}
+        fails:
+          anyOf:
+          - {$ref: '#/definitions/name'}
+          - {type: array, minItems: 1, items: {$ref: '#/definitions/name'}}
+        probability: {$ref: '#/definitions/probability'}
+        description: {$ref: '#/definitions/text'}
+      required: [trigger, fails]
+      additionalProperties: false
+  in_order:
+    description: In each list, none starts to age before the one on its left has failed.
+    type: [array, 'null']
+    items: {type: array, minItems: 2, items: {$ref: '#/definitions/name'}}
+  exclusive:
+    description: In each list, once one has failed, the others never do.
+    type: [array, 'null']
+    items: {type: array, minItems: 2, items: {$ref: '#/definitions/name'}}
   network:
     description: A network, which works while its terminals stay connected.
     allOf:

@@ -63,8 +63,26 @@ def model_data(model: Model) -> dict[str, Data]:
     }
     structure = model.structure
     data |= _network(structure) if isinstance(structure, Network) else _structure(structure)
+    data |= _constraints(model)
     data["requirements"] = list(model.requirements)
     return {key: value for key, value in data.items() if value}
+
+
+def _constraints(model: Model) -> dict[str, Data]:
+    dependencies: dict[str, Data] = {}
+    lists: dict[str, list[Data]] = {"in_order": [], "exclusive": []}
+    for name in _sorted(model.constraints):
+        fields, members, _ = own = model.constraints[name]
+        if own.kind in lists:
+            lists[own.kind].append(list(members))
+            continue
+        more = {
+            "probability": _number(fields.get("probability", "")),
+            "description": fields.get("description", ""),
+        }
+        given: dict[str, Data] = {"trigger": fields["trigger"], "fails": list(members)}
+        dependencies[name] = given | {key: text for key, text in more.items() if text}
+    return {"dependencies": dependencies, **lists}
 
 
 def _sorted(named: Mapping[str, object]) -> list[str]:

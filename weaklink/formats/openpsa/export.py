@@ -19,6 +19,8 @@ def open_psa_text(model: Model) -> str:
         raise _refusal(model, TOO_LARGE_FOR_GATES)
     if structure.demands:
         raise _refusal(model, "it has a demand block, and the format has no capacities")
+    if model.is_dynamic:
+        raise _refusal(model, "it is a dynamic tree. Write it as Galileo (.dft) or as YAML")
     if model.crews:
         raise _refusal(model, f"it has the crew {some(model.crews)}, and the format has no crews")
     text = write_open_psa(model, structure)

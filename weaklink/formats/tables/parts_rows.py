@@ -42,6 +42,7 @@ def known_names(draft: Draft) -> dict[str, str]:
         *draft.components.values(),
         *draft.common_causes.values(),
         *draft.crews.values(),
+        *draft.constraints.values(),
     ):
         names += [text for path, text in fields.items() if may_name_a_member(path)]
     if (graph := draft.graph) is None:

@@ -75,6 +75,13 @@ class Flattener:
     def insert(self, name: str, use: Use, model: Model, structure: Structure) -> None:
         """`structure` is the model's own, or its network as gates."""
         draft = self._draft
+        aside = set(range(len(structure.gates))) - set(structure.under_top)
+        if model.constraints or any(structure.gates[index].operator == "spare" for index in aside):
+            raise InputError(
+                f"{use.label} has dependencies, orders, exclusions or a spare gate outside its "
+                "top, "
+                "which a subsystem cannot bring. Write them in the design that uses it."
+            )
         shared = {x.removeprefix(SHARED): y for x, y in use.fields.items() if x.startswith(SHARED)}
         known = {*model.components, *(gate.name for gate in structure.gates if gate.name)}
         known.discard(structure.top_name or "")

@@ -122,7 +122,7 @@ def _power_of(path: str) -> int:
 def _powers_of_time(model: Model) -> dict[str, int]:
     """Of each parameter for which the fields agree on one, as `rate: 2 * lam` shows."""
     found: dict[str, set[int]] = {name: {0} for name in model.structure.demands.values()}
-    records = (model.components, model.common_causes, model.crews)
+    records = (model.components, model.common_causes, model.crews, model.constraints)
     for fields in [one.fields for named in records for one in named.values()]:
         for path, text in fields.items():
             if is_word(path) or path.rpartition(".")[2] in (

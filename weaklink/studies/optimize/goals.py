@@ -29,12 +29,18 @@ _AVAILABILITIES = ("availability", "unavailability", *_LONG_RUN)
 
 
 def goal_of(
-    chance: Decimal | None, target: str | None, measure: str | None, repair: bool
+    chance: Decimal | None,
+    target: str | None,
+    measure: str | None,
+    repair: bool,
+    is_plain: bool = True,
 ) -> Goal | None:
-    """None for the reliability without repair."""
+    """None for the reliability without repair, if the model `is_plain` enough for that search."""
     if sum(given is not None for given in (chance, target, measure)) > 1:
         raise InputError("give just one of --reliability, --target and --measure.")
-    if not (target or repair or measure not in (None, "reliability", "failure_probability")):
+    if is_plain and not (
+        target or repair or measure not in (None, "reliability", "failure_probability")
+    ):
         return None
     text = target or (chance and f"reliability >= {chance}")
     requirement = Requirement.parse(text) if text else None

@@ -68,6 +68,8 @@ def optimize(
     loading, engine = split_options(options)
     loaded = load(model, **loading)
     when = mission_time(time, loaded)
+    if loaded.is_dynamic and not goal:  # whose parts cannot be searched apart
+        goal = goal_of(chance, target, measure, repair=False, is_plain=False)
     task = Task(loaded, when, budgets, max_copies and int(max_copies), pareto, engine)
     result = (
         for_goal(task, goal)

@@ -73,7 +73,7 @@ def solve(
     >>> solve(pump, "pump.copies", reliability="99.9%").value
     3
     """
-    base, mission = prepare(model, time, options, as_a_whole=not repair)
+    base, mission = prepare(model, time, options, as_a_whole=not repair, dynamic="solved")
     mttf = quantity(mttf, "target mean life", "time", base.model)
     if sum(given is not None for given in (reliability, failure_probability, mttf, target)) != 1:
         raise InputError(
@@ -99,7 +99,11 @@ def solve(
     with base.job:
         trials.check(mission)
         axis = unknown.axis(
-            within, base.system.logic.is_monotone() and target is None and not repair, mission
+            within,
+            base.system.logic.is_monotone()
+            and target is None
+            and not (repair or base.model.is_dynamic),
+            mission,
         )
         tolerance = (
             TOLERANCE if mttf is not None or target is not None or repair else base.tolerance

@@ -113,7 +113,7 @@ class Unknown:
             (path,) = paths
             owners = getattr(model, f"{kind.replace(' ', '_')}s")
             self.present = self._value(
-                owners[owner].fields.get(path, "1" if kind == "crew" else None)
+                owners[owner].fields.get(path, "1" if kind in ("crew", "constraint") else None)
             )
             self._fields, self._is_direct = [(owner, path)], kind == "component"
             self.is_count = path in _COUNTS
@@ -135,7 +135,7 @@ class Unknown:
         model, word = self._model, re.compile(rf"(?<!\w){re.escape(parameter)}(?!\w)")
         formulas = [*model.parameters.values(), model.mission_formula or ""]
         formulas += model.structure.demands.values()
-        for records in (model.common_causes, model.crews):
+        for records in (model.common_causes, model.crews, model.constraints):
             formulas += (text for one in records.values() for text in one.fields.values())
         for owner, component in model.components.items():
             for path, text in component.fields.items():

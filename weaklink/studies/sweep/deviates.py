@@ -50,7 +50,7 @@ def lift_deviates(model: Model) -> tuple[Model, list[str]]:
         else:
             draft.parameters[name] = lift(text, name)
     draft.mission_time = draft.mission_time and lift(draft.mission_time, "mission_time")
-    for owners in (draft.components, draft.common_causes, draft.crews):
+    for owners in (draft.components, draft.common_causes, draft.crews, draft.constraints):
         for name, fields in sorted(owners.items()):
             cause = causes.get(name) if owners is draft.components else None
             for path, text in sorted(fields.items()):

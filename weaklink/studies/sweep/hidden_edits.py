@@ -44,7 +44,7 @@ def _hidden(models: list[Model], values: Mapping[str, str]) -> dict[str, Change]
     changes = [
         one
         for one in edits(*models)
-        if one.kind in ("parameter", "component", "common cause", "crew")
+        if one.kind in ("parameter", "component", "common cause", "crew", "constraint")
     ]
     found = {}
     for name, text in values.items() if changes else ():

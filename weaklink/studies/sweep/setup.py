@@ -221,5 +221,6 @@ def _texts(draft: Draft) -> Iterator[str]:
         *draft.components.values(),
         *draft.common_causes.values(),
         *draft.crews.values(),
+        *draft.constraints.values(),
     ):
         yield from fields.values()

@@ -72,7 +72,8 @@ class Sweep:
             if None not in (numbers := list(map(number_in, texts)))
         }
         self.has_arrays = (
-            study.age is None
+            not model.is_dynamic
+            and study.age is None
             and not study.repair
             and all(MEASURED_BY[name].name == "analyze" for name in study.measures)
         )

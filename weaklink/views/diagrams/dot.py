@@ -57,6 +57,7 @@ def _look(card: Card, *, is_filled: bool = True) -> str:
 def _tree(labels: Labels, root: Item) -> Iterator[str]:
     """A gate or an event that is used twice is one node."""
     yield "edge [dir=none]"
+    yield from ["ordering=out"] * labels.model.is_dynamic
     names: dict[object, str] = {}
     opened = {item.source: item for item in root.walk() if item.inputs}
 

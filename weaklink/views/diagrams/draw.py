@@ -122,6 +122,10 @@ def labels_of(
 def _given(model: Model, given: Mapping[str, str], engine: EngineOptions) -> Model:
     from weaklink.engine.measures.structure.explanation import known_states
 
+    if model.is_dynamic:
+        raise InputError(
+            f"{model.source}: --given does not say when a unit failed, which a dynamic tree needs."
+        )
     analyser = Analyser(model, setup_for(engine))
     known = known_states(given, analyser)
     return replace(model, given={analyser.system.names[unit]: x for unit, x in known.items()})

@@ -54,8 +54,8 @@ class Marks:
                 causes = (m.common_causes[name] for m in (before, after) if name in m.common_causes)
                 for member in {c for cause in causes for c in cause.units.values()} & old.keys():
                     self._change(member, f"common cause {name} differs")
-            elif kind == "crew":
-                if (note := f"The crew {name} differs.") not in self.notes:
+            elif kind in ("crew", "constraint"):
+                if (note := f"The {kind} {name} differs.") not in self.notes:
                     self.notes.append(note)
             elif kind == "model" and name == "directed":
                 self.notes.append(f"It was {'' if was == 'true' else 'not '}directed.")

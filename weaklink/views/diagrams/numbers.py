@@ -18,7 +18,7 @@ from weaklink.api.options import EngineOptions
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.reliability import Analysis, chances_of
-from weaklink.errors import LimitError, warn
+from weaklink.errors import InputError, LimitError, warn
 from weaklink.lives.base import Chance
 from weaklink.model.design import Model, Structure
 
@@ -50,7 +50,8 @@ class PictureNumbers:
         analysis: Analysis | None = None,
         has_diagram: bool = True,
     ) -> None:
-        self._analyser, self._model, self.time = Analyser(model, setup_for(engine)), model, time
+        self._analyser = Analyser(model, setup_for(engine), as_static=True)
+        self._model, self.time = model, time
         self.whole: Chance | None = None
         self.chances: dict[str | int, Chance] = {}
         self.missing = ""
@@ -78,6 +79,12 @@ class PictureNumbers:
         try:
             found = analysis or analyze(model, time, **engine)
             self.whole = Chance(found.failure_probability, found.reliability)
+            self.tolerance = found.tolerance
+        except InputError as error:  # a dynamic tree with no exact answer
+            self._events, self.missing = (
+                {},
+                str(error).removeprefix(f"{model.source}: ").partition(". ")[0],
+            )
         except LimitError as error:
             self._is_too_hard = True
             self._note_limit(error)
@@ -88,6 +95,8 @@ class PictureNumbers:
             return []
         try:
             rows = importance(self._model, self.time, **self._options).components
+        except InputError:
+            return []
         except LimitError as error:
             self._is_too_hard = True
             self._note_limit(error)
@@ -111,6 +120,8 @@ class PictureNumbers:
 
     def unit(self, name: str) -> Chance | None:
         """Of one copy, from its own causes and the common ones."""
+        if self._model.is_dynamic:  # where others act on it
+            return None
         events = [self._events.get(event) for event in (name, *self._causes.get(name, ()))]
         failed, working = [], 1.0
         for event in events:
@@ -126,7 +137,9 @@ class PictureNumbers:
         top = model.structure.top if isinstance(model.structure, Structure) else None
         wanted = (set(sources) & self._known) - self.chances.keys()
         for source in sorted(wanted, key=lambda s: (s, "") if isinstance(s, int) else (-1, s)):
-            if source != top and (isinstance(source, int) or model.components[source].copies):
+            if source != top and (
+                isinstance(source, int) or model.components[source].copies or model.is_dynamic
+            ):
                 roots.append(source)
             elif chance := self.whole if source == top else self.unit(str(source)):
                 self.chances[source] = chance
@@ -134,14 +147,15 @@ class PictureNumbers:
             limits = replace(limits, seconds=min(limits.seconds, _SECONDS_IF_TOO_HARD))
         job = Job(model.source, limits)
         if roots and not self._is_too_hard:
-            with suppress(LimitError), job.sparing(0.5):
+            with suppress(LimitError, InputError), job.sparing(0.5):
                 together = chances_of(model, roots, self.time, engine, job)
                 self.chances.update(zip(roots, together, strict=True))
                 return
         # Together, one gate that is out of reach would cost all the others their numbers.
         try:
             for root in roots:
-                (self.chances[root],) = chances_of(model, [root], self.time, engine, job)
+                with suppress(InputError):  # within a dynamic module, as it stands by itself
+                    (self.chances[root],) = chances_of(model, [root], self.time, engine, job)
         except LimitError as error:
             self._note_limit(error if limits == self._analyser.job.limits else None)
 
@@ -149,6 +163,8 @@ class PictureNumbers:
     def _known(self) -> set[str | int]:
         """The components and gates whose units all have known chances."""
         model, structure = self._model, self._model.structure
+        if model.is_dynamic and isinstance(structure, Structure):
+            return {*structure.components_under_top, *structure.under_top} if self.whole else set()
         known: set[str | int] = {
             name
             for name in structure.components_under_top

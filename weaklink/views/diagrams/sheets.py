@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
-from weaklink.model.design import Network, Structure
+from weaklink.model.design import Model, Network, Structure
 from weaklink.views.diagrams.blocks import BlockLayout
 from weaklink.views.diagrams.captions import framed, number_notes
 from weaklink.views.diagrams.graph import graph_of
@@ -29,6 +30,7 @@ class Page(NamedTuple):
 
 SCREEN = Page(1700, 1300)
 PRINT = Page(840, 960, sheets=4)
+_MOST_CONSTRAINTS = 24
 _SPREAD, _STACKED = 7, 2  # leaves of one gate, from which they go in columns
 
 
@@ -60,6 +62,7 @@ def pictures(labels: Labels, roots: list[Item], page: Page, above: Sequence[str]
         *(labels.marks.notes if labels.marks else ()),
         *number_notes(labels),
         *state_notes(labels.model),
+        *_dynamic_notes(labels.model),
     ]
     if isinstance(structure, Network):
         from weaklink.views.diagrams.network import NetworkLayout
@@ -74,6 +77,21 @@ def pictures(labels: Labels, roots: list[Item], page: Page, above: Sequence[str]
     return [
         framed(x, above, labels, [] if later else notes, name) for later, x in enumerate(scenes)
     ]
+
+
+def _dynamic_notes(model: Model) -> Iterator[str]:
+    if model.is_dynamic:
+        yield "A dynamic gate takes its inputs from left to right, or from the top down."
+    for name, own in islice(model.constraints.items(), _MOST_CONSTRAINTS):
+        members = ", ".join(own.members)
+        if own.kind == "dependency":
+            chance = f", with the chance {own.probability:g}" * (own.probability < 1)
+            yield f"Dependency {name}: {own.names[0]} fails {members}{chance}."
+        else:
+            rule = "They age in this order" if own.kind == "in_order" else "Only one can fail"
+            yield f"{rule}: {members}."
+    if (more := len(model.constraints) - _MOST_CONSTRAINTS) > 0:
+        yield f"There are {more:,} more dependencies, orders and exclusions."
 
 
 def _sources(root: Item) -> list[str | int]:

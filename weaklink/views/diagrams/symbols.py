@@ -46,6 +46,25 @@ def gate_symbol(gate: Gate) -> list[Shape | Text]:
                 Shape(oval(0, 4, 4), PAPER),
                 Text((14, 20), "NOT", 9, bold=True, anchor="start"),
             ]
+        case "pand":
+            bar = Shape(line((-18, 27), (18, 27)))
+            return [Shape(_AND, _GATE_FILL), bar, Text((0, 22), "PAND", 9, bold=True)]
+        case "por":
+            bar = Shape([("M", (-17.5, 27)), ("Q", (0, 17), (17.5, 27))])
+            return [
+                Shape(_OR, _GATE_FILL),
+                bar,
+                Text((20, 20), "POR", 9, bold=True, anchor="start"),
+            ]
+        case "spare":
+            frame = polygon((-22, 0), (22, 0), (22, 32), (-22, 32))
+            cells = (Shape(line((x, 20), (x, 32))) for x in (-8, 2, 12))
+            return [
+                Shape(frame, _GATE_FILL),
+                Shape(line((-22, 20), (22, 20))),
+                *cells,
+                Text((0, 14), "SPARE", 9, bold=True),
+            ]
         case "same":
             return []
     raise _no_symbol(gate)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from weaklink.model.changes import Spelling
-from weaklink.model.design import CommonCause, Crew, Model, natural_key
+from weaklink.model.design import CommonCause, Constraint, Crew, Model, natural_key
 
 _MOST_APART = 30
 _OWN_COLUMNS = ("description", "part")
@@ -35,7 +35,7 @@ def component_rows(model: Model) -> list[tuple[str, str, str]]:
 
 
 def record_rows(
-    model: Model, records: Mapping[str, CommonCause | Crew]
+    model: Model, records: Mapping[str, CommonCause | Crew | Constraint]
 ) -> list[tuple[str, str, str]]:
     spelling = Spelling(model)
     return [

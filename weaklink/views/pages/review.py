@@ -27,6 +27,7 @@ from weaklink.engine.measures.safety import Safety
 from weaklink.engine.measures.sets import MinimalSets
 from weaklink.engine.solvers.interface import WithDiagram
 from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
+from weaklink.engine.system import system_of
 from weaklink.errors import InputError, LimitError, cause_of
 from weaklink.lives.base import Available
 from weaklink.model.design import Model
@@ -58,7 +59,9 @@ class Review:
         analyser = Analyser(model, setup_for(engine), as_a_whole=True)
         self.limits = analyser.job.limits
         self.ages = analyser.system.ages
-        self.negates = not analyser.system.logic.is_monotone()
+        self.negates = not (
+            system_of(model) if model.is_dynamic else analyser.system
+        ).logic.is_monotone()
         self.analysis: Analysis | None = None
         if analyser.known_chances(time) is None:
             reason = analyser.why_unknown() or "no mission time is known"

@@ -58,7 +58,7 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
         rows.append(("Hazard rate", undefined or rate(result.hazard, result.time_unit)))
     totals = (("Cost", result.cost), ("Weight", result.weight))
     rows += [(label, amount(total)) for label, total in totals if total is not None]
-    units = sum(model.components[name].units for name in model.structure.components_under_top)
+    units = sum(model.components[name].units for name in model.used_components)
     where = f"on a BDD of {count(units, 'component')} ({result.engine} engine)"
     if result.engine == ELIMINATION:
         where = f"by summing out {count(units, 'component')} over a tree decomposition"
@@ -66,6 +66,8 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
         where = "by the random graph's recursion on the size of one vertex's connected part"
     if result.engine == MARKOV:
         where = "by a Markov chain for each repaired block"
+    if result.engine == MARKOV and model.is_dynamic:
+        where = "by solving each dynamic module apart"
     rows += repair_rows(model, result.repair)
     rows.append(
         ("Method", f"{method(result.tolerance)}, {where}" if result.exact else sampled(result))

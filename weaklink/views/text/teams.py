@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from weaklink.api.revisions.updating import Outdated
 
 _BLAMED = {"components": "component", "gates": "gate", "links": "link", "parameters": "parameter"}
-_BLAMED |= {"common_causes": "common cause", "crews": "crew"}
+_BLAMED |= {"common_causes": "common cause", "crews": "crew", "constraints": "constraint"}
 _BLAMED |= {"uses": "use", "requirements": "requirement"}
 _MAX_RENUMBERED = 5
 

@@ -10,7 +10,7 @@ import sympy
 from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.formulas import system
-from weaklink.engine.measures.formulas.algebra import Expr, T, bounded
+from weaklink.engine.measures.formulas.algebra import Expr, T, bounded, size
 from weaklink.engine.measures.formulas.groups import NO_FORMULA
 from weaklink.engine.measures.formulas.lives import Lives, Survival
 from weaklink.engine.measures.formulas.pieces import Calculus, Pieces, smooth
@@ -22,6 +22,7 @@ from weaklink.model.formula import MAX_LENGTH
 
 _MOST_CALLS = 6e7  # for one formula
 _TOO_HARD = "it takes too much algebra to be of use"
+_TOO_LONG = f"it has over {MAX_LENGTH:,} characters, too many to read"
 _ROOTS = "it needs the roots of a polynomial, with a degree for each working state of the chain"
 _NO_CLOSED_FORM = "no closed form was found for its integral"
 _INFINITE = "it is infinite, since the system may last for ever, or its tail is too heavy"
@@ -44,22 +45,24 @@ def formulas_of(analyser: Analyser, *, repair: bool, leading_term: bool, latex: 
         ]
         for key in keys:
             job.begin(f"finding the formula of the {key.replace('_', ' ')}")
-            attempt = partial(bounded, getattr(work, key), _MOST_CALLS, _TOO_HARD)
+            attempt = partial(bounded, partial(work.formula, key), _MOST_CALLS, _TOO_HARD)
             expr = or_left_out(left_out, attempt, key)
             if expr is not None and (expr == sympy.oo or expr.has(NO_FORMULA)):
                 left_out[key] = _INFINITE if expr == sympy.oo else _ROOTS
             elif expr is not None:
-                found[key] = (
-                    expr if isinstance(expr, sympy.Piecewise) else presented(expr, work.symbols)
-                )
+                found[key] = expr
         job.begin("writing the formulas")
         conditions = _conditions(work.symbols, list(found.values()), analyser.model.source)
         printer = Printer(work.symbols, [*found.values(), *conditions])
-        texts = {key: printer.text(expr) for key, expr in found.items()}
+        texts = {key: bounded(partial(printer.text, expr), 1e15, "") for key, expr in found.items()}
         for key in [key for key, text in texts.items() if len(text) > MAX_LENGTH]:
-            left_out[key] = f"it has over {MAX_LENGTH:,} characters, too many to read"
+            left_out[key] = _TOO_LONG
             del texts[key], found[key]
-        in_latex = {key: printer.latex(expr) for key, expr in found.items()} if latex else None
+        in_latex = (
+            {key: bounded(partial(printer.latex, expr), 1e15, "") for key, expr in found.items()}
+            if latex
+            else None
+        )
     if not found:
         raise LimitError(
             f"{analyser.model.source}: there is no formula: {left_out['reliability']}."
@@ -151,11 +154,20 @@ class _Work:
         cases = [
             (presented(piece.expr, self.symbols, time) if pieces[1:] else piece.expr, end)
             for piece, end, time in zip(pieces, ends, times, strict=True)
-            if piece.expr is not sympy.nan
+            if piece.expr is not sympy.nan or function is not system.hazard
         ]
         if not cases:
             raise LeftOut("the system has surely failed")
         return cases[0][0] if len(pieces) == 1 else sympy.Piecewise(*cases, evaluate=False)
+
+    def formula(self, key: str) -> Expr:
+        """One of those below, as it is to be written."""
+        expr = getattr(self, key)()
+        if expr.has(sympy.nan, sympy.zoo):
+            raise LeftOut("it has no value at some time, or at the parameters' present values")
+        if size(expr) > MAX_LENGTH:
+            raise LeftOut(_TOO_LONG)
+        return expr if isinstance(expr, sympy.Piecewise) else presented(expr, self.symbols)
 
     def reliability(self) -> Expr:
         return self._piecewise(lambda expr: expr)

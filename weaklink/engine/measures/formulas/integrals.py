@@ -58,6 +58,7 @@ def _by_formula(
     rate = tidy(exponent.diff(variable)) if exponent.is_polynomial(variable) else variable
     if not rate.has(variable) and shape.is_polynomial(variable):
         if high == oo and not symbols.value(rate) > 0:
+            symbols.sign(rate)
             return oo
         if rate == 0:
             primitive = sympy.Poly(shape, variable).integrate().as_expr()
@@ -82,8 +83,11 @@ def _of_power(
 ) -> Expr | None:
     """For a multiple of (variable + c)**p, however it is written."""
     span = tidy(sympy.powsimp(shape / shape.diff(variable)))  # (variable + c) / p
-    if (slope := tidy(span.diff(variable))).has(variable) or slope in (0, -1):
+    if (slope := tidy(span.diff(variable))).has(variable) or slope == 0:
         return None
+    if slope == -1:
+        first, last = (span.subs(variable, end) for end in ends)
+        return oo if ends[1] == oo else -tidy(shape * span) * sympy.log(tidy(last / first))
     primitive, rise = shape * span / (1 + slope), symbols.value(power := 1 + 1 / slope)
 
     def at(end: Expr) -> Expr:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cache
+from itertools import takewhile
 from typing import NamedTuple
 
 import sympy
@@ -191,10 +192,11 @@ class Lives:
         calculus = self.calculus
         (kind,) = fields.keys() & KIND_FIELDS["formula"]
         given = calculus.of_formula(fields[kind])
-        if kind == "hazard":
-            return calculus.combined(
-                lambda x: exp(-sympy.expand_mul(x)), calculus.accumulated(given)
-            )
+        if kind == "hazard":  # an infinite one ends the life
+            finite = tuple(takewhile(lambda piece: not piece.expr.has(sympy.zoo, oo), given))
+            ends = [Piece(piece.start, S.Zero) for piece in given[len(finite) :]]
+            spent = calculus.accumulated(finite)
+            return (*calculus.combined(lambda x: exp(-sympy.expand_mul(x)), spent), *ends[:1])
         if kind != "density":
             return calculus.combined(lambda x: x if kind == "survival" else 1 - x, given)
         total = calculus.total(given)  # which may be a rounded 1, or be 1 only at these values
@@ -270,5 +272,9 @@ class Lives:
         return self.calculus.total(life.pieces) if life.mean is None else life.mean
 
     def lasting(self, life: Survival) -> Expr:
-        """The chance that it never fails."""
-        return terms_of(life.pieces[-1].expr).get((S.One, S.Zero), S.Zero)
+        """The chance that it never fails, with any rate that is now 0 held at that."""
+        terms = terms_of(life.pieces[-1].expr).items()
+        level = (
+            (own, x) for (shape, own), x in terms if shape == 1 and not self.symbols.value(own)
+        )
+        return sympy.Add(*(x for own, x in level if not self.symbols.sign(own.subs(T, 1))))

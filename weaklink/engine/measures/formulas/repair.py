@@ -214,17 +214,24 @@ class UnderRepair:
         if item.crews or item.follows_own_chain:
             return S.One
         life, fields = self._lives.of_unit(self.plain.names[unit], name), self._lives.fields(name)
-        if item.repair and "availability" not in fields:
-            mean = (
-                1 / self._symbols.number(fields["rate"])
-                if fields.get("life") == "glm"
-                else self._lives.mean(life)
-            )
+        first, *later = life.pieces
+        if "availability" in fields:
+            return first.expr
+        rate = tidy(-first.expr.diff(T) / first.expr) if first.expr != 0 and not later else T
+        rate = self._symbols.number(fields["rate"]) if fields.get("life") == "glm" else rate
+        if (
+            item.repair
+            and not rate.has(T)
+            and (fields.get("life") == "glm" or first.expr.subs(T, 0) == 1)
+        ):
+            return tidy(1 / (1 + rate * self._mttr(fields)))
+        if item.repair:
+            mean = self._lives.mean(life)
             return S.One if mean == sympy.oo else tidy(mean / (mean + self._mttr(fields)))
         if not item.life.stays_failed and life.pieces[-1].expr.has(T):
             raise LeftOut(
                 f"the unavailability of {name!r} is a formula in time, which need not settle"
             )
-        if item.life.stays_failed and not item.life.never:
-            return S.Zero
-        return self._lives.lasting(life)
+        return (
+            self._lives.lasting(life) if item.life.never or not item.life.stays_failed else S.Zero
+        )

@@ -78,8 +78,11 @@ class Symbols:
         return self._symbols[name]
 
     def value(self, expr: Expr, time: Expr = 1) -> float:
-        """At the parameters' own values. NaN if it has none."""
-        found = expr.xreplace({**self.present, T: sympy.Float(time, 30)}).evalf(30)
+        """At the parameters' own values. NaN if it has none, or if that takes an integral."""
+        if expr.has(sympy.Integral):
+            return float("nan")
+        moment = {T: sympy.Float(time, 30)} if T in expr.free_symbols else {}
+        found = expr.xreplace(self.present | moment).evalf(30)
         return float(found) if found.is_extended_real and found.is_number else float("nan")
 
     def abbreviate(self, expr: Expr) -> Expr:

@@ -6,76 +6,19 @@ one unit, whose life is that of its chain, and the rest stays as it is.
 
 from __future__ import annotations
 
-import math
-from array import array
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from functools import cached_property
-
-import numpy as np
 
 from weaklink.engine.limits import Job
 from weaklink.engine.logic import AND, FALSE, Logic, LogicBuilder
 from weaklink.engine.logic.parts import part_of, signals_under
 from weaklink.engine.maintenance import Item, Maintained
 from weaklink.engine.solvers.markov.chain import UnitChain
+from weaklink.engine.solvers.markov.lives import ChainLife
 from weaklink.engine.system import System
-from weaklink.lives.base import Exponential, Fixed, FromEquations, by_the_smaller
+from weaklink.lives.base import Exponential, Fixed
 from weaklink.lives.repaired import Repaired
 from weaklink.model.graph import connected_parts
-from weaklink.numerics.control import Array
-from weaklink.numerics.marks import Marks
-
-
-class ChainLife(FromEquations):
-    """The time until a chain ends."""
-
-    def __init__(self, chain: UnitChain) -> None:
-        self._chain = chain
-        self._last = np.empty(0), np.empty((0, 3))
-
-    def _rows(self, times: Array) -> Array:
-        """Failed, the density and working."""
-        if not np.array_equal(times.ravel(), self._last[0]):
-            rows = self._chain.at(times.ravel())
-            self._last = times.flatten(), np.column_stack([rows[:, :2], rows[:, 2:].sum(axis=1)])
-        return self._last[1].T.reshape(3, *times.shape)
-
-    def chances(self, times: Array) -> tuple[Array, Array]:
-        failed, _, working = self._rows(times)
-        return by_the_smaller(failed, working)
-
-    def density(self, times: Array) -> Array:
-        return np.array(self._rows(times)[1])
-
-    @cached_property
-    def _mean_before_settling(self) -> float:
-        return float(np.sum(self._chain.occupation[0]))
-
-    @cached_property
-    def marks(self) -> Marks:
-        leaving = [rate for rate in self._chain.sparse.leaving if rate]
-        mean = self._mean_before_settling
-        rates = [min(leaving), max(leaving), 1 / mean] if 0 < mean < math.inf else leaving[:1]
-        return Marks.union(Exponential(rate).marks for rate in rates)
-
-    @cached_property
-    def never(self) -> float:
-        return min(float(np.sum(self._chain.occupation[1])), 1.0)
-
-    @property
-    def is_numerical(self) -> bool:
-        return True
-
-    def moments(self) -> tuple[float, float] | None:
-        if self.never or not (mean := self._mean_before_settling):
-            return (math.inf, math.inf) if self.never else (0.0, 0.0)
-        if not mean < 1e300:
-            return None
-        with self._chain.working("solving the equations"):
-            shares = array("d", np.divide(self._chain.occupation[0], mean).tobytes())
-            half_square = float(np.sum(self._chain.sparse.occupation(shares)[0]))  # over the mean
-        return mean, math.sqrt(mean) * math.sqrt(max(2 * half_square - mean, 0))
 
 
 def until_first_failure(maintained: Maintained, job: Job) -> System:

@@ -15,6 +15,7 @@ import numpy as np
 
 from weaklink.engine import kernel
 from weaklink.engine.limits import Job, OutOfReach, cores
+from weaklink.engine.logic import Logic
 from weaklink.engine.maintenance import Maintained
 from weaklink.engine.solvers.simulation.layout import Layout
 from weaklink.numerics.control import Array
@@ -47,6 +48,8 @@ def histories(
     """They run from time 0 to the period's end. Downtime and outages count from its start."""
     job.begin("preparing the simulation")
     layout, logic = Layout(maintained), maintained.system.logic.as_logic(job.beat)
+    if layout.tree:  # which gives its verdict as one more variable
+        logic = Logic(logic.variables + 1, (), (2 * logic.variables + 2,))
     units = [piece.unit for piece in layout.pieces]
     simulators = [kernel.Simulator(logic, layout, job) for _ in range(min(cores(), len(numbers)))]
     idle: SimpleQueue[kernel.Simulator] = SimpleQueue()

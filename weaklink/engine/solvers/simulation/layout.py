@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink.engine.maintenance import Item, Maintained
+from weaklink.engine.tree import DEPENDENCY, EXCLUSION, SPARE, VOTE, Node, Tree
+from weaklink.errors import InputError
 from weaklink.lives.base import Exponential, Fixed, Life
 from weaklink.lives.states import StateDiagram
 from weaklink.numerics.control import LAST, Array, heartbeat, quiet
@@ -84,6 +86,56 @@ class Layout:
                     piece.first_state = self._first_state(way.life)
                 else:
                     piece.life = self._table(way.life)
+        self.tree: list[Node] = []
+        if maintained.system.tree:
+            self._add_tree(maintained.system.tree, maintained.items)
+
+    def _add_tree(self, tree: Tree, items: list[Item]) -> None:
+        """A fixed member of an exclusion fails by a dependency at time 0, so that just one can."""
+        self.tree, self.root = list(tree.nodes), tree.top
+        acted_on = {
+            x
+            for node in tree.nodes
+            if node.kind > SPARE
+            for x in node.inputs[node.kind != EXCLUSION :]
+        }
+        pieces = {piece.unit: place for place, piece in reversed(list(enumerate(self.pieces)))}
+        units = sorted(node for node in acted_on if node < len(tree.names))
+        for unit in units:
+            if (
+                items[unit].ways
+                or items[unit].has_repaired_members
+                or items[unit].life.has_way_back
+            ):
+                raise InputError(
+                    f"{tree.source}: {tree.names[unit]!r} is tested or repaired within, so a "
+                    "dynamic "
+                    "gate or a dependency cannot act on it."
+                )
+            if (piece := self.pieces[pieces[unit]]).life < 0:  # a group or a chain: take its life
+                piece.whole_of, piece.first_state, piece.life = (
+                    -1,
+                    -1,
+                    self._table(items[unit].life),
+                )
+            piece.dormant_rate, piece.dormant_pace, _ = tree.duties[unit]
+        self.tree.append(Node(VOTE))
+        start = len(self.tree) - 1
+        for node in (own for own in tree.nodes if own.kind == EXCLUSION):
+            left = 1.0
+            for unit in node.inputs:
+                if isinstance(life := items[unit].life, Fixed) and life.failed:
+                    self.tree.append(
+                        Node(DEPENDENCY, (start, unit), chance=life.failed / max(left, life.failed))
+                    )
+                    self.pieces[pieces[unit]].life, left = (
+                        self._table(Fixed(0.0, 1.0)),
+                        left - life.failed,
+                    )
+        self.controlled = [
+            pieces[x] if x in acted_on and x < len(tree.names) else -1
+            for x in range(len(self.tree))
+        ]
 
     def _add(self, item: Item, piece: Piece) -> Piece:
         if item.repair:

@@ -1,0 +1,1 @@
+"""Dynamic fault trees: each dynamic module becomes one variable of the diagram, or a few."""

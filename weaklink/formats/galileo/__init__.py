@@ -1,0 +1,1 @@
+"""Galileo's format for dynamic fault trees."""
