@@ -44,8 +44,8 @@ def test_a_kind_that_open_psa_lacks_is_written_by_its_meaning(inhibit):
 
 def test_a_stored_gate_of_an_unknown_kind_is_an_error_that_names_it():
     weaklink.commit(tree({"top": {"and": ["a", "b"]}}), "d")
-    sql("UPDATE nodes SET kind = 'pand' WHERE kind = 'and'")
-    with pytest.raises(weaklink.StoreError, match="'pand'"):
+    sql("UPDATE nodes SET kind = 'inhibit' WHERE kind = 'and'")
+    with pytest.raises(weaklink.StoreError, match="'inhibit'"):
         weaklink.analyze("d")
 
 

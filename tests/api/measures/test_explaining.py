@@ -171,7 +171,7 @@ def test_a_vote_among_many():
     assert result.signature == [float(i == size - need) for i in range(size)]
     assert result.expression.startswith("at_least(60, `a#1`, `a#2`, ")
     assert result.dual.startswith("at_least(91, ")
-    assert list(result.left_out) == ["reliability_function"]
+    assert list(result.left_out) == ["reliability_function", "expanded_function"]
 
 
 def test_coefficients_of_the_greatest_size():
@@ -249,6 +249,7 @@ def test_a_large_model_gives_what_is_cheap():
     result = weaklink.explain(blocks("a", a={"copies": 20_000, "need": "all"}), states=True)
     assert (result.coherent, result.irrelevant) == (True, [])
     costly = {"expression", "dual", "reliability_function", "polynomial", "signature", "states"}
+    costly.add("expanded_function")
     assert result.left_out.keys() == costly
     assert {getattr(result, key) for key in costly} == {None}
 
@@ -258,7 +259,10 @@ def test_a_deep_formula_is_left_out_rather_than_unreadable():
     for i in range(1, 300):
         gates[f"g{i}"] = {"and" if i % 2 else "or": [f"g{i - 1}", f"e{i}"]}
     result = weaklink.explain(tree(gates))
-    assert result.left_out == {"reliability_function": "it nests more than 100 deep"}
+    assert result.left_out == {
+        "reliability_function": "it nests more than 100 deep",
+        "expanded_function": "it has over 1,000 terms",
+    }
 
 
 def test_each_budget_costs_only_its_own_values(monkeypatch):
@@ -266,7 +270,7 @@ def test_each_budget_costs_only_its_own_values(monkeypatch):
     model["gates"]["top"]["or"].append({"and": ["e0.0", {"not": "e1.1"}, "e2.2"]})
     monkeypatch.setattr("weaklink.engine.measures.coherence._MAX_COHERENCE_STEPS", 1)
     result = weaklink.explain(model)
-    assert result.left_out.keys() - {"reliability_function"} == {
+    assert result.left_out.keys() - {"reliability_function", "expanded_function"} == {
         "coherent",
         "non_monotone",
         "signature",

@@ -24,6 +24,12 @@ TOO_MANY_TERMS = f"it has over {MAX_TERMS} terms, too many to read"
 _CALLS_PER_BEAT = 4096
 
 
+class Integral(sympy.Integral):  # type: ignore[misc]
+    """SymPy evaluates a number merely to sort it, which for an integral can take minutes."""
+
+    is_number = False
+
+
 class _Stopped(BaseException):
     """SymPy catches ordinary exceptions in places, and would carry on."""
 

@@ -9,7 +9,7 @@ import sympy
 from sympy import Add, S, exp, oo
 
 from weaklink.engine.effort import LeftOut
-from weaklink.engine.measures.formulas.algebra import Expr, T, bounded, terms_of, tidy
+from weaklink.engine.measures.formulas.algebra import Expr, Integral, T, bounded, terms_of, tidy
 from weaklink.engine.measures.formulas.symbols import Symbols
 
 _MOST_CALLS = 4e6  # for one integral that is left to SymPy
@@ -31,7 +31,7 @@ def integral(
     """What has no closed form stays an Integral. The ends may hold t, which is near `time`."""
     found, rest = [], defaultdict(list)
     if expr.has(sympy.Integral):
-        return sympy.Integral(expr, (variable, *ends))
+        return Integral(expr, (variable, *ends))
     for (shape, exponent), factor in terms_of(expr, variable).items():
         if (own := _by_formula(shape, exponent, variable, ends, symbols)) is None:
             rest[exponent].append(factor * shape * exp(-exponent))
@@ -40,9 +40,7 @@ def integral(
         elif symbols.value(factor) or symbols.sign(factor):
             return oo
     if rest:
-        whole = sympy.Integral(
-            Add(*(term for own in rest.values() for term in own)), (variable, *ends)
-        )
+        whole = Integral(Add(*(term for own in rest.values() for term in own)), (variable, *ends))
         # With exponentials beyond those above, a search is slow and finds nothing elementary.
         is_hopeful = all(
             own.is_polynomial(variable) and sympy.degree(own, variable) < 2 for own in rest

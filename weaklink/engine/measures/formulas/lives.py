@@ -12,7 +12,7 @@ from sympy import S, exp, oo
 
 from weaklink.engine.effort import LeftOut
 from weaklink.engine.measures.formulas import groups
-from weaklink.engine.measures.formulas.algebra import Expr, T, collected, terms_of, tidy
+from weaklink.engine.measures.formulas.algebra import Expr, Integral, T, collected, terms_of, tidy
 from weaklink.engine.measures.formulas.pieces import Calculus, Piece, Pieces, smooth
 from weaklink.model.choices import in_force
 from weaklink.model.common_cause import shares_by_size
@@ -185,7 +185,7 @@ class Lives:
             terms = ((T / scale) ** n / sympy.factorial(n) for n in range(self.symbols.whole(text)))
             return Survival(smooth(sum(terms) * exp(-T / scale)), shape * scale)
         u = sympy.Dummy("u", positive=True)
-        tail = sympy.Integral(u ** (shape - 1) * exp(-u), (u, T / scale, oo))
+        tail = Integral(u ** (shape - 1) * exp(-u), (u, T / scale, oo))
         return Survival(smooth(tail / sympy.gamma(shape)), shape * scale)
 
     def _of_formula(self, fields: Fields) -> Pieces:
