@@ -266,3 +266,12 @@ def test_copies_under_a_demand_are_counted():
     model = {"components": parts, "blocks": {"demand": 1200, "of": ["a", "b"]}}
     simulated = weaklink.life(model, repair=True, simulate=20_000).mttf
     assert weaklink.life(model, repair=True, time_limit=20).mttf == close(simulated, 0.03)
+
+
+def test_a_large_chain_gives_the_same_on_any_number_of_cores(monkeypatch):
+    parts = {f"u{n}": {"life": "exponential", "rate": 1 + n / 10, "mttr": 1} for n in range(16)}
+    model, found = {"components": parts, "blocks": {"at_least": 1, "of": [*parts]}}, []
+    for count in (1, 3):
+        monkeypatch.setattr("weaklink.engine.solvers.markov.solving.cores", lambda own=count: own)
+        found.append(weaklink.analyze(model, 1, repair=True).failure_probability)
+    assert 0 < found[0] == found[1] < 1

@@ -14,13 +14,14 @@ cdef class Walk:
     cdef Block rows
     cdef double *now
     cdef double *after
-    cdef int64_t columns
+    cdef int64_t columns, threads
     cdef bint can_settle
     cdef readonly double pace, decay
     cdef readonly int64_t steps
     cdef readonly bint has_settled
 
-    def __init__(self, SparseChain chain not None):
+    def __init__(self, SparseChain chain not None, int64_t cores):
+        self.threads = min(cores, 1 + chain.edges // 1_000_000)
         self.chain, self.scratch, self.rows = chain, Scratch(chain.budget), Block(chain.budget)
         self.columns = 2 + len(chain.kinds)
         self.pace = 1.02 * max(chain.leaving, default=0.0) or 1.0  # so that no step is certain
@@ -34,15 +35,23 @@ cdef class Walk:
     cdef double record(self, double failed) except -1:
         """Add the present row, and give the chance of being in a state that can be left."""
         cdef double *row = self.new_row()
-        cdef double left = 0, moving = 0
+        cdef double chance, left = 0, moving = 0, failing = 0
+        cdef double *fatal = self.chain.fatal.data.as_doubles
+        cdef double *leaving = self.chain.leaving.data.as_doubles
         cdef int64_t i
         memset(row, 0, 8 * self.columns)
         row[0] = failed
         for i in range(self.chain.states):
-            row[1] += self.now[i] * self.chain.fatal.data.as_doubles[i]
-            row[2 + self.chain.kind_of.data.as_ints[i]] += self.now[i]
-            left += self.now[i]
-            moving += self.now[i] if self.chain.leaving.data.as_doubles[i] else 0
+            chance = self.now[i]
+            failing += chance * fatal[i]
+            left += chance
+            moving += chance if leaving[i] else 0
+        row[1] = failing
+        if self.columns == 3:
+            row[2] = left
+        else:
+            for i in range(self.chain.states):
+                row[2 + self.chain.kind_of.data.as_ints[i]] += self.now[i]
         self.decay = row[1] / left / self.pace if left else 0
         return moving
 
@@ -74,22 +83,46 @@ cdef class Walk:
 
     cdef int step(self) except -1:
         """Say whether it has settled."""
-        cdef SparseChain chain = self.chain
-        cdef double *now = self.now
-        cdef double *leaving = chain.leaving.data.as_doubles
-        cdef double value, low = INFINITY, high = 0, scale = 1 / self.pace
-        cdef int64_t state, edge
-        for state in range(chain.states):
-            value = now[state] * (self.pace - leaving[state])
-            for edge in range(chain.first_edge[state], chain.first_edge[state + 1]):
-                value += now[chain.sources[edge]] * chain.rates[edge]
-            value *= scale
-            self.after[state] = value if value > NEGLIGIBLE else 0
-            if value > COMPARED:
-                low, high = min(low, value / now[state]), max(high, value / now[state])
-            spend(chain.budget, 4 + chain.first_edge[state + 1] - chain.first_edge[state])
+        cdef double low, high
+        cdef int64_t states = self.chain.states
+        spend(self.chain.budget, 4 * states + self.chain.edges)
+        if self.threads == 1:
+            low, high = self.step_states(0, states)
+        else:
+            from concurrent.futures import ThreadPoolExecutor
+
+            ends = [states * i // (4 * self.threads) for i in range(4 * self.threads + 1)]
+            with ThreadPoolExecutor(self.threads) as pool:
+                lows, highs = zip(*pool.map(self.step_states, ends, ends[1:]))
+            low, high = min(lows), max(highs)
         self.now, self.after = self.after, self.now
         return self.can_settle and 0 < high <= low * (1 + max(1e-9 / self.steps, 4e-15)) < INFINITY
+
+    def step_states(self, int64_t first, int64_t last):
+        """Give the least and the greatest factor by which one's chance changes."""
+        cdef double *now = self.now
+        cdef double *after = self.after
+        cdef double *leaving = self.chain.leaving.data.as_doubles
+        cdef double *rates = self.chain.rates
+        cdef int32_t *sources = self.chain.sources
+        cdef int64_t *first_edge = self.chain.first_edge
+        cdef double value, other, low = INFINITY, high = 0, pace = self.pace, scale = 1 / pace
+        cdef int64_t state, edge
+        with nogil:
+            for state in range(first, last):
+                value, other, edge = now[state] * (pace - leaving[state]), 0, first_edge[state]
+                while edge + 1 < first_edge[state + 1]:  # two sums, so that neither waits
+                    value += now[sources[edge]] * rates[edge]
+                    other += now[sources[edge + 1]] * rates[edge + 1]
+                    edge += 2
+                if edge < first_edge[state + 1]:
+                    other += now[sources[edge]] * rates[edge]
+                value = (value + other) * scale
+                after[state] = value if value > NEGLIGIBLE else 0
+                if value > COMPARED:
+                    value /= now[state]
+                    low, high = min(low, value), max(high, value)
+        return low, high
 
     def at(self, double time, bint as_slopes=False):
         """The row at a time, or its slopes; and the Poisson weight of the steps not yet taken."""

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from weaklink.engine import kernel
-from weaklink.engine.limits import Job, OutOfReach
+from weaklink.engine.limits import Job, OutOfReach, cores
 from weaklink.numerics.control import Array
 from weaklink.numerics.markov import Chain
 
@@ -69,7 +69,7 @@ class SolvedChain:
 
     @cached_property
     def _walk(self) -> kernel.Walk:
-        return kernel.Walk(self.sparse)
+        return kernel.Walk(self.sparse, cores())
 
     @cached_property
     def _most_steps(self) -> float:
