@@ -210,3 +210,11 @@ def test_importance_within_a_module_is_by_solving_again():
     assert (second.birnbaum, second.failure_probability) == (0, close(1 - math.exp(-0.8)))
     assert second.criticality == close(1 - (1 - other) / found.failure_probability, 1e-9)
     assert found.components["z"].birnbaum == close(found.reliability / other, 1e-9)
+
+
+def test_the_report_says_that_its_cut_sets_ignore_the_order(tmp_path):
+    parts = {"a": exponential(0.7), "b": exponential(0.4)}
+    model = {"components": parts, "gates": {"top": {"pand": ["a", "b"]}}, "mission_time": 1}
+    with pytest.warns(weaklink.WeaklinkWarning, match="over-approximation"):
+        weaklink.report(model, tmp_path / "r.html")
+    assert "static over-approximation" in (tmp_path / "r.html").read_text(encoding="utf-8")
