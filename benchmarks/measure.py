@@ -28,15 +28,20 @@ def warm_up() -> None:
     compileall.compile_dir(Path(weaklink.__file__).parent, quiet=1)
 
 
-def run(command: Sequence[str | Path], repeats: int = 1) -> Run:
-    """The fastest of several runs, start-up included. A failure ends the benchmark."""
-    return min(_run_once(command) for _ in range(repeats))
+def run(command: Sequence[str | Path], repeats: int = 1, *, quiet: bool = False) -> Run:
+    """The fastest of several runs, start-up included. A failure ends the benchmark.
+
+    If `quiet`, the command's warnings are not shown.
+    """
+    return min(_run_once(command, quiet) for _ in range(repeats))
 
 
-def _run_once(command: Sequence[str | Path]) -> Run:
+def _run_once(command: Sequence[str | Path], quiet: bool) -> Run:
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output)
+        process = subprocess.Popen(
+            command, stdout=output, stderr=subprocess.DEVNULL if quiet else None
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)

@@ -11,12 +11,14 @@ from weaklink.api.measures.formula import formula as formula
 from weaklink.api.measures.importance import importance as importance
 from weaklink.api.measures.lifetime import curve as curve, life as life
 from weaklink.api.measures.safety import safety as safety
+from weaklink.api.measures.sequences import sequences as sequences
 from weaklink.api.measures.sets import cuts as cuts, paths as paths
 from weaklink.api.measures.verification import Verification as Verification, verify as verify
 from weaklink.api.revisions.blame import Blame as Blame, blame as blame
 from weaklink.api.revisions.branches import Branches as Branches, branches as branches, merge as merge
 from weaklink.api.revisions.designs import Commit as Commit, Designs as Designs, Renamed as Renamed, StoredResults as StoredResults, Tag as Tag, commit as commit, list_designs as list_designs, rename as rename, results as results, tag as tag
-from weaklink.api.revisions.diff import Diff as Diff, diff as diff
+from weaklink.api.revisions.diff import diff as diff
+from weaklink.api.revisions.diff_result import Diff as Diff
 from weaklink.api.revisions.find import Matches as Matches, find as find
 from weaklink.api.revisions.history import Comparison as Comparison, History as History, compare as compare, history as history
 from weaklink.api.revisions.pull import Pulled as Pulled, pull as pull
@@ -29,6 +31,7 @@ from weaklink.engine.measures.bounds.collected import Bounds as Bounds
 from weaklink.engine.measures.formulas.result import Formulas as Formulas
 from weaklink.engine.measures.importance import Importance as Importance
 from weaklink.engine.measures.lifetime import Curve as Curve, Lifetime as Lifetime
+from weaklink.engine.measures.outcomes.sequences import Sequences as Sequences
 from weaklink.engine.measures.reliability import Analysis as Analysis
 from weaklink.engine.measures.safety import Safety as Safety
 from weaklink.engine.measures.sets import MinimalSets as MinimalSets

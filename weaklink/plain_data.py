@@ -4,12 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import field, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 _hints = cache(get_type_hints)
+
+
+def optional() -> Any:
+    """A result's field that only some questions have. With no value, it is not in the JSON."""
+    return field(default=None, hash=False, repr=False, metadata={"is_optional": True})
+
+
+def shown_fields(result: Any) -> list[str]:
+    """But for optional ones with no value. An outcome's frequency is there even if not known."""
+    kept = ("frequency", "frequency_unit") if getattr(result, "outcome", None) else ()
+    return [
+        x.name
+        for x in fields(result)
+        if not x.metadata or x.name in kept or getattr(result, x.name) is not None
+    ]
 
 
 def to_plain(value: Any) -> Any:
@@ -18,7 +33,7 @@ def to_plain(value: Any) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     if is_dataclass(value):
-        return {field.name: to_plain(getattr(value, field.name)) for field in fields(value)}
+        return {name: to_plain(getattr(value, name)) for name in shown_fields(value)}
     if isinstance(value, Mapping):
         return {key: to_plain(item) for key, item in value.items()}
     return [to_plain(item) for item in value]

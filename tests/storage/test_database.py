@@ -124,6 +124,11 @@ def test_a_kept_store_holds_its_dynamic_gates_and_dependencies():
     assert found == close(2 / 3)  # unless b fails first, by itself
 
 
+def test_a_kept_store_holds_its_event_trees():
+    script((Path(__file__).parent / "kept/0009.sql").read_text(encoding="utf-8"))
+    assert weaklink.sequences("leak").outcomes["fire"].frequency == close(0.5 * 0.1 * 0.25)
+
+
 def test_a_kept_store_holds_its_branches_uses_and_requirements():
     script((Path(__file__).parent / "kept/0006.sql").read_text(encoding="utf-8"))
     pair, vote = (weaklink.analyze(name, 20).reliability for name in ("pair@1", "vote"))

@@ -14,11 +14,14 @@ from weaklink.engine.limits import Limits
 from weaklink.engine.measures.analyser import Analyser, Setup
 from weaklink.engine.solvers.cache import Cache
 from weaklink.engine.solvers.policy import check_engine
-from weaklink.errors import InputError
+from weaklink.engine.system import require_plain_top
+from weaklink.errors import InputError, some, warn
+from weaklink.model.design import Model
 from weaklink.storage.location import locate
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.estimates import Sampling
+    from weaklink.engine.measures.outcomes.subject import WeightedSubject
 
 _MAX_HISTORIES = 10**12
 _shared: ContextVar[Cache | None] = ContextVar("shared", default=None)
@@ -69,6 +72,14 @@ def prepare(
     """
     loading, engine = split_options(options)
     model = load(source, **loading)
+    require_plain_top(model)
+    if model.event_trees and model.is_top_implied:
+        warn(
+            f"{model.source}: this answer is for the gate {model.structure.top_name!r}, and not "
+            "for "
+            f"the event tree {some(model.tree_parts('initiator'))}. For that, use `weaklink "
+            "sequences` or --outcome NAME."
+        )
     if model.is_dynamic and not dynamic:
         raise InputError(
             f"{model.source}: this is a dynamic tree, in which the order of failures matters, and "
@@ -80,6 +91,24 @@ def prepare(
         model, setup_for(engine), as_a_whole=as_a_whole, as_static=dynamic == "static"
     )
     return analyser, mission_time(time, model)
+
+
+def weighted_subject(
+    source: Source, time: Time | None, options: Options, **others: object
+) -> WeightedSubject | None:
+    """For a loaded model that is asked about an outcome, or that has phases or substitutions.
+
+    `others` are the operation's arguments that such a subject does not take.
+    """
+    if not (isinstance(source, Model) and source.has_weighted_subject):
+        return None
+    from weaklink.engine.measures.outcomes.subject import WeightedSubject
+
+    for name in (
+        name for name, value in others.items() if value is not None and value is not False
+    ):
+        raise InputError(f"{source.source}: --{name} is not for outcomes, phases or substitutions.")
+    return WeightedSubject(source, setup_for(split_options(options)[1]), mission_time(time, source))
 
 
 def sampling_for(simulate: int | None, seed: int | None) -> Sampling | None:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
-from weaklink.api.loading import load, with_mission_time
+from weaklink.api.loading import load, refuse_question, with_mission_time
 from weaklink.api.options import FilePath, ModelOptions, Source, Time, Upload
 from weaklink.api.saving import Written, format_of, save
-from weaklink.errors import WeaklinkError, listening
+from weaklink.errors import InputError, WeaklinkError, listening, some, warn
 from weaklink.formats.model_file.writing import model_text
 from weaklink.formats.read_back import standalone
-from weaklink.model.design import Model
+from weaklink.model.design import Frozen, Model, Network
 from weaklink.model.digest import model_digest
 from weaklink.storage.location import locate
 
@@ -47,6 +48,7 @@ def _is_committed(form: str, db: FilePath | None, content: bytes) -> bool:
 
 
 def exported(model: Model, form: str, time: Time | None) -> bytes:
+    refuse_question(model, "export")
     return _text(standalone(with_mission_time(model, time)), form).encode()
 
 
@@ -55,6 +57,15 @@ def _text(model: Model, form: str) -> str:
         from weaklink.formats.openpsa.export import open_psa_text
 
         return open_psa_text(model)
+    is_parts_list = form == "csv" and not isinstance(model.structure, Network)
+    if model.event_trees and form in ("dft", "graphml", "csv") and not is_parts_list:
+        cause = (
+            f"{model.source}: a .{form} file has no place for event trees, phases or substitutions"
+        )
+        if not model.has_plain_top:
+            raise InputError(f"{cause}. Write it as YAML, JSON or Open-PSA.")
+        warn(f"{cause}, so {some(model.tree_parts('initiator'))} is left out.")
+        model = replace(model, event_trees=Frozen(), requirements=())
     if form == "dft":
         from weaklink.formats.galileo.writing import galileo_text
 

@@ -25,7 +25,7 @@ from weaklink.errors import InputError, StoreError, listening, some, suggestion,
 from weaklink.formats import not_joined, read_files
 from weaklink.formats.suffixes import GRAPH_SUFFIXES, SUFFIXES, is_table
 from weaklink.model.build import build
-from weaklink.model.design import Model, Origin
+from weaklink.model.design import Model, Origin, Question
 from weaklink.model.draft import Draft
 from weaklink.model.overrides import (
     EDGE_RELIABILITY,
@@ -47,6 +47,9 @@ def load(
     *,
     set: Mapping[str, object] | None = None,
     top: str | None = None,
+    outcome: str | None = None,
+    initiator: str | None = None,
+    phase: str | None = None,
     with_files: Sequence[FilePath] = (),
     db: FilePath | None = None,
     terminals: Iterable[object] = (),
@@ -62,7 +65,8 @@ def load(
 
     `source` is a file, a stored revision ("cooling", "cooling@3"), a mapping with a model file's
     keys, a networkx graph, or a Model. `set` overrides parameters and fields, `top` chooses the
-    top event, `with_files` adds parts lists and Open-PSA files, and `db` is the store. `column`
+    top event, or in event trees `outcome`, `initiator` and `phase` choose what is asked about.
+    `with_files` adds parts lists and Open-PSA files, and `db` is the store. `column`
     says which column of a table is which, as in {"rate": "Lambda"}. The rest are for networks: the
     terminals, whether "id" or "label" `names` a vertex, and for a bare graph its default
     reliabilities and its direction. A parts list overrides the model and the lists before it, and
@@ -73,19 +77,20 @@ def load(
     <Model 'model' from model>
     """
     given: Any = locals()
-    return _load(given.pop("source"), given, needs_numbers=True)
+    model = load_silently(given.pop("source"), given)
+    return _announced(model, source)
 
 
 def load_for(operation: str, source: Source, options: ModelOptions) -> Model:
     """The same as `load`, but a structure with no numbers will do if that operation needs none."""
-    if OPERATIONS[operation].needs_numbers or options.keys() - ModelOptions.__annotations__.keys():
-        return load(source, **options)  # which also refuses a misspelt keyword
-    return _load(source, options, needs_numbers=False)
+    if options.keys() - ModelOptions.__annotations__.keys():
+        return load(source, **options)  # which refuses a misspelt keyword
+    model = load_silently(source, options, needs_numbers=OPERATIONS[operation].needs_numbers)
+    if operation == "sequences":
+        from weaklink.model.event_trees.cases import require_event_trees
 
-
-def _load(source: Source, options: ModelOptions, *, needs_numbers: bool) -> Model:
-    model = load_silently(source, options, needs_numbers=needs_numbers)
-    return model if model is source else _announced(model)
+        require_event_trees(model)
+    return _announced(model, source)
 
 
 def load_silently(source: Source, options: ModelOptions, *, needs_numbers: bool = True) -> Model:
@@ -128,7 +133,30 @@ def load_silently(source: Source, options: ModelOptions, *, needs_numbers: bool 
         from weaklink.model.digest import model_digest
 
         object.__setattr__(model, "origin", changed_origin(model.origin, parts=model_digest(model)))
-    return model
+    return with_question(model, question_in(options))
+
+
+def question_in(options: Mapping[str, Any]) -> Question:
+    return Question(*map(options.get, Question._fields))
+
+
+def with_question(model: Model, question: Question) -> Model:
+    if question == Question():
+        return model
+    from weaklink.model.event_trees.cases import asked
+
+    found = asked(model, question)
+    object.__setattr__(found, "origin", changed_origin(model.origin, **question._asdict()))
+    return found
+
+
+def refuse_question(model: Model, operation: str) -> None:
+    """For an operation that takes the whole model."""
+    if model.question:
+        raise InputError(
+            f"{model.source}: `{operation}` takes the whole model, not an outcome, an initiator or "
+            "a phase."
+        )
 
 
 def may_change_uses(options: ModelOptions) -> bool:
@@ -358,8 +386,10 @@ def load_stored(reference: str, db: FilePath | None = None) -> Model:
     return _announced(load_revision(locate(db), *split_reference(reference)))
 
 
-def _announced(model: Model) -> Model:
-    for message in model.warnings:
+def _announced(model: Model, source: Source | None = None) -> Model:
+    """Give its warnings, unless it is a model that has given them already."""
+    is_known = isinstance(source, Model) and source.warnings is model.warnings
+    for message in () if is_known else model.warnings:
         warn(message)
     return model
 

@@ -59,6 +59,7 @@ _AT_A_TIME = (
     *_probability("reliability", "failure_probability"),
     Measure("hazard", -1, "rate"),
     *map(Measure, ("cost", "weight")),
+    Measure("frequency", -1, "rate"),
 )
 _OF_LIFE = (
     Measure("mttf", 1, "time"),
@@ -93,6 +94,8 @@ _TABLE = (
     Operation("paths", "api.measures.sets", "MinimalSets", "analysis", "Minimal path sets"),
     Operation("importance", "api.measures.importance", "Importance", "analysis",
               "Ranked components"),
+    Operation("sequences", "api.measures.sequences", "Sequences", "event_trees",
+              "The outcomes of event trees", (), "frequency(fire)<=1e-4"),
     Operation("life", "api.measures.lifetime", "Lifetime", "lifetime", "Mean life and ageing",
               _OF_LIFE, "mttf>=10000"),
     Operation("curve", "api.measures.lifetime", "Curve", "lifetime", "Reliability over time"),

@@ -36,6 +36,9 @@ class ModelOptions(TypedDict, total=False):
 
     set: Mapping[str, object] | None
     top: str | None
+    outcome: str | None
+    initiator: str | None
+    phase: str | None
     with_files: Sequence[FilePath]
     db: FilePath | None
     terminals: Iterable[object]

@@ -18,7 +18,7 @@ from weaklink.model.formula import ARITHMETIC, parse
 from weaklink.model.functions import FormulaError
 from weaklink.numerics.control import ROUNDING
 
-_FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)(.*)")
+_FORM = re.compile(r"\s*(\w+)(?:\((.+)\))?\s*(<=|>=|<|>)(.*)")
 
 
 class Requirement(NamedTuple):
@@ -26,15 +26,23 @@ class Requirement(NamedTuple):
     relation: str
     bound: Decimal | str  # text if it has a unit
     text: str
+    outcome: str | None = None  # of an event tree, as in `frequency(fire) <= 1e-4`
 
     @staticmethod
-    def parse(text: str, measures: Collection[str] = MEASURES) -> Requirement:
+    def parse(
+        text: str, measures: Collection[str] = MEASURES, *, may_name_outcome: bool = False
+    ) -> Requirement:
         match = _FORM.fullmatch(text)
         if not match:
             raise InputError(
                 f"the requirement {text!r} must look like 'reliability>=0.99', in quotes."
+                + (" For an outcome, write 'frequency(fire)<=1e-4'." if "frequency" in text else "")
             )
-        measure, relation, bound = match.groups()
+        measure, outcome, relation, bound = match.groups()
+        if outcome and not may_name_outcome:
+            raise InputError(f"the bound {text!r} names an outcome, which it cannot do here.")
+        outcome = outcome and outcome.strip()
+        spelt = f"{measure}{f'({outcome})' if outcome else ''} {relation} {bound.strip()}"
         if measure not in measures and measure in MEASURES:
             raise InputError(
                 f"the requirement {text!r} is not for this command. `verify` takes it."
@@ -47,13 +55,11 @@ class Requirement(NamedTuple):
             value = parse(bound.strip(), ()).value({})
         except (FormulaError, KeyError):
             if MEASURES[measure].dimension and re.match(r"\s*[\d.]", bound):
-                return Requirement(
-                    measure, relation, bound.strip(), f"{measure} {relation} {bound.strip()}"
-                )
+                return Requirement(measure, relation, bound.strip(), spelt, outcome)
             raise InputError(f"the requirement {text!r} must end in a number.") from None
         if MEASURES[measure].complement and not 0 <= value <= 1:
             raise InputError(f"the requirement {text!r} must end in a probability, from 0 to 1.")
-        return Requirement(measure, relation, value, f"{measure} {relation} {bound.strip()}")
+        return Requirement(measure, relation, value, spelt, outcome)
 
     def limit(self, time_unit: str | None) -> Decimal:
         """The bound in a result's unit of time."""
@@ -74,7 +80,14 @@ class Requirement(NamedTuple):
 
         `time_unit` is for a result that has none.
         """
-        limit = self.limit(time_unit or getattr(analysis, "time_unit", None))
+        if self.measure == "frequency":
+            if getattr(analysis, "frequency", None) is None:
+                why = getattr(analysis, "left_out", {}).get("frequency", "no outcome is named")
+                warn(f"there is no frequency, so it cannot meet {self.text!r}: {why}.")
+                return False
+            limit = self.limit(getattr(analysis, "frequency_unit", None))
+        else:
+            limit = self.limit(time_unit or getattr(analysis, "time_unit", None))
         value, bound = getattr(analysis, self.measure), float(limit)
         if value is None:
             why = getattr(analysis, "left_out", {}).get(self.measure)
@@ -94,15 +107,20 @@ class Requirement(NamedTuple):
 
 
 def parse_requirements(texts: str | Iterable[str]) -> list[Requirement]:
-    return list(map(Requirement.parse, [texts] if isinstance(texts, str) else texts))
+    every = [texts] if isinstance(texts, str) else texts
+    return [Requirement.parse(text, may_name_outcome=True) for text in every]
 
 
 def check_requirements(draft: Draft) -> None:
     """Spell a model's own requirements one way, and report those that could never be judged."""
     for place, text in enumerate(draft.requirements):
         try:
-            draft.requirements[place] = (requirement := Requirement.parse(text)).text
+            draft.requirements[place] = (requirement := parse_requirements(text)[0]).text
             _check_needs(requirement, {})
+            names = {name for fields in draft.event_trees.values() for name in fields.values()}
+            if (outcome := requirement.outcome) and outcome not in names:
+                hint = suggestion(outcome, names)
+                raise InputError(f"the requirement {text!r} names no outcome.{hint}")
         except InputError as error:
             draft.fault(("requirement", text), str(error))
 
@@ -132,16 +150,18 @@ class Judge:
     ) -> None:
         self._model, self._engine = model, engine
         self._settings = {**settings, "limit": 0, "max_order": 1}  # which is enough for `cuts`
-        self._results = {name: one for name, one in (known or {}).items() if one and name != "cuts"}
+        self._results: dict[tuple[str, str | None], Any] = {
+            (name, None): one for name, one in (known or {}).items() if one and name != "cuts"
+        }
 
     def result(self, requirement: Requirement) -> Any:
         """The result that has its measure."""
         _check_needs(requirement, self._settings)
         operation = MEASURED_BY[requirement.measure]
-        if operation.name not in self._results:
-            found = operation.call(self._model, self._settings, self._engine)
-            self._results[operation.name] = found
-        return self._results[operation.name]
+        if (key := (operation.name, requirement.outcome)) not in self._results:
+            options = {**self._engine, **({"outcome": key[1]} if key[1] else {})}
+            self._results[key] = operation.call(self._model, self._settings, options)
+        return self._results[key]
 
     def verdicts(self, requirements: Iterable[Requirement]) -> dict[str, bool]:
         return {one.text: one.is_met(self.result(one)) for one in requirements}

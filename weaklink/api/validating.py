@@ -14,6 +14,7 @@ from weaklink.api.options import FilePath, ModelOptions, Source
 from weaklink.api.saving import Written, format_of, save
 from weaklink.errors import FaultsError, InputError, WeaklinkError, listening, suggestion
 from weaklink.model.design import Model, Network
+from weaklink.plain_data import optional
 
 _STARTERS = ("blocks", "gates", "network", "paths", "cuts", "study")
 _OTHER_NAMES = {"fault-tree": "gates", "tree": "gates", "block-diagram": "blocks", "rbd": "blocks"}
@@ -45,6 +46,7 @@ class Validation:
     top: str | None = None
     vertices: int | None = None
     links: int | None = None
+    event_trees: int | None = optional()
 
 
 def validate(model: Source, **options: Unpack[ModelOptions]) -> Validation:
@@ -87,6 +89,7 @@ def _summary(model: Model, warnings: list[Fault]) -> Validation:
         structure=own.kind,
         components=len(model.components),
         top=own.top_name,
+        event_trees=len(model.tree_parts("initiator")) or None,
         **sizes,
     )
 

@@ -18,6 +18,7 @@ from weaklink.cli.options import (
     model_options,
     on_model,
     option,
+    outcome_options,
     repair_option,
     require_option,
     simulation_options,
@@ -30,6 +31,7 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 
 @click.command()
 @model_options
+@outcome_options
 @option("--age A", "For a further T, given that the system has survived to A.", type=TIME)
 @repair_option
 @simulation_options
@@ -65,6 +67,7 @@ _set_options = combine(
 
 @click.command()
 @_set_options
+@outcome_options
 @require_option("cuts")
 def cuts(require: list[Any], **options: Any) -> None:
     """Count the minimal cut sets and list the most probable.
@@ -103,6 +106,7 @@ def _show_sets(kind: str, options: dict[str, Any], require: list[Any]) -> None:
 
 @click.command()
 @model_options
+@outcome_options
 @option("--fussell-vesely", "Add this measure, which is slow on large trees.")
 @limit_option(
     f"How many components to list.  [default: {TABLE_ROWS} in a table or a plot, else all]"

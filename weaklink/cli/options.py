@@ -228,6 +228,11 @@ given_option = option(
     "Condition on the state of a component, or of one copy. Repeatable.",
     callback=_states,
 )
+outcome_options = combine(
+    option("--outcome NAME", "An outcome of the event trees, in place of a top event."),
+    option("--initiator NAME", "Only after this initiator.  [default: all, summed]"),
+    option("--phase NAME", "Only in this phase.  [default: all, weighted]"),
+)
 repair_option = option("--repair", "For the first system failure, while components are repaired.")
 simulation_options = combine(
     option("--simulate N", "Estimate from N random histories, as in 100000 or 1e6.", type=_Count()),
@@ -258,7 +263,7 @@ def on_model(
     from weaklink.api.options import ModelOptions
 
     own = dict(options)
-    loading: Any = {key: own.pop(key) for key in ModelOptions.__annotations__}
+    loading: Any = {key: own.pop(key) for key in ModelOptions.__annotations__ if key in own}
     with progress():
         model = load_for(operation.__name__, own.pop("model"), loading)
         return model, operation(model, **own, **more)

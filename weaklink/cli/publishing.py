@@ -13,6 +13,7 @@ from weaklink.cli.options import (
     json_option,
     model_options,
     option,
+    outcome_options,
     parse_limit,
 )
 from weaklink.cli.output import progress, show_line
@@ -20,6 +21,7 @@ from weaklink.cli.output import progress, show_line
 
 @click.command()
 @model_options
+@outcome_options
 @click.argument("later", required=False, metavar="[LATER_MODEL]")
 @option("-o --output FILE", "A .svg, .png, .pdf or .dot file.", required=True)
 @option(
@@ -32,7 +34,7 @@ from weaklink.cli.output import progress, show_line
 @engine_options
 @json_option
 def draw(later: str | None, **options: Any) -> None:
-    """Draw the fault tree, block diagram or network.
+    """Draw the fault tree, block diagram, network or event trees.
 
     It shows probabilities and the weakest components. Given two models, it draws the second and
     marks what has changed.
@@ -52,6 +54,7 @@ def draw(later: str | None, **options: Any) -> None:
 
 @click.command()
 @model_options
+@outcome_options
 @option("-o --output FILE", "An .html file.", required=True)
 @option("--against MODEL", "Show the change since this.  [default: the previous revision]")
 @option(

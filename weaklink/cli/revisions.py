@@ -15,6 +15,7 @@ from weaklink.cli.options import (
     limit_option,
     loading_options,
     option,
+    outcome_options,
     store_option,
     table_options,
     time_option,
@@ -27,6 +28,7 @@ from weaklink.cli.plotting import design_title, plot_option, write_plot
 @click.command()
 @click.argument("design", metavar="DESIGN[@BRANCH]")
 @variant_options
+@outcome_options
 @option("--component NAME", "Follow this component's fields too.")
 @option("--last N", "Only the latest N revisions.", type=click.IntRange(min=1))
 @plot_option
@@ -56,6 +58,7 @@ def history(plot: str | None, **options: Any) -> None:
 @click.argument("after")
 @time_option
 @loading_options
+@outcome_options
 @limit_option(
     "How many cut sets to list, and in a table how many changes of each kind.", TABLE_ROWS
 )
@@ -82,6 +85,7 @@ def diff(**options: Any) -> None:
 @click.argument("models", nargs=-1, required=True)
 @time_option
 @loading_options
+@outcome_options
 @plot_option
 @engine_options
 @table_options

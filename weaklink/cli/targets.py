@@ -14,6 +14,7 @@ from weaklink.cli.options import (
     model_options,
     on_model,
     option,
+    outcome_options,
     pairs_like,
     repair_option,
     table_options,
@@ -37,6 +38,7 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 )
 @repair_option
 @model_options
+@outcome_options
 @engine_options
 @json_option
 def solve(**options: Any) -> None:

@@ -7,13 +7,21 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import engine_options, model_options, option, repair_option, table_options
+from weaklink.cli.options import (
+    engine_options,
+    model_options,
+    option,
+    outcome_options,
+    repair_option,
+    table_options,
+)
 from weaklink.cli.output import progress, show_result
 from weaklink.cli.plotting import design_title
 
 
 @click.command()
 @model_options
+@outcome_options
 @option("--no-worse-than MODEL", "Also refuse a higher failure probability, or a new single point.")
 @option("--require BOUND", "A further requirement, as in 'mttf>=10000'. Repeatable.")
 @repair_option

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from weaklink.engine.logic import Logic, LogicBuilder, Part
+from weaklink.engine.logic import FALSE, TRUE, Logic, LogicBuilder, Part
 from weaklink.engine.logic.connectivity import AnyLogic, Connectivity, Link
 from weaklink.lives.base import Fixed, Life, LifePoint, fixed_if
 from weaklink.lives.partial import PartlyKnown
@@ -66,6 +66,8 @@ def system_of(model: Model, roots: Sequence[str | int] = ()) -> System:
     For a dynamic tree it is the static approximation, which only an `Analyser` can see past.
     """
     structure = model.structure
+    if not roots:
+        require_plain_top(model)
     if model.is_dynamic:
         from weaklink.engine.tree import static_logic, tree_of
 
@@ -118,6 +120,31 @@ def system_of(model: Model, roots: Sequence[str | int] = ()) -> System:
         tuple(getattr(structure, "vertices", ())),
         model.store,
     )
+
+
+def require_plain_top(model: Model) -> None:
+    if not model.has_plain_top:
+        from weaklink.model.event_trees.cases import no_plain_top
+
+        raise no_plain_top(model)
+
+
+def without_certain_units(
+    system: System, failed: Sequence[float], working: Sequence[float]
+) -> System:
+    """With constants for the units that cannot fail or cannot work, as flags in a large study are.
+
+    The logic can be far smaller, but then says nothing of other probabilities for those units.
+    """
+    logic = system.logic
+    if not isinstance(logic, Logic) or (all(failed) and all(working)):
+        return system
+    pairs = enumerate(zip(failed, working, strict=True), 1)
+    builder = LogicBuilder(logic.variables)
+    roots = builder.copy_roots(
+        logic, [2 * n if q and r else TRUE if q else FALSE for n, (q, r) in pairs]
+    )
+    return system._replace(logic=builder.finish(*roots), store=None)
 
 
 def as_random_graph(system: System) -> System | None:

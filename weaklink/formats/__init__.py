@@ -42,6 +42,8 @@ def read_files(
     files = [(path, read_text(path) if content is None else text_of(content, path))]
     files += [(name, read_text(name)) for name in more]
     formats = [_format(name, text) for name, text in files]
+    if more and (plant := _plant(files, formats, needs_numbers)):
+        return plant
     if set(formats) == {"xml"}:
         from weaklink.formats.openpsa import read_open_psa
 
@@ -64,10 +66,35 @@ def read_files(
     return read_model_text(files[0][1], path, formats == ["json"])
 
 
+def _plant(files: list[tuple[str, str]], formats: list[str], needs_numbers: bool) -> Draft | None:
+    """Model files of which one has an event tree, or Open-PSA files that are each a whole study."""
+    from weaklink.formats.openpsa import read_open_psa
+
+    if set(formats) <= {"yaml", "json"}:
+        if not any("event_trees" in text for _, text in files):
+            return None
+        pairs = zip(files, formats, strict=True)
+        drafts = [read_model_text(text, name, form == "json") for (name, text), form in pairs]
+    elif set(formats) == {"xml"} and all("<define-event-tree" in text for _, text in files):
+        try:
+            drafts = [read_open_psa([file], needs_numbers=needs_numbers) for file in files]
+        except InputError:  # so one needs what another defines
+            return None
+        parts = [{x["kind"] for x in draft.event_trees.values()} for draft in drafts]
+        is_whole = all("<define-initiating-event" in text for _, text in files)
+        if not is_whole or not all("initiator" in kinds for kinds in parts):
+            return None
+    else:
+        return None
+    from weaklink.model.event_trees.plant import joined_plant
+
+    return joined_plant(drafts)
+
+
 def not_joined(path: str) -> InputError:
     return InputError(
-        f"{path}: --with joins Open-PSA files to an Open-PSA file, or a parts list (.csv, .tsv or "
-        ".xlsx) to any model, and this is neither case."
+        f"{path}: --with joins Open-PSA files to an Open-PSA file, model files with event trees to "
+        "each other, or a parts list (.csv, .tsv or .xlsx) to any model, and this is none of those."
     )
 
 

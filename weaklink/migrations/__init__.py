@@ -7,7 +7,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 # Oldest first. Knowing them here lets an up-to-date store open without importing Alembic.
-VERSIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008")
+VERSIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008", "0009")
 
 
 def upgrade(connection: Connection) -> None:

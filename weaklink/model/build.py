@@ -42,6 +42,11 @@ def build(draft: Draft, like: Model | None = None) -> Model:
                 )
     components, owners = check_components(draft, parameters)
     are_few = check_copies(draft, components, owners)
+    trees = {}
+    if draft.event_trees:
+        from weaklink.model.event_trees.checks import check_event_trees
+
+        trees = check_event_trees(draft, parameters)
     structure: Structure | Network | None = None
     if like and like.components.keys() == draft.components.keys():
         structure = like.structure
@@ -49,8 +54,13 @@ def build(draft: Draft, like: Model | None = None) -> Model:
         structure = check_network(draft, draft.graph)
     elif draft.gates or not draft.faults.messages:
         structure = check_structure(draft)
+    if structure is None:  # the event trees would have spared it a top event
+        draft.faults.messages[:0] = draft.unread_trees
     causes = check_common_causes(draft, parameters, components, owners) if are_few else {}
     _check_event_names(draft, causes)
+    if grouped := [name for name in draft.tree_names() if name in owners]:
+        cause = f"uses {grouped[0]!r}, which belongs to the group {owners[grouped[0]]!r} alone"
+        draft.fault(("component", grouped[0]), f"an event tree {cause}.")
     crews = check_crews(draft, parameters, components) if are_few else {}
     constraints, spares = {}, set[str]()
     if draft.constraints or not DYNAMIC.isdisjoint([gate.operator for gate in draft.gates]):
@@ -63,7 +73,7 @@ def build(draft: Draft, like: Model | None = None) -> Model:
     # A faulty group may have been meant to hold what now looks unused.
     faulty = (given for name, given in draft.components.items() if name not in components)
     if structure and not draft.lost and not any("." in path for given in faulty for path in given):
-        _warn_of_unused(draft, structure, {*owners, *constrained_names(draft)})
+        _warn_of_unused(draft, structure, {*owners, *constrained_names(draft), *draft.tree_names()})
     if isinstance(structure, Structure) and structure.demands and not draft.faults.messages:
         from weaklink.model.demand import check_demands
 
@@ -91,6 +101,10 @@ def build(draft: Draft, like: Model | None = None) -> Model:
         requirements=tuple(dict.fromkeys(draft.requirements)),
         crews=Frozen(crews),
         constraints=Frozen(constraints),
+        event_trees=Frozen(trees),
+        question=draft.question,
+        unread_trees=draft.unread_trees,
+        is_top_implied=draft.top is None,
     )
     _warn_of_idle_overrides(draft, model, parameters)
     model = replace(model, warnings=tuple(draft.warnings))
@@ -180,6 +194,8 @@ def _warn_of_idle_overrides(draft: Draft, model: Model, parameters: Parameters) 
         in_use |= {("crew", name) for name in model.crews}
         in_use |= {("constraint", name) for name in model.constraints}
         in_use |= {("component", name) for crew in model.crews.values() for name in crew.ranks}
+        in_use |= {("event tree", name) for name in model.event_trees}
+        in_use |= {(kind, x) for x in model.under_trees for kind in ("event", "component")}
         if isinstance(structure, Structure):
             in_use |= {
                 ("event", structure.gates[index].name or "")

@@ -7,6 +7,7 @@ from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from weaklink.model.components import is_text
 from weaklink.model.design import Gate, Model, Network, Structure, Use, natural_key
@@ -66,6 +67,8 @@ def edits(before: Model, after: Model) -> Iterator[Change]:
         for name in _names(*sides):
             own, theirs = (side[name].fields if name in side else None for side in sides)
             yield from _field_edits(kind, name, own, theirs, values)
+    if before.event_trees or after.event_trees:
+        yield from _tree_edits(before, after, values)
     match before.structure, after.structure:
         case Network() as one_network, Network() as other_network:
             yield from _network_edits(one_network, other_network)
@@ -163,6 +166,28 @@ def _field_edits(
             yield Change(kind, name, field, *pair)
 
 
+def _tree_edits(before: Model, after: Model, values: _Values) -> Iterator[Change]:
+    """Each value that differs, and as a whole each branch that has another form."""
+    from weaklink.model.event_trees.parts import FORMULA_KEYS, spelt_data
+
+    for name in _names(before.event_trees, after.event_trees):
+        was, now = (m.event_trees.get(name) for m in (before, after))
+        pending: list[tuple[str, Any, Any]] = [("", was and was.body, now and now.body)]
+        while pending:
+            path, old, new = pending.pop()
+            is_formula = path.rpartition(".")[2] in FORMULA_KEYS
+            if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+                old, new = ({str(n): x for n, x in enumerate(own, 1)} for own in (old, new))
+            if isinstance(old, dict) and isinstance(new, dict):
+                keys = _names(old, new)[::-1]
+                pending += [(f"{path}.{key}", old.get(key), new.get(key)) for key in keys]
+            elif pair := values.differing(
+                old and spelt_data(old), new and spelt_data(new), is_formula
+            ):
+                cut = (x and (x if len(x) <= _MAX_TEXT else f"{x[:_MAX_TEXT]}...") for x in pair)
+                yield Change("event tree", name, path[1:] or None, *cut)
+
+
 def _network_edits(before: Network, after: Network) -> Iterator[Change]:
     if before.directed != after.directed:
         yield Change("model", "directed", None, *(str(n.directed).lower() for n in (before, after)))
@@ -213,7 +238,8 @@ class _Gates:
         self.digests = gate_digests(structure, keep_order=False, through_names=False)
         self.nested = {digest: index for index, digest in reversed(list(enumerate(self.digests)))}
         self.named = {gate.name: i for i, gate in enumerate(self.gates) if gate.name}
-        self.named |= {} if structure.top_name else {structure.kind: structure.top}
+        if structure.has_top and not structure.top_name:
+            self.named[structure.kind] = structure.top
         self.texts: list[str] = []
         for gate in self.gates:
             inputs = ", ".join(self.text(self.key(source)) for source in gate.inputs[:_MAX_TEXT])

@@ -101,6 +101,14 @@ class _Conversion:
                 if field and field.range and text not in draft.components:
                     label = f"the {path} of component {name!r}"
                     yield _Value(("component", name, path), label, field.name, text)
+        for name, fields in draft.event_trees.items():
+            for path, text in fields.items():
+                key = path.rpartition(".")[2]
+                # A frequency with its own `per` is a bare number, which is not converted.
+                is_rate = key == "frequency" and "per" not in fields
+                if key in ("frequency", "chance", "fraction", "when", "to"):
+                    like = "rate" if is_rate else "" if key in ("when", "to") else "share"
+                    yield _Value(("event tree", name, path), f"the {key} in {name!r}", like, text)
 
     def _read(self, text: str) -> _Reading | None:
         """None if it has no unit."""
@@ -243,7 +251,9 @@ class _Conversion:
                 draft.parameters[name] = text
             case ("component", str(name), str(path)) if text:
                 draft.components[name] = draft.components[name] | {path: text}
-            case ("component", *_):
+            case ("event tree", str(name), str(path)) if text:
+                draft.event_trees[name] = draft.event_trees[name] | {path: text}
+            case ("component" | "event tree", *_):
                 draft.lost.add(subject[:2])
             case _:
                 draft.mission_time = text

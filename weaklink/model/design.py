@@ -19,6 +19,7 @@ from weaklink.model.graph import dependency_order
 Value = TypeVar("Value")
 
 
+NO_TOP = -1
 _MAX_NAMED_MEMBERS = 6
 
 
@@ -114,6 +115,25 @@ class Constraint(NamedTuple):
         return (*filter(None, [self.fields.get("trigger")]), *self.members)
 
 
+class TreePart(NamedTuple):
+    """An initiator with its tree; or a branch, rule, outcome, substitution or phase."""
+
+    fields: Mapping[str, str]
+    body: Mapping[str, Any]  # the same, nested as in a model file
+
+    @property
+    def kind(self) -> str:
+        return self.fields["kind"]
+
+
+class Question(NamedTuple):
+    """What `--outcome`, `--initiator` and `--phase` have chosen."""
+
+    outcome: str | None = None
+    initiator: str | None = None
+    phase: str | None = None
+
+
 class Gate(NamedTuple):
     """A gate of a fault tree or a block of a diagram. Nested ones have no name.
 
@@ -143,7 +163,11 @@ class Gate(NamedTuple):
 class Structure:
     kind: str  # the model file's key: blocks, gates, paths or cuts
     gates: tuple[Gate, ...]  # each after its inputs
-    top: int
+    top: int  # NO_TOP if the gates only serve event trees
+
+    @property
+    def has_top(self) -> bool:
+        return self.top != NO_TOP
 
     @property
     def describes_success(self) -> bool:
@@ -152,7 +176,7 @@ class Structure:
 
     @property
     def top_name(self) -> str | None:
-        return self.gates[self.top].name
+        return self.gates[self.top].name if self.has_top else None
 
     def failure_threshold(self, gate: Gate) -> int:
         """How many of a vote's inputs must fail for it to fail."""
@@ -176,7 +200,10 @@ class Structure:
     @cached_property
     def under_top(self) -> list[int]:
         """The gates that the top depends on, inputs first, whatever their order in the file."""
-        return dependency_order([self.top], lambda index: self.gates[index].gate_inputs()) or []
+        return self.gates_under([self.top] if self.has_top else [])
+
+    def gates_under(self, tops: Iterable[int]) -> list[int]:
+        return dependency_order(tops, lambda index: self.gates[index].gate_inputs()) or []
 
     @cached_property
     def components_under_top(self) -> list[str]:
@@ -202,6 +229,7 @@ class Network:
 
     kind = "network"
     top_name = None
+    has_top = True
 
     @property
     def demands(self) -> dict[int, str]:
@@ -281,6 +309,11 @@ class Model:
     requirements: tuple[str, ...] = ()
     crews: Mapping[str, Crew] = field(default_factory=Frozen)
     constraints: Mapping[str, Constraint] = field(default_factory=Frozen)
+    event_trees: Mapping[str, TreePart] = field(default_factory=Frozen)
+    question: Question | None = None  # which is never stored
+    # The faults of an Open-PSA file's event trees, if those were skipped.
+    unread_trees: tuple[str, ...] = field(compare=False, default=())
+    is_top_implied: bool = field(compare=False, default=False)  # as the only topmost gate
     # Whether each unit of a known state has failed. It is for one picture, and is never stored.
     given: Mapping[str, bool] = field(default_factory=Frozen)
     # No argument, so that a changed copy never gives or keeps results as its revision.
@@ -292,10 +325,47 @@ class Model:
         gates = self.structure.gates if isinstance(self.structure, Structure) else ()
         return bool(self.constraints) or not DYNAMIC.isdisjoint([gate.operator for gate in gates])
 
+    def tree_parts(self, kind: str) -> dict[str, Mapping[str, Any]]:
+        """By name, the body of each of the event trees' parts of this kind."""
+        found = ((key, part) for key, part in self.event_trees.items() if part.kind == kind)
+        return {key if kind == "initiator" else key[len(kind) + 1 :]: x.body for key, x in found}
+
+    @cached_property
+    def has_weighted_subject(self) -> bool:
+        """Is what is asked about an outcome, or a top event under phases or substitutions?"""
+        kinds = (part.kind for part in self.event_trees.values())
+        return self.question is not None or not {"phase", "substitution"}.isdisjoint(kinds)
+
+    @property
+    def has_plain_top(self) -> bool:
+        return self.structure.has_top and not self.has_weighted_subject
+
+    @cached_property
+    def under_trees(self) -> list[str]:
+        """The named gates and the components on which the event trees depend."""
+        if not self.event_trees:
+            return []
+        from weaklink.model.event_trees.parts import EVENT_KEYS, values_under
+
+        names = values_under((part.fields for part in self.event_trees.values()), EVENT_KEYS)
+        if isinstance(own := self.structure, Structure):
+            named = {gate.name: index for index, gate in enumerate(own.gates)}
+            for index in own.gates_under([named[name] for name in names if name in named]):
+                gate = own.gates[index]
+                names += (x for x in (gate.name, *gate.inputs) if isinstance(x, str))
+        return list(dict.fromkeys(names))
+
     @cached_property
     def used_components(self) -> list[str]:
-        """Those under the top. In a dynamic tree, any other that is used can bear on it too."""
+        """Those under the top; or under the event trees too, if those are what is asked about.
+
+        In a dynamic tree, any other that is used can bear on it too.
+        """
         found = self.structure.components_under_top
+        if not self.has_plain_top:
+            found = list(
+                dict.fromkeys([*found, *filter(self.components.__contains__, self.under_trees)])
+            )
         if not self.is_dynamic:
             return found
         used = self.structure.used.union(*(own.names for own in self.constraints.values()))

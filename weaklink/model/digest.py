@@ -36,6 +36,7 @@ class Digester:
             "common_cause": {name: cause.fields for name, cause in model.common_causes.items()},
             "crews": {name: crew.fields for name, crew in model.crews.items()},
             "constraints": {name: one.fields for name, one in model.constraints.items()},
+            "event_trees": {name: part.fields for name, part in model.event_trees.items()},
             "uses": {name: use.fields for name, use in model.uses.items()},
             "requirements": sorted(model.requirements),
         }
@@ -73,9 +74,8 @@ def structure_digest(structure: Structure | Network, *, keep_order: bool) -> str
         return _hash([structure.kind, *content])
     digests = gate_digests(structure, keep_order=keep_order)
     roots = [d for d, gate in zip(digests, structure.gates, strict=True) if gate.name is not None]
-    return _hash(
-        [structure.kind, sorted(roots) if structure.top_name else [digests[structure.top]]]
-    )
+    is_named = structure.top_name or not structure.has_top
+    return _hash([structure.kind, sorted(roots) if is_named else [digests[structure.top]]])
 
 
 @lru_cache(maxsize=4)  # revisions that follow each other mostly share a structure

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from weaklink.errors import FaultsError
+from weaklink.errors import FaultsError, some
 from weaklink.lives.partial import UNKNOWN
-from weaklink.model.design import Gate, Link, Model, Network, Origin, Structure, Use
+from weaklink.model.design import Gate, Link, Model, Network, Origin, Question, Structure, Use
 from weaklink.model.fields import Range
+from weaklink.model.gates import CONSTANTS
 from weaklink.model.slips import name_hint, near_name
 
 MAX_FAULTS = 100_000
@@ -18,9 +19,9 @@ _MAX_COMPARED = 50_000
 _LONGEST_CAUSE = 3_000
 
 # ("parameter", name), ("component", name), ("component", name, field), the same two for a
-# "common cause", a "crew" or a "constraint", ("gate", position), ("use", name) for a name's first
-# use as an input, ("event", name), ("top",), ("vertex", name), ("terminals",), ("terminals", name),
-# ("mission_time",), ("library",) or ("requirement", text)
+# "common cause", a "crew", a "constraint" or an "event tree", ("gate", position), ("use", name) for
+# a name's first use as an input, ("event", name), ("top",), ("vertex", name), ("terminals",),
+# ("terminals", name), ("mission_time",), ("library",) or ("requirement", text)
 Subject: TypeAlias = tuple[str | int, ...]
 
 
@@ -83,6 +84,10 @@ class Draft:
     common_causes: dict[str, dict[str, str]] = field(default_factory=dict)
     crews: dict[str, dict[str, str]] = field(default_factory=dict)
     constraints: dict[str, dict[str, str]] = field(default_factory=dict)
+    event_trees: dict[str, dict[str, str]] = field(default_factory=dict)
+    question: Question | None = None
+    may_skip_trees: bool = False  # whether its fault trees stand if its event trees have faults
+    unread_trees: tuple[str, ...] = ()  # those faults
     uses: dict[str, Use] = field(default_factory=dict)
     library: str = ""  # that is named, and has yet to be taken in
     requirements: list[str] = field(default_factory=list)
@@ -118,6 +123,9 @@ class Draft:
             common_causes={name: dict(cause.fields) for name, cause in model.common_causes.items()},
             crews={name: dict(crew.fields) for name, crew in model.crews.items()},
             constraints={name: dict(one.fields) for name, one in model.constraints.items()},
+            event_trees={name: dict(part.fields) for name, part in model.event_trees.items()},
+            question=model.question,
+            unread_trees=model.unread_trees,
             uses=dict(model.uses),
             requirements=list(model.requirements),
             store=model.store,
@@ -134,18 +142,36 @@ class Draft:
                 dict(own.vertices), list(own.links), list(own.terminals), directed=own.directed
             )
         else:
-            self.gates, self.top = list(own.gates), own.top
+            self.gates, self.top = list(own.gates), own.top if own.has_top else None
+
+    def skip_trees(self, names: Iterable[str], faults: Faults) -> None:
+        """Go on without the event trees, which have these faults."""
+        self.event_trees, self.unread_trees = {}, tuple(dict.fromkeys(faults.messages))
+        place, _, cause = faults.messages[0].partition(": ")
+        self.warnings.append(
+            f"{place}: skipped the event tree layer ({some(names)}), and read only the fault "
+            f"trees: {cause}"
+        )
+
+    def tree_names(self) -> list[str]:
+        """The gates, components and parameters that the event trees name."""
+        if not self.event_trees:
+            return []
+        from weaklink.model.event_trees.parts import EVENT_KEYS, values_under
+
+        return values_under(self.event_trees.values(), EVENT_KEYS)
 
     def used_names(self) -> set[str | int | None]:
         """What the structure refers to, whether or not it is sound."""
         if self.graph is None:
-            return {source for gate in self.gates for source in gate.inputs}
+            return {*(x for gate in self.gates for x in gate.inputs), *self.tree_names()}
         return {*self.graph.vertices, *(name for link in self.graph.links for name in link)}
 
     def declare_used(self) -> None:
         """Give each undefined name in the structure a component with no fields."""
         links = self.graph.links if self.graph else ()
         used = [*(s for gate in self.gates for s in gate.inputs), *(x.component for x in links)]
+        used += (name for name in self.tree_names() if name not in (*self.parameters, *CONSTANTS))
         gates = {gate.name for gate in self.gates}
         for name in used:
             if isinstance(name, str) and name not in gates:

@@ -22,6 +22,8 @@ TIME = ""  # in a program, the `t` of a life's formula; no parameter has this na
 PI = Decimal("3.14159265358979323846264338327950288419716939937510")
 
 MAX_LENGTH = 10_000
+# In a formula as a Model spells it: a quoted name, a number, or a bare name that is no function's.
+NAME_IN_A_FORMULA = r"`([^`]+)`|[\d.]+(?:e[-+]?\d+)?|([^\W\d][\w.]*+)(?!\()|\w+"
 _MAX_DEPTH = 100
 _MAX_HYPHENS = 30  # in a name with no backquotes
 _BARE_COMMA = "0,0"  # the token for a comma with a whole number hard on each side

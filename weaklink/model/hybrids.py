@@ -14,6 +14,7 @@ from weaklink.model.demand import restore_demands, with_demands_inline
 from weaklink.model.design import Model, Network, natural_key
 from weaklink.model.digest import structure_digest
 from weaklink.model.draft import Draft, Graph
+from weaklink.model.event_trees.parts import EVENT_KEYS, ONLY_KEY, references_in, values_under
 from weaklink.model.fields import NOTE_FIELDS, RESOURCES, TEST_FIELDS
 from weaklink.model.formula import parse
 from weaklink.model.functions import FormulaError
@@ -67,6 +68,7 @@ class Hybrids:
         found: dict[Item, Any] = {Item("parameter", x): y for x, y in model.parameters.items()}
         found |= {Item("component", x): y.fields for x, y in model.components.items()}
         found |= {Item("common cause", x): y.fields for x, y in model.common_causes.items()}
+        found |= {Item("event tree", x): y.fields for x, y in model.event_trees.items()}
         own, other = model.structure, self._models[model is self._models[0]].structure
         if (own.kind, getattr(own, "directed", 0)) != (other.kind, getattr(other, "directed", 0)):
             return found | {Item("structure", "structure"): structure_digest(own, keep_order=False)}
@@ -83,6 +85,9 @@ class Hybrids:
             return
         if item.kind == "common cause":
             yield from (Item("component", x) for x in model.common_causes[item.name].units.values())
+        if item.kind == "event tree":
+            yield from _named(values_under([value], EVENT_KEYS))
+            yield from (Item("event tree", key) for key in references_in(value))
         if item.kind == "gate":
             yield from _named(self._shapes.names_in(value))
         elif item.kind == "link":
@@ -107,6 +112,8 @@ class Hybrids:
     def _is_passive(self, item: Item) -> bool:
         if all(item in side for side in self._sides) or item.kind in ("common cause", "link"):
             return False
+        if item.kind == "event tree":
+            return any(side.get(item, {}).get("kind") in ONLY_KEY for side in self._sides)
         if item.kind == "gate":  # unless it takes the place of a component of its name
             return all(item.name not in model.components for model in self._models)
         failing = (getattr(model.structure, "failing", ()) for model in self._models)
@@ -233,6 +240,7 @@ class Hybrids:
             own[item.kind] |= {} if value is None else {item.name: value}
         after = self._models[1]
         draft = Draft(after.source, after.name, time_unit=after.time_unit, store=after.store)
+        draft.event_trees, draft.question = own["event tree"], after.question
         self._lay_out(draft, own, Item("structure", "structure") in pieces)
         draft.parameters, draft.common_causes = own["parameter"], own["common cause"]
         restore_demands(draft, self._demands)
@@ -254,7 +262,10 @@ class Hybrids:
             draft.graph = Graph(vertices, links, terminals, directed=structure.directed)
             return
         gates, top = self._shapes.laid_out(own["gate"]), own["structure"].get("top")
-        draft.gates, draft.top = pruned(gates, [[x.name for x in gates].index(top)]), 0
+        if draft.event_trees:  # which may use any gate
+            draft.gates, draft.top = gates, 0 if TOP in own["gate"] else top
+        else:
+            draft.gates, draft.top = pruned(gates, [[x.name for x in gates].index(top)]), 0
 
 
 def _named(names: Iterable[str]) -> Iterator[Item]:

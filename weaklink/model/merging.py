@@ -61,6 +61,9 @@ class Merger:
             key = f"{kind.replace(' ', '_')}s"
             sides = [{name: one.fields for name, one in getattr(m, key).items()} for m in models]
             setattr(draft, key, self._records(kind, sides))
+        trees = [{name: part.fields for name, part in m.event_trees.items()} for m in models]
+        merged = self._each("event tree", trees, self._tree_fields)
+        draft.event_trees = {name: dict(fields) for name, fields in merged.items()}
         draft.uses = self.uses([model.uses for model in models])
         required = self._each("the requirement", [_by_bound(m.requirements) for m in models])
         draft.requirements = [text for texts in required.values() for text in texts]
@@ -153,6 +156,20 @@ class Merger:
         merged = self._each(f"{subject}, field", grouped).values()
         return {path: text for fields in merged for path, text in fields.items()}
 
+    def _tree_fields(self, subject: str, sides: list[_Fields]) -> _Fields:
+        """Value by value, but where a side has given a branch another form, that is one change."""
+        from weaklink.model.event_trees.parts import flattened, nested
+
+        def merged(subject: str, own: list[Any]) -> Any:
+            if all(isinstance(x, list) and len(x) == len(own[0]) for x in own):
+                numbered = [{str(n): item for n, item in enumerate(x, 1)} for x in own]
+                return list(self._each(f"{subject},", numbered, merged).values())
+            if all(isinstance(x, dict) and x.keys() == own[0].keys() for x in own):
+                return self._each(f"{subject},", own, merged)
+            return self._value(subject, own)
+
+        return dict(flattened(self._each(f"{subject},", list(map(nested, sides)), merged)))
+
     def _check_units(self, models: Sequence[Model]) -> None:
         """A number that one side has written in the old unit would be wrong in the new."""
         base, *sides = models
@@ -161,7 +178,13 @@ class Merger:
 
         def numbers(model: Model) -> object:
             parts = {name: one.fields for name, one in model.components.items()}
-            return parts, model.parameters, model.mission_formula, model.requirements
+            return (
+                parts,
+                model.event_trees,
+                model.parameters,
+                model.mission_formula,
+                model.requirements,
+            )
 
         for side, label in zip(sides, self._labels, strict=True):
             if side.time_unit == base.time_unit != "" and numbers(side) != numbers(base):
@@ -209,7 +232,7 @@ class Merger:
             cause = "both sides have changed it, and one has changed its kind"
             whole = self._conflict("the structure", cause, sides)
         draft.take_structure(whole)
-        if len(forms) == 1 and trees and trees[0].top_name:
+        if len(forms) == 1 and trees and trees[0].kind == "gates":
             draft.top = self._value("the top", [tree.top_name for tree in trees])
         if len(forms) > 1 or len(set(digests)) < 3:
             return
@@ -259,7 +282,7 @@ def _by_bound(requirements: Iterable[str]) -> dict[str, tuple[str, ...]]:
     """Under the measure and the side from which they bound it, such as 'reliability >'."""
     found: dict[str, tuple[str, ...]] = defaultdict(tuple)
     for text in requirements:
-        found[text[: text.index(" ") + 2]] += (text,)
+        found[text[: max(text.rfind(" <"), text.rfind(" >")) + 2]] += (text,)
     return found
 
 
@@ -269,8 +292,8 @@ def _shown(value: Any) -> str:
     if isinstance(value, Mapping):
         shown = {key: text for key, text in value.items() if key != "content_hash"}
         value = ", ".join(
-            text if len(shown) == 1 else f"{key}: {text}" for key, text in shown.items()
+            str(text) if len(shown) == 1 else f"{key}: {text}" for key, text in shown.items()
         )
     elif isinstance(value, tuple):
         value = ", ".join(x if isinstance(x, str) else f"{x[0]} to {x[1]}" for x in value) or "all"
-    return "none" if value is None else repr(value[:_LONGEST])
+    return "none" if value is None else repr(str(value)[:_LONGEST])

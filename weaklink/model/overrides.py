@@ -193,6 +193,11 @@ def _find_field(draft: Draft, name: str) -> _Field | None:
         for kind, known, fields in owners:
             if owner in known and path.partition(".")[0] in fields:
                 return _Field(kind, owner, known[owner], path)
+        for key in (owner, f"branch {owner}", f"phase {owner}"):
+            own = draft.event_trees.get(key, {})
+            is_frequency = path == "frequency" and own.get("kind") == "initiator"
+            if is_frequency or (path in own and path != "kind"):
+                return _Field("event tree", key, own, path)
     return None
 
 
@@ -264,6 +269,8 @@ def _unknown(draft: Draft, name: str, events: list[str]) -> str:
         return (
             f"{field!r} is not a field of a common cause.{suggestion(field, common_cause.FIELDS)}"
         )
+    if component in draft.event_trees:
+        return f"{field!r} is not a field of an event tree.{suggestion(field, ['frequency'])}"
     if component in draft.crews:
         return f"{field!r} is not a field of a crew.{suggestion(field, crews.FIELDS)}"
     if dot and field in FIELDS:

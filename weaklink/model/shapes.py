@@ -47,7 +47,8 @@ class Shapes:
         found = {
             gate.name: number for gate, number in zip(gates, numbers, strict=True) if gate.name
         }
-        return found if structure.top_name else found | {TOP: numbers[structure.top]}
+        is_named = structure.top_name or not structure.has_top
+        return found if is_named else found | {TOP: numbers[structure.top]}
 
     def laid_out(self, named: Mapping[str, int]) -> list[Gate]:
         """The gates for a draft. The first is the top, if that has no name."""

@@ -6,7 +6,7 @@ from collections import Counter
 from itertools import chain
 
 from weaklink.errors import some
-from weaklink.model.design import Gate, Structure
+from weaklink.model.design import NO_TOP, Gate, Structure
 from weaklink.model.draft import Draft, constrained_names
 from weaklink.model.gates import CONSTANTS, GATE_KINDS
 from weaklink.model.graph import cycles, dependency_order, describe_cycle
@@ -38,7 +38,7 @@ def check_structure(draft: Draft) -> Structure | None:
         )
         for gate in map(gates.__getitem__, order)
     ]
-    return Structure(draft.kind, tuple(ordered), moved[top])
+    return Structure(draft.kind, tuple(ordered), moved.get(top, NO_TOP))
 
 
 def _link(draft: Draft, named: dict[str, int]) -> list[Gate]:
@@ -120,6 +120,8 @@ def _find_top(draft: Draft, named: dict[str, int], used: set[int]) -> int | None
         draft.fault(("top",), f"the top event {draft.top!r} is not a gate.{hint}")
     elif draft.is_lost("structure") or (named and not tops):
         return None  # the gates that were lost, or their cycle, would have shown the top
+    elif len(tops) != 1 and any(x["kind"] == "initiator" for x in draft.event_trees.values()):
+        return NO_TOP
     elif not tops:
         draft.fault(("top",), "there are no gates, so there is no top event.")
     elif len(tops) > 1:

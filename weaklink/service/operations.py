@@ -15,7 +15,7 @@ from weaklink.api.requirements import Judge, parse_requirements
 from weaklink.api.revisions.designs import Commit
 from weaklink.api.revisions.history import History, history_window
 from weaklink.errors import InputError, MissingError
-from weaklink.model.design import Model
+from weaklink.model.design import Model, Question
 from weaklink.service.replies import HTML, Reply, as_json
 from weaklink.views import data
 
@@ -34,6 +34,7 @@ MEDIA_TYPES = {
 _LOADING = (
     "set",
     "top",
+    *Question._fields,
     "terminal",
     "all_terminals",
     "edge_reliability",
@@ -137,7 +138,10 @@ def shown(command: str, call: Call, result: Any, model: Model | None = None) -> 
 def needs_model(command: str, call: Call) -> bool:
     """Whether a kept result is not enough for the reply."""
     required = parse_requirements(call.query.get("require", ()))
-    return any(MEASURED_BY[one.measure].name != command or command == "cuts" for one in required)
+    return any(
+        MEASURED_BY[one.measure].name != command or command == "cuts" or one.outcome
+        for one in required
+    )
 
 
 def _measure(command: str, call: Call) -> Reply:

@@ -59,7 +59,13 @@ class Variant(Plain):
     node_reliability: str | None = None
 
 
-class Timeless(Variant, Limited):
+class Asked(Plain):
+    outcome: str | None = Field(None, description="An outcome of the event trees, as the subject.")
+    initiator: str | None = Field(None, description="Only after this initiator.")
+    phase: str | None = Field(None, description="Only in this phase.")
+
+
+class Timeless(Variant, Asked, Limited):
     pass
 
 
@@ -70,6 +76,10 @@ class Timed(Timeless):
 class Sets(Timed):
     limit: Rows = 20
     max_order: int | None = Field(None, ge=0)
+
+
+class Sequences(Timed):
+    limit: Rows = 20
 
 
 class Importance(Timed, Paged):
@@ -115,7 +125,8 @@ class Optimize(Timed):
 
 # The parameters that are text, or that the service limits or spells in a way of its own.
 _SPECIAL = {"cuts": Sets, "paths": Sets} | {
-    query.__name__.lower(): query for query in (Importance, Life, Curve, Explain, Solve, Optimize)
+    query.__name__.lower(): query
+    for query in (Importance, Sequences, Life, Curve, Explain, Solve, Optimize)
 }
 
 
@@ -204,7 +215,7 @@ class Tag(Plain):
     author: str | None = None
 
 
-class History(Limited, Paged):
+class History(Asked, Limited, Paged):
     branch: str | None = Field(None, description="Or a tag or a number; by default main.")
     time: Time = None
     set: list[str] = []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from functools import cache, reduce
 from operator import or_
 from types import UnionType
@@ -57,8 +57,9 @@ def _model(result: type) -> type[BaseModel]:
 
 
 def _fields(result: type) -> dict[str, Any]:
+    optional = {*_ON_REQUEST, *(one.name for one in fields(result) if one.metadata)}
     return {
-        name: (_in_json(kind, name in _FINITE), None if name in _ON_REQUEST else ...)
+        name: (_in_json(kind, name in _FINITE), None if name in optional else ...)
         for name, kind in get_type_hints(result).items()
     }
 

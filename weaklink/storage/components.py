@@ -46,6 +46,7 @@ KINDS = {
     ),
     "crews": Kind(tables.crews, ("description",), tables.crew_fields),
     "constraints": Kind(tables.constraints, ("kind", "description"), tables.constraint_fields),
+    "event_trees": Kind(tables.event_trees, ("kind", "description"), tables.event_tree_fields),
     "uses": Kind(
         tables.uses, ("kind", "follows", "file", "content_hash", "revision_id"), tables.use_fields
     ),
@@ -71,6 +72,7 @@ def contents_of(model: Model, pinned: Mapping[str, int]) -> Contents:
         "common_causes": {name: one.fields for name, one in model.common_causes.items()},
         "crews": {name: one.fields for name, one in model.crews.items()},
         "constraints": {name: one.fields for name, one in model.constraints.items()},
+        "event_trees": {name: part.fields for name, part in model.event_trees.items()},
         "uses": {
             name: {**use.fields, "revision_id": pinned[name]} if use.design else use.fields
             for name, use in model.uses.items()

@@ -136,6 +136,7 @@ class Rebuilder:
             common_causes=dict(contents["common_causes"]),
             crews=dict(contents["crews"]),
             constraints=dict(contents["constraints"]),
+            event_trees=dict(contents["event_trees"]),
             uses={name: self._use(dict(fields)) for name, fields in contents["uses"].items()},
             requirements=sorted(required, key=lambda text: required[text]["position"]),
             kind=shape.kind,

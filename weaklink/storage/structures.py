@@ -31,9 +31,9 @@ def save_structure(connection: Connection, structure: Structure | Network) -> in
         kind, (node_rows, edge_rows) = structure.kind, _gate_rows(structure)
     added = insert(structures).values(content_hash=digest, kind=kind)
     key = inserted_id(connection, added)
-    connection.execute(insert(nodes).values(structure_id=key), node_rows)
-    if edge_rows:
-        connection.execute(insert(edges).values(structure_id=key), edge_rows)
+    for table, rows in ((nodes, node_rows), (edges, edge_rows)):
+        if rows:
+            connection.execute(insert(table).values(structure_id=key), rows)
     return key
 
 
@@ -96,7 +96,7 @@ def load_structure(connection: Connection, key: int, top: str | None, draft: Dra
         draft.kind = Network.kind
     else:
         draft.gates = _load_gates(connection, key)
-        draft.top = len(draft.gates) - 1 if top is None else top
+        draft.top = len(draft.gates) - 1 if top is None and draft.kind != "gates" else top
 
 
 def _load_graph(connection: Connection, key: int, directed: bool) -> Graph:

@@ -118,6 +118,12 @@ crew_fields = _table(
     "crew_fields", _key(crew_id="crews.id", name=Text) + _number(), sqlite_with_rowid=False
 )
 constraints = _ranged("constraints", _optional(kind=Text, description=Text))
+event_trees = _ranged("event_trees", _optional(kind=Text, description=Text))
+event_tree_fields = _table(
+    "event_tree_fields",
+    _key(event_tree_id="event_trees.id", name=Text) + _number(),
+    sqlite_with_rowid=False,
+)
 constraint_fields = _table(
     "constraint_fields",
     _key(constraint_id="constraints.id", name=Text) + _number(),

@@ -11,7 +11,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, get_args, get_type_hints
 
 from weaklink.formats.tables.cells import guarded
-from weaklink.plain_data import to_plain
+from weaklink.plain_data import shown_fields, to_plain
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.importance import Importance
@@ -25,7 +25,7 @@ def columns(result: Any, without: Sequence[str] = ()) -> list[str]:
 
 def record(result: Any, without: Sequence[str] = ()) -> dict[str, Any]:
     """A result's fields by name."""
-    return {name: getattr(result, name) for name in columns(result, without)}
+    return {name: getattr(result, name) for name in shown_fields(result) if name not in without}
 
 
 def judged_record(result: Any, verdicts: Mapping[str, bool] | None) -> dict[str, Any]:
@@ -65,7 +65,7 @@ def _block(opening: str, rows: Iterator[str], closing: str) -> Iterator[str]:
 
 
 def _json(value: Any) -> str:
-    if type(value).__name__ == "MinimalSet":  # there can be millions
+    if type(value).__name__ == "MinimalSet" and value.is_plain:  # there can be millions
         return _encode({"components": value.components, "probability": value.probability})
     return _encode(to_plain(value))
 
@@ -86,8 +86,10 @@ def csv_records(result: Any, field: str, first: str = "") -> Iterator[str]:
     A list or a mapping in a cell is joined by semicolons.
     """
     rows, kind = getattr(result, field), get_args(get_type_hints(type(result))[field])[-1]
-    names = sorted(columns(kind), key=lambda name: name != first)
     is_keyed = isinstance(rows, Mapping)
+    shown = {name for row in (rows.values() if is_keyed else rows) for name in shown_fields(row)}
+    names = [x.name for x in fields(kind) if not x.metadata or x.name in shown]
+    names.sort(key=lambda name: name != first)
     keyed = rows.items() if is_keyed else enumerate(rows)
     yield from csv_lines(
         [first] * is_keyed + names,

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from weaklink.api.options import ModelOptions
-from weaklink.model.design import Model, Network
+from weaklink.model.design import Model, Network, Question
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import amount, number
 
@@ -27,10 +28,13 @@ def at_time(time: float | None, unit: str | None) -> str:
     return f" at {amount(time)} {unit}" if unit else f" at time {amount(time)}"
 
 
-def title(model: Model, time: float | None) -> str:
+def title(model: Model, time: float | None, *, has_subject: bool = True) -> str:
     structure, top = model.structure, model.structure.top_name
     text = model.source if model.store else model.name
-    text += at_time(time, model.time_unit) if model.ages else ""
+    ages = model.ages if has_subject else replace(model, question=Question()).ages
+    text += at_time(time, model.time_unit) if ages else ""
+    if (outcome := model.question and model.question.outcome) or not has_subject:
+        return f"{text}, outcome {outcome}" if outcome else text
     if isinstance(structure, Network):
         text += f", {_connection(structure)}"
     return f"{text}, top event {top}" if top else text
@@ -48,8 +52,8 @@ def changes_made(options: ModelOptions) -> str:
     return ", ".join(changes)
 
 
-def heading(model: Model, time: float | None) -> Iterator[str]:
-    yield bold(title(model, time))
+def heading(model: Model, time: float | None, *, has_subject: bool = True) -> Iterator[str]:
+    yield bold(title(model, time, has_subject=has_subject))
     if model.description:
         yield plain(" ".join(model.description.split()))
     yield ""
@@ -126,3 +130,8 @@ def omissions(left_out: Mapping[str, str]) -> Iterator[str]:
             for later, line in enumerate(wrap(", ".join(own), _KEYS_WIDTH, break_long_words=False))
         )
         yield from table(("Left out", "Why"), rows)
+
+
+def note_lines(notes: Sequence[str] | None) -> Iterator[str]:
+    for note in notes or ():
+        yield from ("", plain(note))

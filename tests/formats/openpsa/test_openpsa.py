@@ -159,8 +159,8 @@ def test_time_and_parameters_can_be_changed(model):
     ("parts", "words"),
     [
         (['<define-CCF-group name="pumps" model="MGL"/>'], "CCF group 'pumps' must have"),
-        (['<define-substitution name="s"/>'], "<define-substitution> 's'"),
-        (['<define-alignment name="phases"/>'], "<define-alignment>"),
+        (['<define-substitution name="s"/>'], "substitution 's' could change the answer"),
+        (['<define-alignment name="phases"/>'], "alignment 'phases' could change the answer"),
         (['<define-extern-library name="x" path="x"/>'], "never run"),
         (['<include file="other.xml"/>'], "--with"),
         (
@@ -245,7 +245,7 @@ def test_years_are_fine_among_themselves(model):
     assert weaklink.analyze(path).reliability == close(math.exp(-0.5))
 
 
-def test_an_event_tree_is_skipped_with_a_warning(model):
+def test_an_unreadable_event_tree_is_skipped_with_a_warning(model):
     path = model(
         '<define-event-tree name="leak"><initial-state/></define-event-tree>',
         gate("top", A),

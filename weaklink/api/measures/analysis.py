@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from weaklink.api.analysers import prepare, sampling_for
+from weaklink.api.analysers import prepare, sampling_for, weighted_subject
 from weaklink.api.options import Options, Source, Time, duration
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.reliability import Analysis, analysis_of
@@ -33,6 +33,8 @@ def analyze(
     0.75
     """
     sampling = sampling_for(simulate, seed)
+    if subject := weighted_subject(model, time, options, age=age, repair=repair, simulate=simulate):
+        return subject.analysis()
     analyser, when = prepare(
         model,
         time,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from weaklink.api.analysers import prepare
+from weaklink.api.analysers import prepare, weighted_subject
 from weaklink.api.options import Options, Source, Time
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.importance import Importance, importance_of
@@ -27,4 +27,6 @@ def importance(
     >>> [(name, row.birnbaum) for name, row in ranking.components.items()]
     [('pump', 0.75), ('valve', 0.5)]
     """
+    if subject := weighted_subject(model, time, options):
+        return subject.importance(fussell_vesely)
     return importance_of(*prepare(model, time, options, dynamic="solved"), fussell_vesely)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from numbers import Integral
 from typing import Literal, TypeAlias, Unpack
 
-from weaklink.api.analysers import prepare
+from weaklink.api.analysers import prepare, weighted_subject
 from weaklink.api.options import Options, Source, Time
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.sets import MinimalSets, minimal_sets_of
@@ -58,6 +58,8 @@ def _minimal_sets(
 ) -> MinimalSets:
     size = listed_count(limit)
     max_order = None if max_order is None else _whole(max_order, "the greatest order")
+    if not are_paths and (subject := weighted_subject(model, time, options)):
+        return subject.minimal_cuts(size, max_order=max_order)
     return minimal_sets_of(
         *prepare(model, time, options, dynamic="static"), are_paths, size, max_order
     )

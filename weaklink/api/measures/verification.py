@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from os import PathLike, fspath
 from typing import Unpack
 
-from weaklink.api.loading import load
+from weaklink.api.loading import load, with_question
 from weaklink.api.measures.analysis import analyze
 from weaklink.api.measures.sets import cuts
 from weaklink.api.options import (
@@ -22,11 +22,12 @@ from weaklink.api.options import (
 )
 from weaklink.api.references import looks_like_a_file
 from weaklink.api.requirements import Judge, parse_requirements
-from weaklink.api.revisions.common_unit import CommonUnit
+from weaklink.api.revisions.common_unit import CommonUnit, frequency_in
 from weaklink.errors import InputError
 from weaklink.formats.suffixes import is_table
-from weaklink.model.design import Model, Network, natural_key
+from weaklink.model.design import Model, Network, Question, natural_key
 from weaklink.numerics.control import ROUNDING
+from weaklink.plain_data import optional
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +47,7 @@ class Verification:
     time_unit: str | None
     met: bool
     checks: Sequence[Check]
+    frequency_unit: str | None = optional()
 
 
 def verify(
@@ -80,7 +82,8 @@ def verify(
     for one in {one.text: one for one in every}.values():
         result = judge.result(one)
         value, met = getattr(result, one.measure), one.is_met(result)
-        names = _single_points(loaded, engine) if one.measure == "single_points" and value else []
+        subject = with_question(loaded, Question(one.outcome))
+        names = _single_points(subject, engine) if one.measure == "single_points" and value else []
         checks.append(
             Check(requirement=one.text, measure=one.measure, value=value, met=met, names=names)
         )
@@ -94,13 +97,23 @@ def verify(
         elif isinstance(loaded.structure, Network):
             same["terminals"] = loading.get("terminals", ())
             same["all_terminals"] = loading.get("all_terminals", False)
-        checks += _no_worse(loaded, load(no_worse_than, **same), when, repair, engine)
+        other = with_question(load(no_worse_than, **same), loaded.question or Question())
+        checks += _no_worse(loaded, other, when, repair, engine)
     return Verification(
         time=when,
         time_unit=loaded.time_unit or None,
         met=all(check.met for check in checks),
         checks=checks,
+        frequency_unit=_frequency_unit(loaded),
     )
+
+
+def _frequency_unit(model: Model) -> str | None:
+    if not model.event_trees:
+        return None
+    from weaklink.model.event_trees.cases import frequency_unit
+
+    return frequency_unit(model)
 
 
 def _no_worse(
@@ -110,8 +123,12 @@ def _no_worse(
     new = analyze(model, time, repair=repair, **engine)
     old = analyze(other, unit.own_time(time, other.time_unit), repair=repair, **engine)
     slack = 1 + (new.tolerance or old.tolerance or ROUNDING)
-    if old.failure_probability < 0.5:
-        is_met = new.failure_probability <= old.failure_probability * slack
+    measure, value, bound = "failure_probability", new.failure_probability, old.failure_probability
+    if new.frequency is not None and old.frequency is not None:
+        measure, value = "frequency", new.frequency
+        bound = frequency_in(new.frequency_unit, old) or 0.0
+    if bound < 0.5 or measure == "frequency":
+        is_met = value <= bound * slack
     else:
         is_met = new.reliability * slack >= old.reliability
     known = set(_single_points(other, engine))
@@ -120,9 +137,9 @@ def _no_worse(
     added = [name for name in _single_points(model, engine) if name not in known]
     return [
         Check(
-            requirement=f"failure_probability <= {old.failure_probability:.6g}, as {other.source}",
-            measure="failure_probability",
-            value=new.failure_probability,
+            requirement=f"{measure} <= {bound:.6g}, as {other.source}",
+            measure=measure,
+            value=value,
             met=is_met,
         ),
         Check(
@@ -137,4 +154,4 @@ def _no_worse(
 
 def _single_points(model: Model, engine: EngineOptions) -> list[str]:
     found = cuts(model, limit="all", max_order=1, **engine)
-    return sorted((name for one in found.sets for name in one.components), key=natural_key)
+    return sorted({name for one in found.sets for name in one.components}, key=natural_key)

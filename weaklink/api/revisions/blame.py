@@ -42,6 +42,7 @@ class Blame:
     common_causes: Mapping[str, LastChange]
     crews: Mapping[str, LastChange]
     constraints: Mapping[str, LastChange]
+    event_trees: Mapping[str, LastChange]
     uses: Mapping[str, LastChange]
     requirements: Mapping[str, LastChange]
 
@@ -124,6 +125,7 @@ class _Reader:
             "common_causes": {name: one.fields for name, one in model.common_causes.items()},
             "crews": {name: one.fields for name, one in model.crews.items()},
             "constraints": {name: one.fields for name, one in model.constraints.items()},
+            "event_trees": {name: part.fields for name, part in model.event_trees.items()},
             "uses": model.uses,
             "requirements": dict.fromkeys(model.requirements, True),
         }

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
+from typing import Protocol
 
 from weaklink.api.operations import MEASURES
 from weaklink.api.options import ModelOptions, Time, file_names, mission_time
@@ -108,3 +109,30 @@ class CommonUnit:
                 f"{self._subject} have different time units, so a bare number could mean another "
                 f"thing in each ({bare[0]}). Give it with its unit, or analyse each by itself."
             )
+
+
+class HasFrequency(Protocol):
+    @property
+    def frequency(self) -> float | None: ...
+    @property
+    def frequency_unit(self) -> str | None: ...
+
+
+def frequency_in(unit: str | None, result: HasFrequency) -> float | None:
+    """An outcome's frequency per another unit of time. One of no known unit is left as it is."""
+    return converted_frequency(result.frequency, result.frequency_unit, unit)
+
+
+def converted_frequency(frequency: float | None, own: str | None, unit: str | None) -> float | None:
+    size = ratio(own, unit) if own and unit else 1
+    if size is None:
+        raise InputError(f"a frequency per {own} cannot be set beside one per {unit}.")
+    return frequency and frequency / float(size)
+
+
+def in_unit_of_later(before: Model, after: Model) -> Model:
+    if before.time_unit and after.time_unit and ratio(before.time_unit, after.time_unit) != 1:
+        from weaklink.model.subsystems.translation import in_unit_of
+
+        return in_unit_of(after, before)
+    return before

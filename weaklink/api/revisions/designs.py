@@ -11,7 +11,7 @@ from datetime import datetime
 from numbers import Integral
 from typing import Any, Unpack
 
-from weaklink.api.loading import load, with_mission_time
+from weaklink.api.loading import load, refuse_question, with_mission_time
 from weaklink.api.options import FilePath, ModelOptions, Source, Time, check_reference
 from weaklink.api.references import check_design_name, check_pointer, split_reference
 from weaklink.errors import InputError, warn
@@ -105,6 +105,7 @@ def commit(
     if not isinstance(parent, Integral | None):
         raise InputError(f"the parent is {parent!r}; it must be a revision's number.")
     loaded = with_mission_time(load(model, **options), time)
+    refuse_question(loaded, "commit")
     name = loaded.name if name is None else name
     check_design_name(name, f"{loaded.source}: ", " Give another with --name.")
     store, branch = locate(options.get("db")), branch or MAIN

@@ -1,67 +1,33 @@
-"""`diff`. docs/revisions.md defines the fields of its result."""
+"""`diff`."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from weaklink.api.analysers import setup_for
 from weaklink.api.loading import load_to_compare
 from weaklink.api.measures.sets import Limit, listed_count
 from weaklink.api.options import Options, Source, Time, split_options
-from weaklink.api.revisions.common_unit import CommonUnit
+from weaklink.api.revisions.common_unit import CommonUnit, in_unit_of_later
+from weaklink.api.revisions.diff_result import BeforeAfter, Diff
 from weaklink.engine.measures.analyser import Analyser, Setup
 from weaklink.engine.measures.credit import EditEffect, credit_edits
 from weaklink.engine.measures.differences import OwnCuts, compare_logic, contributions_of
-from weaklink.engine.measures.sets import MinimalSet
 from weaklink.engine.solvers.interface import Probabilities
 from weaklink.engine.system import UnitChances
 from weaklink.errors import InputError, LimitError, warn
-from weaklink.model.changes import Change, edits
+from weaklink.model.changes import edits
 from weaklink.model.design import Model
 from weaklink.model.digest import structure_digest
-from weaklink.model.units import ratio
-
-
-@dataclass(frozen=True, kw_only=True)
-class BeforeAfter:
-    before: float | None
-    after: float | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Diff:
-    """`left_out` says why a value is None."""
-
-    before: str
-    after: str
-    time: float | None
-    time_unit: str | None
-    tolerance: float | None
-    added: Sequence[str]
-    removed: Sequence[str]
-    changed: Sequence[str]
-    changes: Sequence[Change]
-    equivalent: bool | None
-    cuts_added: int | None
-    cuts_removed: int | None
-    single_points_added: Sequence[str]
-    single_points_removed: Sequence[str]
-    sets_added: Sequence[MinimalSet]
-    sets_removed: Sequence[MinimalSet]
-    reliability: BeforeAfter
-    failure_probability: BeforeAfter
-    contributions: Mapping[str, float] | None
-    structure_contribution: float | None
-    left_out: Mapping[str, str]
-    edits: Sequence[EditEffect] | None = None
 
 
 class _Measured(NamedTuple):
     failed: float | None
     working: float | None
     units: UnitChances | None
+
+
+__all__ = ["Diff", "diff"]
 
 
 def diff(
@@ -90,12 +56,54 @@ def diff(
     unit.check_options(loading)
     time = unit.mission_time(time, models[1])
     changes = list(edits(*map(unit.as_written_in_it, models)))
-    setup = setup_for(engine)
+    setup, left_out = setup_for(engine), dict[str, str]()
+    times = [unit.own_time(time, model.time_unit) for model in models]
+    if all(model.has_plain_top for model in models):
+        found = _compare_tops(models, setup, times, size, left_out)
+    else:
+        from weaklink.api.revisions.outcome_diff import compare_subjects
+
+        found = compare_subjects(models, setup, times, size, left_out)
+    every = {}
+    if any(model.tree_parts("initiator") for model in models) and not models[1].question:
+        from weaklink.api.revisions.outcome_diff import every_outcome
+
+        every = every_outcome(models, setup, times, left_out)
+    equivalent, lost, gained = found.pop("logic")
+    parts = [change for change in changes if change.kind == "component"]
+    return Diff(
+        before=models[0].source,
+        after=models[1].source,
+        time=time,
+        time_unit=unit.name,
+        added=[c.name for c in parts if c.field is None and c.before is None],
+        removed=[c.name for c in parts if c.field is None and c.after is None],
+        changed=list(dict.fromkeys(c.name for c in parts if c.field is not None)),
+        changes=changes,
+        equivalent=equivalent,
+        cuts_added=gained.total,
+        cuts_removed=lost.total,
+        single_points_added=list(gained.single_points),
+        single_points_removed=list(lost.single_points),
+        sets_added=gained.sets or [],
+        sets_removed=lost.sets or [],
+        left_out=left_out,
+        **found | every,
+    )
+
+
+def _compare_tops(
+    models: list[Model],
+    setup: Setup,
+    times: list[float | None],
+    size: int | None,
+    left_out: dict[str, str],
+) -> dict[str, Any]:
+    """The fields of `Diff` that are measured, and under "logic" what `compare_logic` gives."""
     sides = [Analyser(model, setup) for model in models]
-    left_out: dict[str, str] = {}
     old, new = (
-        _measure(side, unit.own_time(time, side.model.time_unit), name, left_out)
-        for side, name in zip(sides, ("before", "after"), strict=True)
+        _measure(side, time, name, left_out)
+        for side, time, name in zip(sides, times, ("before", "after"), strict=True)
     )
     contributions = structure = effects = None
     if is_dynamic := any(model.is_dynamic for model in models):
@@ -110,36 +118,22 @@ def diff(
         except LimitError as error:
             left_out["contributions"] = str(error)
         try:
-            effects = _effects(sides, unit.own_time(time, models[1].time_unit), old, new)
+            effects = _effects(sides, times[1], old, new)
         except LimitError as error:
             left_out["edits"] = str(error)
     else:
         left_out["contributions"] = "it needs the probabilities of both"
-    parts = [change for change in changes if change.kind == "component"]
-    return Diff(
-        before=models[0].source,
-        after=models[1].source,
-        time=time,
-        time_unit=unit.name,
-        tolerance=(old.units and sides[0].tolerance) or (new.units and sides[1].tolerance) or None,
-        added=[c.name for c in parts if c.field is None and c.before is None],
-        removed=[c.name for c in parts if c.field is None and c.after is None],
-        changed=list(dict.fromkeys(c.name for c in parts if c.field is not None)),
-        changes=changes,
-        equivalent=equivalent,
-        cuts_added=gained.total,
-        cuts_removed=lost.total,
-        single_points_added=list(gained.single_points),
-        single_points_removed=list(lost.single_points),
-        sets_added=gained.sets or [],
-        sets_removed=lost.sets or [],
-        reliability=BeforeAfter(before=old.working, after=new.working),
-        failure_probability=BeforeAfter(before=old.failed, after=new.failed),
-        contributions=contributions,
-        structure_contribution=0.0 if equivalent and structure is not None else structure,
-        left_out=left_out,
-        edits=effects,
-    )
+    return {
+        "logic": (equivalent, lost, gained),
+        "tolerance": (old.units and sides[0].tolerance)
+        or (new.units and sides[1].tolerance)
+        or None,
+        "reliability": BeforeAfter(before=old.working, after=new.working),
+        "failure_probability": BeforeAfter(before=old.failed, after=new.failed),
+        "contributions": contributions,
+        "structure_contribution": 0.0 if equivalent and structure is not None else structure,
+        "edits": effects,
+    }
 
 
 def _compare_dynamic(
@@ -164,11 +158,7 @@ def _compare_dynamic(
 def _effects(
     sides: list[Analyser], time: float | None, old: _Measured, new: _Measured
 ) -> list[EditEffect]:
-    before, after = (side.model for side in sides)
-    if before.time_unit and after.time_unit and ratio(before.time_unit, after.time_unit) != 1:
-        from weaklink.model.subsystems.translation import in_unit_of
-
-        before = in_unit_of(after, before)
+    before = in_unit_of_later(sides[0].model, sides[1].model)
     (q_old, r_old), (q_new, r_new) = ((x.failed or 0.0, x.working or 0.0) for x in (old, new))
     change = q_new - q_old if q_old < 0.5 else r_old - r_new
     return credit_edits(before, sides[1].afresh(), time, change)

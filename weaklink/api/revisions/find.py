@@ -16,7 +16,7 @@ from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.coherence import single_points
 from weaklink.engine.solvers.interface import Conditionals
 from weaklink.engine.system import System
-from weaklink.errors import InputError, LimitError, StoreError, suggestion, warn
+from weaklink.errors import InputError, WeaklinkError, suggestion, warn
 from weaklink.model.design import Model, natural_key
 from weaklink.model.fields import RESOURCES
 from weaklink.storage import queries, revisions
@@ -195,7 +195,7 @@ class _Search:
             with analyser.job as job:
                 solved = analyser.solved(Conditionals)
                 units = single_points(solved, len(analyser.system.names), job)
-        except (StoreError, LimitError) as error:
+        except WeaklinkError as error:
             self._leave_out(entry, str(error))
             return {}
         return _with_components(analyser.model, analyser.system, units)

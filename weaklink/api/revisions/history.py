@@ -24,12 +24,13 @@ from weaklink.api.options import (
 )
 from weaklink.api.references import split_reference
 from weaklink.api.requirements import parse_requirements
-from weaklink.api.revisions.common_unit import CommonUnit
+from weaklink.api.revisions.common_unit import CommonUnit, frequency_in
 from weaklink.api.revisions.designs import stamp
 from weaklink.api.revisions.summaries import Summariser, Summary, varied, verdict
 from weaklink.errors import InputError, StoreError, some, suggestion, warn
 from weaklink.model.changes import Spelling
-from weaklink.model.design import Model
+from weaklink.model.design import Model, Question
+from weaklink.plain_data import optional
 from weaklink.storage import revisions
 from weaklink.storage.location import locate
 from weaklink.storage.revisions import MAIN
@@ -68,6 +69,8 @@ class Revision:
     merged_branch: str | None = None  # that of its second parent
     forks: Sequence[str] = field(default_factory=list, hash=False)  # the branches that leave here
     requirements: Mapping[str, bool | None] = field(default_factory=dict, hash=False)
+    frequency: float | None = optional()
+    outcome: str | None = optional()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +84,8 @@ class History:
     revisions: Sequence[Revision]
     branch: str = MAIN  # or the tag or the number that it leads up to
     first_missed: Mapping[str, int | None] = field(default_factory=dict, hash=False)
+    outcome: str | None = optional()
+    frequency_unit: str | None = optional()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +99,8 @@ class Comparison:
     time: float | None
     time_unit: str | None
     models: Sequence[Compared]
+    outcome: str | None = optional()
+    frequency_unit: str | None = optional()
 
 
 def history(
@@ -104,6 +111,9 @@ def history(
     last: int | None = None,
     set: Mapping[str, object] | None = None,
     top: str | None = None,
+    outcome: str | None = None,
+    initiator: str | None = None,
+    phase: str | None = None,
     with_files: Sequence[FilePath] = (),
     column: Mapping[str, str | Sequence[str]] | None = None,
     db: FilePath | None = None,
@@ -117,6 +127,7 @@ def history(
     """
     refuse_other_keywords("history", options)
     changes: ModelOptions = {"set": set, "top": top, "with_files": with_files, "column": column}
+    changes |= {"outcome": outcome, "initiator": initiator, "phase": phase}
     return history_window(
         design, slice(None), time, component, last, {**changes, "db": db}, options
     )[0]
@@ -142,6 +153,7 @@ def history_window(
     (unit := CommonUnit(units, f"{design}: its revisions", advice)).check_options(changes)
     if (
         changes.get("top") is None
+        and changes.get("outcome") is None
         and len(tops := dict.fromkeys(e.top for e in log.entries if e.top)) > 1
     ):
         warn(f"{design}: its revisions have different top events: {some(tops)}.")
@@ -160,6 +172,7 @@ def history_window(
     summaries = Summariser(options).over(store, log, times, changes)
     required, rows = parse_requirements(latest.requirements), []
     forks, branch_of = revisions.forks_of(store, log.entries)
+    per = next((one.frequency_unit for one in summaries[::-1] if one.frequency is not None), None)
     for entry, own in zip(log.entries, summaries, strict=True):
         model = cache(partial(_varied_revision, log, entry.number, changes)) if required else None
         summary = unit.summary(own, entry.time_unit)
@@ -170,6 +183,8 @@ def history_window(
                 author=entry.author,
                 created_at=stamp(entry.created_at),
                 **{key: getattr(summary, key) for key in _FROM_SUMMARY},
+                outcome=changes.get("outcome"),
+                frequency=frequency_in(per, own),
                 tags=log.tags.get(entry.id, []),
                 fields=followed.get(entry.number),
                 left_out={key: why for key, why in summary.left_out.items() if key == "mttf"},
@@ -202,6 +217,8 @@ def history_window(
         component=component,
         revisions=rows,
         branch=str(head or MAIN),
+        outcome=changes.get("outcome"),
+        frequency_unit=per,
         first_missed={text: min(numbers, default=None) for text, numbers in missed.items()},
     ), total
 
@@ -270,4 +287,8 @@ def compare(*models: Source, time: Time | None = None, **options: Unpack[Options
         )
         for given, model in zip(models, loaded, strict=True)
     ]
-    return Comparison(time=time, time_unit=unit.name, models=rows)
+    per, outcome = rows[-1].frequency_unit, (loaded[-1].question or Question()).outcome
+    rows = [replace(row, frequency=frequency_in(per, row), frequency_unit=per) for row in rows]
+    return Comparison(
+        time=time, time_unit=unit.name, models=rows, outcome=outcome, frequency_unit=per
+    )

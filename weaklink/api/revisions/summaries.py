@@ -9,7 +9,13 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from weaklink.api.analysers import setup_for
-from weaklink.api.loading import changed_origin, load_silently, may_change_uses
+from weaklink.api.loading import (
+    changed_origin,
+    load_silently,
+    may_change_uses,
+    question_in,
+    with_question,
+)
 from weaklink.api.options import EngineOptions, ModelOptions
 from weaklink.api.recording import answer_of, recall, request_for
 from weaklink.api.requirements import Judge, Requirement
@@ -20,7 +26,8 @@ from weaklink.engine.measures.reliability import analysis_of
 from weaklink.engine.solvers.interface import Probabilities
 from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
 from weaklink.errors import LimitError, WeaklinkError, cause_of, listening
-from weaklink.model.design import Model, Origin
+from weaklink.model.design import Model, Origin, Question
+from weaklink.plain_data import optional
 from weaklink.storage.location import Store, locate
 from weaklink.storage.results import Answer, Request, find_answers, save_answers
 from weaklink.storage.revisions import Entry, Log
@@ -48,6 +55,8 @@ class Summary:
     tolerance: float | None = None
     error: str | None = None
     left_out: Mapping[str, str] = field(default_factory=dict)
+    frequency: float | None = optional()  # of an outcome
+    frequency_unit: str | None = optional()
 
 
 class Summariser:
@@ -80,6 +89,8 @@ class Summariser:
         analyser = Analyser(model, self.setup, as_a_whole=True)
         summary = Summary(time=time, cost=model.total("cost"), weight=model.total("weight"))
         self._is_final, is_solved, left_out = True, False, dict[str, str]()
+        if not model.has_plain_top:
+            return self._of_outcome(model, summary)
         try:
             is_solved = bool(analyser.solved(Probabilities))
             found = vars(analysis_of(analyser, time))
@@ -93,6 +104,18 @@ class Summariser:
             return summary
         mean = or_left_out(left_out, lambda: self._mean_life(analyser, summary.reliability), "mttf")
         return replace(summary, mttf=mean, left_out=left_out | dict(summary.left_out))
+
+    def _of_outcome(self, model: Model, summary: Summary) -> Summary:
+        from weaklink.engine.measures.outcomes.subject import WeightedSubject
+
+        try:
+            found = vars(WeightedSubject(model, self.setup, summary.time).analysis())
+        except WeaklinkError as error:
+            self._is_final = not isinstance(error, LimitError)
+            return replace(summary, error=str(error))
+        return replace(
+            summary, **{x: found[x] for x in (*_FROM_ANALYSIS, "frequency", "frequency_unit")}
+        )
 
     def _mean_life(self, analyser: Analyser, reliability: float | None) -> float | None:
         """The mean life, under limits of its own. Raises LeftOut if there is none to be had."""
@@ -136,7 +159,7 @@ class Summariser:
         entries, found, changes = list(times), list[Summary](), changes or {}
         when = {e: "own" if own_times and time is None else time for e, time in times.items()}
         is_keyed = not (changes.get("with_files") or may_change_uses(changes))
-        key = {name: changes.get(name) for name in ("set", "top")}
+        key = {name: changes.get(name) for name in ("set", "top", *Question._fields)}
         for start in range(0, len(entries), _BATCH):
             batch = entries[start : start + _BATCH]
             origins = (changed_origin(x.origin, **key) if is_keyed else None for x in batch)
@@ -168,7 +191,7 @@ class Summariser:
 
     def _in_turn(self, model: Model, time: float | None) -> Summary | None:
         """The quick way for one of many, or None where that does not serve."""
-        if model.is_dynamic:
+        if model.is_dynamic or model.event_trees:
             return None
         from weaklink.engine.measures.successive import Successive
 
@@ -187,7 +210,7 @@ class Summariser:
 def varied(model: Model, changes: ModelOptions) -> Model:
     """A revision as a history's options change it, without the warnings that each would repeat."""
     if not (changes.get("set") or changes.get("with_files") or changes.get("top") is not None):
-        return model
+        return with_question(model, question_in(changes))
     with listening(quietly=True):
         return load_silently(model, changes)
 
@@ -203,7 +226,7 @@ def verdict(
     """From a model's summary if that has the measure, or else from the model; None if unknown."""
     with suppress(WeaklinkError), listening(quietly=True):
         result: object = summary
-        if getattr(summary, requirement.measure, None) is None:
+        if requirement.outcome or getattr(summary, requirement.measure, None) is None:
             result = Judge(model(), {"time": time}, engine).result(requirement)
         if getattr(result, requirement.measure) is not None:
             return requirement.is_met(result, unit)

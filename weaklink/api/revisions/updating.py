@@ -12,7 +12,7 @@ from weaklink.api.options import EngineOptions, FilePath, Time, mission_time, re
 from weaklink.api.references import split_reference
 from weaklink.api.requirements import Requirement, parse_requirements
 from weaklink.api.revisions.designs import Commit, commit_result, default_author
-from weaklink.api.revisions.diff import BeforeAfter
+from weaklink.api.revisions.diff_result import BeforeAfter
 from weaklink.api.revisions.summaries import Summariser, Summary, verdict
 from weaklink.api.subsystems.assembly import Assembler
 from weaklink.api.subsystems.sources import Sources

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -21,7 +21,7 @@ from weaklink.engine.solvers.interface import (
     WithDiagram,
 )
 from weaklink.engine.solvers.policy import Need
-from weaklink.engine.system import System, UnitChances, system_of
+from weaklink.engine.system import System, UnitChances, require_plain_top, system_of
 from weaklink.errors import InputError, warn
 from weaklink.lives.base import Fixed, FromEquations, Life
 from weaklink.lives.partial import UNKNOWN, PartlyKnown
@@ -50,19 +50,27 @@ class Analyser:
     """What every measure starts from. Do the work inside `with analyser.job:`.
 
     `as_a_whole` says that nothing will be asked about single components, only about the system.
+    With `roots`, the system has one for each of those components and gates.
     A dynamic tree's system has a nameless unit for each module, unless it is taken `as_static`.
     """
 
     def __init__(
-        self, model: Model, setup: Setup, *, as_a_whole: bool = False, as_static: bool = False
+        self,
+        model: Model,
+        setup: Setup,
+        *,
+        as_a_whole: bool = False,
+        as_static: bool = False,
+        roots: Sequence[str | int] = (),
+        job: Job | None = None,
     ) -> None:
         self.model, self.setup = model, setup
-        self.job = Job(model.source, setup.limits)
+        self.job = job or Job(model.source, setup.limits)
         self._solved: list[Solved] = []  # the latest first, as it answers the most
         self.counts_repair = self.has_chains = False
         self.has_modules = model.is_dynamic and not as_static
-        if not self.has_modules:
-            system = system_of(model)
+        if not self.has_modules and (roots or model.has_plain_top):
+            system = system_of(model, roots)
             self.system = policy.simplest_whole(system, setup.engine) if as_a_whole else system
 
     @cached_property
@@ -79,6 +87,7 @@ class Analyser:
     def tree(self) -> Tree:
         from weaklink.engine.tree import tree_of
 
+        require_plain_top(self.model)
         return tree_of(self.model)
 
     def system_for(self, tree: Tree, root: int) -> System:

@@ -8,7 +8,7 @@ parameter, are tried in every combination.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -39,13 +39,21 @@ class EditEffect:
 
 
 def credit_edits(
-    before: Model, after: Analyser, time: float | None, change: float
+    before: Model,
+    after: Analyser,
+    time: float | None,
+    change: float,
+    measure: Callable[[Model], float] | None = None,
 ) -> list[EditEffect]:
-    """Effects by falling size, which add up to the `change`. The models have one unit of time."""
+    """Effects by falling size, which add up to the `change`. The models have one unit of time.
+
+    They are effects on the failure probability, or else on the `measure` of a model's event trees.
+    """
+    models = [x if measure else replace(x, event_trees=Frozen()) for x in (before, after.model)]
     with after.job, listening(quietly=True):
         after.job.begin("crediting the edits")
-        hybrids = Hybrids(before, after.model)
-        effects = _Credit(hybrids, after, time).effects(change)
+        hybrids = Hybrids(*models)
+        effects = _Credit(hybrids, after, time, measure).effects(change)
     found = []
     for edit, effect in effects.items():
         items = hybrids.items(edit)
@@ -57,13 +65,19 @@ def credit_edits(
 
 
 class _Credit:
-    def __init__(self, hybrids: Hybrids, after: Analyser, time: float | None) -> None:
-        self._hybrids, self._after, self._time = hybrids, after, time
+    def __init__(
+        self,
+        hybrids: Hybrids,
+        after: Analyser,
+        time: float | None,
+        measure: Callable[[Model], float] | None,
+    ) -> None:
+        self._hybrids, self._after, self._time, self._measure = hybrids, after, time, measure
         self._local: dict[str, Edit] = {}  # by the one component that each changes
         self._wide: list[Edit] = []
         self._idle: list[Edit] = list(hybrids.idle)
         for edit in sorted(hybrids.edits, key=lambda edit: edit[0].kind != "component"):
-            if (reach := hybrids.reach(edit)) == set():
+            if (reach := None if measure else hybrids.reach(edit)) == set():
                 self._idle.append(edit)
             elif (
                 reach is None or len(reach) > 1 or self._local.setdefault(min(reach), edit) != edit
@@ -115,13 +129,13 @@ class _Credit:
         self._join(self._wide[most - 1 :])
 
     def _failure(self, made: list[Edit]) -> float:
+        if self._measure:
+            return self._measure(self._hybrids.model(made))
         analyser = self._analyser(self._hybrids.model(made))
         return analyser.solved(Probabilities).at(analyser.chances(self._time), analyser.job).failed
 
     def _analyser(self, model: Model) -> Analyser:
-        analyser = Analyser(model, self._after.setup)
-        analyser.job = self._after.job
-        return analyser
+        return Analyser(model, self._after.setup, job=self._after.job)
 
     def _shapley(self) -> dict[Edit, float]:
         wide, local = self._wide, self._local
@@ -148,6 +162,8 @@ class _Credit:
     def _along(self, made: list[Edit], along: Array) -> tuple[Array, dict[str, Array]]:
         """Q and R on the line with these wide edits made, and Q's slope by each local edit."""
         last = self._hybrids.model([*made, *self._local.values(), *self._idle])
+        if self._measure:
+            return np.outer([1, -1], np.full(len(along), self._measure(last))), {}
         first = self._hybrids.model(made) if self._local else last
         names = [x for x in last.structure.components_under_top if x in self._local]
         ends = {x: [_whole(m.components[x], self._time) for m in (first, last)] for x in names}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,7 +15,7 @@ from weaklink.engine import kernel
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.reliability import dynamic_chance
-from weaklink.engine.measures.results import AtOneTime
+from weaklink.engine.measures.results import AtOneTime, MayBeOfAnOutcome
 from weaklink.engine.solvers.interface import Conditionals, CutSets
 from weaklink.engine.system import UnitChances
 from weaklink.engine.tree import PAND
@@ -37,7 +38,7 @@ class ComponentImportance:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Importance(AtOneTime):
+class Importance(AtOneTime, MayBeOfAnOutcome):
     """`components` is ordered by criticality, greatest first."""
 
     reliability: float
@@ -88,9 +89,6 @@ def _with_dynamic_events(
     tree, found = analyser.tree, {}
     acted_on = set(tree.under(n for n, node in enumerate(tree.nodes) if node.kind >= PAND))
 
-    def ratio(part: float, whole: float) -> float | None:
-        return part / whole if whole else math.inf if part else None
-
     for unit, name in enumerate(tree.names):
         if name in rows and unit not in acted_on:
             found[name] = replace(rows[name], structural=None)
@@ -111,13 +109,68 @@ def _with_dynamic_events(
         found[name] = ComponentImportance(
             failure_probability=own,
             birnbaum=down - up,
-            criticality=ratio(top - up, top),
+            criticality=_ratio(top - up, top),
             diagnostic=None,
-            raw=ratio(down, top),
-            rrw=ratio(top, up),
+            raw=_ratio(down, top),
+            rrw=_ratio(top, up),
             structural=None,
         )
     return found
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole else math.inf if part else None
+
+
+def weighted_rows(
+    parts: list[tuple[float, Importance]], has_unions: bool
+) -> dict[str, ComponentImportance]:
+    """The ranked measures over a weighted sum of top events, from those of each."""
+    tops = [weight * part.failure_probability for weight, part in parts]
+    top, places = math.fsum(tops), defaultdict(list)
+    for place, (_, part) in enumerate(parts):
+        for name in part.components:
+            places[name].append(place)
+    rows = {}
+    for name, own in places.items():
+        # What it is not under is the same whether it has failed or not.
+        rest = math.fsum([*tops, *(-tops[n] for n in own)]) if len(own) < len(parts) else 0.0
+        terms = [_weighted_terms(parts[n][0], parts[n][1], name) for n in own]
+        weight, chance, birnbaum, critical, if_failed, if_working, both, union = map(
+            math.fsum, zip(*terms, strict=True)
+        )
+        first = parts[own[0]][1].components[name]
+        chances = {parts[n][1].components[name].failure_probability for n in own}
+        q = chance / weight if weight and len(chances) > 1 else first.failure_probability
+        rows[name] = ComponentImportance(
+            failure_probability=q,
+            birnbaum=birnbaum,
+            criticality=min(critical / top, 1.0) if top else None,
+            diagnostic=min((both + q * rest) / top, 1.0) if top and not math.isnan(both) else None,
+            raw=_ratio(if_failed + rest, top),
+            rrw=_ratio(top, if_working + rest),
+            structural=None if parts[1:] else first.structural,
+            fussell_vesely=union / top if top and has_unions else None,
+        )
+    return dict(sorted(rows.items(), key=_rank))
+
+
+def _weighted_terms(weight: float, part: Importance, name: str) -> list[float]:
+    """One top event's share of each sum that `weighted_rows` takes. NaN is for one not known."""
+    top, row = part.failure_probability, part.components[name]
+    q, slope = row.failure_probability, row.birnbaum
+    if top:
+        shares = (
+            row.criticality,
+            row.raw,
+            row.rrw and 1 / row.rrw,
+            row.diagnostic,
+            row.fussell_vesely,
+        )
+        terms = [math.nan if share is None else share * top for share in shares]
+    else:  # of the two conditional probabilities, one that can occur is 0
+        terms = [q * slope, max(slope, 0.0), max(-slope, 0.0), 0.0, 0.0]
+    return [weight * term for term in (1.0, q, slope, *terms)]
 
 
 def _rank(entry: tuple[str, ComponentImportance]) -> tuple[object, ...]:

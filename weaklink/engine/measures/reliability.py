@@ -11,11 +11,10 @@ from weaklink.engine.defaults import MARKOV
 from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser, Setup
-from weaklink.engine.measures.results import MayBeSampled
+from weaklink.engine.measures.results import MayBeOfAnOutcome, MayBeSampled
 from weaklink.engine.solvers import policy
-from weaklink.engine.solvers.cache import Cache
 from weaklink.engine.solvers.interface import Conditionals, EachRoot, Probabilities
-from weaklink.engine.system import UnitChances, system_of
+from weaklink.engine.system import UnitChances, without_certain_units
 from weaklink.lives.base import Chance, Life, LifePoint
 from weaklink.model.design import Model
 from weaklink.numerics.control import TOLERANCE
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Analysis(MayBeSampled):
+class Analysis(MayBeSampled, MayBeOfAnOutcome):
     time: float | None
     time_unit: str | None
     reliability: float
@@ -96,18 +95,22 @@ def _at(life: Life, time: float | None) -> LifePoint:
 
 
 def chances_of(
-    model: Model, sources: Sequence[str | int], time: float | None, engine: str, job: Job
+    model: Model, sources: Sequence[str | int], time: float | None, setup: Setup, job: Job
 ) -> list[Chance]:
-    """The chance of each of these components and gates. Their units' chances must be known."""
+    """The chance of each of these components and gates. A dynamic tree has them under its top."""
+    analyser = Analyser(model, setup, roots=sources, job=job)
     if model.is_dynamic:
-        analyser = Analyser(model, Setup(engine, job.limits, Cache()))
-        analyser.job, tree = job, analyser.tree
+        tree = analyser.tree
         return [dynamic_chance(analyser, tree, tree.sources[source], time) for source in sources]
+    units = analyser.chances(time)
+    system = without_certain_units(analyser.system, *units[:2])._replace(store=None)
     with job:
-        system = system_of(model, sources)
-        units = system.at(time)
-        assert units is not None
-        return policy.solve(system, EachRoot, job, Cache(), engine).chances(units, job)
+        if sources[1:]:
+            return policy.solve(system, EachRoot, job, setup.cache, setup.engine).chances(
+                units, job
+            )
+        solved = policy.solve(system, Probabilities, job, setup.cache, setup.engine)
+        return [Chance(*solved.at(units, job)[:2])]
 
 
 def dynamic_chance(analyser: Analyser, tree: Tree, node: int, time: float | None) -> Chance:

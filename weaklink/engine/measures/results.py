@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+
+from weaklink.plain_data import optional
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +16,17 @@ class AtOneTime:
     time_unit: str | None
     engine: str
     tolerance: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MayBeOfAnOutcome:
+    """For an outcome of event trees, a probability is given that one of the `initiators` occurs."""
+
+    outcome: str | None = optional()
+    initiators: Sequence[str] | None = optional()
+    frequency: float | None = optional()
+    frequency_unit: str | None = optional()
+    notes: Sequence[str] | None = optional()  # on phases and substitutions
 
 
 @dataclass(frozen=True, kw_only=True)

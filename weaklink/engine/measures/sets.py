@@ -13,10 +13,11 @@ from weaklink.engine.kernel import Family
 from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.ranking import ranked_batches
-from weaklink.engine.measures.results import AtOneTime
+from weaklink.engine.measures.results import AtOneTime, MayBeOfAnOutcome
 from weaklink.engine.solvers.interface import CutSets
 from weaklink.errors import warn
 from weaklink.model.design import natural_key
+from weaklink.plain_data import optional
 
 _MAX_HELD_MEMBERS = 1_000_000
 _TIE_BREAK_MEMBERS = 5_000
@@ -25,11 +26,19 @@ _TIE_BREAK_MEMBERS = 5_000
 @dataclass(frozen=True, kw_only=True, slots=True)
 class MinimalSet:
     components: list[str]
-    probability: float | None
+    probability: float | None  # for an outcome: given its initiator, and with its split fractions
+    initiator: str | None = optional()
+    phase: str | None = optional()
+    fraction: float | None = optional()
+    frequency: float | None = optional()
+
+    @property
+    def is_plain(self) -> bool:
+        return self.fraction is None and self.initiator is None
 
 
 @dataclass(frozen=True, kw_only=True)
-class MinimalSets(AtOneTime):
+class MinimalSets(AtOneTime, MayBeOfAnOutcome):
     """A long `sets` is produced as it is read, so iterate over it rather than index it."""
 
     max_order: int | None

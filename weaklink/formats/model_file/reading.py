@@ -18,6 +18,7 @@ from weaklink.model.slips import name_hint
 _MAX_FIELDS = 10_000
 _MAX_PATH = 20
 STRUCTURES = ("blocks", "gates", "network", "paths", "cuts")
+_TREE_KEYS = ("event_trees", "branches", "rules", "outcomes", "substitutions", "phases")
 KEYS = (
     "name",
     "description",
@@ -33,6 +34,7 @@ KEYS = (
     "dependencies",
     "in_order",
     "exclusive",
+    *_TREE_KEYS,
     "requirements",
 )
 _TRANSITION = ("from", "to", "rate")
@@ -99,6 +101,10 @@ class _ModelReader(Reader):
         for name, node in self.mapping(entries.get("crews"), "'crews'").items():
             draft.crews[name] = self.read_fields(("crew", name), node, crews.FIELDS)
         self.read_constraints(entries)
+        if not entries.keys().isdisjoint(_TREE_KEYS):
+            from weaklink.formats.model_file.event_trees import TreeReader
+
+            TreeReader(draft).read(entries)
         kinds = [key for key in entries if key in STRUCTURES]
         for kind in kinds[1:]:
             if kind in given:
@@ -113,7 +119,7 @@ class _ModelReader(Reader):
                 from weaklink.model.demand import drop_common_label
 
                 drop_common_label(draft)
-        elif len(entries) == len(given):
+        elif len(entries) == len(given) and not draft.event_trees:
             self.fault(
                 root,
                 "the model has no structure: give 'blocks', 'gates', 'network', 'paths' or 'cuts'.",

@@ -1,7 +1,7 @@
 # The fixed part of the model file's JSON Schema. schema.py adds the fields, lives and gates.
 $schema: http://json-schema.org/draft-07/schema#
 title: weaklink model
-description: 'A reliability design: components, and just one of blocks, gates, network, paths and cuts.'
+description: 'A reliability design: components, at most one of blocks, gates, network, paths and cuts, and any event trees.'
 type: object
 properties:
   $schema: {description: Where an editor finds this schema. weaklink ignores it., type: string}
@@ -103,6 +103,55 @@ properties:
       type: array
       minItems: 1
       items: {$ref: '#/definitions/name'}
+  event_trees:
+    description: Event trees, each under the name of its initiating event.
+    type: [object, 'null']
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [tree]
+      properties:
+        frequency:
+          description: How often the initiating event occurs, as in 0.02 per year.
+          allOf:
+          - {$ref: '#/definitions/not-negative'}
+        per: {description: 'The unit of time of a bare frequency, if that is not the model''s.', type: string}
+        description: {$ref: '#/definitions/text'}
+        tree: {$ref: '#/definitions/branch'}
+  branches:
+    description: Named parts of event trees, which a 'branch' or a 'link' goes on with.
+    type: [object, 'null']
+    additionalProperties: {$ref: '#/definitions/branch'}
+  rules:
+    description: Named lists of steps, for event trees.
+    type: [object, 'null']
+    additionalProperties: {type: [array, 'null'], items: {$ref: '#/definitions/step'}}
+  outcomes:
+    description: A description for any outcome of the event trees.
+    type: [object, 'null']
+    additionalProperties: {$ref: '#/definitions/text'}
+  substitutions:
+    description: States that count in no outcome, because the 'if' holds and what it 'implies' does not.
+    type: [object, 'null']
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [if, implies]
+      properties:
+        if: {$ref: '#/definitions/event'}
+        implies: {type: [string, number, boolean]}
+        description: {$ref: '#/definitions/text'}
+  phases:
+    description: The plant's states, each with its fraction of the time and its house events.
+    type: [object, 'null']
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [fraction]
+      properties:
+        fraction: {$ref: '#/definitions/probability'}
+        do: {$ref: '#/definitions/steps'}
+        description: {$ref: '#/definitions/text'}
 additionalProperties: false
 oneOf:
 - required: [blocks]
@@ -110,9 +159,70 @@ oneOf:
 - required: [network]
 - required: [paths]
 - required: [cuts]
+- required: [event_trees]
+  propertyNames: {not: {enum: [blocks, gates, network, paths, cuts]}}
 dependencies:
   top: [gates]
 definitions:
+  branch:
+    description: An outcome's name; or a fork, a named branch or a link, perhaps after some steps.
+    type: [string, number, boolean, object]
+    additionalProperties: false
+    dependencies: {if: [then, else], chance: [then, else], paths: [question]}
+    properties:
+      if: {$ref: '#/definitions/event'}
+      chance: {$ref: '#/definitions/probability'}
+      then: {$ref: '#/definitions/branch'}
+      else: {$ref: '#/definitions/branch'}
+      paths:
+        type: array
+        minItems: 1
+        items:
+          type: object
+          additionalProperties: false
+          required: [state, then]
+          properties:
+            state: {$ref: '#/definitions/text'}
+            fraction: {$ref: '#/definitions/probability'}
+            do: {$ref: '#/definitions/steps'}
+            then: {$ref: '#/definitions/branch'}
+      question: {$ref: '#/definitions/text'}
+      description: {$ref: '#/definitions/text'}
+      do: {$ref: '#/definitions/steps'}
+      outcome: {$ref: '#/definitions/name'}
+      branch: {$ref: '#/definitions/name'}
+      link: {$ref: '#/definitions/name'}
+  steps: {type: array, minItems: 1, items: {$ref: '#/definitions/step'}}
+  step:
+    description: Something that a path collects or sets.
+    type: object
+    additionalProperties: false
+    dependencies: {set: [to], to: [set], do: [when], otherwise: [when]}
+    properties:
+      occurs: {$ref: '#/definitions/event'}
+      absent: {$ref: '#/definitions/event'}
+      fraction: {$ref: '#/definitions/not-negative'}
+      set: {$ref: '#/definitions/name'}
+      to: {type: [string, number, boolean]}
+      when: {$ref: '#/definitions/number'}
+      do: {$ref: '#/definitions/steps'}
+      otherwise: {$ref: '#/definitions/steps'}
+      rule: {$ref: '#/definitions/name'}
+      link: {$ref: '#/definitions/name'}
+  event:
+    description: The name of a gate or a component, or a formula over those.
+    type: [string, number, boolean, object]
+    additionalProperties: false
+    dependencies: {at_least: [of], of: [at_least]}
+    properties:
+      and: {$ref: '#/definitions/events'}
+      or: {$ref: '#/definitions/events'}
+      xor: {$ref: '#/definitions/events'}
+      of: {$ref: '#/definitions/events'}
+      not: {$ref: '#/definitions/event'}
+      at_least: {type: integer, minimum: 1}
+      constant: {type: boolean}
+  events: {type: array, minItems: 1, items: {$ref: '#/definitions/event'}}
   component:
     description: 'A component: a fixed chance, a life, or a group of other components.'
     type: [object, 'null']

@@ -64,6 +64,10 @@ def model_data(model: Model) -> dict[str, Data]:
     structure = model.structure
     data |= _network(structure) if isinstance(structure, Network) else _structure(structure)
     data |= _constraints(model)
+    if model.event_trees:
+        from weaklink.formats.model_file.event_trees import tree_sections
+
+        data |= tree_sections(model, _Bare)
     data["requirements"] = list(model.requirements)
     return {key: value for key, value in data.items() if value}
 
@@ -215,6 +219,11 @@ def _breaks(data: dict[str, Data]) -> set[int]:
             for x in blocks.values()
             if isinstance(x, list) and not all(isinstance(i, str) for i in x)
         ]
+    trees = [data[key] for key in ("event_trees", "branches", "rules") if key in data]
+    for own in trees:  # grows as it is read
+        values = [] if isinstance(own, str) else own.values() if isinstance(own, dict) else own
+        trees += (inner := [value for value in values if not isinstance(value, str)])
+        broken += [own] if inner else []
     return set(map(id, broken))
 
 

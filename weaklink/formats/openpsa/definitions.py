@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from weaklink.errors import InputError, some
+from weaklink.errors import InputError
 from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.draft import Draft
 
@@ -25,10 +25,10 @@ _EVENT_TREE_PARTS = (
     "define-consequence",
     "define-consequence-group",
     "define-rule",
+    "define-substitution",
+    "define-alignment",
 )
 _REFUSED = {
-    "define-substitution": "substitutions are not supported",
-    "define-alignment": "alignments and phases are not supported",
     "define-extern-library": "external code is never run",
     "define-extern-function": "external code is never run",
     "include": "only XInclude is read; write <xi:include>, or name the file with --with",
@@ -85,6 +85,8 @@ class Definitions:
         self.parameters: dict[str, Definition] = {}
         self.groups: dict[str, Definition] = {}
         self.members: dict[str, list[str]] = {}  # of each group
+        self.tree_layer: list[Definition] = []  # with the substitutions and the alignments
+        self.frequencies: set[str] = set()  # the basic events that give an initiator's
         self._by_path: dict[tuple[bool, str], Definition] = {}
 
     def collect(self, root: Element) -> None:
@@ -93,7 +95,6 @@ class Definitions:
                 f"{root.place}: this is not an Open-PSA model: it starts with <{root.tag}>, "
                 "not <opsa-mef>."
             )
-        skipped = []
         containers = [(root, "", False)]
         for container, scope, private in containers:  # grows as containers are met
             for element in container.children:
@@ -114,16 +115,10 @@ class Definitions:
                 elif element.tag == "model-data":
                     containers.append((element, scope, private))
                 elif element.tag in _EVENT_TREE_PARTS:
-                    skipped.append(element)
+                    kind, name = element.tag.removeprefix("define-"), keyword(element, "name")
+                    self.tree_layer.append(Definition(kind, name, element, scope))
                 elif element.tag not in _NOTES:
                     self._refuse(element)
-        if skipped:
-            trees = [part for part in skipped if part.tag == "define-event-tree"] or skipped
-            names = some(part.attributes.get("name", "") for part in trees)
-            self._draft.warnings.append(
-                f"{trees[0].place}: skipped the event tree layer ({names}); only fault trees "
-                "are read."
-            )
 
     def declare_events(self, roots: list[Element]) -> None:
         """In a model that defines no basic event at all, define each that is referred to."""

@@ -37,7 +37,7 @@ def open_psa_text(model: Model) -> str:
         warn(
             f"{model.source}: only the life in use is kept for {some(respelt)}, spelt another way."
         )
-    under_top = set(structure.under_top)
+    under_top = set(range(len(structure.gates)) if model.event_trees else structure.under_top)
     if idle := [g.name for i, g in enumerate(structure.gates) if g.name and i not in under_top]:
         warn(
             f"{model.source}: left out {some(idle)}, on which the top event does not depend: "
@@ -52,6 +52,8 @@ def _refusal(model: Model, cause: str) -> InputError:
 
 def _changed(model: Model, structure: Structure, again: Model) -> list[str]:
     before, after = _meaning(model, structure), _meaning(again, again.structure)
+    if not structure.has_top:  # the file may leave just one gate that could be the top
+        after.pop(("", "the logic"), None)
     return [key[1] for key in before | after if before.get(key) != after.get(key)]
 
 
@@ -59,11 +61,33 @@ def _meaning(model: Model, structure: Structure | Network) -> dict[tuple[str, st
     """All that an answer depends on, with the logic as its outcome in some thousands of states."""
     assert isinstance(structure, Structure)
     found: dict[tuple[str, str], object] = {
-        ("", "the logic"): failures(structure)[structure.top],
-        ("", "the mission time"): (model.mission_time, model.time_unit),
+        ("", "the mission time"): (model.mission_time, model.time_unit)
     }
+    if structure.has_top:
+        found["", "the logic"] = failures(structure)[structure.top]
+    if model.event_trees:
+        found |= _meaning_of_trees(model)
     for name, part in model.components.items():
         found["component", name] = part.life, part.copies, part.need, part.amounts
     for name, cause in model.common_causes.items():
         found["cause", name] = cause.units, cause.split, cause.shares
+    return found
+
+
+def _meaning_of_trees(model: Model) -> dict[tuple[str, str], object]:
+    from weaklink.model.event_trees.cases import cases_of
+
+    found: dict[tuple[str, str], object] = {}
+    for case in cases_of(model, model.mission_time or 1.0) if model.tree_parts("initiator") else ():
+        paths = case.expansion.paths
+        structure = case.expansion.with_top(*(path.term.event for path in paths)).structure
+        assert isinstance(structure, Structure)
+        states = failures(structure)
+        found[f"tree {case.phase}", case.initiator or ""] = (
+            (case.frequency, case.share),
+            [
+                (x.outcome, states[x.term.event], f"{case.product(x.term.factors):.12e}")
+                for x in paths
+            ],
+        )
     return found

@@ -35,6 +35,15 @@ def read_gates(definitions: Definitions, draft: Draft) -> None:
             reader.define(definition)
 
 
+def read_formula(
+    element: Element, owner: Definition, definitions: Definitions, draft: Draft
+) -> list[Gate]:
+    """A formula that stands outside any gate, as gates of its own. The first is the whole."""
+    reader = _Reader(definitions, Draft(draft.source, "", faults=draft.faults))
+    reader.fill(reader.add(_FALSE), element, owner)
+    return reader.draft.gates
+
+
 class _Reader:
     def __init__(self, definitions: Definitions, draft: Draft) -> None:
         self.definitions, self.draft = definitions, draft
@@ -48,11 +57,14 @@ class _Reader:
         elif body and owner.kind == "house-event" and _ARITY.get(body[0].tag) != 0:
             self.fault(body[0], owner, f"must be a constant, not <{body[0].tag}>")
         elif body:
-            pending = [(position, body[0])]
-            for place, element in pending:  # grows as nested formulas are met
-                self.draft.gates[place] = self.formula(element, owner, pending)
+            self.fill(position, body[0], owner)
         gate = self.draft.gates[position]
         self.draft.gates[position] = Gate(*gate[:3], owner.name, label_of(owner.element))
+
+    def fill(self, position: int, formula: Element, owner: Definition) -> None:
+        pending = [(position, formula)]
+        for place, element in pending:  # grows as nested formulas are met
+            self.draft.gates[place] = self.formula(element, owner, pending)
 
     def add(self, gate: Gate) -> int:
         self.draft.gates.append(gate)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from typing import NamedTuple
 
 from weaklink.formats.openpsa import causes
@@ -18,6 +19,7 @@ from weaklink.model.draft import Faults
 
 MAX_EVENTS = 200_000
 _MAX_NESTING = 20
+_ABOVE = "\0"  # starts the name of a gate that only holds others
 
 
 class Event(NamedTuple):
@@ -55,7 +57,7 @@ class Layout:
             with self._writing(f"common cause {name!r}"):
                 self._add_cause(name, common)
         with self._writing("the structure"):
-            self._add_tree(plain_tree(structure))
+            self._add_tree(plain_tree(self._with_every_root(structure)))
         self._faults.raise_any()
 
     def _refuse(self, cause: str) -> None:
@@ -104,6 +106,30 @@ class Layout:
             self.events[unit] = Event(events[unit], own)
             self._causes[unit] = Gate("or", tuple(inputs[unit]), 0, causes.gate_name(name, unit))
 
+    def _with_every_root(self, structure: Structure) -> Structure:
+        """With event trees, a gate that is not written is put above all that they could use."""
+        model = self._model
+        if not model.event_trees:
+            return structure
+        named = {gate.name: index for index, gate in enumerate(structure.gates) if gate.name}
+        roots: dict[str, str | int] = {x: x for x in model.under_trees if x in model.components}
+        roots |= named | ({"": structure.top} if structure.has_top else {})
+        gates = [*structure.gates, Gate("true", ())]
+        above = [Gate("same", (source,), 0, _ABOVE + name) for name, source in roots.items()]
+        inputs = tuple(range(len(gates) - 1, len(gates) + len(above)))
+        gates += [*above, Gate("or", inputs, 0, _ABOVE * 2)]
+        return Structure(structure.kind, tuple(gates), len(gates) - 1)
+
+    @cached_property
+    def roots(self) -> dict[str, str | int]:
+        """With event trees, what each name is written as. The top event has the empty name."""
+        above = (gate for gate in self.gates if (gate.name or "").startswith(_ABOVE))
+        return {str(gate.name)[1:]: gate.inputs[0] for gate in above if gate.inputs}
+
+    def defined(self) -> list[int]:
+        """The places of the gates that are written with a name."""
+        return [n for n, x in enumerate(self.gates) if x.name and not x.name.startswith(_ABOVE)]
+
     def _add_tree(self, tree: Structure) -> None:
         order = tree.under_top[::-1]
         places: dict[str | int, str | int] = {index: place for place, index in enumerate(order)}
@@ -133,6 +159,8 @@ class Layout:
     def _name_gates(self, taken: set[str]) -> None:
         """Those that cannot stand inside another: the top, and the shared, described and deep."""
         uses = Counter(source for gate in self.gates for source in gate.inputs)
+        if self._model.event_trees:  # a tree may refer to each of these many times
+            uses.update(self.roots.values())
         depths: dict[int, int] = {}
         count = 0
         for place, gate in enumerate(self.gates):

@@ -19,6 +19,7 @@ from weaklink.formats.openpsa.terms import UnwritableError
 from weaklink.model.choices import in_force
 from weaklink.model.design import Gate, natural_key
 from weaklink.model.draft import Draft
+from weaklink.model.event_trees.parts import EVENT_KEYS, last_key
 from weaklink.model.fields import COPY_FIELDS
 from weaklink.model.parameters import Parameters
 
@@ -33,6 +34,7 @@ class _Regrouper:
         self.notes, self.whole, self.draft = notes, whole, notes.draft
         self.gates = {gate.name: gate for gate in self.draft.gates if gate.name is not None}
         self.uses = Counter(source for gate in self.draft.gates for source in gate.inputs)
+        self.uses.update(self.draft.tree_names())
         self.folded: dict[str, str] = {}  # gates that are gone, each with what stands for it
         self.numbers = Parameters(Draft("", "", parameters=self.draft.parameters))
         self.apart: list[str] = []
@@ -165,6 +167,10 @@ class _Regrouper:
             ("gate", moved[k[1]]) if k[0] == "gate" else k: x for k, x in places.items()
         }
         moved |= self.folded.items()
+        for fields in draft.event_trees.values():
+            for path, text in fields.items():
+                if last_key(path) in EVENT_KEYS:
+                    fields[path] = self.folded.get(text, text)
         draft.gates = [
             gate._replace(inputs=tuple(moved.get(source, source) for source in gate.inputs))
             for gate in map(draft.gates.__getitem__, kept)

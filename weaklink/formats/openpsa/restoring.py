@@ -61,6 +61,8 @@ class Notes:
         if stands_for(roots[0].attributes.get("name", ""), own.get("name", "")):
             draft.name = own["name"]
         draft.description = described(own, draft.description)
+        if top := self.definitions.events.get(own.get("top", "")):
+            draft.top = top.name
         blocks = (child for root in roots for child in root.children if child.tag == "attributes")
         marked = [(block, notes) for block in blocks if MARK in (notes := notes_in(block))]
         for block, notes in marked:

@@ -58,7 +58,8 @@ class _Reader(Expressions):
             self.draft.places["parameter", owner.name] = owner.element.place
 
     def basic_event(self, owner: Definition) -> None:
-        if not owner.body and owner.name not in self.used:
+        is_no_failure = not owner.body or owner.name in self.definitions.frequencies
+        if is_no_failure and owner.name not in self.used:
             return
         fields = self.draft.components[owner.name] = {"description": label_of(owner.element)}
         self.draft.places["component", owner.name] = owner.element.place

@@ -47,6 +47,7 @@ def _parts_list(model: Model) -> str:
     rest += [f"common causes ({some(model.common_causes)})"] * bool(model.common_causes)
     rest += [f"crews ({some(model.crews)})"] * bool(model.crews)
     rest += ["dependencies and orders"] * bool(model.constraints)
+    rest += ["event trees"] * bool(model.event_trees)
     warn(
         f"{model.source}: a parts list holds only the components. Give it with --with to a model "
         f"that has the rest: the {', the '.join(rest)}."

@@ -82,6 +82,11 @@ class Flattener:
                 "top, "
                 "which a subsystem cannot bring. Write them in the design that uses it."
             )
+        if not model.has_plain_top:
+            raise InputError(
+                f"{use.label} has no one top event, or has phases or substitutions, so it cannot "
+                "be a subsystem."
+            )
         shared = {x.removeprefix(SHARED): y for x, y in use.fields.items() if x.startswith(SHARED)}
         known = {*model.components, *(gate.name for gate in structure.gates if gate.name)}
         known.discard(structure.top_name or "")

@@ -11,14 +11,13 @@ from weaklink.model.build import build
 from weaklink.model.changes import is_word
 from weaklink.model.design import Model
 from weaklink.model.draft import Draft
+from weaklink.model.event_trees.parts import FORMULA_KEYS, last_key
 from weaklink.model.fields import dimension_of
-from weaklink.model.formula import number_in, parse, spell_name
+from weaklink.model.formula import NAME_IN_A_FORMULA, number_in, parse, spell_name
+from weaklink.model.gates import CONSTANTS
 from weaklink.model.groups import may_name_a_member
 from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.units import ratio, scaled, spelt
-
-# In a formula as a Model spells it: a quoted name, a number, or a bare name that is no function's.
-_TOKEN = re.compile(r"`([^`]+)`|[\d.]+(?:e[-+]?\d+)?|([^\W\d][\w.]*+)(?!\()|\w+")
 
 _NAME, _NUMBER = r"(`[^`]+`|[^\W\d][\w.]*)", r"[\d.]+(?:e[-+]?\d+)?"
 _MULTIPLE = re.compile(rf"(?:{_NUMBER} \* )?{_NAME}(?: [*/] {_NUMBER})?")
@@ -62,6 +61,16 @@ class Translation:
     def fields(self, fields: Mapping[str, str]) -> dict[str, str]:
         """Those of a component or a common cause."""
         return {path: self._field(path, fields) for path in fields}
+
+    def tree_fields(self, fields: Mapping[str, str]) -> dict[str, str]:
+        """Those of a part of an event tree, whose names stay."""
+        powers = {} if "per" in fields else {"frequency": -1}
+        return {
+            path: self._converted(text, powers.get(path, 0), is_timed=True)
+            if last_key(path) in FORMULA_KEYS and text not in CONSTANTS
+            else text
+            for path, text in fields.items()
+        }
 
     def _field(self, path: str, fields: Mapping[str, str]) -> str:
         text, field = fields[path], path.rpartition(".")[2]
@@ -111,7 +120,7 @@ class Translation:
 
         if not (self.renamed or is_timed) or number_in(text) is not None:
             return text
-        return parse(_TOKEN.sub(replaced, text), self._known, timed=is_timed).text
+        return parse(re.sub(NAME_IN_A_FORMULA, replaced, text), self._known, timed=is_timed).text
 
 
 def _power_of(path: str) -> int:
@@ -169,4 +178,7 @@ def in_unit_of(other: Model, model: Model) -> Model:
                 else text
                 for path, text in translation.fields(fields).items()
             }
+    draft.event_trees = {
+        name: translation.tree_fields(fields) for name, fields in draft.event_trees.items()
+    }
     return build(draft)

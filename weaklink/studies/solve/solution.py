@@ -6,13 +6,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Unpack
+from typing import Unpack, cast
 
-from weaklink.api.analysers import prepare
-from weaklink.api.options import Options, Source, Time, quantity
+from weaklink.api.analysers import prepare, setup_for
+from weaklink.api.loading import load
+from weaklink.api.options import Options, Source, Time, mission_time, quantity, split_options
 from weaklink.api.requirements import Requirement, target_chance
+from weaklink.engine.measures.analyser import Analyser
 from weaklink.errors import InputError, warn
 from weaklink.model.design import Model
+from weaklink.model.event_trees.cases import frequency_unit
 from weaklink.model.formula import ARITHMETIC
 from weaklink.numerics.control import ROUNDING, TOLERANCE
 from weaklink.studies.solve.threshold import GapError, Search
@@ -73,7 +76,18 @@ def solve(
     >>> solve(pump, "pump.copies", reliability="99.9%").value
     3
     """
-    base, mission = prepare(model, time, options, as_a_whole=not repair, dynamic="solved")
+    loading, engine = split_options(options)
+    if (loaded := load(model, **loading)).has_weighted_subject:
+        if target is None or repair:
+            raise InputError(
+                f"{loaded.source}: for an outcome, give a --target such as 'frequency<=1e-4' or "
+                "'failure_probability<=1e-3', and no --repair."
+            )
+        base, mission = Analyser(loaded, setup_for(engine)), mission_time(time, loaded)
+    else:
+        base, mission = prepare(
+            loaded, time, cast(Options, engine), as_a_whole=not repair, dynamic="solved"
+        )
     mttf = quantity(mttf, "target mean life", "time", base.model)
     if sum(given is not None for given in (reliability, failure_probability, mttf, target)) != 1:
         raise InputError(
@@ -100,8 +114,8 @@ def solve(
         trials.check(mission)
         axis = unknown.axis(
             within,
-            base.system.logic.is_monotone()
-            and target is None
+            target is None
+            and base.system.logic.is_monotone()
             and not (repair or base.model.is_dynamic),
             mission,
         )
@@ -173,7 +187,8 @@ def _check_target(reliability: object, failure: object, mttf: object) -> tuple[s
 
 
 def _bound(requirement: Requirement, model: Model) -> Level:
-    if not 0 < (limit := float(requirement.limit(model.time_unit))) < math.inf:
+    unit = frequency_unit(model) if requirement.measure == "frequency" else model.time_unit
+    if not 0 < (limit := float(requirement.limit(unit))) < math.inf:
         raise InputError(f"the target {requirement.text!r} must end in a number above 0.")
     return Level(value=limit, measure=requirement.measure, relation=requirement.relation)
 

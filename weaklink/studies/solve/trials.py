@@ -75,6 +75,7 @@ class Trials:
         self._base, self._unknown, self._repair = base, unknown, repair
         self._target, self._time = target, time
         self._source, self._name = base.model.source, unknown.name
+        self._engine = ""  # that gave the last level of an outcome
         self.levels: dict[float, Level] = {}
         self.engines: dict[float, str] = {}  # that gave each level
         self.causes: dict[float, str] = {}  # why a value has no level
@@ -83,7 +84,8 @@ class Trials:
     def check(self, mission: float | None) -> None:
         """Refuse a question that the design cannot answer at any value."""
         base = self._base
-        base.require_distributions()
+        if base.model.has_plain_top:
+            base.require_distributions()
         if self._target.mttf is not None:
             if cause := base.why_no_life() or base.why_no_whole_life():
                 raise InputError(f"{self._source}: there is no mean life to solve for: {cause}.")
@@ -101,12 +103,15 @@ class Trials:
     def analyser(self, model: Model) -> Analyser:
         if model is self._base.model:
             return self._base
-        analyser = Analyser(model, self._base.setup, as_a_whole=not self._repair)
-        analyser.job = self._base.job
+        analyser = Analyser(
+            model, self._base.setup, as_a_whole=not self._repair, job=self._base.job
+        )
         if self._base.counts_repair:
             with listening(quietly=True):  # the design itself has given the warnings
                 analyser.count_repair()
-        elif model.store and analyser.system.logic != self._base.system.logic:
+        elif (
+            model.store and model.has_plain_top and analyser.system.logic != self._base.system.logic
+        ):
             # A trial's diagram is not worth storing.
             analyser.system = analyser.system._replace(store=None)
         return analyser
@@ -136,7 +141,7 @@ class Trials:
                 f"{error}\n{self._source}: that was at {self._name} = {value:g}. A narrower "
                 "--range takes less work."
             ) from None
-        self.levels[value], self.engines[value] = level, analyser.engine
+        self.levels[value], self.engines[value] = level, self._engine or analyser.engine
         return level.margin_over(self._target)
 
     def _other_measure(self, model: Model, time: float | None) -> Level:
@@ -151,6 +156,7 @@ class Trials:
         if (value := getattr(result, name)) is None:
             why = getattr(result, "left_out", {}).get(name, "nothing in it gives one")
             raise InputError(f"{self._source}: the model has no {name}: {why}.")
+        self._engine = "" if model.has_plain_top else result.engine
         return Level(value=float(value), measure=name)
 
     def _measure(self, analyser: Analyser, time: float | None) -> Level:

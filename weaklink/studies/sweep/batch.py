@@ -23,7 +23,7 @@ from weaklink.model.fields import (
     RESOURCES,
     Range,
 )
-from weaklink.model.formula import Formula, parse
+from weaklink.model.formula import TIME, Formula, parse
 from weaklink.model.functions import FormulaError
 from weaklink.model.life_kinds import KINDS
 from weaklink.model.parameters import Parameters
@@ -183,6 +183,19 @@ class Batch:
         found.doubtful[:] |= ~np.isfinite(found.tables.sum(axis=(0, 1)))
         return found
 
+    @quiet
+    def value(self, text: str, inputs: Mapping[str, Rounded], times: Array, found: Units) -> Array:
+        """A formula of an event tree at each point. `found` gains the points that it rules out."""
+        known = {**self._known(inputs), TIME: Rounded(times, np.zeros(1))}
+        try:
+            value = evaluate(parse(text, self.model.parameters, timed=True), known)
+        except FormulaError:
+            raise UnsuitedError from None
+        return _checked(value, NOT_NEGATIVE, "a frequency or a split fraction", found)
+
+    def moves(self, text: str) -> bool:
+        return formula_over(text, self.model, self._moving) is not None
+
     def _shares(self) -> dict[str, tuple[float, float, str]]:
         """For each unit and event of a common cause: its share, the rest, and what is split."""
         return {
@@ -227,7 +240,7 @@ def _check_range(values: Array, allowed: Range, label: str, found: Units) -> Non
     low, high = _BOUNDS[allowed]
     if (outside := (values < low) | (values > high)).any():
         reason = f"{label} must be {allowed.wording}."
-        found.faults[reason] = np.broadcast_to(outside, found.doubtful.shape)
+        found.faults[reason] = outside | found.faults.get(reason, np.zeros_like(found.doubtful))
 
 
 def _split(whole: list[Array], share: float, rest: float, split: str, found: Units) -> list[Array]:

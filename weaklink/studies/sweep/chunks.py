@@ -26,6 +26,7 @@ from weaklink.storage.studies import Chunk
 from weaklink.studies.sweep.array_formula import Rounded
 from weaklink.studies.sweep.batch import Batch, UnsuitedError
 from weaklink.studies.sweep.definition import SETTINGS, TIME, operation_of
+from weaklink.studies.sweep.outcome_arrays import outcome_arrays
 from weaklink.studies.sweep.points import Numbers
 from weaklink.studies.sweep.variants import Sweep, Task, sweep_of
 
@@ -130,8 +131,6 @@ class _Work:
     @quiet
     def evaluate_arrays(self, rows: Numbers, batch: Batch) -> Numbers:
         sweep, measures = self.sweep, self.study.measures
-        analyser = Analyser(batch.model, sweep.setup, as_a_whole=not batch.moves_lives)
-        analyser.require_distributions()
         inputs = {
             name: Rounded(*(part[self.places[name][rows]] for part in exact))
             for name, exact in sweep.exact.items()
@@ -140,14 +139,25 @@ class _Work:
         times = inputs.pop(TIME).value if TIME in inputs else None
         if self.study.time is not None:
             times = np.array([self.study.time])
-        if times is None:
-            analyser.chances(batch.model.mission_time)  # an error, if a time is needed
         aliased = {sweep.alias(name): own for name, own in inputs.items()}
-        with analyser.job as job:
-            job.begin("working out the lives")
-            units = batch.units(
-                analyser.system, aliased, times, len(rows), with_density="hazard" in measures
-            )
+        analyser = Analyser(batch.model, sweep.setup, as_a_whole=not batch.moves_lives)
+        if batch.model.has_weighted_subject:
+            try:
+                with _ONE_AT_A_TIME:
+                    units = outcome_arrays(batch, aliased, times, len(rows), sweep.setup)
+            except UnsuitedError:
+                return rows
+            if not units.totals.keys() >= set(measures):
+                return rows
+        else:
+            analyser.require_distributions()
+            if times is None:
+                analyser.chances(batch.model.mission_time)  # an error, if a time is needed
+            with analyser.job as job:
+                job.begin("working out the lives")
+                units = batch.units(
+                    analyser.system, aliased, times, len(rows), with_density="hazard" in measures
+                )
         invalid = np.zeros(len(rows), bool)
         for reason, own in units.faults.items():
             self.fail(rows[own & ~invalid], reason)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from weaklink.api.operations import MEASURED_BY, Operation
 from weaklink.model.fields import RESOURCES
+from weaklink.plain_data import optional
 
 TIME = "time"  # among the names that vary, the mission time
 # The keys of a study that go, as arguments, to each operation that takes them.
@@ -66,6 +67,9 @@ class Study:
     units: float | None = None
     suspended: bool = False
     repair: bool = False
+    outcome: str | None = optional()
+    initiator: str | None = optional()
+    phase: str | None = optional()
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -13,6 +13,7 @@ from weaklink.model.build import build
 from weaklink.model.changes import is_word
 from weaklink.model.design import Model
 from weaklink.model.draft import Draft
+from weaklink.model.event_trees.parts import FORMULA_KEYS, last_key
 from weaklink.model.fields import RESOURCES
 from weaklink.model.formula import Call, parse, spell_name
 from weaklink.model.parameters import Parameters
@@ -57,6 +58,9 @@ def lift_deviates(model: Model) -> tuple[Model, list[str]]:
                 if not is_word(path):
                     common = (cause, path) if cause and path not in RESOURCES else None
                     fields[path] = lift(text, f"{name}.{path}".replace("`", "'"), common)
+    for name, fields in sorted(draft.event_trees.items()):
+        for path in sorted(path for path in fields if last_key(path) in FORMULA_KEYS):
+            fields[path] = lift(fields[path], f"{name}.{path}".replace("`", "'"))
     return build(draft) if draft.parameters != dict(model.parameters) else model, lifted
 
 

@@ -21,9 +21,10 @@ from weaklink.formats.text import read_text
 from weaklink.lives.base import Fixed
 from weaklink.model.build import build
 from weaklink.model.conversion import convert_units
-from weaklink.model.design import Model
+from weaklink.model.design import Model, Question
 from weaklink.model.digest import model_digest
 from weaklink.model.draft import Draft, Faults
+from weaklink.model.event_trees.cases import frequency_unit, outcomes_of
 from weaklink.model.formula import number_in
 from weaklink.model.overrides import apply_overrides
 from weaklink.model.units import HOUR, ratio
@@ -66,7 +67,18 @@ def prepare_study(
         except WeaklinkError as error:
             faults.messages += str(error).split("\n")
     faults.raise_any()
-    study = replace(study, subjects=_told_apart(subjects))
+    if len({model.question for model in loaded}) > 1:
+        faults.add(source, "its models are not all asked about the same outcome.")
+    question: Any = (loaded[0].question or Question())._asdict()
+    study = replace(study, subjects=_told_apart(subjects), **question)
+    if study.outcome and not file.has_measures:
+        initiators = (body for model in loaded for body in model.tree_parts("initiator").values())
+        is_known = all("frequency" in body for body in initiators)
+        study = replace(study, measures=["frequency", "failure_probability"][not is_known :])
+    if "frequency" in study.measures and not study.outcome:
+        faults.add(source, "the measure 'frequency' needs the key 'outcome'.")
+    if study.outcome and len({frequency_unit(model) for model in loaded}) > 1:
+        faults.add(source, "its models' frequencies are per different units of time.")
     units = sorted({subject.time_unit for subject in subjects} - {""})
     if any(ratio(unit, units[0]) != 1 for unit in units):
         faults.add(source, f"its models have different time units ({', '.join(units)}).")
@@ -128,6 +140,9 @@ def _has_no_time(study: Study) -> bool:
 
 def _subject(model: Model, file: StudyFile, source: str) -> Subject:
     study = file.study
+    if not (model.structure.has_top or (model.question and model.question.outcome)):
+        outcomes = some(outcomes_of(model))
+        file.faults.add(source, f"{model.source} has no one top event. Give 'outcome': {outcomes}.")
     if TIME in file.places and TIME in model.parameters:
         file.faults.add(
             file.places[TIME],
@@ -222,5 +237,6 @@ def _texts(draft: Draft) -> Iterator[str]:
         *draft.common_causes.values(),
         *draft.crews.values(),
         *draft.constraints.values(),
+        *draft.event_trees.values(),
     ):
         yield from fields.values()

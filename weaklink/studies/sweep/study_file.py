@@ -15,7 +15,7 @@ from weaklink.formats.model_file.reader import Reader
 from weaklink.formats.syntax.commas import doubtful_comma
 from weaklink.formats.syntax.document import Document, place
 from weaklink.formats.syntax.nodes import Node
-from weaklink.model.design import can_refer_by
+from weaklink.model.design import Question, can_refer_by
 from weaklink.model.draft import Draft, Faults
 from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, Range
 from weaklink.model.formula import is_number, number_in
@@ -30,7 +30,7 @@ _MAX_AXES = 1_000_000  # their values together
 _MAX_MODELS = 10_000
 _COUNTS = (".copies", ".need")
 
-_TEXT_OPTIONS = ("top", "names", EDGE_RELIABILITY, NODE_RELIABILITY)
+_TEXT_OPTIONS = ("top", *Question._fields, "names", EDGE_RELIABILITY, NODE_RELIABILITY)
 _KEYS = (
     *("name", "description", "model", "time", "vary", "sample", "samples", "seed", "deviates"),
     *("measures", "age", "target", "between", "units", "suspended", "repair"),
@@ -63,6 +63,7 @@ class StudyFile(NamedTuple):
     deviates: bool
     places: dict[str, str]  # of each name that varies or is drawn
     faults: Faults
+    has_measures: bool
 
 
 # Loads the named models with these arguments of `load`, and gives their unit of time.
@@ -139,6 +140,7 @@ class _Reader(Reader):
             self.truth(given, "deviates", default=True),
             {name: self.place(node) for name, node in (vary | sample).items()},
             self.faults,
+            "measures" in given,
         )
 
     def text(self, node: Node | None, label: str) -> str:

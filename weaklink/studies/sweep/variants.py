@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink.api.analysers import setup_for
+from weaklink.api.loading import with_question
 from weaklink.api.operations import MEASURED_BY
 from weaklink.api.options import EngineOptions
 from weaklink.errors import InputError, listening
 from weaklink.formats import read_model_text
 from weaklink.model.build import build
+from weaklink.model.design import Question
 from weaklink.model.draft import Draft
 from weaklink.model.formula import number_in, spell_name
 from weaklink.model.overrides import apply_overrides
@@ -61,6 +63,7 @@ class Sweep:
         with listening(quietly=True):
             draft = read_model_text(task.snapshot, subject.label, False)
             model = replace(build(replace(draft, store=task.store)), warnings=())
+            model = with_question(model, Question(study.outcome, study.initiator, study.phase))
             # Its places are lines of the snapshot, which nobody has seen.
             self.model = lift_deviates(model)[0] if subject.deviates else model
             self.warnings = set(build(Draft.of(self.model)).warnings)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from weaklink.views.diagrams.cards import badge
 from weaklink.views.diagrams.labels import Labels
+from weaklink.views.diagrams.numbers import Weakness
 from weaklink.views.diagrams.scene import GREY, INK, Picture, Scene, Text, wrapped
 from weaklink.views.frame import method, title
 from weaklink.views.numbers import number, probability, short_probability
@@ -49,7 +50,7 @@ def number_notes(labels: Labels) -> Iterator[str]:
 
 
 def framed(
-    scene: Scene, above: Sequence[str], labels: Labels, notes: Sequence[str], name: str
+    scene: Scene, above: Sequence[str], weakest: Sequence[Weakness], notes: Sequence[str], name: str
 ) -> Picture:
     """With the legend of the weakest components before the notes."""
     left, top, right, bottom = scene.bounds()
@@ -68,15 +69,15 @@ def framed(
         write(text, _LINE if later else _TITLE, INK)
     y += _MARGIN * bool(above)
     page.place(scene, _MARGIN + (width - right - left) / 2, y - top)
-    y += bottom - top + _MARGIN * bool(notes or labels.weakest)
-    if labels.weakest and above:
+    y += bottom - top + _MARGIN * bool(notes or weakest)
+    if weakest and above:
         write("The weakest components, by criticality:", _NOTE, INK)
-        for weak in labels.weakest:
+        for weak in weakest:
             y += 4
             page.add(*badge(weak.rank, _MARGIN + 8, y + 7))
             write(f"{weak.name}: {number(weak.criticality, 3)}", _NOTE, INK, 22)
         y += 8
-    elif labels.weakest and notes:
+    elif weakest and notes:
         write("The numbered components are the weakest, by criticality.", _NOTE, GREY)
     for text in notes:
         write(text, _NOTE, GREY)

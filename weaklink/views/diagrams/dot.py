@@ -29,7 +29,7 @@ def as_dot(labels: Labels, root: Item | None, caption: list[str]) -> str:
         assert root is not None
         body = _tree(labels, root) if labels.is_tree else _Blocks(labels).lines(root)
     head = [
-        f'graph [label={_quoted(caption)}, labelloc=t, fontname="Helvetica"]',
+        f'graph [label={quoted(caption)}, labelloc=t, fontname="Helvetica"]',
         'node [shape=box, fontname="Helvetica", fontsize=11]',
         'edge [fontname="Helvetica", fontsize=10]',
     ]
@@ -38,7 +38,7 @@ def as_dot(labels: Labels, root: Item | None, caption: list[str]) -> str:
     )
 
 
-def _quoted(lines: list[str]) -> str:
+def quoted(lines: list[str]) -> str:
     short = (text if len(text) <= _LONGEST else text[:_LONGEST] + "…" for text in lines if text)
     return '"' + "\\n".join(plain(text).translate(_ESCAPES) for text in short) + '"'
 
@@ -46,7 +46,7 @@ def _quoted(lines: list[str]) -> str:
 def _look(card: Card, *, is_filled: bool = True) -> str:
     ranks = [f"weakest: {', '.join(map(str, card.ranks))}"] if card.ranks else []
     mark = [] if card.ranks or not card.mark else [f"({card.mark})"]
-    label = f"label={_quoted([card.name, *card.notes, *card.values, *ranks, *mark])}"
+    label = f"label={quoted([card.name, *card.notes, *card.values, *ranks, *mark])}"
     if not card.mark:
         return label
     stroke, fill = COLOURS[card.mark]
@@ -134,7 +134,7 @@ def _states(labels: Labels, kind: str) -> Iterator[str]:
     sign = "->" if kind == "digraph" else "--"
     for number, (caption, vertices, edges) in enumerate(state_diagrams(labels.model)):
         names = {state: f"s{number}_{place}" for place, state in enumerate(vertices)}
-        lines = [f"label={_quoted([caption])}"]
+        lines = [f"label={quoted([caption])}"]
         for state, vertex in vertices.items():
             rings = ", peripheries=2" * vertex.is_terminal
             lines.append(f"{names[state]} [{_look(vertex.card)}, shape=ellipse{rings}]")

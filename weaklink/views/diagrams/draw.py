@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
-from typing import Literal, Unpack
+from typing import TYPE_CHECKING, Literal, Unpack
 
 from weaklink.api.analysers import setup_for
 from weaklink.api.loading import load_for, load_to_compare
@@ -23,14 +23,19 @@ from weaklink.api.revisions.common_unit import CommonUnit
 from weaklink.api.saving import Written, format_of, save
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.reliability import Analysis
-from weaklink.errors import InputError, warn
+from weaklink.engine.system import require_plain_top
+from weaklink.errors import InputError, LimitError, cause_of, warn
 from weaklink.model.design import Model, Network, Structure
 from weaklink.views.diagrams import sheets
 from weaklink.views.diagrams.captions import heading, number_notes
 from weaklink.views.diagrams.labels import Labels
 from weaklink.views.diagrams.marks import Marks
 from weaklink.views.diagrams.numbers import PictureNumbers
-from weaklink.views.frame import changes_made
+from weaklink.views.diagrams.scene import Picture
+from weaklink.views.frame import changes_made, title
+
+if TYPE_CHECKING:
+    from weaklink.views.diagrams.event_tree import TreePictures
 
 _FORMATS = ("svg", "png", "pdf", "dot", "gv")
 
@@ -50,7 +55,8 @@ def draw(
 
     `depth` is how many levels of gates are opened; by default, what fits on a screen. What has
     changed since `against` is marked, in place of the weakest components. Without `numbers`,
-    nothing is analysed. `given` maps components to "works" or "failed", as for `explain`.
+    nothing is analysed. A model's event trees are drawn, unless `top` names a gate. `given` maps
+    components to "works" or "failed", as for `explain`.
     """
     form = format_of(output, _FORMATS)
     return save(output, drawn(model, form, time, depth, against, numbers, options, given))
@@ -71,6 +77,20 @@ def drawn(
     if levels is not None and isinstance(loaded.structure, Network):
         raise InputError(f"{loaded.source}: --depth is for trees and block diagrams, not networks.")
     before = None if against is None else load_to_compare(against, loading)
+    if loaded.tree_parts("initiator") and loading.get("top") is None and not (given or levels):
+        trees = _event_trees(
+            loaded, before, mission_time(time, loaded), engine if numbers else None
+        )
+        if form in ("dot", "gv"):
+            return trees.as_dot().encode()
+        changes = changes_made(loading)
+        above = [title(loaded, trees.time, has_subject=False), *filter(None, [loaded.description])]
+        return _written(
+            trees.whole(above + ([f"With {changes}."] if changes else [])), form, loaded
+        )
+    require_plain_top(loaded)
+    if before and not before.has_plain_top:
+        raise InputError(f"{before.source}: it has no one top event to set beside this one.")
     if given:
         loaded, before = _given(loaded, given, engine), before and _given(before, given, engine)
     time = mission_time(time, loaded)
@@ -85,6 +105,27 @@ def drawn(
             above += sheets.outline_notes(labels, loaded.structure, roots)
         return as_dot(labels, roots[0] if roots else None, above).encode()
     (picture,) = sheets.pictures(labels, roots, sheets.SCREEN, above)
+    return _written(picture, form, loaded)
+
+
+def _event_trees(
+    model: Model, before: Model | None, time: float | None, engine: EngineOptions | None
+) -> TreePictures:
+    from weaklink.views.diagrams.event_tree import TreePictures
+
+    earlier = None
+    if before:
+        unit = CommonUnit([before.time_unit, model.time_unit], "the models", "Draw each by itself.")
+        earlier = before, unit.own_time(time, before.time_unit)
+    if engine is not None:
+        try:
+            return TreePictures(model, time, setup_for(engine), earlier)
+        except (InputError, LimitError) as error:
+            warn(f"{model.source}: the picture has no numbers: {cause_of(error, model.source)}.")
+    return TreePictures(model, time, None)
+
+
+def _written(picture: Picture, form: str, model: Model) -> bytes:
     if form == "svg":
         from weaklink.views.diagrams.svg import as_svg
 
@@ -92,7 +133,7 @@ def drawn(
     from weaklink.views.diagrams.raster import as_image, scale_of
 
     if form == "png" and scale_of(picture) < 0.8:
-        warn(f"{loaded.source}: the diagram is too large to be read as a PNG. Use SVG or PDF.")
+        warn(f"{model.source}: the diagram is too large to be read as a PNG. Use SVG or PDF.")
     return as_image(picture, form)
 
 

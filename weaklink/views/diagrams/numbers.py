@@ -133,7 +133,8 @@ class PictureNumbers:
 
     def compute(self, sources: Iterable[str | int]) -> None:
         """Add these components and gates to `chances`, as far as the limits allow."""
-        model, (engine, limits, _), roots = self._model, self._analyser.setup, []
+        model, setup, roots = self._model, self._analyser.setup, []
+        limits = setup.limits
         top = model.structure.top if isinstance(model.structure, Structure) else None
         wanted = (set(sources) & self._known) - self.chances.keys()
         for source in sorted(wanted, key=lambda s: (s, "") if isinstance(s, int) else (-1, s)):
@@ -148,14 +149,14 @@ class PictureNumbers:
         job = Job(model.source, limits)
         if roots and not self._is_too_hard:
             with suppress(LimitError, InputError), job.sparing(0.5):
-                together = chances_of(model, roots, self.time, engine, job)
+                together = chances_of(model, roots, self.time, setup, job)
                 self.chances.update(zip(roots, together, strict=True))
                 return
         # Together, one gate that is out of reach would cost all the others their numbers.
         try:
             for root in roots:
                 with suppress(InputError):  # within a dynamic module, as it stands by itself
-                    (self.chances[root],) = chances_of(model, [root], self.time, engine, job)
+                    (self.chances[root],) = chances_of(model, [root], self.time, setup, job)
         except LimitError as error:
             self._note_limit(error if limits == self._analyser.job.limits else None)
 

@@ -70,12 +70,17 @@ def pictures(labels: Labels, roots: list[Item], page: Page, above: Sequence[str]
         graph = graph_of(labels, structure)
         layout = NetworkLayout(labels.model.source, *graph, structure.terminals, structure.directed)
         notes += _network_notes(labels, structure, layout.is_detailed)
-        return [framed(with_state_diagrams(layout.scene, labels.model), above, labels, notes, name)]
+        return [
+            framed(
+                with_state_diagrams(layout.scene, labels.model), above, labels.weakest, notes, name
+            )
+        ]
     notes += outline_notes(labels, structure, roots)
     scenes = [_scene(labels, root, page, sheet) for sheet, root in enumerate(roots, 1)]
     with_state_diagrams(scenes[0], labels.model)
     return [
-        framed(x, above, labels, [] if later else notes, name) for later, x in enumerate(scenes)
+        framed(x, above, labels.weakest, [] if later else notes, name)
+        for later, x in enumerate(scenes)
     ]
 
 

@@ -13,12 +13,23 @@ from weaklink.engine.limits import format_size
 from weaklink.views import frame, numbers
 from weaklink.views.layout import plain
 from weaklink.views.pages import inputs, links
-from weaklink.views.text import analysis, designs, revisions, safety, studies
+from weaklink.views.text import analysis, designs, event_trees, revisions, safety, studies
 
 __all__ = ["Markup", "render"]
 
 # A template calls their functions as `text.NAME`.
-_MODULES = (analysis, designs, frame, inputs, links, numbers, revisions, safety, studies)
+_MODULES = (
+    analysis,
+    designs,
+    event_trees,
+    frame,
+    inputs,
+    links,
+    numbers,
+    revisions,
+    safety,
+    studies,
+)
 
 
 def render(template: str, /, **content: Any) -> str:

@@ -11,6 +11,7 @@ from platform import python_version
 from typing import Any, Unpack
 
 from weaklink._version import VERSION
+from weaklink.api.analysers import setup_for
 from weaklink.api.loading import load, load_stored, load_to_compare, warn_if_relisted
 from weaklink.api.options import (
     EngineOptions,
@@ -99,6 +100,8 @@ def review_content(
             if change and change.changes
             else [],
             "diagram": diagram(model, None, time, engine, review),
+            "sequences": review.sequences,
+            "event_trees": review.sequences and _event_trees(model, time, engine),
             "curve_plot": review.curve and plot(review.curve, mission_time=time),
             "importance_plot": ranking and plot(ranking, limit=limit),
             "life": review.life,
@@ -128,6 +131,8 @@ def diagram(
     review: Review | None = None,
 ) -> list[pages.Markup] | str:
     """The sheets for a page, or the reason that there are none."""
+    if not (model.has_plain_top and (before is None or before.has_plain_top)):
+        return []
     known = (review.analysis, review.has_diagram) if review else ()
     labels = labels_of(model, before, time, engine, *known)
     page = sheets.PRINT if before is None else sheets.PRINT._replace(sheets=1)
@@ -136,6 +141,15 @@ def diagram(
     except InputError as error:
         return cause_of(error, model.source)
     return [pages.Markup(as_svg(picture)) for picture in pictures]
+
+
+def _event_trees(model: Model, time: float | None, engine: EngineOptions) -> dict[str, Any]:
+    """Each initiator's picture, and what is to be said of them."""
+    from weaklink.views.diagrams.event_tree import TreePictures
+
+    trees = TreePictures(model, time, setup_for(engine))
+    pictures = (pages.Markup(as_svg(picture)) for picture in trees.each())
+    return {"pictures": dict(zip(trees.shown, pictures, strict=True)), "notes": trees.notes}
 
 
 def plot(result: plots.Plottable, **options: Any) -> pages.Markup | str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -13,15 +14,18 @@ from weaklink.api.measures.formula import formula
 from weaklink.api.measures.importance import importance
 from weaklink.api.measures.lifetime import life
 from weaklink.api.measures.safety import safety
+from weaklink.api.measures.sequences import sequences
 from weaklink.api.measures.sets import cuts
 from weaklink.api.options import EngineOptions
 from weaklink.api.requirements import Judge, Requirement
-from weaklink.api.revisions.diff import Diff, diff
+from weaklink.api.revisions.diff import diff
+from weaklink.api.revisions.diff_result import Diff
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.availability import Availability
 from weaklink.engine.measures.formulas.result import Formulas
 from weaklink.engine.measures.importance import Importance
 from weaklink.engine.measures.lifetime import Curve, Lifetime
+from weaklink.engine.measures.outcomes.sequences import Sequences
 from weaklink.engine.measures.reliability import Analysis
 from weaklink.engine.measures.safety import Safety
 from weaklink.engine.measures.sets import MinimalSets
@@ -58,22 +62,44 @@ class Review:
         self.left_out: dict[str, str] = {}
         analyser = Analyser(model, setup_for(engine), as_a_whole=True)
         self.limits = analyser.job.limits
+        self.analysis: Analysis | None = None
+        self.ages, self.negates, self.has_diagram = model.ages, True, True
+        self.has_subject = model.structure.has_top or bool(
+            model.question and model.question.outcome
+        )
+        if model.has_plain_top:
+            self._analyse_top(analyser)
+        elif self.has_subject:
+            self.analysis = analyze(model, time, **engine)
+
+    def _analyse_top(self, analyser: Analyser) -> None:
+        model, time, engine = self.model, self.time, self._engine
         self.ages = analyser.system.ages
         self.negates = not (
             system_of(model) if model.is_dynamic else analyser.system
         ).logic.is_monotone()
-        self.analysis: Analysis | None = None
         if analyser.known_chances(time) is None:
             reason = analyser.why_unknown() or "no mission time is known"
             self.left_out |= dict.fromkeys(("analysis", "importance"), reason)
         else:  # with no verdict there is no review, so a limit here is an error
             self.analysis = analyze(model, time, **engine)
-        self.has_diagram = True
         if self.analysis and self.analysis.engine != analyser.engine:  # the first choice gave up
             try:  # once, rather than for each result
                 analyser.afresh().solved(WithDiagram)
             except LimitError:
                 self.has_diagram = False
+
+    @cached_property
+    def sequences(self) -> Sequences | None:
+        if not self.model.tree_parts("initiator"):
+            return None
+        question = self.model.question and self.model.question._replace(outcome=None)
+        whole = replace(self.model, question=question)
+        try:
+            return sequences(whole, self.time, limit=self.limit, **self._engine)
+        except (InputError, LimitError) as error:
+            self.left_out["sequences"] = cause_of(error, self.model.source)
+            return None
 
     def verdicts(self, requirements: Sequence[Requirement]) -> dict[str, bool]:
         known = {"analyze": self.analysis}
@@ -179,6 +205,8 @@ class Review:
         )
 
     def _attempt(self, key: str, operation: Callable[[], Result]) -> Result | None:
+        if not (self.has_subject or key == "change"):
+            return None
         if not self.has_diagram:
             self.left_out[key] = NEEDS_DIAGRAM
             return None

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def draw(sheet: Sheet, result: Comparison, title: str) -> None:
     models = result.models[:MAX_ROWS]
-    shown = chances(models)
+    shown = chances(models, result)
     others = {key: [getattr(model, key) for model in models] for key in ("mttf", "cost")}
     others = {key: values for key, values in others.items() if finite(values)}
     sheet.title = title
@@ -29,7 +29,7 @@ def draw(sheet: Sheet, result: Comparison, title: str) -> None:
         probability(value, other) if value is not None and value > 0.99 else written(value)
         for value, other in zip(shown.values, shown.others, strict=True)
     ]
-    dots(sheet, panels["chance"], shown.values, texts, are_chances=True)
+    dots(sheet, panels["chance"], shown.values, texts, are_chances=shown.are_chances)
     panels["chance"].set_xlabel(shown.label)
     if lives := others.get("mttf"):
         bars(panels["mttf"], lives, list(map(written, lives)))

@@ -28,7 +28,7 @@ _TAG_ROOM = 1.1  # inches
 
 
 def draw(sheet: Sheet, result: History, title: str) -> None:
-    revisions, shown = result.revisions, chances(result.revisions)
+    revisions, shown = result.revisions, chances(result.revisions, result)
     numbers = [row.revision for row in revisions]
     series = {"chance": (shown.label, shown.values)}
     for key, label in (("mttf", with_unit("Mean life", result.time_unit)), ("cost", "Cost")):
@@ -45,7 +45,7 @@ def draw(sheet: Sheet, result: History, title: str) -> None:
     )
     pad = max(0.5, 0.02 * (numbers[-1] - numbers[0]))
     for key, (label, values) in series.items():
-        axes, are_chances = panels[key], key == "chance"
+        axes, are_chances = panels[key], key == "chance" and shown.are_chances
         log = wants_log(values, are_chances=are_chances)
         set_scale(axes, "y", values, log=log, are_chances=are_chances)
         axes.set(ylabel=label, xlim=(numbers[0] - pad, numbers[-1] + pad))

@@ -6,13 +6,16 @@ import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, Locator, MaxNLocator, NullLocator
 
 from weaklink.views.plots.lettering import width
 from weaklink.views.plots.style import SMALL_SIZE
+
+if TYPE_CHECKING:
+    from weaklink.api.revisions.history import Comparison, History
 
 Which = Literal["x", "y"]
 
@@ -38,14 +41,21 @@ class Chances(NamedTuple):
     name: str
     values: list[float | None]
     others: list[float | None]
+    are_chances: bool = True
 
     @property
     def label(self) -> str:
         return f"{self.name}\n({'higher' if self.name == 'Reliability' else 'lower'} is better)"
 
 
-def chances(outcomes: Sequence[_Outcome]) -> Chances:
-    """The failure probability, unless it is always so near 1 that only the reliability shows."""
+def chances(outcomes: Sequence[_Outcome], result: History | Comparison | None = None) -> Chances:
+    """The failure probability, unless it is always so near 1 that only the reliability shows.
+
+    For an outcome, it is the frequency if that is known.
+    """
+    if result and finite(frequencies := [getattr(one, "frequency", None) for one in outcomes]):
+        name = "Frequency" + (f" per {result.frequency_unit}" if result.frequency_unit else "")
+        return Chances(name, frequencies, [1.0] * len(frequencies), are_chances=False)
     failed = [one.failure_probability for one in outcomes]
     working = [one.reliability for one in outcomes]
     if max(finite(working), default=1) < 0.1:

@@ -17,6 +17,7 @@ from weaklink.views.frame import (
     estimated,
     heading,
     method,
+    note_lines,
     precision,
     repair_rows,
     sampled,
@@ -42,7 +43,7 @@ _MEASURES = {
 
 
 def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool]) -> Iterator[str]:
-    pairs = zip(_probabilities(result), ("reliability", "failure_probability"), strict=True)
+    pairs = zip(_probabilities(result), ("reliability", "failure_probability"), strict=False)
     rows = [(label, estimated(result, measure, shown)) for (label, shown), measure in pairs]
     if result.age is not None:
         rows.insert(
@@ -53,7 +54,7 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
                 "from then",
             ),
         )
-    if model.ages and result.exact:
+    if model.ages and result.exact and model.has_plain_top:
         undefined = "hazard" in result.left_out and f"undefined, as {result.left_out['hazard']}"
         rows.append(("Hazard rate", undefined or rate(result.hazard, result.time_unit)))
     totals = (("Cost", result.cost), ("Weight", result.weight))
@@ -68,6 +69,8 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
         where = "by a Markov chain for each repaired block"
     if result.engine == MARKOV and model.is_dynamic:
         where = "by solving each dynamic module apart"
+    if model.has_weighted_subject:
+        where = "with shared components and success branches"
     rows += repair_rows(model, result.repair)
     rows.append(
         ("Method", f"{method(result.tolerance)}, {where}" if result.exact else sampled(result))
@@ -75,6 +78,7 @@ def analysis_table(model: Model, result: Analysis, verdicts: Mapping[str, bool])
     rows += verdict_rows(verdicts)
     yield from heading(model, result.time)
     yield from table((), rows)
+    yield from note_lines(result.notes)
 
 
 def verdict_lines(verdicts: Mapping[str, bool]) -> Iterator[str]:
@@ -87,6 +91,10 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     """`kind` is "cut" or "path"."""
     yield from heading(model, result.time)
     capped = "" if result.max_order is None else f" of order {result.max_order} or less"
+    if result.outcome:
+        from weaklink.views.text.event_trees import outcome_rows
+
+        yield from (*table((), outcome_rows(result)), "")
     yield f"{count(result.count, f'minimal {kind} set')}{capped}"
     if result.count:
         yield from section("", ("Order", "Sets"), order_rows(result.by_order), right=(0, 1))
@@ -106,7 +114,13 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
         for rank, found in enumerate(result.sets, 1)
     )
     members = "Failed together" if kind == "cut" else "Working together"
-    yield from table(("#", "Probability", members), rows, right=(0,))
+    if model.has_weighted_subject:
+        from weaklink.views.text.event_trees import outcome_sets
+
+        yield from table(*outcome_sets(result.sets, result.frequency_unit), right=(0,))
+        yield from note_lines(result.notes)
+    else:
+        yield from table(("#", "Probability", members), rows, right=(0,))
     if isinstance(result.sets, list) and len(result.sets) <= _MAX_SETS_WITH_LEGEND:
         yield from _legend(model, {unit for found in result.sets for unit in found.components})
     yield from precision(result.tolerance)
@@ -126,14 +140,16 @@ def importance_table(
     rows = (
         [name, *(number(getattr(row, key), 4) for key in measures)] for name, row in shown.items()
     )
+    whole = "outcome" if result.outcome else "failure probability"
     yield from section(
-        "By criticality, the share of the failure probability that each accounts for:",
+        f"By criticality, the share of the {whole} that each accounts for:",
         ("Component", *measures.values()),
         rows,
     )
     if hidden := len(result.components) - len(shown):
         yield f"  ... and {count(hidden, 'less critical component')} (--limit all lists them)"
     yield from _legend(model, shown)
+    yield from note_lines(result.notes)
     yield from precision(result.tolerance)
 
 
@@ -141,7 +157,15 @@ def sets_csv(result: MinimalSets) -> Iterator[str]:
     rows = (
         (one.probability, len(one.components), "; ".join(one.components)) for one in result.sets
     )
-    yield from data.csv_lines(("probability", "order", "components"), rows)
+    if result.outcome or result.notes:
+        more = ("initiator", "phase", "fraction", "frequency")
+        full = (
+            (*row, *(getattr(x, key) for key in more))
+            for row, x in zip(rows, result.sets, strict=True)
+        )
+        yield from data.csv_lines(("probability", "order", "components", *more), full)
+    else:
+        yield from data.csv_lines(("probability", "order", "components"), rows)
     if not result.complete:
         warn(
             f"these are {len(result.sets):,} of {result.count:,} sets; --limit all lists every one."
@@ -158,6 +182,10 @@ def importance_csv(rows: Mapping[str, Mapping[str, Any]], fussell_vesely: bool) 
 
 
 def _probabilities(result: Analysis | Importance) -> list[tuple[str, str]]:
+    if result.outcome:
+        from weaklink.views.text.event_trees import outcome_rows
+
+        return outcome_rows(result, result.failure_probability)
     return [
         ("Reliability", probability(result.reliability, result.failure_probability)),
         ("Failure probability", probability(result.failure_probability, result.reliability)),
@@ -196,7 +224,8 @@ def descriptions(model: Model, units: Iterable[str]) -> list[tuple[str, str]]:
             )
         else:
             name = unit if unit in model.components else unit.rpartition("#")[0]
-            texts[name] = model.components[name].fields.get("description", "")
+            part = model.components.get(name)  # an event tree's setting can make a variant of one
+            texts[name] = part.fields.get("description", "") if part else ""
     return [
         (name, " ".join(texts[name].split()))
         for name in sorted(texts, key=natural_key)

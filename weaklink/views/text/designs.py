@@ -14,7 +14,7 @@ _MAX_CHANGES = 8  # of each kind
 
 if TYPE_CHECKING:
     from weaklink.api.revisions.designs import Commit, Designs
-    from weaklink.api.revisions.history import History, Revision
+    from weaklink.api.revisions.history import Comparison, History, Revision
     from weaklink.api.revisions.summaries import Summary
     from weaklink.model.changes import Change
 
@@ -70,7 +70,30 @@ def _others(branches: Sequence[str]) -> str:
 
 
 def history_title(result: History) -> str:
-    return result.design + ("" if result.branch == "main" else f"@{result.branch}")
+    branch = "" if result.branch == "main" else f"@{result.branch}"
+    return result.design + branch + (f", outcome {result.outcome}" if result.outcome else "")
+
+
+def headline(rows: Sequence[Revision | Summary]) -> list[float | None]:
+    """What a change is measured by: an outcome's frequency, or else the failure probability."""
+    frequencies = [row.frequency for row in rows]
+    return frequencies if set(frequencies) - {None} else [row.failure_probability for row in rows]
+
+
+def chance_columns(
+    result: History | Comparison, rows: Sequence[Revision | Summary]
+) -> dict[str, list[str]]:
+    failed = [probability(row.failure_probability, row.reliability) for row in rows]
+    if result.outcome is None:
+        working = [probability(row.reliability, row.failure_probability) for row in rows]
+        return {"Reliability": working, "Failure prob.": failed}
+    from weaklink.views.text.event_trees import frequency_cells, frequency_headings
+
+    cells = zip(
+        *(frequency_cells(row.frequency, result.frequency_unit) for row in rows), strict=True
+    )
+    pairs = zip(frequency_headings(result.frequency_unit), map(list, cells), strict=False)
+    return {"Probability": failed} | dict(pairs)
 
 
 def branch_notes(row: Revision) -> list[str]:
@@ -116,8 +139,7 @@ def history_table(result: History) -> Iterator[str]:
     yield bold(history_title(result) + at_time(result.time, result.time_unit))
     yield ""
     rows = result.revisions
-    chances = [row.failure_probability for row in rows]
-    changes = ["", *(change(before, after) for before, after in pairwise(chances))]
+    changes = ["", *(change(before, after) for before, after in pairwise(headline(rows)))]
     log = {"Requirements": list(map(requirement_verdict, rows))} if result.first_missed else {}
     if len({row.branch for row in rows}) > 1:
         log["Branch"] = [row.branch for row in rows]
@@ -132,7 +154,7 @@ def history_table(result: History) -> Iterator[str]:
         ],
     }
     numbers = {"Rev": [str(row.revision) for row in rows]}
-    yield from measures_table(rows, numbers, "Change", changes, log, result.time_unit)
+    yield from measures_table(result, rows, numbers, "Change", changes, log)
     if result.first_missed:
         yield from ("", *map(plain, requirement_notes(result)))
     if result.component is not None:
@@ -141,22 +163,17 @@ def history_table(result: History) -> Iterator[str]:
 
 
 def measures_table(
+    result: History | Comparison,
     rows: Sequence[Revision | Summary],
     first: Mapping[str, list[str]],
     change_label: str,
     changes: list[str],
     last: Mapping[str, list[str]],
-    unit: str | None,
 ) -> Iterator[str]:
     """With a column for the mean life, the cost and the weight where any row has one."""
-    columns = {
-        **first,
-        "Reliability": [probability(row.reliability, row.failure_probability) for row in rows],
-        "Failure prob.": [probability(row.failure_probability, row.reliability) for row in rows],
-        change_label: changes,
-    }
+    columns = {**first, **chance_columns(result, rows), change_label: changes}
     if any_finite(row.mttf for row in rows):
-        columns["Mean life"] = [span(row.mttf, unit) for row in rows]
+        columns["Mean life"] = [span(row.mttf, result.time_unit) for row in rows]
     for key in ("cost", "weight"):
         if any(totals := [getattr(row, key) for row in rows]):
             columns[key.title()] = [

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from weaklink.views.frame import at_time, omissions, precision
 from weaklink.views.layout import bold, plain, section, table
 from weaklink.views.numbers import count, number, probability
-from weaklink.views.text.designs import change, change_rows, measures_table, minute
+from weaklink.views.text.designs import change, change_rows, headline, measures_table, minute
 
 if TYPE_CHECKING:
     from weaklink.api.revisions.designs import StoredResults
-    from weaklink.api.revisions.diff import Diff
+    from weaklink.api.revisions.diff_result import Diff
     from weaklink.api.revisions.find import Match, Matches
     from weaklink.api.revisions.history import Comparison
     from weaklink.engine.measures.credit import EditEffect
@@ -27,21 +27,7 @@ _HEADLINES = ("reliability", "mttf", "steady_state", "count")
 def diff_table(result: Diff, limit: int | None) -> Iterator[str]:
     yield bold(f"{result.before} to {result.after}{at_time(result.time, result.time_unit)}")
     yield ""
-    (r_old, r_new), (q_old, q_new) = (
-        vars(pair).values() for pair in (result.reliability, result.failure_probability)
-    )
-    yield from table(
-        ("", "Before", "After", ""),
-        [
-            ("Reliability", probability(r_old, q_old), probability(r_new, q_new), ""),
-            (
-                "Failure probability",
-                probability(q_old, r_old),
-                probability(q_new, r_new),
-                change(q_old, q_new),
-            ),
-        ],
-    )
+    yield from table(("", "Before", "After", ""), measure_rows(result, limit))
     yield from section("", (), logic_rows(result))
     yield from _changes(result, limit)
     yield from _contributions(result, limit)
@@ -53,6 +39,46 @@ def diff_table(result: Diff, limit: int | None) -> Iterator[str]:
             yield from _sets(verb, total, sets)
     yield from precision(result.tolerance)
     yield from omissions(result.left_out)
+
+
+def measure_rows(result: Diff, limit: int | None) -> list[tuple[str, ...]]:
+    """Each measure before and after, and how it has changed."""
+    (r_old, r_new), (q_old, q_new) = (
+        vars(pair).values() for pair in (result.reliability, result.failure_probability)
+    )
+    failed = probability(q_old, r_old), probability(q_new, r_new), change(q_old, q_new)
+    rows: list[tuple[str, ...]] = [
+        ("Reliability", probability(r_old, q_old), probability(r_new, q_new), ""),
+        ("Failure probability", *failed),
+    ]
+    if not (result.outcome or result.initiators):
+        return rows
+    from weaklink.views.text.event_trees import frequency_cells, frequency_headings
+
+    unit = result.frequency_unit
+    rows = [] if q_old is q_new is None else [("Probability", *failed)] if result.outcome else rows
+    more: list[tuple[str, ...]] = []
+    for name, pair in [*(result.outcomes or {}).items(), (result.outcome, result.frequency)]:
+        if pair and (pair.before, pair.after) != (None, None):
+            cells = (frequency_cells(x, unit)[-1] for x in (pair.before, pair.after))
+            label = f"{name}, {frequency_headings(unit)[-1].lower()}"
+            more.append((label, *cells, change(pair.before, pair.after)))
+    for initiator, pairs in ({} if more else result.initiators or {}).items():
+        for name, pair in pairs.items():
+            cells = (probability(x) for x in (pair.before, pair.after))
+            more.append((f"{name}, given {initiator}", *cells, change(pair.before, pair.after)))
+    if limit is not None and len(more) > limit:
+        changed = [row for row in more if row[-1] != "same"][:limit]
+        more = [*changed, (f"({len(more) - len(changed):,} more outcomes)", "", "", "")]
+    return rows + more
+
+
+def effect_name(result: Diff) -> str:
+    """What the edits' effects are on."""
+    has_frequency = result.frequency and None not in vars(result.frequency).values()
+    return (
+        "frequency" if has_frequency else "probability" if result.outcome else "failure probability"
+    )
 
 
 def _names(names: Sequence[str]) -> str:
@@ -92,7 +118,7 @@ def _changes(result: Diff, limit: int | None) -> Iterator[str]:
 def _contributions(result: Diff, limit: int | None) -> Iterator[str]:
     if rows := contribution_rows(result, limit):
         yield from section(
-            "The change in failure probability that each accounts for:",
+            f"The change in {effect_name(result)} that each accounts for:",
             ("Component" if result.edits is None else "Edit", "Change", "Share"),
             rows,
             right=(2,),
@@ -128,6 +154,11 @@ def _sets(verb: str, total: int, sets: Sequence[MinimalSet]) -> Iterator[str]:
     )
     yield f"Cut sets {verb}{which}:"
     yield ""
+    if any(not one.is_plain for one in sets):
+        from weaklink.views.text.event_trees import outcome_sets
+
+        yield from table(*outcome_sets(sets, None), right=(0,))
+        return
     rows = ((probability(one.probability), ", ".join(one.components) or "(none)") for one in sets)
     yield from table(("Probability", "Failed together"), rows)
 
@@ -135,11 +166,11 @@ def _sets(verb: str, total: int, sets: Sequence[MinimalSet]) -> Iterator[str]:
 def comparison_table(result: Comparison) -> Iterator[str]:
     yield bold(f"{count(len(result.models), 'model')}{at_time(result.time, result.time_unit)}")
     yield ""
-    first = result.models[0].failure_probability
-    changes = ["", *(change(first, row.failure_probability) for row in result.models[1:])]
+    first, *others = headline(result.models)
+    changes = ["", *(change(first, other) for other in others)]
     labels = [row.model for row in result.models]
     yield from measures_table(
-        result.models, {"Model": labels}, "Against the first", changes, {}, result.time_unit
+        result, result.models, {"Model": labels}, "Against the first", changes, {}
     )
 
 

@@ -100,14 +100,18 @@ def pull_lines(result: Pulled) -> Iterator[str]:
 def verification_table(result: Verification, title: str) -> Iterator[str]:
     yield bold(title + at_time(result.time, result.time_unit))
     rows = [
-        ("met" if check.met else "NOT MET", check.requirement, _value(check, result.time_unit))
+        ("met" if check.met else "NOT MET", check.requirement, _value(check, result))
         for check in result.checks
     ]
     yield from section("", ("", "Requirement", "Value"), rows)
 
 
-def _value(check: Check, unit: str | None) -> str:
-    measure = MEASURES[check.measure]
+def _value(check: Check, result: Verification) -> str:
+    measure, unit = MEASURES[check.measure], result.time_unit
+    if check.measure == "frequency":
+        from weaklink.views.text.event_trees import frequency_words
+
+        return frequency_words(check.value, result.frequency_unit)
     if check.names:
         return f"{number(check.value)}: {some(check.names)}"
     shown = {"time": span, "rate": rate}.get(measure.dimension)

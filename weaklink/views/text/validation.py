@@ -42,4 +42,6 @@ def _summary(result: Validation) -> str:
         return f"a network of {result.vertices:,} vertices, {links} and {components}"
     kind, unit = _KINDS[result.structure]
     top = f", whose top event is {result.top!r}" if result.top else ""
+    if result.event_trees:
+        kind = f"{count(result.event_trees, 'event tree')}{f', and {kind}' if top else ''}"
     return f"{kind} with {count(result.gates or 0, unit)} and {components}{top}"

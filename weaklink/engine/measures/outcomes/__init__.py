@@ -1,0 +1,1 @@
+"""The measures of event trees: every sequence at once, and one outcome as a subject."""
