@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 import weaklink
 from weaklink.engine.limits import Job, Limits
 from weaklink.engine.logic import AND, XOR, Logic, Operation
-from weaklink.engine.solvers.elimination.tables import Elimination
+from weaklink.engine.solvers.elimination.solver import Elimination
 from weaklink.engine.system import UnitChances, system_of
 
 WORDS = 1 << 14  # of 64 trials each, in one batch

@@ -7,14 +7,17 @@ from hypothesis import strategies as st
 import weaklink
 from tests.support import ANY, TruthTable, close, random_tree, trees
 from weaklink.engine.limits import Job, Limits
+from weaklink.engine.measures.analyser import Setup
 from weaklink.engine.measures.reliability import chances_of
+from weaklink.engine.solvers.cache import Cache
 
 
 def together(model, names, engine):
     loaded = weaklink.load(model)
     gates = {gate.name: index for index, gate in enumerate(loaded.structure.gates)}
     roots = [gates.get(name, name) for name in names]
-    return chances_of(loaded, roots, None, engine, Job("test", Limits(2**30, 60)))
+    setup = Setup(engine, Limits(2**30, 60), Cache())
+    return chances_of(loaded, roots, None, setup, Job("test", setup.limits))
 
 
 @given(trees(ANY), st.sampled_from(["pyeda", "native"]), st.randoms(use_true_random=False))

@@ -193,6 +193,8 @@ def test_a_failed_migration_changes_nothing(store, caplog):
         "crews",
         "constraint_fields",
         "constraints",
+        "event_tree_fields",
+        "event_trees",
     ):
         sql(f"DROP TABLE {name}")  # and `requirements` is left in the migration's way
     sql("DROP INDEX ix_revisions_line")

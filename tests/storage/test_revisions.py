@@ -61,7 +61,8 @@ def assert_comes_back(source, **options):
     assert structure_digest(stored.structure, keep_order=True) == structure_digest(
         original.structure, keep_order=True
     )
-    assert weaklink.analyze(stored) == weaklink.analyze(original)
+    measure = weaklink.sequences if original.event_trees else weaklink.analyze
+    assert measure(stored) == measure(original)
 
 
 @given(trees(ANY))

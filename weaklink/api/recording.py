@@ -120,7 +120,7 @@ def request_for(
         kept = {
             name: _as_floats(value, name)
             for name, value in settings.items()
-            if value is not None and (name, value) != ("repair", False)
+            if value is not None and (name, value) not in (("repair", False), ("prime", False))
         }
         return Request(origin, command, json.dumps(kept, allow_nan=False))
     except (TypeError, ValueError):

@@ -67,6 +67,8 @@ _set_options = combine(
 
 @click.command()
 @_set_options
+@option("--cutoff P", "Count and list only sets of this probability or more.", type=float)
+@option("--prime", "Give the prime implicants: for trees with NOT or XOR, what must work too.")
 @outcome_options
 @require_option("cuts")
 def cuts(require: list[Any], **options: Any) -> None:

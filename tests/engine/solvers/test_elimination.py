@@ -3,8 +3,10 @@ import math
 import random
 from array import array
 from contextlib import suppress
+from dataclasses import astuple
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,9 +19,11 @@ from weaklink.engine.limits import Job, Limits
 from weaklink.engine.solvers import policy
 from weaklink.engine.solvers.cache import Failure
 from weaklink.engine.solvers.diagram.native import compile_native, solve_gates
-from weaklink.engine.solvers.elimination import join_order
-from weaklink.engine.solvers.elimination import tables as elimination
+from weaklink.engine.solvers.elimination import join_order, tables
+from weaklink.engine.solvers.elimination import solver as elimination
 from weaklink.engine.system import system_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:test. the failure probability is 0")
 
 
 def job(memory=2**30, seconds=60):
@@ -27,10 +31,9 @@ def job(memory=2**30, seconds=60):
 
 
 def by_tables(model, seed=0, budget=None):
-    system = system_of(weaklink.load(model))
-    budget, (failed, working, _) = budget or job(), system.at(None)
-    return elimination.Elimination(system, budget, seed, 0).top(
-        zip(failed, working, strict=True), budget
+    system, budget = system_of(weaklink.load(model)), budget or job()
+    return elimination.Elimination(system, budget, seed, 0).at(
+        system.at(None), budget, with_density=True
     )
 
 
@@ -45,7 +48,7 @@ def impatient(monkeypatch):
         return real(system, need, job, cache, engine, **more)
 
     monkeypatch.setattr(policy, "solve", solve)
-    monkeypatch.setattr(elimination, "_by_diagram", lambda *_: None)
+    monkeypatch.setattr(elimination, "_as_diagram", lambda *_: None)
 
 
 @given(trees(ANY), st.integers(0, 99))
@@ -65,11 +68,20 @@ def test_larger_trees_and_their_slopes_match_the_diagram(seed, steps):
     )
     units = system.at(None)
     units = units._replace(density=array("d", [q * chance.random() for q in units.failed]))
-    exact = solve_gates(system, job()).at(units, job(), with_density=True)
-    columns = zip(*units, map(abs, units.density), strict=True)
-    top = elimination.Elimination(system, job(), seed, steps).top(columns, job())
-    assert top[:2] == (close(exact.failed), close(exact.working))
-    assert abs(top.slope - exact.density) <= 1e-13 * top.swing
+    diagram, summed = (
+        solve_gates(system, job()),
+        elimination.Elimination(system, job(), seed, steps),
+    )
+    exact = diagram.at(units, job(), with_density=True)
+    assert summed.at(units, job())[:2] == (close(exact.failed), close(exact.working))
+    (slope,), (swing,) = summed.slope(*units, 1, job())
+    assert abs(slope - exact.density) <= 1e-13 * swing
+    for ours, theirs in zip(
+        *(x.conditionals(units, job()) for x in (summed, diagram)), strict=True
+    ):
+        assert list(ours) == pytest.approx(list(theirs), rel=1e-11, abs=1e-13 * exact.failed)
+    ours, theirs = (list(x.gradient(*units[:2], 1, job())) for x in (summed, diagram))
+    assert ours == pytest.approx(theirs, rel=1e-11, abs=1e-11 * exact.failed)
 
 
 @pytest.mark.parametrize("need", [2, 7, 11])
@@ -125,6 +137,36 @@ def ageing(model, time):
     return model | {"components": parts, "mission_time": time}
 
 
+def test_large_tables_give_the_same_digits_on_any_number_of_cores(monkeypatch):
+    system, found = system_of(weaklink.load(hard_tree(11))), []
+    for number in (1, 2):
+        monkeypatch.setattr(tables, "cores", lambda number=number: number)
+        solved, units = elimination.Elimination(system, job(), 0, 0), system.at(None)
+        found.append((solved.conditionals(units, job()), solved.at(units, job()).failed))
+    assert found[0] == found[1]
+    (if_failed, if_working), top = found[0]
+    assert top == close(some_line_fails(11, Fraction(1, 10)))
+    assert [0.1 * x + 0.9 * y for x, y in zip(if_failed, if_working, strict=True)] == [
+        close(top)
+    ] * 121
+
+
+def test_importance_curves_and_lives_need_no_diagram(impatient):
+    model = ageing(hard_tree(4), 0.3)
+    found, exact = weaklink.importance(model), weaklink.importance(model, engine="native")
+    assert (found.engine, exact.birnbaum_error) == ("elimination", None)
+    for name, row in exact.components.items():
+        assert astuple(found.components[name])[:-1] == pytest.approx(astuple(row)[:-1], rel=1e-10)
+    found, exact = weaklink.curve(model, to=2), weaklink.curve(model, to=2, engine="native")
+    assert found.engine == "elimination"
+    assert found.reliability + found.hazard == pytest.approx(
+        exact.reliability + exact.hazard, rel=1e-9
+    )
+    found, exact = weaklink.life(model), weaklink.life(model, engine="native")
+    assert (found.engine, found.ageing) == ("elimination", exact.ageing)
+    assert found.mttf == close(exact.mttf, 1e-9)
+
+
 @pytest.mark.parametrize("time", [1e-9, 0.1, 3])
 def test_the_hazard_rate_matches_the_diagram(impatient, time):
     model = ageing(hard_tree(5), time)
@@ -160,7 +202,10 @@ def test_a_probability_too_small_for_a_float_is_not_passed_off_as_zero(impatient
 
 
 def test_a_join_uses_every_bit_of_a_key():
-    budget, factor = kernel.Budget(2**20), elimination.Factor
-    wide = factor(range(63), [(0, 0.25), (2**63 - 1, 0.5), (2**62, 0.125)], False, budget)
-    joined = wide.join(factor([62, 99], [(1, 2), (3, 4)], False, budget), range(62, -1, -1))
-    assert sorted(row[:2] for row in joined.rows()) == [(1, 0.75), (2**63 - 1, 3.0)]
+    budget, every = kernel.Budget(2**20), 2**63 - 1
+    wide = kernel.Factor(
+        every, [0, 2**62, every], np.array([[0.25], [0.125], [0.5]]), False, budget
+    )
+    narrow = kernel.Factor(2**62, [2**62], np.array([[6.0]]), False, budget)
+    rows = wide.join(narrow, every, 1).rows()
+    assert {state: row[0] for state, row in rows.items()} == {2**62: 0.75, every: 3.0}

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Literal, TypeAlias, Unpack
 
 from weaklink.api.analysers import prepare, weighted_subject
 from weaklink.api.options import Options, Source, Time
 from weaklink.api.recording import recorded
-from weaklink.engine.measures.sets import MinimalSets, minimal_sets_of
+from weaklink.engine.measures.sets import (
+    MinimalSets,
+    Selection,
+    minimal_sets_of,
+    warn_if_not_coherent,
+)
 from weaklink.errors import InputError
 
 Limit: TypeAlias = int | Literal["all"] | None
@@ -21,18 +26,33 @@ def cuts(
     *,
     limit: Limit = 20,
     max_order: int | None = None,
+    cutoff: float | None = None,
+    prime: bool = False,
     **options: Unpack[Options],
 ) -> MinimalSets:
     """Count the minimal cut sets and list the `limit` most probable; "all" or None lists all.
 
-    With `max_order`, only sets of at most that many components are counted and listed.
+    With `max_order`, only sets of at most that many components are counted and listed, and with
+    `cutoff` only those of that probability or more. Neither needs a diagram of the whole model.
+    `prime` gives the prime implicants, which also say what must be working.
 
     >>> parts = {name: {"failure_probability": 0.5} for name in "abc"}
     >>> found = cuts({"components": parts, "blocks": {"series": ["a", {"parallel": ["b", "c"]}]}})
     >>> [(cut.components, cut.probability) for cut in found.sets]
     [(['a'], 0.5), (['b', 'c'], 0.25)]
     """
-    return _minimal_sets(False, model, time, limit, max_order, options)
+    if cutoff is not None and not (isinstance(cutoff, Real) and 0 <= float(cutoff) <= 1):
+        raise InputError(f"the cut-off is {cutoff!r}; it must be a probability, from 0 to 1.")
+    selection = _selection(limit, max_order)._replace(
+        cutoff=cutoff and float(cutoff), prime=bool(prime)
+    )
+    if subject := weighted_subject(model, time, options):
+        return subject.minimal_cuts(selection)
+    analyser, when = prepare(model, time, options, dynamic="static")
+    found = minimal_sets_of(analyser, when, selection)
+    if found.sets and not prime:
+        warn_if_not_coherent(analyser)
+    return found
 
 
 @recorded
@@ -45,24 +65,13 @@ def paths(
     **options: Unpack[Options],
 ) -> MinimalSets:
     """Like `cuts`, for the least sets of working components that keep the system working."""
-    return _minimal_sets(True, model, time, limit, max_order, options)
+    selection = _selection(limit, max_order)._replace(are_paths=True)
+    return minimal_sets_of(*prepare(model, time, options, dynamic="static"), selection)
 
 
-def _minimal_sets(
-    are_paths: bool,
-    model: Source,
-    time: Time | None,
-    limit: Limit,
-    max_order: int | None,
-    options: Options,
-) -> MinimalSets:
-    size = listed_count(limit)
-    max_order = None if max_order is None else _whole(max_order, "the greatest order")
-    if not are_paths and (subject := weighted_subject(model, time, options)):
-        return subject.minimal_cuts(size, max_order=max_order)
-    return minimal_sets_of(
-        *prepare(model, time, options, dynamic="static"), are_paths, size, max_order
-    )
+def _selection(limit: Limit, max_order: int | None) -> Selection:
+    order = None if max_order is None else _whole(max_order, "the greatest order")
+    return Selection(listed_count(limit), order)
 
 
 def listed_count(limit: Limit) -> int | None:

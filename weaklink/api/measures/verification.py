@@ -23,7 +23,7 @@ from weaklink.api.options import (
 from weaklink.api.references import looks_like_a_file
 from weaklink.api.requirements import Judge, parse_requirements
 from weaklink.api.revisions.common_unit import CommonUnit, frequency_in
-from weaklink.errors import InputError
+from weaklink.errors import InputError, listening
 from weaklink.formats.suffixes import is_table
 from weaklink.model.design import Model, Network, Question, natural_key
 from weaklink.numerics.control import ROUNDING
@@ -153,5 +153,6 @@ def _no_worse(
 
 
 def _single_points(model: Model, engine: EngineOptions) -> list[str]:
-    found = cuts(model, limit="all", max_order=1, **engine)
+    with listening(quietly=True):
+        found = cuts(model, limit="all", max_order=1, **engine)
     return sorted({name for one in found.sets for name in one.components}, key=natural_key)

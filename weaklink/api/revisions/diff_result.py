@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from weaklink.engine.measures.credit import EditEffect
-from weaklink.engine.measures.sets import MinimalSet
+from weaklink.engine.measures.set_list import MinimalSet
 from weaklink.model.changes import Change
 from weaklink.plain_data import optional
 

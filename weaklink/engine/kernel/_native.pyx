@@ -11,6 +11,8 @@ from libc.stdlib cimport free, qsort, realloc
 from libc.string cimport memcmp, memcpy, memmove, memset
 
 import array
+from collections import namedtuple
+from functools import partial
 
 include "budget.pxi"
 include "heap.pxi"
@@ -18,6 +20,9 @@ include "flat.pxi"
 include "table.pxi"
 include "apply.pxi"
 include "builder.pxi"
+include "gates.pxi"
+include "simplify.pxi"
+include "modules.pxi"
 include "evaluate.pxi"
 include "gradient.pxi"
 include "slope.pxi"
@@ -29,8 +34,11 @@ include "polynomial.pxi"
 include "minimal.pxi"
 include "counting.pxi"
 include "listing.pxi"
+include "sifting.pxi"
 include "unions.pxi"
 include "difference.pxi"
+include "cutoff.pxi"
+include "primes.pxi"
 include "connection.pxi"
 include "frontier.pxi"
 include "beam.pxi"

@@ -35,6 +35,7 @@ cdef class Budget:
     cdef readonly int64_t limit, used, steps, last_step
     cdef public bint refused  # the limit, not the system, has denied an allocation
     cdef int64_t next_beat
+    cdef Budget parent
 
     def __init__(self, int64_t limit):
         self.limit, self.last_step = limit, INT64_MAX
@@ -45,6 +46,18 @@ cdef class Budget:
 
     def beat(self):
         """Override to report progress, or raise to stop the work."""
+        if self.parent is not None:
+            self.parent.beat()
+
+    def branch(self):
+        """For work in another thread. It counts its own steps, and its memory counts here."""
+        cdef Budget other = Budget(self.limit)
+        other.parent = self
+        return other
+
+    def spend(self, int64_t steps):
+        """Count steps that a branch has taken."""
+        spend(self, steps)
 
     cdef int pulse(self) except -1 nogil:
         self.next_beat = min(self.steps + STEPS_PER_BEAT - 1, self.last_step) + 1
@@ -96,7 +109,7 @@ cdef class Block:
     cdef int64_t size
 
     def __cinit__(self, Budget budget not None):
-        self.budget = budget
+        self.budget = budget if budget.parent is None else budget.parent
 
     def __dealloc__(self):
         free(self.data)
@@ -143,3 +156,25 @@ cdef class Scratch:
 
 
 cdef array.array INTS = array.array("i"), DOUBLES = array.array("d")
+
+
+def side_by_side(first, second, bint at_once, Budget branch=None):
+    """Call both. If `at_once`, the second has a thread of its own.
+
+    It may count its steps only in the `branch`, through which it is stopped if the first fails.
+    """
+    if not at_once:
+        first()
+        second()
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as thread:
+        other = thread.submit(second)
+        try:
+            first()
+            other.result()
+        except BaseException:
+            if branch is not None:
+                branch.stop_after(-1)
+            raise

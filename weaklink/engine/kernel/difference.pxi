@@ -117,7 +117,7 @@ def differences(Family one not None, Family other not None, order, Budget budget
     return tuple(found)
 
 
-def component_order(Diagram diagram not None, Budget budget not None):
+def component_order(Flat diagram not None, Budget budget not None):
     """The components from the top down, each module's in its place; then those it does not have."""
     cdef Scratch scratch = Scratch(budget)
     cdef int32_t *starts = diagram.module_starts(scratch)

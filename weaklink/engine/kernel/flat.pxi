@@ -119,6 +119,23 @@ cdef class Writer:
         self.size += 1
         return 2 * (self.size - 1)
 
+    def conjunction(self, inputs, list leaves):
+        """Append a module that is one AND gate, and return its edge; -1 if a leaf is constant.
+
+        `inputs` and `leaves` are as for a `Builder`.
+        """
+        cdef int32_t edge = TRUE, literal, leaf, low, high
+        if self.components in [leaf >> 1 for leaf in leaves] or len(inputs) != len(leaves):
+            return -1
+        for literal in reversed(inputs):
+            if not 2 <= literal < 2 * len(leaves) + 2:
+                raise ValueError("an input is not a leaf")
+            leaf = leaves[(literal >> 1) - 1]
+            low = edge if (leaf ^ literal) & 1 else FALSE
+            high = edge ^ low
+            edge = self.add(leaf >> 1, low & ~1, high ^ (low & 1)) ^ (low & 1)
+        return edge
+
     def diagram(self, int32_t root):
         """The nodes that `root` reaches, as a BDD."""
         return self.finish(Diagram, root)

@@ -1,68 +1,71 @@
 # For each component, the probability that one of the minimal sets that hold it occurs.
 #
 # Module by module: the sets that hold a variable are turned back into a BDD. A component's result
-# is the product of these along its chain of modules, which are independent.
+# is the product of these along its chain of modules, which are independent. There is a BDD for each
+# variable, so a large module's order is worth improving first.
+
+cdef enum:
+    LEAST_SIFTED = 400  # nodes
+    MOST_SIFTED = 100_000  # of a union: the steps would end too soon to do good
+    SIFTING_STEPS = 100_000_000
+
 
 @cython.final
 cdef class Unions:
-    """The unions of the sets within one module of a family."""
+    """The unions of the sets of a family that has no modules."""
 
     cdef Family family
+    cdef Budget budget
     cdef Scratch scratch
     cdef Table table
     cdef Apply apply
     cdef const int32_t *level
-    cdef int32_t *identity
+    cdef int32_t *variables  # by level, from the top
     cdef int32_t *whole    # by node: the BDD of the union of its sets
     cdef int32_t *holding  # by node: the same for the sets that hold one variable, without it
-    cdef int32_t first, root, levels
-    cdef array.array failed, working  # by level, from the top
+    cdef int32_t levels
+    cdef Diagram of_all
 
-    cdef int open(self, Family family, const int32_t *level, int32_t first, int32_t root,
-                  const double *chances, Budget budget) except -1:
-        cdef int32_t node, depth
-        self.family, self.level, self.first, self.root = family, level, first, root
-        self.levels = level[root] - level[first] + 1
-        self.scratch, self.table = Scratch(budget), Table(budget)
+    def __cinit__(self, Family family not None, Budget budget not None):
+        cdef int32_t node
+        self.family, self.budget, self.scratch, self.table = family, budget, Scratch(budget), Table(budget)
+        self.level = family.levels(self.scratch)
+        self.levels = self.level[family.size - 1]
         self.apply = Apply(self.table, self.levels)
-        self.identity = <int32_t *>self.scratch.take(self.levels, sizeof(int32_t))
-        self.whole = <int32_t *>self.scratch.take(2 * (root - first + 1), sizeof(int32_t))
-        self.holding = self.whole + root - first + 1
-        self.failed = array.clone(DOUBLES, self.levels, False)
-        self.working = array.clone(DOUBLES, self.levels, False)
-        for node in range(first, root + 1):
-            depth = level[root] - level[node]
-            self.identity[depth] = depth
-            self.failed.data.as_doubles[depth] = chances[2 * family.variables[node]]
-            self.working.data.as_doubles[depth] = chances[2 * family.variables[node] + 1]
-        return 0
+        self.variables = <int32_t *>self.scratch.take(self.levels, sizeof(int32_t))
+        self.whole = <int32_t *>self.scratch.take(2 * family.size, sizeof(int32_t))
+        self.holding = self.whole + family.size
+        for node in range(1, family.size):
+            self.variables[self.levels - self.level[node]] = family.variables[node]
+        self.of_all = self.climb(self.whole, 1)
 
     cdef int32_t level_end(self, int32_t node) noexcept nogil:
-        while node < self.root and self.level[node + 1] == self.level[node]:
+        while node + 1 < self.family.size and self.level[node + 1] == self.level[node]:
             node += 1
         return node + 1
 
     cdef inline int32_t union_at(self, const int32_t *unions, int32_t edge) noexcept nogil:
         if edge > TRUE:
-            return unions[(edge >> 1) - self.first]
+            return unions[edge >> 1]
         return edge if unions == self.whole else FALSE
 
-    cdef tuple of_all(self):
-        return self.climb(self.whole, self.first)
+    def fill(self, double[::1] found, starts, failed, working):
+        """Take from `starts` the first node of one level after another. For each level's variable,
+        find the chance that the rest of some set that holds it has failed."""
+        cdef int32_t start, node, end
+        for start in starts:
+            end = self.level_end(start)
+            memset(self.holding, 0, self.family.size * sizeof(int32_t))
+            for node in range(start, end):
+                self.holding[node] = self.union_at(self.whole, self.family.highs[node])
+            diagram = self.climb(self.holding, end)
+            found[self.family.variables[start]] = evaluate(diagram, failed, working, 1, self.budget)[0][0]
 
-    cdef tuple of_level(self, int32_t start):
-        """For the sets that hold the variable whose nodes begin at `start`."""
-        cdef int32_t node, end = self.level_end(start)
-        memset(self.holding, 0, (self.root - self.first + 1) * sizeof(int32_t))
-        for node in range(start, end):
-            self.holding[node - self.first] = self.union_at(self.whole, self.family.highs[node])
-        return self.climb(self.holding, end)
-
-    cdef tuple climb(self, int32_t *unions, int32_t start):
-        """Fill in `unions` from `start` up to the root, and give the root's two probabilities."""
-        cdef int32_t node, end, count = self.root - self.first + 1
+    cdef Diagram climb(self, int32_t *unions, int32_t start):
+        """Fill in `unions` from `start` up to the root, and give the root's."""
+        cdef int32_t node, end, count = self.family.size
         with nogil:
-            while start <= self.root:
+            while start < count:
                 end = self.level_end(start)
                 if self.table.is_crowded():
                     self.table.collect(self.whole, 2 * count)
@@ -72,22 +75,37 @@ cdef class Unions:
                                    self.union_at(unions, self.family.highs[node]) ^ 1, node - start)
                 self.apply.resume(INT64_MAX)
                 for node in range(start, end):
-                    unions[node - self.first] = bdd_node(
-                        self.table, self.level[self.root] - self.level[node],
+                    unions[node] = bdd_node(
+                        self.table, self.levels - self.level[node],
                         self.union_at(unions, self.family.lows[node]),
                         self.apply.answer(node - start) ^ 1,
                     )
                 start = end
-        cdef Writer writer = Writer(self.levels, self.table.budget)
-        root = self.table.export(unions[count - 1], self.identity, self.levels, writer)
-        diagram = writer.diagram(root)
-        self.table.collect(self.whole, count)
-        down, up = evaluate(diagram, self.failed, self.working, 1, self.table.budget)
-        return down[0], up[0]
+        cdef Writer writer = Writer(self.family.components, self.budget)
+        root = self.table.export(unions[count - 1], self.variables, self.levels, writer)
+        with nogil:
+            self.table.collect(self.whole, count)
+        return writer.diagram(root)
+
+
+cdef Family in_good_order(Sifter sets, Budget budget):
+    """First an order that suits the sets, and from that one which suits their union."""
+    if sets.size < max(<int32_t>LEAST_SIFTED, 3 * sets.levels):
+        return sets.family()
+    sets.shrink(SIFTING_STEPS)
+    cdef Diagram whole = Unions(sets.family(), budget).of_all
+    if whole.size > MOST_SIFTED:
+        return sets.family()
+    cdef Sifter closure = Sifter()
+    closure.open(whole, whole.levels(sets.scratch), 1, whole.size - 1, budget)
+    closure.shrink(SIFTING_STEPS)
+    with nogil:
+        sets.follow(closure)
+    return sets.family()
 
 
 def union_probabilities(Family family not None, const double[::1] failed not None,
-                        const double[::1] working not None, Budget budget not None):
+                        const double[::1] working not None, Budget budget not None, int cores=1):
     """By component: P(every member of some set that holds it has failed)."""
     if not failed.shape[0] == working.shape[0] == family.components:
         raise ValueError("there must be one probability for each component")
@@ -97,18 +115,30 @@ def union_probabilities(Family family not None, const double[::1] failed not Non
     cdef int32_t *starts = family.module_starts(scratch)
     cdef double *chances = <double *>scratch.take(2 * (n + family.size), sizeof(double))
     cdef double *others = <double *>scratch.take(n + family.size, sizeof(double))  # by variable
+    cdef Sifter sets
+    cdef Family own
     cdef Unions unions
     for node in range(n):
         chances[2 * node], chances[2 * node + 1] = failed[node], working[node]
     for root in range(1, family.size):
-        if starts[root]:
-            unions = Unions()
-            unions.open(family, level, starts[root], root, chances, budget)
-            chances[2 * (n + root)], chances[2 * (n + root) + 1] = unions.of_all()
-            node = starts[root]
-            while node <= root:
-                others[family.variables[node]] = unions.of_level(node)[0]
-                node = unions.level_end(node)
+        if not starts[root]:
+            continue
+        sets = Sifter()
+        sets.open(family, level, starts[root], root, budget)
+        own = in_good_order(sets, budget)
+        down = array.array("d", [chances[2 * sets.names[node]] for node in range(sets.levels)])
+        up = array.array("d", [chances[2 * sets.names[node] + 1] for node in range(sets.levels)])
+        unions, found = Unions(own, budget), array.array("d", down)
+        (chances[2 * (n + root)],), (chances[2 * (n + root) + 1],) = evaluate(unions.of_all, down, up, 1, budget)
+        firsts = iter([node for node in range(1, own.size) if unions.level[node] != unions.level[node - 1]])
+        if cores > 1 and unions.of_all.size > 4 * LEAST_SIFTED:
+            branch = budget.branch()
+            side_by_side(partial(unions.fill, found, firsts, down, up),
+                         partial(Unions(own, branch).fill, found, firsts, down, up), True, branch)
+        else:
+            unions.fill(found, firsts, down, up)
+        for node in range(sets.levels):
+            others[sets.names[node]] = found[node]
     others[n + (family.root >> 1)] = 1
     for node in range(family.size - 1, 0, -1):
         if starts[node]:

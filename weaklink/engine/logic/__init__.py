@@ -8,19 +8,15 @@ of negated inputs, so every rewrite is written once.
 from __future__ import annotations
 
 from array import array
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from weaklink.engine.kernel import GateBuilder, simplified
+from weaklink.engine.kernel import Operation as Operation
+
 FALSE, TRUE = 0, 1
 AND, XOR, AT_LEAST = 0, 1, 2  # the kernel's builder uses the same codes
-
-
-class Operation(NamedTuple):
-    operator: int
-    threshold: int
-    inputs: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -56,17 +52,20 @@ class Logic:
                 readers[literal >> 1].append(2 * signal + (literal & 1))
         return readers
 
-    def is_monotone(self) -> bool:
-        """Is no variable negated on its way to a root? If so, a failure never repairs."""
+    def reached_literals(self) -> set[int]:
+        """Each signal, with every sign that it has on some way to a root."""
         reached = set(self.roots)
         for signal in range(self.signals - 1, self.variables, -1):
-            gate = self.gate(signal)
-            if gate.operator == XOR:
-                return False
-            for sign in (0, 1):
-                if 2 * signal + sign in reached:
-                    reached.update([literal ^ sign for literal in gate.inputs])
-        return reached.isdisjoint(range(3, 2 * self.variables + 2, 2))
+            operator, _, inputs = self.gate(signal)
+            if operator == XOR or 2 * signal in reached:
+                reached.update(inputs)
+            if operator == XOR or 2 * signal + 1 in reached:
+                reached.update([literal ^ 1 for literal in inputs])
+        return reached
+
+    def is_monotone(self) -> bool:
+        """Is no variable negated on its way to a root? If so, a failure never repairs."""
+        return self.reached_literals().isdisjoint(range(3, 2 * self.variables + 2, 2))
 
     def as_logic(self, beat: object = None) -> Logic:
         """For code that takes a network too."""
@@ -96,65 +95,8 @@ class Part(NamedTuple):
         return builder.at_least(len(units) - self.need + 1, units) if units[1:] else units[0]
 
 
-class LogicBuilder:
+class LogicBuilder(GateBuilder):
     """Makes gates, folding constants, repeated inputs and gates that already exist."""
-
-    def __init__(self, variables: int) -> None:
-        self.variables = variables
-        self._gates: list[Operation] = []
-        self._literals: dict[Operation, int] = {}
-
-    def all_of(self, inputs: Iterable[int]) -> int:
-        distinct = set(inputs)
-        distinct.discard(TRUE)
-        if FALSE in distinct or not distinct.isdisjoint([literal ^ 1 for literal in distinct]):
-            return FALSE
-        if len(distinct) < 2:
-            return distinct.pop() if distinct else TRUE
-        return self._add(AND, 0, distinct)
-
-    def any_of(self, inputs: Iterable[int]) -> int:
-        return self.all_of([literal ^ 1 for literal in inputs]) ^ 1
-
-    def odd_of(self, inputs: Iterable[int]) -> int:
-        given = list(inputs)
-        sign = sum(given) & 1
-        times = Counter(literal & ~1 for literal in given)
-        odd = [literal for literal, count in times.items() if count & 1 and literal != FALSE]
-        if len(odd) < 2:
-            return sum(odd) ^ sign
-        return self._add(XOR, 0, odd) ^ sign
-
-    def at_least(self, threshold: int, inputs: Iterable[int]) -> int:
-        """An input that is given twice has two votes."""
-        given = list(inputs)
-        threshold -= given.count(TRUE)
-        open_votes = [literal for literal in given if literal > TRUE]
-        if not 0 < threshold <= len(open_votes):
-            return TRUE if threshold <= 0 else FALSE
-        if threshold == 1:
-            return self.any_of(open_votes)
-        if threshold == len(open_votes):
-            return self.all_of(open_votes)
-        return self._add(AT_LEAST, threshold, open_votes)
-
-    def negated(self, event: int) -> int:
-        return event ^ 1
-
-    def like(self, gate: Operation, inputs: Iterable[int]) -> int:
-        """The same operation on other inputs."""
-        if gate.operator == AND:
-            return self.all_of(inputs)
-        if gate.operator == XOR:
-            return self.odd_of(inputs)
-        return self.at_least(gate.threshold, inputs)
-
-    def conjuncts(self, literal: int) -> tuple[int, ...]:
-        """The inputs of the AND gate behind this literal, whatever its sign; else nothing."""
-        index = (literal >> 1) - self.variables - 1
-        return (
-            self._gates[index].inputs if index >= 0 and self._gates[index].operator == AND else ()
-        )
 
     def copy_roots(self, logic: Logic, variables: Iterable[int]) -> list[int]:
         """Add another expression, with these literals for its variables, and give its roots."""
@@ -165,24 +107,14 @@ class LogicBuilder:
 
     def finish(self, *roots: int) -> Logic:
         """The expression for these roots, without the gates that they do not reach."""
-        first = self.variables + 1
-        live = {root >> 1 for root in roots}
-        for signal in range(max(live), self.variables, -1):
-            if signal in live:
-                live.update([literal >> 1 for literal in self._gates[signal - first].inputs])
-        moved = list(range(2 * first))
-        gates: list[Operation] = []
-        for signal, (operator, threshold, inputs) in enumerate(self._gates, first):
-            literal = 2 * (first + len(gates))
-            moved += (literal, literal + 1)
-            if signal in live:
-                gates.append(Operation(operator, threshold, tuple([moved[i] for i in inputs])))
-        return Logic(self.variables, tuple(gates), tuple([moved[root] for root in roots]))
+        return Logic(self.variables, *self.reached(roots))
 
-    def _add(self, operator: int, threshold: int, inputs: Iterable[int]) -> int:
-        gate = Operation(operator, threshold, tuple(sorted(inputs)))
-        fresh = 2 * (1 + self.variables + len(self._gates))
-        literal = self._literals.setdefault(gate, fresh)
-        if literal == fresh:
-            self._gates.append(gate)
-        return literal
+
+def simplify(logic: Logic, beat: Callable[[], None]) -> Logic:
+    """An equivalent expression, smaller and with more independent parts."""
+    return Logic(logic.variables, *simplified(logic.variables, logic.gates, logic.roots, beat))
+
+
+def place(moved: list[int], signal: int, literal: int) -> None:
+    """Note the literal that stands for a signal in a rewritten expression."""
+    moved[2 * signal], moved[2 * signal + 1] = literal, literal ^ 1

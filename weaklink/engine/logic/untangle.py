@@ -10,8 +10,8 @@ from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 from itertools import combinations
 
-from weaklink.engine.logic import AND, AT_LEAST, FALSE, TRUE, Logic, LogicBuilder
-from weaklink.engine.logic.simplify import factor, place, simplify
+from weaklink.engine.kernel import factor
+from weaklink.engine.logic import AND, AT_LEAST, FALSE, TRUE, Logic, LogicBuilder, place, simplify
 
 _ROUNDS = 2
 _MAX_WIDTH = 32  # of a gate whose inputs are looked at in pairs

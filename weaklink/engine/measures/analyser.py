@@ -7,7 +7,7 @@ from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from weaklink.engine.defaults import MARKOV
+from weaklink.engine.defaults import ELIMINATION, MARKOV
 from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job, Limits
 from weaklink.engine.measures.coherence import negated_units, restoring_units
@@ -15,12 +15,13 @@ from weaklink.engine.solvers import policy
 from weaklink.engine.solvers.cache import Cache
 from weaklink.engine.solvers.interface import (
     SMALLEST_EXACT,
+    BoundedCutSets,
     Conditionals,
     Probabilities,
     Solved,
     WithDiagram,
 )
-from weaklink.engine.solvers.policy import Need
+from weaklink.engine.solvers.policy import Answer, Need
 from weaklink.engine.system import System, UnitChances, require_plain_top, system_of
 from weaklink.errors import InputError, warn
 from weaklink.lives.base import Fixed, FromEquations, Life
@@ -158,12 +159,22 @@ class Analyser:
     def solved(self, need: type[Need], *, optional: bool = False) -> Need:
         """The system, solved for this need by whatever method `policy.solve` chooses."""
         for known in self._solved:
-            if isinstance(known, need):
+            if isinstance(known, need) and not (optional and known.engine == ELIMINATION):
                 return known
         engine, _, cache = self.setup
         found = policy.solve(self.system, need, self.job, cache, engine, optional=optional)
         self._solved.insert(0, found)
         return found
+
+    def ask_for_cut_sets(
+        self, question: Callable[[BoundedCutSets], Answer], *, is_bounded: bool
+    ) -> Answer:
+        engine, _, cache = self.setup
+        answer, solved = policy.ask_for_cut_sets(
+            self.system, question, self.job, cache, engine, is_bounded=is_bounded
+        )
+        self._solved.insert(0, solved)
+        return answer
 
     def diagram(self) -> Diagram:
         return self.solved(WithDiagram).diagram

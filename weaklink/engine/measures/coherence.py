@@ -7,7 +7,7 @@ from array import array
 from weaklink.engine import kernel
 from weaklink.engine.effort import within
 from weaklink.engine.limits import Job
-from weaklink.engine.logic import XOR, Logic
+from weaklink.engine.logic import Logic
 from weaklink.engine.logic.connectivity import AnyLogic
 from weaklink.engine.solvers.interface import Conditionals
 
@@ -59,10 +59,5 @@ def negated_units(logic: AnyLogic) -> list[int]:
     """The units that some way to the root negates. No other can bring the system back."""
     if not isinstance(logic, Logic):
         return []
-    reached = {logic.root}
-    for signal in range(logic.signals - 1, logic.variables, -1):
-        gate = logic.gate(signal)
-        signs = [sign for sign in (0, 1) if 2 * signal + sign in reached]
-        for sign in (0, 1) if gate.operator == XOR else signs:
-            reached.update([literal ^ sign for literal in gate.inputs])
+    reached = logic.reached_literals()
     return [unit for unit in range(logic.variables) if 2 * unit + 3 in reached]

@@ -11,7 +11,7 @@ from weaklink.engine.limits import Job
 from weaklink.engine.logic import Logic
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.joining import join
-from weaklink.engine.measures.sets import MinimalSet, SetList
+from weaklink.engine.measures.set_list import MinimalSet, SetList
 from weaklink.engine.solvers import policy
 from weaklink.engine.solvers.cache import Cache
 from weaklink.engine.solvers.interface import Conditionals, WithDiagram

@@ -5,24 +5,29 @@ from __future__ import annotations
 import math
 from array import array
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from weaklink.engine import kernel
-from weaklink.engine.limits import Job
+from weaklink.engine.limits import Job, cores
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.reliability import dynamic_chance
 from weaklink.engine.measures.results import AtOneTime, MayBeOfAnOutcome
-from weaklink.engine.solvers.interface import Conditionals, CutSets
+from weaklink.engine.solvers.interface import Conditionals, CutSets, Floats
 from weaklink.engine.system import UnitChances
 from weaklink.engine.tree import PAND
 from weaklink.errors import InputError, listening
 from weaklink.lives.base import Fixed
 from weaklink.model.design import Duty, natural_key
 from weaklink.numerics.control import Array
+from weaklink.plain_data import optional
+
+_SUBTRACTED = (
+    1e-11  # of Q: what rounding can leave in the difference of two conditional probabilities
+)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -44,6 +49,7 @@ class Importance(AtOneTime, MayBeOfAnOutcome):
     reliability: float
     failure_probability: float
     components: Mapping[str, ComponentImportance]
+    birnbaum_error: float | None = optional()  # the most, if the method has one beyond rounding
 
 
 def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) -> Importance:
@@ -56,8 +62,10 @@ def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) 
         )
     with analyser.job as job:
         solved = analyser.solved(Conditionals)
+        job.begin("computing importance")
+        given = solved.conditionals(units, job)  # first, since that pass can give Q too
         failed, working, _ = solved.at(units, job)
-        columns = _from_conditionals(solved, units, failed, job)
+        columns = _from_conditionals(solved, units, given, failed, job)
         if fussell_vesely:
             cuts = analyser.solved(CutSets).minimal_sets(job, paths=False)
             columns["fussell_vesely"] = _fussell_vesely(cuts, units, failed, job)
@@ -76,6 +84,7 @@ def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) 
         reliability=working,
         failure_probability=failed,
         components=dict(sorted(rows.items(), key=_rank)),
+        birnbaum_error=_SUBTRACTED * failed if solved.subtracts else None,
     )
 
 
@@ -184,14 +193,13 @@ def _rank(entry: tuple[str, ComponentImportance]) -> tuple[object, ...]:
 
 
 def _from_conditionals(
-    solved: Conditionals, units: UnitChances, top: float, job: Job
+    solved: Conditionals, units: UnitChances, given: Sequence[Floats], top: float, job: Job
 ) -> dict[str, Array]:
     """Every measure that needs no cut sets, by name. `top` is the failure probability."""
-    job.begin("computing importance")
     q = np.asarray(units.failed)
     halves = array("d", [0.5]) * len(q)
     birnbaum = np.asarray(solved.gradient(units.failed, units.working, 1, job))
-    if_failed, if_working = map(np.asarray, solved.conditionals(units, job))
+    if_failed, if_working = map(np.asarray, given)
     with np.errstate(all="ignore"):
         return {
             "birnbaum": birnbaum,
@@ -206,7 +214,7 @@ def _from_conditionals(
 def _fussell_vesely(cuts: kernel.Family, units: UnitChances, top: float, job: Job) -> Array:
     """The probability that a minimal cut set with the unit in it has failed, over `top`."""
     job.begin("computing Fussell-Vesely importance")
-    unions = np.asarray(kernel.union_probabilities(cuts, units.failed, units.working, job))
+    unions = np.asarray(kernel.union_probabilities(cuts, units.failed, units.working, job, cores()))
     return unions / top if top else np.full_like(unions, np.nan)
 
 

@@ -3,38 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from array import array
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice
-from typing import Any
+from typing import NamedTuple
 
 from weaklink.engine import kernel
+from weaklink.engine.defaults import TRUNCATION
+from weaklink.engine.effort import LeftOut, or_left_out
 from weaklink.engine.kernel import Family
-from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
-from weaklink.engine.measures.ranking import ranked_batches
+from weaklink.engine.measures.coherence import negated_units, restoring_if_cheap
 from weaklink.engine.measures.results import AtOneTime, MayBeOfAnOutcome
-from weaklink.engine.solvers.interface import CutSets
-from weaklink.errors import warn
-from weaklink.model.design import natural_key
+from weaklink.engine.measures.set_list import MinimalSet, SetList
+from weaklink.engine.solvers.interface import Bound, CutSets, PrimeImplicants, Probabilities
+from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
+from weaklink.errors import LimitError, cause_of, warn
 from weaklink.plain_data import optional
-
-_MAX_HELD_MEMBERS = 1_000_000
-_TIE_BREAK_MEMBERS = 5_000
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class MinimalSet:
-    components: list[str]
-    probability: float | None  # for an outcome: given its initiator, and with its split fractions
-    initiator: str | None = optional()
-    phase: str | None = optional()
-    fraction: float | None = optional()
-    frequency: float | None = optional()
-
-    @property
-    def is_plain(self) -> bool:
-        return self.fraction is None and self.initiator is None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,119 +28,163 @@ class MinimalSets(AtOneTime, MayBeOfAnOutcome):
     """A long `sets` is produced as it is read, so iterate over it rather than index it."""
 
     max_order: int | None
-    count: int
+    count: int | None  # None only if the tree is too hard for a count, as `left_out` then says
     by_order: Mapping[int, int]
     complete: bool
     sets: Sequence[MinimalSet]
     static_approximation: bool = False
+    cutoff: float | None = optional()
+    prime: bool | None = optional()
+    # With a cut-off or a greatest order: the sum over the counted sets, and the exact value.
+    probability_sum: float | None = optional()
+    failure_probability: float | None = optional()
+    left_out: Mapping[str, str] | None = optional()
 
     @property
-    def single_points(self) -> int:
+    def single_points(self) -> int | None:
         """How many of the sets have one member."""
-        return self.by_order.get(1, 0)
+        return None if self.count is None else self.by_order.get(1, 0)
 
 
-def minimal_sets_of(
-    analyser: Analyser, time: float | None, are_paths: bool, size: int | None, max_order: int | None
-) -> MinimalSets:
-    """What `cuts` and `paths` give: the count of the sets, and the `size` most probable."""
-    system = analyser.system
+class Selection(NamedTuple):
+    """Which sets are asked for, and how many of them are to be listed."""
+
+    size: int | None
+    max_order: int | None = None
+    cutoff: float | None = None
+    prime: bool = False
+    are_paths: bool = False
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.max_order is not None or bool(self.cutoff)
+
+
+def minimal_sets_of(analyser: Analyser, time: float | None, selection: Selection) -> MinimalSets:
+    """What `cuts` and `paths` give: the count of the sets, and the most probable."""
+    system, (size, max_order, cutoff, prime, are_paths) = analyser.system, selection
     if analyser.model.is_dynamic:
         warn(
             f"{analyser.model.source}: these are the sets of the static over-approximation of a "
             "dynamic tree. They ignore the order of failures, and take spares as ageing at "
             "their full rate."
         )
+    if cutoff is not None:
+        analyser.chances(time)  # an error, unless they are known
+    left_out: dict[str, str] = {}
     with analyser.job as job:
         job.begin("working out the lives")
-        chances = [
-            None if unit is None else unit.working if are_paths else unit.failed
-            for unit in system.each_at(time)
-        ]
-        family = analyser.solved(CutSets).minimal_sets(job, paths=are_paths)
+        units = system.each_at(time)
+        failed, working = ([x and x[side] for x in units] for side in (0, 1))
+        chances = working if are_paths else failed + working if prime else failed
+        known = array("d", [chance for chance in chances if chance is not None])
+        family, is_whole = _family(analyser, selection, chances, known)
         if max_order is not None:
             family = kernel.cap_order(family, min(max_order, len(system.names)), job)
         by_order = kernel.count_by_order(family, job)
         count = sum(by_order.values())
         listed = count if size is None else min(size, count)
         job.begin("listing the sets")
-        sets = SetList(family, by_order, system.names, chances, listed, job).settled()
+        names = system.names * (2 if prime else 1)
+        sets = SetList(family, by_order, names, chances, listed, job, are_primes=prime)
+        heading, total, exact = analyser.heading(time), None, None
+        if (selection.is_bounded or cutoff is not None) and None not in chances and not are_paths:
+            mantissa, power = kernel.sum_of_products(family, known, job)
+            total = math.ldexp(mantissa, power) if power < 1000 else math.inf
+            exact = or_left_out(
+                left_out, lambda: _exact(analyser, time, selection), "failure_probability"
+            )
+        if not is_whole:
+            left_out["count"] = NEEDS_DIAGRAM
+        listing = sets.settled()
     return MinimalSets(
-        **analyser.heading(time),
+        **heading,
         tolerance=None if None in chances else analyser.tolerance,
         max_order=max_order,
-        count=count,
-        by_order=by_order,
-        complete=listed == count,
-        sets=sets,
+        count=count if is_whole else None,
+        by_order=by_order if is_whole else {},
+        complete=listed == count and is_whole,
+        sets=listing,
         static_approximation=analyser.model.is_dynamic,
+        cutoff=cutoff,
+        prime=prime or None,
+        probability_sum=total,
+        failure_probability=exact,
+        left_out=left_out or None,
     )
 
 
-class SetList(Sequence[MinimalSet]):
-    """A family's first `size` sets, produced as they are read.
+def _family(
+    analyser: Analyser, selection: Selection, chances: list[float | None], known: array[float]
+) -> tuple[Family, bool]:
+    """The sets down to the cut-off, and whether they are all there, or only the most probable."""
+    (size, max_order, cutoff, prime, are_paths), job = selection, analyser.job
+    if not (selection.is_bounded or prime or are_paths) and size is not None:
+        wanted = max(size, 1)
+        return analyser.ask_for_cut_sets(
+            lambda x: x.most_probable(chances, wanted, job), is_bounded=False
+        )
+    from weaklink.engine.solvers.cutoff.bounds import order_bound, probability_bound, tighter
 
-    They are the most probable, or the smallest if a chance is unknown.
-    """
+    above = probability_bound(known, cutoff) if cutoff else None
+    if prime and not analyser.system.logic.is_monotone():
+        family = analyser.solved(PrimeImplicants).family
+    elif are_paths or not selection.is_bounded:
+        family = analyser.solved(CutSets).minimal_sets(job, paths=are_paths)
+    else:
+        units = len(analyser.system.names)
+        bound = (
+            Bound(above.costs[:units], above.limit) if above else order_bound(units, max_order or 0)
+        )
+        bound = tighter(bound, max_order) if above and max_order is not None else bound
+        family = analyser.ask_for_cut_sets(lambda x: x.sets_within(bound, job), is_bounded=True)
+    if family.components < len(chances):  # where nothing is negated, the primes are the cut sets
+        family = _with_members(family, len(chances))
+    try:
+        return kernel.cap_cost(family, *above, job) if above else family, True
+    except OverflowError:
+        raise job.out_of_reach(
+            "a cut set above the cut-off could have over 2,000 members"
+        ) from None
 
-    def __init__(
-        self,
-        family: Family,
-        by_order: Mapping[int, int],
-        names: list[str],
-        chances: list[float | None],
-        size: int,
-        job: Job,
-    ) -> None:
-        self._family, self._size, self._job = family, size, job
-        self._order = max(by_order, default=0)
-        known = [chance for chance in chances if chance is not None]
-        self._ranked_by = known if len(known) == len(chances) else None
-        by_name = sorted(range(len(names)), key=lambda unit: natural_key(names[unit]))
-        self._places = sorted(range(len(names)), key=by_name.__getitem__)
-        self._names = [names[unit] for unit in by_name]
-        self._chances = [math.nan if (p := chances[unit]) is None else p for unit in by_name]
 
-    def settled(self) -> Sequence[MinimalSet]:
-        """A plain list if it is short; otherwise this, paced by its reader and not by a limit."""
-        if self._size * self._order > _MAX_HELD_MEMBERS:
-            self._job.lift_deadline()
-            return self
-        # Looking a little further lets names decide among sets that tie at the limit.
-        batches = self._batches(max(self._size, _TIE_BREAK_MEMBERS // (self._order + 1)))
-        return list(islice(self._describe(list(chain.from_iterable(batches))), self._size))
+def _with_members(family: Family, members: int) -> Family:
+    """The same sets, among more members."""
+    added = members - family.components
+    variables = array("i", [x + added if x >= family.components else x for x in family.variable])
+    return Family(members, variables, family.low, family.high, family.root)
 
-    def __len__(self) -> int:
-        return self._size
 
-    def __bool__(self) -> bool:
-        return self._size > 0  # len() cannot pass 2^63
+def _exact(analyser: Analyser, time: float | None, selection: Selection) -> float:
+    """The failure probability. A greatest order alone is not worth a long wait for it."""
+    if analyser.model.is_dynamic:
+        raise LeftOut("`analyze` gives that of the dynamic tree")
+    if selection.cutoff is None and analyser.engine == TRUNCATION:
+        raise LeftOut(
+            "it takes far longer than these sets; `analyze` gives it, and so does --cutoff"
+        )
+    try:
+        with analyser.job as job:
+            return analyser.solved(Probabilities).at(analyser.chances(time), job).failed
+    except LimitError as error:
+        analyser.job.lift_deadline()
+        raise LeftOut(cause_of(error, analyser.model.source)) from None
 
-    def __getitem__(self, index: Any) -> Any:
-        chosen = range(self._size)[index]
-        if isinstance(chosen, int):
-            return next(islice(self, chosen, None))
-        first = list(islice(self, max(chosen, default=-1) + 1))
-        return [first[position] for position in chosen]
 
-    def __iter__(self) -> Iterator[MinimalSet]:
-        with self._job:
-            for batch in self._batches(self._size):
-                yield from self._describe(batch)
-
-    def _batches(self, count: int) -> Iterator[list[list[int]]]:
-        return ranked_batches(self._family, self._ranked_by, count, self._order, self._job)
-
-    def _describe(self, batch: list[list[int]]) -> Iterator[MinimalSet]:
-        rows = []
-        for units in batch:
-            members = sorted([self._places[unit] for unit in units])
-            # Sorted factors give alike sets the very same product.
-            chance = math.prod(sorted([self._chances[member] for member in members]), start=1.0)
-            rows.append((-chance if self._ranked_by else 0.0, len(members), members, chance))
-        rows.sort()
-        for _, _, members, chance in rows:
-            yield MinimalSet(
-                components=[self._names[member] for member in members],
-                probability=None if math.isnan(chance) else chance,
+def warn_if_not_coherent(analyser: Analyser) -> None:
+    """For a list of cut sets, which then says less than it seems to."""
+    if not (units := negated_units(analyser.system.logic)):
+        return
+    verb = "may not be"
+    if analyser.engine != TRUNCATION:
+        with suppress(LeftOut, LimitError), analyser.afresh().job as job:
+            units, verb = (
+                restoring_if_cheap(analyser.system.logic, analyser.diagram(), job),
+                "is not",
             )
+    if units:
+        warn(
+            f"{analyser.model.source}: the system {verb} coherent, as a failure of "
+            f"{analyser.system.names[units[0]]!r} can bring it back. These sets list only the "
+            "failures; --prime also gives what must be working."
+        )

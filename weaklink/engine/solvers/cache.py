@@ -56,7 +56,7 @@ class Cache:
 
     def find(self, system: System, solver: Solver) -> Solved | None:
         if not (self._store and issubclass(solver.answers, WithDiagram)):
-            return self._others.get((system.logic, solver.name))
+            return self._others.get((system.logic, solver.function))
         with _lock:
             diagram = _recent.pop((system.logic, solver.name, system.store), None)
         if diagram is None and system.store:
@@ -73,7 +73,7 @@ class Cache:
                 self._store.save(system.store, _key(system, solver), _to_bytes(solved.diagram))
             return
         with _lock:
-            self._others[system.logic, solver.name] = solved
+            self._others[system.logic, solver.function] = solved
             if len(self._others) > _MAX_OTHERS:
                 del self._others[next(iter(self._others))]
 

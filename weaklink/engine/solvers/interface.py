@@ -69,9 +69,11 @@ class Probabilities(Solved, ABC):
 class Conditionals(Probabilities):
     """The need for the effect of every unit at once, as importance and lifetime have."""
 
+    subtracts = False  # whether a Birnbaum importance is only the difference of two conditionals
+
     @abstractmethod
     def gradient(self, failed: Floats, working: Floats, points: int, job: Job) -> array[float]:
-        """Every unit's Birnbaum importance at each point, to full relative precision."""
+        """Every unit's Birnbaum importance by point, to full precision unless it `subtracts`."""
 
     @abstractmethod
     def conditionals(self, units: UnitChances, job: Job) -> tuple[array[float], array[float]]:
@@ -96,8 +98,43 @@ class Conditionals(Probabilities):
         return [every[unit] for unit in units]
 
 
-class CutSets(Solved, ABC):
+class Bound(NamedTuple):
+    """The sets whose members' costs add up to the limit at most."""
+
+    costs: array[int]
+    limit: int
+
+
+class BoundedCutSets(Solved, ABC):
+    """The need for the most probable minimal cut sets, or the smallest."""
+
+    @abstractmethod
+    def sets_within(self, bound: Bound, job: Job) -> Family:
+        """Minimal cut sets, among which are all of those within the bound."""
+
+    @abstractmethod
+    def most_probable(
+        self, chances: Sequence[float | None], size: int, job: Job
+    ) -> tuple[Family, bool]:
+        """Sets among which are the `size` most probable, and whether there are no others."""
+
+
+class PrimeImplicants(Solved):
+    """The need for the least sets of failed and working units that make sure of system failure."""
+
+    family: Family  # of n units, member i is the failure of the i-th, and n + i its working
+
+
+class CutSets(BoundedCutSets):
     """The need for the minimal sets."""
+
+    def sets_within(self, bound: Bound, job: Job) -> Family:
+        return self.minimal_sets(job, paths=False)
+
+    def most_probable(
+        self, chances: Sequence[float | None], size: int, job: Job
+    ) -> tuple[Family, bool]:
+        return self.minimal_sets(job, paths=False), True
 
     @abstractmethod
     def minimal_sets(self, job: Job, *, paths: bool) -> Family:

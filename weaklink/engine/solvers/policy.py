@@ -9,20 +9,21 @@ import math
 from array import array
 from collections.abc import Callable
 from contextlib import nullcontext
-from typing import TYPE_CHECKING, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from weaklink.engine.defaults import ELIMINATION, ENGINES, RECURSION
+from weaklink.engine.defaults import ELIMINATION, ENGINES, RECURSION, TRUNCATION
 from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.limits import Job, OutOfReach
 from weaklink.engine.logic import Logic
 from weaklink.engine.logic.connectivity import Connectivity
 from weaklink.engine.solvers.cache import Cache, Failure
 from weaklink.engine.solvers.interface import (
+    BoundedCutSets,
     Conditionals,
     CutSets,
     EachRoot,
     Floats,
-    Probabilities,
+    PrimeImplicants,
     Solved,
     Solver,
     WithDiagram,
@@ -47,8 +48,10 @@ Answer = TypeVar("Answer")
 
 NEEDS_DIAGRAM = "it needs the system's diagram, which is beyond the limits"
 
-_STEPS_BEFORE_FALLBACK = 150_000_000
+_STEPS_BEFORE_FALLBACK = 50_000_000
+_STEPS_BEFORE_TRUNCATION = 8_000_000
 _BYTES_PER_STEP = 4  # of the memory limit: more memory buys a fallback more steps too
+_BOTH_WAYS = 3  # what a pass up and a pass down cost, over the first alone
 _MAX_PYEDA_COMPONENTS, _MAX_PYEDA_LINKS, _MAX_PYEDA_WORK = 16, 50, 3_000_000
 
 
@@ -85,10 +88,12 @@ _SOLVERS = (
     Solver("native", EachRoot, _has_sums, "diagram.weighted:solve_weighted_roots"),
     Solver("native", EachRoot, _has_gates, "diagram.native:solve_roots"),
     Solver("pyeda", EachRoot, _is_small, "diagram.pyeda_backend:solve_roots_with_pyeda"),
+    Solver("native", PrimeImplicants, lambda _: True, "diagram.native:solve_primes"),
 )
 # These are tried in turn if it takes too many steps or too much memory. A diagram goes before
 # them because it is kept, and every other measure can use it.
-_FALLBACKS = (Solver(ELIMINATION, Probabilities, _has_gates, "elimination.tables:Elimination"),)
+_FALLBACKS = (Solver(ELIMINATION, Conditionals, _has_gates, "elimination.solver:Elimination"),)
+_TRUNCATION = Solver(TRUNCATION, BoundedCutSets, _has_gates, "cutoff.truncation:TruncatedSets")
 
 
 def check_engine(engine: str) -> None:
@@ -103,7 +108,8 @@ def simplest_whole(system: System, engine: str) -> System:
 
 def first_choice(system: System, need: type[Solved], engine: str) -> Solver:
     """The solver to try first. An engine that the user has named is used even if it is slow."""
-    able = [s for s in _SOLVERS if issubclass(s.answers, need) and engine in ("auto", s.name)]
+    able = [solver for solver in _SOLVERS if issubclass(solver.answers, need)]
+    able = [solver for solver in able if engine in ("auto", solver.name)] or able
     return next((solver for solver in able if solver.suits(system)), able[-1])
 
 
@@ -127,10 +133,45 @@ def solve(
     if others and engine == "auto":
         steps = max(_STEPS_BEFORE_FALLBACK, job.limit // _BYTES_PER_STEP)
         attempts[:0] = [(first, _STEPS_BEFORE_FALLBACK), *((other, steps) for other in others)]
+    if optional:  # a fallback's answer is never cheap
+        attempts = [attempt for attempt in attempts if attempt[0] is first]
     fallback = _Attempts(system, attempts, cache)
     solved = fallback.ask(lambda solved: solved, job)
-    # A fallback that answers only probabilities can still run out of room at some point.
-    return cast(Need, solved if isinstance(solved, Conditionals | CutSets | EachRoot) else fallback)
+    # A fallback does its work at each point, and so can still run out of room there.
+    return cast(Need, solved if solved.engine == first.name else fallback)
+
+
+def ask_for_cut_sets(
+    system: System,
+    question: Callable[[BoundedCutSets], Answer],
+    job: Job,
+    cache: Cache,
+    engine: str,
+    *,
+    is_bounded: bool,
+) -> tuple[Answer, Solved]:
+    """The answer, and what gave it. Unless it `is_bounded`, only a diagram can give it in full.
+
+    Truncation is quick where no failure is negated. Where one is, it keeps every negation until the
+    end, which a diagram need not.
+    """
+    first = first_choice(system, CutSets, engine)
+    attempts: list[tuple[Solver, int | None]] = [(first, None)]
+    if engine == "auto" and _TRUNCATION.suits(system):
+        steps = max(_STEPS_BEFORE_FALLBACK, job.limit // _BYTES_PER_STEP)
+        if not is_bounded:
+            attempts[:0] = [(first, steps), (_TRUNCATION, steps)]
+        elif system.logic.is_monotone():
+            attempts[:0] = [
+                (first, _STEPS_BEFORE_TRUNCATION),
+                (_TRUNCATION, _STEPS_BEFORE_FALLBACK),
+            ]
+            attempts[2:2] = [(first, _STEPS_BEFORE_FALLBACK), (_TRUNCATION, steps)]
+        else:
+            attempts[:0] = [(first, _STEPS_BEFORE_FALLBACK), (_TRUNCATION, steps)]
+    return _Attempts(system, attempts, cache).ask(
+        lambda solved: (question(cast(Any, solved)), solved), job
+    )
 
 
 def bracket(system: System, time: float | None, job: Job) -> Range:
@@ -185,7 +226,7 @@ def simulate(
     return histories(maintained, numbers, seed, period, job, until_failure=until_failure)
 
 
-class _Attempts(Probabilities):
+class _Attempts(Conditionals):
     """Puts each question to the first solver that does not give up on it within its steps."""
 
     def __init__(
@@ -201,7 +242,20 @@ class _Attempts(Probabilities):
     def at(self, units: UnitChances, job: Job, *, with_density: bool = False) -> LifePoint:
         return self.ask(lambda solved: solved.at(units, job, with_density=with_density), job)
 
-    def ask(self, question: Callable[[Probabilities], Answer], job: Job, points: int = 1) -> Answer:
+    def gradient(self, failed: Floats, working: Floats, points: int, job: Job) -> array[float]:
+        return self.ask(
+            lambda x: x.gradient(failed, working, points, job), job, _BOTH_WAYS * points
+        )
+
+    def conditionals(self, units: UnitChances, job: Job) -> tuple[array[float], array[float]]:
+        return self.ask(lambda solved: solved.conditionals(units, job), job, _BOTH_WAYS)
+
+    def slope(
+        self, failed: Floats, working: Floats, density: Floats, points: int, job: Job
+    ) -> tuple[array[float], array[float]]:
+        return self.ask(lambda x: x.slope(failed, working, density, points, job), job, points)
+
+    def ask(self, question: Callable[[Conditionals], Answer], job: Job, points: int = 1) -> Answer:
         failures = self._cache.failures
         for solver, steps in self._attempts:
             key, is_last = (self._system.logic, solver.name), steps is None
@@ -209,7 +263,7 @@ class _Attempts(Probabilities):
             if failure is None or failure.steps < (steps or math.inf):
                 try:
                     with within(steps * points, "", job) if steps else nullcontext(), job:
-                        return question(cast(Probabilities, self._solved(solver, job)))
+                        return question(cast(Conditionals, self._solved(solver, job)))
                 except LeftOut:
                     failure = Failure(steps or math.inf)
                 except OutOfReach as error:  # whose traceback would hold on to the work's memory
@@ -229,4 +283,5 @@ class _Attempts(Probabilities):
             self._cache.failures.pop((self._system.logic, solver.name), None)
         self.engine = solved.engine = solver.name
         self.point_cost = getattr(solved, "point_cost", 1)
+        self.subtracts = getattr(solved, "subtracts", False)
         return solved

@@ -155,7 +155,7 @@ class _Checker:
         needed, optional = forms[form := found[0]]
         for key in (key for key in needed if key not in data and not odd):
             self.fault(path, f"has {form!r} with no {key!r}.")
-        for key in (key for key in data if key not in odd):
+        for key in [key for key in data if key not in odd]:
             if key in (form, *needed, *optional):
                 self.value(data, key, f"{path}.{key}")
             else:

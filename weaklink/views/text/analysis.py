@@ -28,6 +28,7 @@ from weaklink.views.numbers import amount, count, number, probability, rate
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.importance import Importance
+    from weaklink.engine.measures.set_list import MinimalSet
     from weaklink.engine.measures.sets import MinimalSets
 
 _MAX_ORDER_ROWS = 12
@@ -95,9 +96,23 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
         from weaklink.views.text.event_trees import outcome_rows
 
         yield from (*table((), outcome_rows(result)), "")
-    yield f"{count(result.count, f'minimal {kind} set')}{capped}"
+    capped += f" of probability {number(result.cutoff)} or more" if result.cutoff else ""
+    noun = "prime implicant" if result.prime else f"minimal {kind} set"
+    if result.count is None:
+        yield f"The {noun}s are not counted: {(result.left_out or {})['count']}."
+        yield "--cutoff P and --max-order K count those that they keep."
+    else:
+        yield f"{count(result.count, noun)}{capped}"
     if result.count:
         yield from section("", ("Order", "Sets"), order_rows(result.by_order), right=(0, 1))
+    if result.probability_sum is not None:
+        why = (result.left_out or {}).get("failure_probability")
+        exact = f"left out: {why}" if why else probability(result.failure_probability)
+        yield from section(
+            "",
+            (),
+            [("Sum over these sets", number(result.probability_sum)), ("Exact probability", exact)],
+        )
     if not result.sets:
         return
     unranked = result.sets[0].probability is None or (result.time is None and model.ages)
@@ -110,7 +125,7 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     yield ""
     empty = f"(none: the system {'has failed' if kind == 'cut' else 'works'} without any)"
     rows = (
-        (count(rank), probability(found.probability), ", ".join(found.components) or empty)
+        (count(rank), probability(found.probability), members_of(found) or empty)
         for rank, found in enumerate(result.sets, 1)
     )
     members = "Failed together" if kind == "cut" else "Working together"
@@ -128,6 +143,10 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     if unranked and result.time is None and has_numbers:
         yield ""
         yield "Give --time T to rank the sets by probability."
+
+
+def members_of(found: MinimalSet) -> str:
+    return ", ".join([*found.components, *(f"not {name}" for name in found.working or ())])
 
 
 def importance_table(
@@ -148,25 +167,31 @@ def importance_table(
     )
     if hidden := len(result.components) - len(shown):
         yield f"  ... and {count(hidden, 'less critical component')} (--limit all lists them)"
+    if result.birnbaum_error is not None:
+        error = number(result.birnbaum_error, 2)
+        yield from ("", f"With no diagram, a Birnbaum importance can be off by up to {error}.")
     yield from _legend(model, shown)
     yield from note_lines(result.notes)
     yield from precision(result.tolerance)
 
 
 def sets_csv(result: MinimalSets) -> Iterator[str]:
+    more = ("initiator", "phase", "fraction", "frequency") if result.outcome or result.notes else ()
     rows = (
-        (one.probability, len(one.components), "; ".join(one.components)) for one in result.sets
-    )
-    if result.outcome or result.notes:
-        more = ("initiator", "phase", "fraction", "frequency")
-        full = (
-            (*row, *(getattr(x, key) for key in more))
-            for row, x in zip(rows, result.sets, strict=True)
+        (
+            one.probability,
+            len(one.components) + len(one.working or ()),
+            "; ".join(one.components),
+            *(["; ".join(one.working or ())] if result.prime else ()),
+            *[getattr(one, key) for key in more],
         )
-        yield from data.csv_lines(("probability", "order", "components", *more), full)
-    else:
-        yield from data.csv_lines(("probability", "order", "components"), rows)
-    if not result.complete:
+        for one in result.sets
+    )
+    header = ("probability", "order", "components", *["working"] * bool(result.prime), *more)
+    yield from data.csv_lines(header, rows)
+    if result.count is None:
+        warn(f"these are only the {len(result.sets):,} most probable sets; --cutoff P lists more.")
+    elif not result.complete:
         warn(
             f"these are {len(result.sets):,} of {result.count:,} sets; --limit all lists every one."
         )

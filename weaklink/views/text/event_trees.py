@@ -10,11 +10,12 @@ from weaklink.model.units import ratio
 from weaklink.views.frame import heading, note_lines, precision
 from weaklink.views.layout import plain, section
 from weaklink.views.numbers import count, number, probability
+from weaklink.views.text.analysis import members_of
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.outcomes.sequences import EventSequence, Sequences
     from weaklink.engine.measures.results import MayBeOfAnOutcome
-    from weaklink.engine.measures.sets import MinimalSet
+    from weaklink.engine.measures.set_list import MinimalSet
     from weaklink.model.design import Model
 
 Table: TypeAlias = tuple[list[str], list[list[str]]]  # its header, and its rows
@@ -69,7 +70,7 @@ def outcome_sets(sets: Sequence[MinimalSet], unit: str | None) -> Table:
         add(["Phase"], lambda one: [one.phase or ""])
     if any(one.fraction not in (None, 1) for one in sets):
         add(["Fraction"], lambda one: [number(one.fraction)])
-    add(["Failed together"], lambda one: [", ".join(one.components) or "(none)"])
+    add(["Failed together"], lambda one: [members_of(one) or "(none)"])
     return header, rows
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from weaklink.api.revisions.find import Match, Matches
     from weaklink.api.revisions.history import Comparison
     from weaklink.engine.measures.credit import EditEffect
-    from weaklink.engine.measures.sets import MinimalSet
+    from weaklink.engine.measures.set_list import MinimalSet
 
 _MAX_NAMES = 12
 _HEADLINES = ("reliability", "mttf", "steady_state", "count")

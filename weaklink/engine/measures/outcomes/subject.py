@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from weaklink.engine.measures.analyser import Setup
 from weaklink.engine.measures.outcomes.sequences import Evaluation
 from weaklink.engine.measures.reliability import Analysis
+from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
 from weaklink.errors import InputError, some
 from weaklink.lives.base import Chance
 from weaklink.model.design import Model, Question, Structure
@@ -26,7 +27,8 @@ from weaklink.model.event_trees.settings import Source
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.importance import Importance
-    from weaklink.engine.measures.sets import MinimalSet, MinimalSets
+    from weaklink.engine.measures.set_list import MinimalSet
+    from weaklink.engine.measures.sets import MinimalSets, Selection
 
 _MAX_LISTED = 1_000_000
 
@@ -63,6 +65,10 @@ class WeightedSubject(Evaluation):
             for pair in case.weights(self.outcome).items()
         ]
 
+    @property
+    def _scale(self) -> float:
+        return (self.rate or 1.0) if self.initiators[1:] else 1.0
+
     def weight(self, addend: Addend) -> float:
         """In the subject: the summed frequency, or after one initiator the probability."""
         return addend.fraction * ((addend.case.frequency or 0.0) if self.initiators[1:] else 1.0)
@@ -85,9 +91,9 @@ class WeightedSubject(Evaluation):
     @property
     def chance(self) -> Chance:
         """That the outcome follows, given that one of its initiators has occurred."""
-        scale = (self.rate or 1.0) if self.initiators[1:] else 1.0
         pairs = [
-            (self.weight(x) / scale, y) for x, y in zip(self.addends, self._chances, strict=True)
+            (self.weight(x) / self._scale, y)
+            for x, y in zip(self.addends, self._chances, strict=True)
         ]
         failed = math.fsum(weight * own.failed for weight, own in pairs)
         rest = math.fsum([1.0, *(-weight for weight, _ in pairs)])
@@ -121,17 +127,21 @@ class WeightedSubject(Evaluation):
             left_out=left_out,
         )
 
-    def minimal_cuts(self, size: int | None, **selection: Any) -> MinimalSets:
+    def minimal_cuts(self, selection: Selection) -> MinimalSets:
         """The sets of each initiator and split fraction, ranked together."""
         from weaklink.engine.measures.sets import MinimalSets, minimal_sets_of
 
+        size, cutoff = selection.size, selection.cutoff
+        addends = [addend for addend in self.addends if addend.fraction >= (cutoff or 0)]
         each, has_chances = [], True
-        for addend in self.addends:
+        for addend in addends:
+            own = selection._replace(cutoff=cutoff and cutoff / addend.fraction)
             analyser = self.analyser(addend.case, addend.event, as_static=True)
             has_chances &= analyser.known_chances(addend.case.time) is not None
-            each.append(minimal_sets_of(analyser, addend.case.time, False, size, **selection))
+            each.append(minimal_sets_of(analyser, addend.case.time, own))
         by_order = sum((Counter(found.by_order) for found in each), Counter[int]())
-        count = sum(by_order.values())
+        is_whole = all(found.count is not None for found in each)
+        count = sum(len(found.sets) if found.count is None else found.count for found in each)
         if (listed := count if size is None else min(size, count)) > _MAX_LISTED:
             raise InputError(
                 f"{self.model.source}: there are {count:,} cut sets, and at most {_MAX_LISTED:,} "
@@ -143,13 +153,23 @@ class WeightedSubject(Evaluation):
             value = one.probability if one.frequency is None else one.frequency
             return -(value or 0.0) if has_chances else len(one.components)
 
-        lists = map(self._labelled, self.addends, each)
+        has_sum = has_chances and (selection.is_bounded or cutoff is not None)
+        sums = (
+            self.weight(x) / self._scale * (y.probability_sum or 0.0)
+            for x, y in zip(addends, each, strict=True)
+        )
+        lists = map(self._labelled, addends, each)
         return MinimalSets(
             **self.about(has_chances=has_chances),
-            max_order=selection["max_order"],
-            count=count,
-            by_order=dict(sorted(by_order.items())),
-            complete=listed == count,
+            max_order=selection.max_order,
+            cutoff=cutoff,
+            prime=selection.prime or None,
+            probability_sum=math.fsum(sums) if has_sum else None,
+            failure_probability=self.chance.failed if has_sum else None,
+            left_out=None if is_whole else {"count": NEEDS_DIAGRAM},
+            count=count if is_whole else None,
+            by_order=dict(sorted(by_order.items())) if is_whole else {},
+            complete=listed == count and is_whole,
             sets=list(islice(heapq.merge(*lists, key=rank), listed)),
             static_approximation=self.model.is_dynamic,
         )

@@ -7,9 +7,8 @@ from itertools import product
 
 from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job
-from weaklink.engine.logic import AND, FALSE, TRUE, XOR, Logic, LogicBuilder, Operation
+from weaklink.engine.logic import AND, FALSE, TRUE, XOR, Logic, LogicBuilder, Operation, simplify
 from weaklink.engine.logic.connectivity import AnyLogic
-from weaklink.engine.logic.simplify import simplify
 from weaklink.engine.measures.structure.spelling import check_length, spelt_names
 from weaklink.engine.measures.structure.truth_table import system_works
 from weaklink.model.design import natural_key

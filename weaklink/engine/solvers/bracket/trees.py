@@ -9,9 +9,8 @@ from itertools import chain, tee
 from weaklink.engine.effort import LeftOut, within
 from weaklink.engine.kernel import Builder, Writer, edge_ranges
 from weaklink.engine.limits import Job
-from weaklink.engine.logic import Logic
+from weaklink.engine.logic import Logic, simplify
 from weaklink.engine.logic.modules import Module, split
-from weaklink.engine.logic.simplify import simplify
 from weaklink.engine.solvers.bracket.floors import Floor
 from weaklink.engine.solvers.bracket.joins import Joins
 from weaklink.engine.solvers.bracket.ranges import NEVER, Range, table

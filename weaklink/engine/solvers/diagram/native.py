@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from weaklink.engine import kernel
 from weaklink.engine.kernel import Diagram, Forest, Writer
 from weaklink.engine.limits import Job
-from weaklink.engine.logic import FALSE, TRUE, Logic
-from weaklink.engine.logic.modules import split
-from weaklink.engine.logic.simplify import simplify
+from weaklink.engine.logic import FALSE, TRUE, Logic, simplify
+from weaklink.engine.logic.modules import as_one_module, split
 from weaklink.engine.solvers.diagram.race import race
 from weaklink.engine.solvers.diagram.solved import SolvedDiagram, SolvedForest
+from weaklink.engine.solvers.interface import PrimeImplicants
 from weaklink.engine.system import System
 
 
@@ -47,3 +48,20 @@ def write_logic(logic: Logic, variables: Sequence[int], writer: Writer, job: Job
     for signal in sorted({root >> 1 for root in logic.roots} - edges.keys()):
         edges[signal] = writer.add(variables[signal - 1], FALSE, TRUE) if signal else FALSE
     return [edges[root >> 1] ^ (root & 1) for root in logic.roots]
+
+
+def solve_primes(system: System, job: Job) -> PrimeImplicants:
+    """From a diagram with no modules, since a module can take part both failed and working."""
+    job.begin("simplifying")
+    logic = simplify(system.logic.as_logic(job.beat), job.beat)
+    writer, root = Writer(logic.variables, job), logic.root
+    job.begin("building the diagram")
+    if logic.gates:
+        whole = as_one_module(logic)
+        (edge,) = race(whole, [2 * (leaf - 1) for leaf in whole.leaves], writer, job)
+    else:
+        edge = writer.add((root >> 1) - 1, FALSE, TRUE) if root > TRUE else FALSE
+    job.begin("finding the prime implicants")
+    solved = PrimeImplicants()
+    solved.family = kernel.prime_implicants(writer.diagram(edge ^ (root & 1)), job)
+    return solved

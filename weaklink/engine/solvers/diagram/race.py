@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from weaklink.engine.kernel import Builder, Writer
 from weaklink.engine.limits import Job
+from weaklink.engine.logic import AND
 from weaklink.engine.logic.modules import Module
 from weaklink.engine.solvers.diagram.ordering import candidate_orders
 
@@ -22,6 +23,10 @@ def race(module: Module, leaves: Sequence[int], writer: Writer, job: Job) -> lis
     Each round, all orders run up to one step count, and the one that had joined the most inputs by
     then runs on well past it. Counting steps, not seconds, makes the winner repeatable.
     """
+    operator, _, inputs = module.gates[-1]
+    is_plain = len(module.gates) == 1 and operator == AND
+    if is_plain and (edge := writer.conjunction(inputs, list(leaves))) >= 0:
+        return [edge]
     orders = candidate_orders(module)
     steps = _HEAD_START + _HEAD_START_PER_INPUT * sum([len(gate.inputs) for gate in module.gates])
     field = _Field(job, len(module.gates))

@@ -1,136 +1,207 @@
-"""Exact probabilities with no diagram of the whole, by summing out one signal after another.
-
-A diagram must remember all that crosses a cut in one line of variables. Here the cuts form a tree,
-so that the states of separate subsystems add up where in a diagram they would multiply.
-"""
+"""One module's chance by joining tables up a tree, and its leaves' effects by going back down."""
 
 from __future__ import annotations
 
-import math
-from array import array
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from functools import partial
-from operator import mul
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
 
-from weaklink.engine import kernel
-from weaklink.engine.effort import LeftOut, within
-from weaklink.engine.kernel import Diagram, Factor
-from weaklink.engine.limits import Job
-from weaklink.engine.logic import AND, AT_LEAST, FALSE, TRUE, XOR, Logic, LogicBuilder, Operation
-from weaklink.engine.logic.modules import Module, split
-from weaklink.engine.logic.simplify import place
-from weaklink.engine.logic.untangle import untangle
-from weaklink.engine.solvers.diagram.race import race
-from weaklink.engine.solvers.elimination.join_order import Plan, plan_joins, scope_of
-from weaklink.engine.solvers.interface import (
-    SMALLEST_EXACT,
-    Floats,
-    Probabilities,
-    warn_of_underflow,
-    without_underflow,
+import numpy as np
+
+from weaklink.engine.effort import LeftOut
+from weaklink.engine.kernel import Factor
+from weaklink.engine.limits import Job, cores
+from weaklink.engine.logic import (
+    AND,
+    AT_LEAST,
+    FALSE,
+    TRUE,
+    XOR,
+    Logic,
+    LogicBuilder,
+    Operation,
+    place,
 )
-from weaklink.engine.system import System, UnitChances
-from weaklink.lives.base import LifePoint
+from weaklink.engine.logic.modules import Module
+from weaklink.engine.solvers.elimination.join_order import Plan, plan_joins, scope_of
+from weaklink.numerics.control import Array
 
-_DIAGRAM_STEPS = 5_000_000  # for each module
 _MAX_VOTERS = 6  # a vote's table has a row for each state of its inputs
 _MAX_TALLIES = 10_000
-_MAX_CANCELLATION = 1e4
-_STEPS_PER_TABLE = 25_000  # what making one costs in Python, beside the work on its rows
+_NOISE = 1e-14  # a relative difference that is only rounding
+STEPS_PER_TABLE = 25_000  # what making one costs in Python, beside the work on its rows
+# The rows of a signal, which has a column for each point. The slope is that of FAILED, and the
+# swing is the slope as it would be if none of its terms cancelled.
+FAILED, WORKING, SLOPE, SWING = range(4)
 
 
-class Signal(NamedTuple):
-    """The chance of one gate or unit, and how it changes with time."""
-
-    failed: float
-    working: float
-    slope: float = 0.0  # of `failed`
-    swing: float = 0.0  # the slope as it would be if none of its terms cancelled
-
-    def of(self, literal: int) -> Signal:
-        """This, or its negation if the literal is negated."""
-        return Signal(self.working, self.failed, -self.slope, self.swing) if literal & 1 else self
+def of_literal(signal: Array, literal: int) -> Array:
+    """The signal, or its negation if the literal is negated."""
+    return (
+        signal[[WORKING, FAILED, SLOPE, SWING]] * [[1], [1], [-1], [1]] if literal & 1 else signal
+    )
 
 
-_NEVER = Signal(0.0, 1.0)
-_Method: TypeAlias = Callable[[list[Signal], Job], Signal]  # a module's chance, from its leaves'
+class _Table(NamedTuple):
+    """A gate's truth table, a leaf's weights, or the join of two earlier tables."""
+
+    mask: int
+    states: Sequence[int] = ()
+    leaf: int | None = None
+    parts: tuple[int, int] | None = None
 
 
-class Elimination(Probabilities):
-    """A plan for each module, made once and then followed at each point.
+class Tables:
+    """Raises LeftOut if no plan is worth trying. `most_rows` is the most that it has held."""
 
-    Raises LeftOut if no plan is worth trying. Each seed gives another order of elimination. A
-    module is first given `diagram_steps` to build a diagram of its own.
-    """
+    def __init__(self, module: Module, seed: int, job: Job) -> None:
+        logic = _without_wide_votes(module)
+        if not logic.gates:  # its wide votes have come to one leaf, or to a constant
+            logic = Logic(
+                logic.variables,
+                (Operation(AND, 0, (logic.root, logic.root)),),
+                (2 * logic.variables + 2,),
+            )
+        self._root, self._leaves, self.most_rows = logic.root, len(module.leaves), 1
+        self._tables: list[_Table] = []
+        self._weighed: set[int] = set()
+        plan = plan_joins(logic, seed, job)
+        self.cost = plan.cost + STEPS_PER_TABLE * len(plan.scopes)
+        self._lay_out(plan)
 
-    def __init__(
-        self, system: System, job: Job, seed: int = 0, diagram_steps: int = _DIAGRAM_STEPS
-    ) -> None:
-        job.begin("simplifying")
-        logic = untangle(system.logic.as_logic(), job.beat)
-        self._root, self.point_cost = logic.root, 1
-        self._modules: list[tuple[Module, _Method]] = []
-        for module in split(logic):
-            job.begin("summing out the gates")
-            method, cost = _by_diagram(module, diagram_steps, job) or _by_tables(module, seed, job)
-            self._modules.append((module, method))
-            self.point_cost += cost + _STEPS_PER_TABLE
+    def _lay_out(self, plan: Plan) -> None:
+        """List the tables depth first, so that few wait at any one time.
 
-    def top(self, units: Iterable[tuple[float, ...]], job: Job) -> Signal:
-        """The system's signal, from each unit's Q, R and perhaps slope and swing."""
-        job.begin("summing out the gates")
-        signals = dict(enumerate([_NEVER, *(Signal(*unit) for unit in units)]))
-        for module, method in self._modules:
-            signals[module.signal] = method([signals[leaf] for leaf in module.leaves], job)
-        return signals[self._root >> 1].of(self._root)
+        A signal keeps one bit from where it is summed out down to the gates that have it.
+        """
+        gates, done = len(plan.gates), list[int]()
+        pending: list[tuple[int, dict[int, int], bool]] = [(len(plan.scopes) - 1, {}, False)]
+        pending[0][1].update(dict.fromkeys(plan.scopes[-1], 1))
+        while pending:
+            number, bits, is_ready = pending.pop()
+            mask = sum(bits[signal] for signal in plan.scopes[number])
+            if is_ready:
+                done.append(self._add(_Table(mask, parts=(done.pop(-2), done.pop()))))
+                continue
+            parts = () if number < gates else plan.pairs[number - gates]
+            signals = (
+                [x for part in parts for x in plan.scopes[part]]
+                if parts
+                else scope_of(*plan.gates[number])
+            )
+            free = (1 << bit for bit in count() if not mask >> bit & 1)
+            kept = plan.scopes[number]
+            own = {x: bits[x] if x in kept else next(free) for x in dict.fromkeys(signals)}
+            if parts:
+                pending += [(number, bits, True), *((part, own, False) for part in parts[::-1])]
+            else:
+                done.append(self._add_gate(*plan.gates[number], own, mask))
 
-    def evaluate(
-        self, failed: Floats, working: Floats, points: int, job: Job
-    ) -> tuple[array[float], array[float]]:
-        each = (zip(failed[n::points], working[n::points], strict=True) for n in range(points))
-        tops = [self.top(units, job) for units in each]
-        return array("d", [top.failed for top in tops]), array("d", [top.working for top in tops])
+    def _add(self, table: _Table) -> int:
+        self._tables.append(table)
+        return len(self._tables) - 1
 
-    def at(self, units: UnitChances, job: Job, *, with_density: bool = False) -> LifePoint:
-        columns = (*units, map(abs, units.density)) if with_density else units[:2]
-        failed, working, slope, swing = self.top(zip(*columns, strict=True), job)
-        if failed < SMALLEST_EXACT:
-            warn_of_underflow(failed, job, is_above_zero=False)
-        is_precise = with_density and swing <= _MAX_CANCELLATION * abs(slope)
-        return LifePoint(
-            failed, without_underflow(working), slope + 0.0 if is_precise else math.nan
+    def _add_gate(self, signal: int, gate: Operation, bits: dict[int, int], mask: int) -> int:
+        """Its truth table, with the weights of each leaf that no earlier gate has taken."""
+        whole, needed = (
+            sum(bits.values()),
+            len(gate.inputs) if gate.operator == AND else gate.threshold,
+        )
+        states = [0]
+        for source in bits.keys() - {signal, 0}:  # signal 0 is never true
+            states += [state | bits[source] for state in states]
+        for row, state in enumerate(states):
+            votes = sum([bool(state & bits[literal >> 1]) ^ literal & 1 for literal in gate.inputs])
+            states[row] |= bits[signal] * (votes & 1 if gate.operator == XOR else votes >= needed)
+        last = self._add(_Table(whole, sorted(states)))
+        for leaf in (x for x in bits if 0 < x <= self._leaves and x not in self._weighed):
+            self._weighed.add(leaf)
+            last = self._add(
+                _Table(whole, parts=(last, self._add(_Table(bits[leaf], leaf=leaf - 1))))
+            )
+        return (
+            last
+            if whole == mask
+            else self._add(_Table(mask, parts=(last, self._add(_Table(0, [0])))))
         )
 
+    def _join_all(self, leaves: Array, job: Job, *, keeps_all: bool) -> dict[int, Factor]:
+        """The last table; or every table, with the states that have no chance too."""
+        slopes, threads, points = bool(leaves[:, SWING].any()), cores(), leaves.shape[2]
+        one = np.tile([1.0, 0.0, 0.0] if slopes else [1.0], (1 << _MAX_VOTERS, points))
+        found: dict[int, Factor] = {}
+        rows = 0
+        for number, (mask, states, leaf, parts) in enumerate(self._tables):
+            if parts:
+                job.detail = f"table {number + 1:,} of {len(self._tables):,}"
+                first, second = (found[part] if keeps_all else found.pop(part) for part in parts)
+                found[number] = first.join(second, mask, threads)
+                self.most_rows = max(self.most_rows, rows + found[number].size)
+                rows -= first.size + second.size
+                del first, second
+            elif leaf is None:
+                found[number] = Factor(mask, states, one[: len(states)], slopes, job)
+            else:
+                sides = (
+                    of_literal(leaves[leaf], sign)[[FAILED, SLOPE, SWING] if slopes else [FAILED]]
+                    for sign in (1, 0)
+                )
+                weights = np.array([side.T.ravel() for side in sides])
+                kept = [side for side in (0, 1) if keeps_all or weights[side].any()]
+                found[number] = Factor(
+                    mask, [mask * side for side in kept], weights[kept], slopes, job
+                )
+            rows += found[number].size
+        return found
 
-def _by_diagram(module: Module, steps: int, job: Job) -> tuple[_Method, int] | None:
-    """A method and its cost, if the module's diagram takes no more than these steps."""
-    size = len(module.leaves)
-    with suppress(LeftOut), within(steps, "the diagram", job):
-        writer = kernel.Writer(size, job)
-        diagram = writer.diagram(*race(module, range(0, 2 * size, 2), writer, job))
-        return partial(_from_diagram, diagram), len(diagram)
-    return None
+    def _output(self, last: Factor, points: int) -> Array:
+        rows = last.rows()
+        width = len(next(iter(rows.values()))) // points
+        false, true = np.zeros((2, 3, points))
+        for state, numbers in rows.items():
+            (true if state else false)[:width] = np.reshape(numbers, (points, width)).T
+        # The larger is best had from the smaller, and then cannot round past 1.
+        is_rare, is_calm = true[0] <= false[0], true[2] <= false[2]
+        signal = [
+            np.where(is_rare, true[0], 1 - false[0]),
+            np.where(is_rare, 1 - true[0], false[0]),
+            np.where(is_calm, true[1], -false[1]),
+            np.where(is_calm, true[2], false[2]),
+        ]
+        return np.array(signal)
 
+    def signal(self, leaves: Array, job: Job) -> Array:
+        (last,) = self._join_all(leaves, job, keeps_all=False).values()
+        return of_literal(self._output(last, leaves.shape[2]), self._root)
 
-def _from_diagram(diagram: Diagram, leaves: list[Signal], job: Job) -> Signal:
-    down, up, slopes, swings = (array("d", column) for column in zip(*leaves, strict=True))
-    (failed,), (working,) = kernel.evaluate(diagram, down, up, 1, job)
-    if not any(swings):
-        return Signal(failed, working)
-    gradient = kernel.gradient(diagram, down, up, 1, job)
-    slope, swing = map(mul, gradient, slopes), map(mul, map(abs, gradient), swings)
-    return Signal(failed, working, math.fsum(slope), math.fsum(swing))
-
-
-def _by_tables(module: Module, seed: int, job: Job) -> tuple[_Method, int]:
-    logic = _without_wide_votes(module)
-    if not logic.gates:
-        return lambda leaves, _: [_NEVER, *leaves][logic.root >> 1].of(logic.root), 0
-    plan = plan_joins(logic, seed, job)
-    cost = plan.cost + _STEPS_PER_TABLE * len(plan.scopes)
-    return lambda leaves, job: _join_all(plan, leaves, job).of(logic.root), cost
+    def with_effects(self, leaves: Array, job: Job) -> tuple[Array, Array, Array]:
+        """At one point: its signal; each leaf's Birnbaum importance for it; and by the module's
+        state, the leaf's state and the leaf, the chance of the first given the second.
+        """
+        tables, last = self._join_all(leaves, job, keeps_all=True), len(self._tables) - 1
+        signal = self._output(tables.pop(last), 1)
+        rare = int(signal[FAILED, 0] <= signal[WORKING, 0])  # that state has the digits
+        effects = {last: Factor(1, [rare], np.ones((1, 1)), False, job)}
+        given = np.full((2, self._leaves), signal[1 - rare, 0])
+        for number in range(last, -1, -1):
+            (mask, _, leaf, parts), own = self._tables[number], effects.pop(number)
+            if parts:
+                job.detail = f"back to table {number + 1:,}"
+                first, second = parts
+                effects[first], effects[second] = tables.pop(first).reverse(
+                    tables.pop(second), own, cores()
+                )
+            elif leaf is not None:
+                given[:, leaf] = [own.rows()[state][0] for state in (0, mask)]
+        rise, others = given[1] - given[0], 1 - given
+        rise[np.abs(rise) < _NOISE * given.sum(axis=0)] = 0
+        others[others < _NOISE] = 0
+        fails = rare ^ self._root & 1  # whether the rare state is the module's failure
+        return (
+            of_literal(signal, self._root),
+            rise if fails else -rise,
+            np.array([others, given] if fails else [given, others]),
+        )
 
 
 def _without_wide_votes(module: Module) -> Logic:
@@ -153,49 +224,3 @@ def _tally(builder: LogicBuilder, threshold: int, inputs: list[int]) -> int:
         for j in range(threshold, 0, -1):
             at_least[j] = builder.any_of([at_least[j], builder.all_of([literal, at_least[j - 1]])])
     return at_least[threshold]
-
-
-def _join_all(plan: Plan, leaves: list[Signal], job: Job) -> Signal:
-    slopes = any(leaf.swing for leaf in leaves)
-    one = Factor([], [(0, 1.0, 0.0, 0.0)], slopes, job)
-    unweighed = dict(enumerate(leaves, 1))
-    tables: dict[int, Factor] = {}
-    for number, (signal, gate) in enumerate(plan.gates):
-        scope = scope_of(signal, gate)
-        table = Factor(scope, _truth_table(gate, scope), slopes, job)
-        for leaf in scope:
-            if chance := unweighed.pop(leaf, None):
-                weights = Factor([leaf], _weights(chance), slopes, job)
-                table = table.join(weights, scope)
-        tables[number] = table.join(one, plan.scopes[number])
-    for number, (first, second) in enumerate(plan.pairs, len(plan.gates)):
-        job.detail = f"join {number - len(plan.gates) + 1:,} of {len(plan.pairs):,}"
-        tables[number] = tables.pop(first).join(tables.pop(second), plan.scopes[number])
-    (last,) = tables.values()
-    rows = {state: numbers for state, *numbers in last.rows()}
-    (false, fall, false_swing), (true, rise, true_swing) = (rows.get(s, [0.0] * 3) for s in (0, 1))
-    # The larger is best had from the smaller, and then cannot round past 1.
-    true, false = (true, 1 - true) if true <= false else (1 - false, false)
-    if true_swing <= false_swing:
-        return Signal(true, false, rise, true_swing)
-    return Signal(true, false, -fall, false_swing)
-
-
-def _weights(chance: Signal) -> list[tuple[int, float, float, float]]:
-    rows = [
-        (0, chance.working, -chance.slope, chance.swing),
-        (1, chance.failed, chance.slope, chance.swing),
-    ]
-    return [row for row in rows if any(row[1:])]
-
-
-def _truth_table(gate: Operation, scope: Sequence[int]) -> list[tuple[int, float, float, float]]:
-    places = [(scope.index(literal >> 1), literal & 1) for literal in gate.inputs]
-    needed = len(places) if gate.operator == AND else gate.threshold
-    output = len(scope) - 1
-    rows = []
-    for state in range(1 << output):
-        votes = sum([state >> bit & 1 ^ sign for bit, sign in places])
-        holds = votes & 1 if gate.operator == XOR else votes >= needed
-        rows.append((state | holds << output, 1.0, 0.0, 0.0))
-    return rows
