@@ -35,7 +35,7 @@ def test_what_stops_a_start(command, write, monkeypatch):
     )
     assert "is not a size" in command("serve --max-body big").err
     monkeypatch.setitem(sys.modules, "uvicorn", None)
-    assert "pip install 'weaklink[serve]'" in command("serve").err
+    assert "pip install fastapi uvicorn" in command("serve").err
 
 
 def test_the_token_is_needed_everywhere():

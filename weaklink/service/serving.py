@@ -58,7 +58,9 @@ def serve(
         import fastapi  # noqa: F401
         import uvicorn
     except ImportError:
-        raise InputError("the service needs an extra: pip install 'weaklink[serve]'") from None
+        raise InputError(
+            "the service needs two more packages: pip install fastapi uvicorn"
+        ) from None
     from weaklink.service.app import application
     from weaklink.storage.database import check_store
 

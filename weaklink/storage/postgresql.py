@@ -28,8 +28,7 @@ class PostgreSQL:
             return _engine(self._store.url).connect()
         except ImportError:
             raise StoreError(
-                f"{self._store}: a PostgreSQL store needs an extra: pip install "
-                "'weaklink[postgresql]'"
+                f"{self._store}: a PostgreSQL store needs psycopg: pip install 'psycopg[binary]'"
             ) from None
         except (ArgumentError, ValueError):
             raise StoreError(

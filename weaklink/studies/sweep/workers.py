@@ -69,7 +69,7 @@ def cluster(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'weaklink[dask]'.") from None
+        raise InputError("--scheduler needs Dask: pip install distributed") from None
 
     try:
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
