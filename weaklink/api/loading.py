@@ -13,12 +13,16 @@ from typing import TYPE_CHECKING, Any
 from weaklink.api.operations import OPERATIONS
 from weaklink.api.options import (
     FilePath,
+    Files,
     ModelOptions,
     Source,
     Time,
     Upload,
+    file_name,
     file_names,
+    is_frame,
     mission_time,
+    with_file_names,
 )
 from weaklink.api.references import looks_like_a_file, split_reference
 from weaklink.errors import InputError, StoreError, listening, some, suggestion, warn
@@ -50,7 +54,7 @@ def load(
     outcome: str | None = None,
     initiator: str | None = None,
     phase: str | None = None,
-    with_files: Sequence[FilePath] = (),
+    with_files: Files = (),
     db: FilePath | None = None,
     terminals: Iterable[object] = (),
     all_terminals: bool = False,
@@ -64,9 +68,9 @@ def load(
     """Read and check a model.
 
     `source` is a file, a stored revision ("cooling", "cooling@3"), a mapping with a model file's
-    keys, a networkx graph, or a Model. `set` overrides parameters and fields, `top` chooses the
-    top event, or in event trees `outcome`, `initiator` and `phase` choose what is asked about.
-    `with_files` adds parts lists and Open-PSA files, and `db` is the store. `column`
+    keys, a networkx graph, a DataFrame, or a Model. `set` overrides parameters and fields, `top`
+    chooses the top event, or in event trees `outcome`, `initiator` and `phase` choose what is asked
+    about. `with_files` adds parts lists and Open-PSA files, and `db` is the store. `column`
     says which column of a table is which, as in {"rate": "Lambda"}. The rest are for networks: the
     terminals, whether "id" or "label" `names` a vertex, and for a bare graph its default
     reliabilities and its direction. A parts list overrides the model and the lists before it, and
@@ -95,6 +99,7 @@ def load_for(operation: str, source: Source, options: ModelOptions) -> Model:
 
 def load_silently(source: Source, options: ModelOptions, *, needs_numbers: bool = True) -> Model:
     """The same as `load`, but the model's warnings are left in it."""
+    options = with_file_names(options)
     paths = file_names(options.get("with_files", ()))
     lists, renaming = list(filter(is_table, paths)), None
     if options.get("column"):
@@ -242,7 +247,7 @@ def load_to_compare(source: Source, options: ModelOptions) -> Model:
 
 def warn_if_relisted(model: Model, source: Source, options: ModelOptions) -> None:
     """A parts list that was meant for the other model would hide how a revision differs from it."""
-    if not (model.origin and options.get("with_files")):
+    if not (model.origin and with_file_names(options).get("with_files")):
         return
     without: ModelOptions = {**options, "with_files": (), "column": None}
     try:
@@ -332,6 +337,8 @@ def _read(
     renaming: Renaming | None,
     needs_numbers: bool,
 ) -> Model | Draft | PlainGraph:
+    if is_frame(source):
+        return read_files(file_name(source), more, None, renaming, needs_numbers=needs_numbers)
     if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_file(source, db)):
         return read_files(os.fspath(source), more, None, renaming, needs_numbers=needs_numbers)
     if more:

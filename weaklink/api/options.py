@@ -21,6 +21,10 @@ class NetworkxGraph(Protocol):
     def is_multigraph(self) -> bool: ...
 
 
+class DataFrame(Protocol):
+    def itertuples(self) -> Any: ...
+
+
 class Upload(NamedTuple):
     """A model file that is on no disk, and so can include no other. The name gives its format."""
 
@@ -28,7 +32,8 @@ class Upload(NamedTuple):
     content: bytes
 
 
-Source: TypeAlias = Model | Upload | FilePath | Mapping[str, Any] | NetworkxGraph
+Source: TypeAlias = Model | Upload | FilePath | Mapping[str, Any] | NetworkxGraph | DataFrame
+Files: TypeAlias = Sequence[FilePath | DataFrame]
 
 
 class ModelOptions(TypedDict, total=False):
@@ -39,7 +44,7 @@ class ModelOptions(TypedDict, total=False):
     outcome: str | None
     initiator: str | None
     phase: str | None
-    with_files: Sequence[FilePath]
+    with_files: Files
     db: FilePath | None
     terminals: Iterable[object]
     all_terminals: bool
@@ -63,7 +68,7 @@ class Options(ModelOptions, EngineOptions, total=False):
 
 def split_options(options: Options) -> tuple[ModelOptions, EngineOptions]:
     """A misspelt keyword stays with the first part, where `load` refuses it."""
-    model: Any = dict(options)
+    model: Any = with_file_names(options)
     engine: Any = {key: model.pop(key) for key in EngineOptions.__annotations__ if key in model}
     return model, engine
 
@@ -134,9 +139,32 @@ def quantity(given: Any, label: str, dimension: Dimension | None, model: Model |
     return given if value is None else float(value)
 
 
-def file_names(given: FilePath | Sequence[FilePath]) -> list[str]:
+def is_frame(given: object) -> bool:
+    """Whether it is a pandas DataFrame, without importing pandas."""
+    return hasattr(given, "itertuples")
+
+
+def file_name(given: Any) -> str:
+    """A DataFrame stands for a CSV file."""
+    if not is_frame(given):
+        name: str = fspath(given)
+        return name
+    from weaklink.formats.frames import as_file
+
+    return as_file(given)
+
+
+def file_names(given: FilePath | DataFrame | Files) -> list[str]:
     """One file counts as a list of it."""
-    return [fspath(path) for path in ([given] if isinstance(given, str | PathLike) else given)]
+    files: Any = [given] if isinstance(given, str | PathLike) or is_frame(given) else given
+    return list(map(file_name, files))
+
+
+def with_file_names(options: ModelOptions) -> ModelOptions:
+    """A copy in which `with_files` is a list of names, which can be tested for being empty."""
+    if (files := options.get("with_files")) is None:
+        return options.copy()
+    return {**options, "with_files": file_names(files)}
 
 
 def columns(texts: Iterable[str]) -> dict[str, str | list[str]]:

@@ -14,10 +14,11 @@ from pathlib import Path
 
 from weaklink.api.options import FilePath
 from weaklink.errors import InputError, warn
+from weaklink.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class Written:
+class Written(Result):
     file: str
 
 

@@ -10,11 +10,12 @@ from importlib.resources import files
 from typing import Any, Unpack
 
 from weaklink.api.loading import load
-from weaklink.api.options import FilePath, ModelOptions, Source
+from weaklink.api.options import FilePath, ModelOptions, Source, file_name, file_names, is_frame
 from weaklink.api.saving import Written, format_of, save
 from weaklink.errors import FaultsError, InputError, WeaklinkError, listening, suggestion
 from weaklink.model.design import Model, Network
 from weaklink.plain_data import optional
+from weaklink.result import Result
 
 _STARTERS = ("blocks", "gates", "network", "paths", "cuts", "study")
 _OTHER_NAMES = {"fault-tree": "gates", "tree": "gates", "block-diagram": "blocks", "rbd": "blocks"}
@@ -33,7 +34,7 @@ class Fault:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Validation:
+class Validation(Result):
     """The fields after `warnings` sum up a valid model, and are None for any other."""
 
     valid: bool
@@ -56,8 +57,8 @@ def validate(model: Source, **options: Unpack[ModelOptions]) -> Validation:
     >>> found.valid, found.faults[0].message
     (False, "'blocks' uses 'pupm', which is not defined. Did you mean 'pump'?")
     """
-    more = options.get("with_files", ())
-    paths = [model, more] if isinstance(more, str | os.PathLike) else [model, *more]
+    more = file_names(options.get("with_files", ()))
+    paths = [file_name(model) if is_frame(model) else model, *more]
     names = [os.fspath(path) for path in paths if isinstance(path, str | os.PathLike)]
     names = names or [model.source if isinstance(model, Model) else "model"]
     with listening(quietly=True) as heard:

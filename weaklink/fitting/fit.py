@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 
-from weaklink.api.options import FilePath
+from weaklink.api.options import DataFrame, FilePath, file_name, is_frame
 from weaklink.errors import InputError, some, suggestion, warn
 from weaklink.fitting import LIVES, Unfit
 from weaklink.fitting.sample import Record, Sample, check_sample
@@ -18,6 +18,7 @@ from weaklink.model.fields import dimension_of
 from weaklink.model.formula import number_in
 from weaklink.model.functions import FormulaError
 from weaklink.model.units import in_unit
+from weaklink.result import Result
 
 if TYPE_CHECKING:
     from weaklink.fitting.estimates import Estimate, Question
@@ -59,7 +60,7 @@ class FittedLife:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit(FittedLife):
+class Fit(FittedLife, Result):
     """The first life of `ranking`, with an interval for each of its fields and for `mttf`."""
 
     failures: int
@@ -78,7 +79,7 @@ class Fit(FittedLife):
 
 
 def fit(
-    data: FilePath | Iterable[float],
+    data: FilePath | DataFrame | Iterable[float],
     life: str | None = None,
     *,
     confidence: float = 0.95,
@@ -96,10 +97,10 @@ def fit(
     `fix` holds one field, as in {"shape": 2}. `b_life` adds the times by which these percentages
     fail. If `defective`, only a share of the units can fail at all.
 
-    `data` is a CSV file or a workbook, whose columns `column` may name; or it is the times. With
-    times, `failed` is false for each unit that is still running, `count` says how many units each
-    stands for, and `entry` from what age it was watched. With `end`, a unit failed between its time
-    and its end, or is still running if that is None.
+    `data` is a CSV file, a workbook or a DataFrame, whose columns `column` may name; or it is the
+    times. With times, `failed` is false for each unit that is still running, `count` says how many
+    units each stands for, and `entry` from what age it was watched. With `end`, a unit failed
+    between its time and its end, or is still running if that is None.
 
     >>> fit([100, 300, 400], "exponential", failed=[True, True, False]).mttf
     400.0
@@ -110,6 +111,7 @@ def fit(
         )
     lives, percentages = _lives(life, fix or {}), _percentages(b_life)
     lists = {"failed": failed, "count": count, "end": end, "entry": entry}
+    data = file_name(data) if is_frame(data) else data
     if isinstance(data, str | os.PathLike):
         if given := [name for name, values in lists.items() if values is not None]:
             raise InputError(f"`{given[0]}` goes with a list of times; a file has it as a column.")

@@ -33,6 +33,17 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 _ACCENT_IN_UTF8 = re.compile(rb"\xc3[\x80-\xbf]")
 
 
+class FileInMemory(str):
+    """A file's name that carries its content, so that no file is opened for it."""
+
+    content: bytes
+
+    def __new__(cls, name: str, content: bytes = b"") -> FileInMemory:
+        file = super().__new__(cls, name)
+        file.content = content
+        return file
+
+
 def read_text(path: str) -> str:
     return text_of(read_bytes(path), path)
 
@@ -46,6 +57,8 @@ def text_of(data: bytes, source: str) -> str:
 
 def read_bytes(path: str) -> bytes:
     """What a file or a pipe holds, up to the limit on size."""
+    if isinstance(path, FileInMemory):
+        return path.content
     try:
         status = os.stat(path)  # noqa: PTH116  (Path would take "" for this folder)
         if stat.S_ISDIR(status.st_mode):

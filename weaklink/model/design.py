@@ -15,6 +15,7 @@ from weaklink.lives.base import Fixed, Life
 from weaklink.model.formula import ARITHMETIC
 from weaklink.model.gates import DYNAMIC, Algebra, Event, GateKind, demand_parameter, gate_kind
 from weaklink.model.graph import dependency_order
+from weaklink.result import Result
 
 Value = TypeVar("Value")
 
@@ -287,7 +288,7 @@ class Origin(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Model:
+class Model(Result):
     """A design that has been read and checked. Get one from `weaklink.load`.
 
     `name`, `description`, `time_unit` and `mission_time` are public; the rest may change.

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
-from weaklink.api.options import ModelOptions
+from weaklink.api.options import ModelOptions, with_file_names
 from weaklink.model.design import Model, Network, Question
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import amount, number
@@ -42,9 +41,7 @@ def title(model: Model, time: float | None, *, has_subject: bool = True) -> str:
 
 def changes_made(options: ModelOptions) -> str:
     """For a picture or a page, which is read without the command that made it."""
-    more = options.get("with_files") or ()
-    files = [more] if isinstance(more, str | os.PathLike) else more
-    changes = [Path(file).name for file in files]
+    changes = [Path(file).name for file in with_file_names(options).get("with_files") or ()]
     changes += [f"{name}={value}" for name, value in (options.get("set") or {}).items()]
     for key in ("edge_reliability", "node_reliability"):
         if (value := options.get(key)) is not None:

@@ -28,6 +28,7 @@ from weaklink.formats.suffixes import is_table
 from weaklink.model.design import Model, Network, Question, natural_key
 from weaklink.numerics.control import ROUNDING
 from weaklink.plain_data import optional
+from weaklink.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +43,7 @@ class Check:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verification:
+class Verification(Result):
     time: float | None
     time_unit: str | None
     met: bool

@@ -14,6 +14,7 @@ from weaklink.errors import InputError
 from weaklink.model.design import Model, Network, natural_key
 from weaklink.model.merging import links_by_name
 from weaklink.model.shapes import Shapes
+from weaklink.result import Result
 from weaklink.storage.location import locate
 from weaklink.storage.revisions import ancestry, read_whole_log
 
@@ -30,7 +31,7 @@ class LastChange:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Blame:
+class Blame(Result):
     """A diagram of blocks, or a list of paths or cuts, is one gate, under that word."""
 
     design: str

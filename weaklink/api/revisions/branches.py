@@ -21,6 +21,7 @@ from weaklink.model.digest import model_digest
 from weaklink.model.draft import Draft
 from weaklink.model.merging import Merger
 from weaklink.model.subsystems.local_edits import DROPPED, outer_uses
+from weaklink.result import Result
 from weaklink.storage import names
 from weaklink.storage.committing import Added, add_revision
 from weaklink.storage.location import locate
@@ -43,7 +44,7 @@ class Branch:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Branches:
+class Branches(Result):
     design: str
     branches: Sequence[Branch]
 

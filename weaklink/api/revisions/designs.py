@@ -17,6 +17,7 @@ from weaklink.api.references import check_design_name, check_pointer, split_refe
 from weaklink.errors import InputError, warn
 from weaklink.model.changes import Change, edits
 from weaklink.model.design import Model
+from weaklink.result import Result
 from weaklink.storage import names, revisions
 from weaklink.storage.committing import Added, add_revision
 from weaklink.storage.location import locate
@@ -25,7 +26,7 @@ from weaklink.storage.revisions import MAIN
 
 
 @dataclass(frozen=True, kw_only=True)
-class Commit:
+class Commit(Result):
     design: str
     revision: int
     created: bool
@@ -45,12 +46,12 @@ class Design:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Designs:
+class Designs(Result):
     designs: Sequence[Design]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tag:
+class Tag(Result):
     design: str
     revision: int
     tag: str
@@ -71,14 +72,14 @@ class StoredResult:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StoredResults:
+class StoredResults(Result):
     design: str
     revision: int
     results: Sequence[StoredResult]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Renamed:
+class Renamed(Result):
     before: str
     after: str
 

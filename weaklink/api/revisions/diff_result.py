@@ -9,6 +9,7 @@ from weaklink.engine.measures.credit import EditEffect
 from weaklink.engine.measures.sets import MinimalSet
 from weaklink.model.changes import Change
 from weaklink.plain_data import optional
+from weaklink.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +19,7 @@ class BeforeAfter:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Diff:
+class Diff(Result):
     """`left_out` says why a value is None."""
 
     before: str

@@ -19,6 +19,7 @@ from weaklink.engine.system import System
 from weaklink.errors import InputError, WeaklinkError, suggestion, warn
 from weaklink.model.design import Model, natural_key
 from weaklink.model.fields import RESOURCES
+from weaklink.result import Result
 from weaklink.storage import queries, revisions
 from weaklink.storage.database import NoStoreError
 from weaklink.storage.location import Store, locate
@@ -37,7 +38,7 @@ class Match:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Matches:
+class Matches(Result):
     """`left_out` has the revisions of which it could not be told, each with the reason."""
 
     matches: Sequence[Match]

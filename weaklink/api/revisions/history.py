@@ -14,6 +14,7 @@ from weaklink.api.loading import load, load_to_compare
 from weaklink.api.options import (
     EngineOptions,
     FilePath,
+    Files,
     ModelOptions,
     Options,
     Source,
@@ -21,6 +22,7 @@ from weaklink.api.options import (
     check_reference,
     refuse_other_keywords,
     split_options,
+    with_file_names,
 )
 from weaklink.api.references import split_reference
 from weaklink.api.requirements import parse_requirements
@@ -31,6 +33,7 @@ from weaklink.errors import InputError, StoreError, some, suggestion, warn
 from weaklink.model.changes import Spelling
 from weaklink.model.design import Model, Question
 from weaklink.plain_data import optional
+from weaklink.result import Result
 from weaklink.storage import revisions
 from weaklink.storage.location import locate
 from weaklink.storage.revisions import MAIN
@@ -74,7 +77,7 @@ class Revision:
 
 
 @dataclass(frozen=True, kw_only=True)
-class History:
+class History(Result):
     """`first_missed` has the last revision's requirements, each with the first that misses it."""
 
     design: str
@@ -95,7 +98,7 @@ class Compared(Summary):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Result):
     time: float | None
     time_unit: str | None
     models: Sequence[Compared]
@@ -114,7 +117,7 @@ def history(
     outcome: str | None = None,
     initiator: str | None = None,
     phase: str | None = None,
-    with_files: Sequence[FilePath] = (),
+    with_files: Files = (),
     column: Mapping[str, str | Sequence[str]] | None = None,
     db: FilePath | None = None,
     **options: Unpack[EngineOptions],
@@ -126,7 +129,7 @@ def history(
     analysed says why in `error`. Limits apply to each revision.
     """
     refuse_other_keywords("history", options)
-    changes: ModelOptions = {"set": set, "top": top, "with_files": with_files, "column": column}
+    changes = with_file_names({"set": set, "top": top, "with_files": with_files, "column": column})
     changes |= {"outcome": outcome, "initiator": initiator, "phase": phase}
     return history_window(
         design, slice(None), time, component, last, {**changes, "db": db}, options

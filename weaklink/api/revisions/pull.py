@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from weaklink.api.options import FilePath, check_reference
 from weaklink.errors import InputError
+from weaklink.result import Result
 from weaklink.storage.location import locate
 from weaklink.storage.pulling import pull_into
 
@@ -27,7 +28,7 @@ class PulledDesign:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pulled:
+class Pulled(Result):
     """How many revisions and study runs are new."""
 
     added: int

@@ -23,6 +23,7 @@ from weaklink.model.design import Model
 from weaklink.model.digest import flat_digest
 from weaklink.model.draft import Draft
 from weaklink.model.subsystems.library import changed_parts
+from weaklink.result import Result
 from weaklink.storage import names, queries
 from weaklink.storage.committing import add_revision
 from weaklink.storage.location import locate
@@ -55,7 +56,7 @@ class OutdatedDesign:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outdated:
+class Outdated(Result):
     designs: Sequence[OutdatedDesign]
 
 

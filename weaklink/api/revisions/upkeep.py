@@ -10,20 +10,21 @@ from pathlib import Path
 from weaklink.api.options import FilePath
 from weaklink.engine.limits import report_progress
 from weaklink.errors import InputError, warn
+from weaklink.result import Result
 from weaklink.storage import upkeep
 from weaklink.storage.database import reading
 from weaklink.storage.location import locate
 
 
 @dataclass(frozen=True, kw_only=True)
-class StoreCheck:
+class StoreCheck(Result):
     ok: bool
     revisions: int
     faults: Sequence[str]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Backup:
+class Backup(Result):
     file: str
     revisions: int
 

@@ -21,6 +21,7 @@ from weaklink.lives.base import Life, cumulative_hazard
 from weaklink.lives.derived import Remaining
 from weaklink.lives.moments import HEAVY_TAIL, moments, time_to
 from weaklink.numerics.control import TOLERANCE, Array, quiet
+from weaklink.result import Result
 
 _SHOWN = 0.01  # the default horizon leaves this share of the failures to come
 _FINEST = 1e-10  # of an age: a shorter time is lost when it is added
@@ -63,7 +64,7 @@ class Lifetime(MayBeSampled):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Curve:
+class Curve(Result):
     """The lists are of one length. `left_out` says why a value in one is None."""
 
     time_unit: str | None

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from weaklink.plain_data import optional
+from weaklink.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class AtOneTime:
+class AtOneTime(Result):
     """What a result starts with: when it holds, which solver gave it, and how precise it is."""
 
     time: float | None
@@ -38,7 +39,7 @@ class Interval:
 
 
 @dataclass(frozen=True, kw_only=True)
-class MayBeSampled:
+class MayBeSampled(Result):
     """Unless it is `exact`, a result is an estimate from so many random histories."""
 
     exact: bool = True

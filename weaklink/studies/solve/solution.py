@@ -18,6 +18,7 @@ from weaklink.model.design import Model
 from weaklink.model.event_trees.cases import frequency_unit
 from weaklink.model.formula import ARITHMETIC
 from weaklink.numerics.control import ROUNDING, TOLERANCE
+from weaklink.result import Result
 from weaklink.studies.solve.threshold import GapError, Search
 from weaklink.studies.solve.trials import Level, Trials
 from weaklink.studies.solve.unknown import Unknown
@@ -25,7 +26,7 @@ from weaklink.studies.sweep.definition import takes_names
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class Solution(Result):
     """`met` is "at_least", "at_most" or "everywhere". The measures are those at `value`."""
 
     name: str

@@ -14,6 +14,7 @@ from weaklink.api.operations import MEASURES
 from weaklink.api.options import FilePath, check_limit
 from weaklink.errors import InputError, some, warn
 from weaklink.numerics.control import ROUNDING, Array, quiet
+from weaklink.result import Result
 from weaklink.studies.sweep.definition import SETTINGS
 from weaklink.studies.sweep.hidden_edits import warn_of_hidden_edits
 from weaklink.studies.sweep.points import Numbers
@@ -38,7 +39,7 @@ class MeasureChange:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudyComparison:
+class StudyComparison(Result):
     """`before` is the first run and `after` the last.
 
     `better` and `worse` are the points at which `measure` changed most between them, each way.

@@ -20,6 +20,7 @@ from weaklink.engine.limits import cores, report_progress
 from weaklink.errors import InputError, warn
 from weaklink.model.fields import RESOURCES
 from weaklink.plain_data import to_plain
+from weaklink.result import Result
 from weaklink.storage import studies
 from weaklink.storage.location import Store, locate
 from weaklink.storage.results import build_hash
@@ -50,7 +51,7 @@ class Statistics:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudyRun:
+class StudyRun(Result):
     """`ranking` has each input's rank correlation with the first measure, in the best case."""
 
     study: str

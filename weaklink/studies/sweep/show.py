@@ -19,6 +19,7 @@ from weaklink.errors import InputError, some, suggestion
 from weaklink.model.design import natural_key
 from weaklink.model.fields import dimension_of
 from weaklink.model.formula import number_in
+from weaklink.result import Result
 from weaklink.storage import studies
 from weaklink.storage.location import locate
 from weaklink.studies.sweep.definition import takes_names
@@ -54,12 +55,12 @@ class StoredRun:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StoredRuns:
+class StoredRuns(Result):
     runs: Sequence[StoredRun]
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudyRows:
+class StudyRows(Result):
     """`count` rows meet the conditions, however many the limit leaves in `rows`."""
 
     study: str

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import TYPE_CHECKING, Literal, Unpack, overload
 
 from weaklink.api.analysers import setup_for
 from weaklink.api.loading import load_for, load_to_compare
@@ -33,6 +33,7 @@ from weaklink.views.diagrams.marks import Marks
 from weaklink.views.diagrams.numbers import PictureNumbers
 from weaklink.views.diagrams.scene import Picture
 from weaklink.views.frame import changes_made, title
+from weaklink.views.image import Image
 
 if TYPE_CHECKING:
     from weaklink.views.diagrams.event_tree import TreePictures
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 _FORMATS = ("svg", "png", "pdf", "dot", "gv")
 
 
+@overload
 def draw(
     model: Source,
     output: FilePath,
@@ -50,16 +52,42 @@ def draw(
     numbers: bool = True,
     given: Mapping[str, str] | None = None,
     **options: Unpack[Options],
-) -> Written:
+) -> Written: ...
+@overload
+def draw(
+    model: Source,
+    output: None = None,
+    time: Time | None = None,
+    *,
+    depth: int | Literal["all"] | None = None,
+    against: Source | None = None,
+    numbers: bool = True,
+    given: Mapping[str, str] | None = None,
+    **options: Unpack[Options],
+) -> Image: ...
+def draw(
+    model: Source,
+    output: FilePath | None = None,
+    time: Time | None = None,
+    *,
+    depth: int | Literal["all"] | None = None,
+    against: Source | None = None,
+    numbers: bool = True,
+    given: Mapping[str, str] | None = None,
+    **options: Unpack[Options],
+) -> Written | Image:
     """Draw a model as SVG, PNG, PDF or DOT, by the file's extension.
+
+    With no `output`, the picture is returned for a notebook to show.
 
     `depth` is how many levels of gates are opened; by default, what fits on a screen. What has
     changed since `against` is marked, in place of the weakest components. Without `numbers`,
     nothing is analysed. A model's event trees are drawn, unless `top` names a gate. `given` maps
     components to "works" or "failed", as for `explain`.
     """
-    form = format_of(output, _FORMATS)
-    return save(output, drawn(model, form, time, depth, against, numbers, options, given))
+    form = "svg" if output is None else format_of(output, _FORMATS)
+    content = drawn(model, form, time, depth, against, numbers, options, given)
+    return Image(svg=content.decode()) if output is None else save(output, content)
 
 
 def drawn(

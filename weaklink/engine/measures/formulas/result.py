@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from weaklink.result import Result
+
 
 @dataclass(frozen=True, kw_only=True)
-class Formulas:
+class Formulas(Result):
     """Each is text in t and the parameters. `left_out` says why one that was asked for is None."""
 
     time_unit: str | None
