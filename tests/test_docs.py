@@ -45,25 +45,67 @@ def test_models(write, text):
     assert 0.5 < weaklink.analyze(write("m.yaml", text)).reliability < 1
 
 
+PAGES = ["README.md", *(p.relative_to(ROOT).as_posix() for p in sorted(ROOT.glob("docs/**/*.md")))]
+
+
 def pages_with(language):
-    names = ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
-    return [name for name in names if blocks(name, language)]
+    return [name for name in PAGES if blocks(name, language)]
 
 
-def command_lines(name):
-    return re.findall(r"^weaklink (.*)", "".join(blocks(name, "sh")), re.MULTILINE)
+def save_files(name):
+    """Those that the page introduces with words such as: Save this as `pump.yaml`:"""
+    pattern = r"[Ss]ave\s[^`]*`(\S+)`:\n\n```\w+\n(.*?)```"
+    for file, text in re.findall(pattern, page(name), re.DOTALL):
+        Path(file).write_text(text, encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", list(filter(command_lines, pages_with("sh"))))
-def test_commands(write, command, name):
-    write("feed.yaml", blocks("README.md", "yaml")[0])
-    write("sump.yaml", blocks("docs/tutorial.md", "yaml")[0])
-    outcomes = list(map(command, command_lines(name)))
-    said = {(done.status, "" if "parts-count" in done.err else done.err) for done in outcomes}
-    assert said == {(0, "")}
-    if name == "docs/tutorial.md":
-        printed = {line for done in outcomes for line in done.out.splitlines()}
-        assert set("".join(blocks(name, "text")).splitlines()) <= printed
+def steps(name):
+    """Each command in order, with the output that a `console` block shows, and its exit status."""
+    for language, text in re.findall(r"```(sh|console)\n(.*?)```", page(name), re.DOTALL):
+        if language == "sh":
+            yield from ((x, None, 0) for x in re.findall(r"^weaklink (.*)", text, re.MULTILINE))
+            continue
+        for step in re.split(r"^\$ weaklink ", text, flags=re.MULTILINE)[1:]:
+            step, _, status = step.partition("$ echo $?\n")
+            line, _, shown = step.partition("\n")
+            yield line, shown, int(status or 0)
+
+
+def on_a_terminal(done):
+    """Warnings come before the result, and errors after it."""
+    lines = done.err.splitlines(keepends=True)
+    warnings = [line for line in lines if line.startswith("warning: ")]
+    return "".join([*warnings, done.out, *(line for line in lines if line not in warnings)])
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if any(steps(name))])
+def test_commands(command, monkeypatch, name):
+    """In the output that a page shows, three dots stand for any text."""
+    monkeypatch.setenv("WEAKLINK_AUTHOR", "anna")
+    save_files(name)
+    for line, shown, status in steps(name):
+        done = command(line)
+        assert done.status == status, (line, done.err)
+        if shown is None:
+            assert done.err == "" or "parts-count" in done.err, line
+        else:
+            printed = on_a_terminal(done)
+            pattern = re.escape(shown.strip()).replace(re.escape("..."), ".*")
+            assert re.fullmatch(pattern, printed.strip(), re.DOTALL), f"{line}\n{printed}"
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if "guides/" in name])
+def test_every_guide_shows_output_and_is_listed(name):
+    assert any(shown for _, shown, _ in steps(name))
+    assert f"]({name})" in page("README.md")
+
+
+@pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
+def test_what_the_guide_says_that_scram_gives():
+    name = "docs/guides/from-scram-or-storm.md"
+    (line,) = re.findall(r"^scram .*", page(name), re.MULTILINE)
+    report = subprocess.check_output(shlex.split(line), text=True)
+    assert re.search("<sum-of-products .*", report)[0] in page(name)
 
 
 def test_the_reference_is_what_the_help_says():
@@ -88,7 +130,7 @@ def test_links_lead_somewhere():
         return {re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings}
 
     broken = []
-    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+    for path in (ROOT / name for name in PAGES):
         for file, anchor in re.findall(
             r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")
         ):
@@ -98,15 +140,9 @@ def test_links_lead_somewhere():
     assert broken == []
 
 
-def test_the_readme_shows_the_history_of_the_example(command):
-    for number in (1, 2):
-        command(f"commit examples/cooling-{number}.yaml")
-    rows = command("history cooling").out.splitlines()[-2:]
-    assert all(re.split(r"\d{4}-", row)[0] in page("README.md") for row in rows)
-
-
 @pytest.mark.parametrize("name", pages_with("pycon"))
 def test_python(name):
+    save_files(name)
     outcome = doctest.testfile(str(ROOT / name), module_relative=False, encoding="utf-8")
     assert outcome.attempted > 0
     assert outcome.failed == 0

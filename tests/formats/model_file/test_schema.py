@@ -27,7 +27,7 @@ MODELS = [path.read_text("utf-8") for path in sorted((ROOT / "examples").glob("*
 MODELS += [starter(kind) for kind in STRUCTURES]
 MODELS += [
     text
-    for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("**/*.md"))]
     for text in re.findall(r"```yaml\n(.*?)```", path.read_text("utf-8"), re.DOTALL)
     if re.search(rf"^({'|'.join(STRUCTURES)}):", text, re.MULTILINE)
 ]
