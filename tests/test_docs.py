@@ -62,6 +62,8 @@ def save_files(name):
 def steps(name):
     """Each command in order, with the output that a `console` block shows, and its exit status."""
     for language, text in re.findall(r"```(sh|console)\n(.*?)```", page(name), re.DOTALL):
+        if re.search(r"weaklink (serve|view)\b", text):  # which run until they are interrupted
+            continue
         if language == "sh":
             yield from ((x, None, 0) for x in re.findall(r"^weaklink (.*)", text, re.MULTILINE))
             continue
