@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from weaklink.model.design import Model
+from weaklink.model.fields import dimension_of
 from weaklink.views.frame import heading, method, repair_rows
 from weaklink.views.layout import table
 from weaklink.views.numbers import amount, count, number, probability, span
@@ -29,6 +30,13 @@ def _in_full(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
+def _unit(name: str, time_unit: str | None) -> str:
+    """Of a field or the mission time. What a parameter measures is not known."""
+    dimension = "time" if name == "time" else dimension_of(name) if "." in name else ""
+    units = {"time": f" {time_unit}", "rate": f" per {time_unit}"} if time_unit else {}
+    return units.get(dimension, "")
+
+
 def _target(result: Solution) -> str:
     if result.relation:
         return f"{result.measure} {result.relation} {_in_full(result.target)}"
@@ -40,12 +48,13 @@ def _target(result: Solution) -> str:
 
 
 def solution_table(model: Model, result: Solution) -> Iterator[str]:
+    unit = _unit(result.name, result.time_unit)
     rows = [
         ("Target", _target(result)),
-        (result.name, _SIDES[result.met].format(_in_full(result.value))),
+        (result.name, _SIDES[result.met].format(_in_full(result.value) + unit)),
     ]
     if result.present is not None:
-        rows.append(("At present", _in_full(result.present)))
+        rows.append(("At present", _in_full(result.present) + unit))
     working, failed = result.reliability, result.failure_probability
     if result.reached is not None:
         rows.append(("Reached", f"{result.measure} = {number(result.reached)}"))
