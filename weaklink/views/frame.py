@@ -9,7 +9,7 @@ from pathlib import Path
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
-from weaklink.api.options import ModelOptions, with_file_names
+from weaklink.api.options import ModelOptions, file_names
 from weaklink.model.design import Model, Network, Question
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import amount, number
@@ -41,7 +41,8 @@ def title(model: Model, time: float | None, *, has_subject: bool = True) -> str:
 
 def changes_made(options: ModelOptions) -> str:
     """For a picture or a page, which is read without the command that made it."""
-    changes = [Path(file).name for file in with_file_names(options).get("with_files") or ()]
+    more = options.get("with_files")
+    changes = [] if more is None else [Path(file).name for file in file_names(more)]
     changes += [f"{name}={value}" for name, value in (options.get("set") or {}).items()]
     for key in ("edge_reliability", "node_reliability"):
         if (value := options.get(key)) is not None:
