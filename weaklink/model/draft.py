@@ -60,7 +60,7 @@ class Faults:
             raise error
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Graph:
     """A network's vertices need not be listed, and a terminal may be a vertex's label."""
 
@@ -72,7 +72,7 @@ class Graph:
     names: str = ""  # "id" or "label", if the user has said what names a vertex
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Draft:
     source: str
     name: str

@@ -32,11 +32,11 @@ _MINUS = "\u2212\u2013\u2011"  # a minus sign, an en dash and a hyphen that does
 _PLAIN_SIGNS = str.maketrans(f"{_MINUS}\u00d7\u00b7\u00f7", "---**/")
 _DIGITS = rf"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+{_MINUS}]?[0-9]++)?"
 _NUMBER = re.compile(rf"([-+{_MINUS}]?{_DIGITS})\s?(%?)")
-_FLAT_POWER = re.compile(rf"(?:({_DIGITS}) ?[*x\u00d7\u00b7] ?)?10 ?[-{_MINUS}]([0-9][0-9]?)")
+_FLAT_POWER = rf"(?:({_DIGITS}) ?[*x\u00d7\u00b7] ?)?10 ?[-{_MINUS}]([0-9][0-9]?)"
 _AFTER_COMMA = re.compile(r"[0-9]++(?!\.)|[0-9]{3}\.")
 _WORD = re.compile(r"[^\W\d][\w.]*")
 # A dash between two numbers may be a range, so only the true minus sign subtracts.
-_TOKEN = re.compile(
+_TOKEN = (
     rf"\s*+(?:(?P<number>{_DIGITS}(?:\s?%)?)|`(?P<quoted>[^`]+)`"
     rf"|(?P<word>{_WORD.pattern}(?:-[\w.]+){{0,{_MAX_HYPHENS}}})"
     r"|(?P<sign>\*\*|[<>=!]=|[-+*/^(),<>\u2212\u00d7\u00b7\u00f7])|(?P<other>\S))"
@@ -124,7 +124,9 @@ def parse(text: str, parameters: Container[str], *, timed: bool = False) -> Form
         raise FormulaError("it is empty")
     if re.fullmatch(r"[+-]?\d++,\d++([eE][+-]?\d++)? ?%?", text):
         raise FormulaError(NO_COMMA)
-    if match := _FLAT_POWER.fullmatch(text.strip()):  # as a raised exponent is once it is pasted
+    if match := re.fullmatch(
+        _FLAT_POWER, text.strip()
+    ):  # as a raised exponent is once it is pasted
         raise FormulaError(
             f"it looks like a power of ten; write {match[1] or 1}e-{match[2]}, "
             f"or 10 - {match[2]} to subtract"
@@ -174,7 +176,7 @@ def spell_name(name: str) -> str:
 
 def _tokens(text: str, parameters: Container[str]) -> Iterator[tuple[str, str]]:
     position, last = 0, ""
-    while match := _TOKEN.match(text, position):
+    while match := re.compile(_TOKEN).match(text, position):
         kind = match.lastgroup or ""
         token, position = match[kind], match.end()
         if kind == "word":

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from weaklink.api.options import ModelOptions, file_names
@@ -121,6 +120,8 @@ def omissions(left_out: Mapping[str, str]) -> Iterator[str]:
     for key, reason in left_out.items():
         keys.setdefault(reason, []).append(key)
     if keys:
+        from textwrap import wrap
+
         yield ""
         rows = (
             (line, "" if later else why)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import shutil
 import sys
-import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
@@ -38,7 +36,12 @@ def table(
     measured = [header, *first] if header else first
     widths = [max(map(_width, column)) for column in zip(*measured, strict=True)]
     indent = 2 + sum(widths[:-1]) + len(_GAP) * (len(widths) - 1)
-    room = shutil.get_terminal_size().columns - indent if sys.stdout.isatty() else 0
+    room = 0
+    if sys.stdout.isatty():
+        import shutil
+        import textwrap
+
+        room = shutil.get_terminal_size().columns - indent
     if room >= 20:
         widths[-1] = min(widths[-1], room)
 

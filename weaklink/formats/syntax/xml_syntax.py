@@ -17,7 +17,7 @@ _ENTITY = (
 )
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Element:
     tag: str
     attributes: dict[str, str]
