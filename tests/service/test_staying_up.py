@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing, suppress
+from http.client import HTTPConnection
 from pathlib import Path
 
 import pytest
@@ -187,3 +188,44 @@ def test_a_server_that_is_stopped_says_so_to_those_who_wait(designs):
         time.sleep(0.2)
     for answer in (future.result() for future in waiting):
         assert (answer.status, "is stopping" in answer.json["error"]) == (503, True)
+
+
+def asking(server, path):
+    """A connection that has sent its request, and can leave before the answer."""
+    connection = HTTPConnection("127.0.0.1", server.port)
+    connection.request("GET", path)
+    return closing(connection)
+
+
+@needs_proc
+@pytest.mark.parametrize("path", [HARD, "/api/designs/hard/history"], ids=["shared", "alone"])
+def test_work_stops_when_its_client_has_left(designs, path):
+    with serving("--workers", "1", "--queue", "0", "--time-limit", "inf") as server:
+        with asking(server, path):
+            worker = until(lambda: busy_worker(server))
+            assert server.get(EASY).status == 503
+        until(lambda: worker not in server.workers())
+        until(lambda: server.get(EASY).status == 200)
+
+
+def test_shared_work_goes_on_until_the_last_has_left(monkeypatch):
+    events = []
+
+    async def queued(pool, order):
+        events.append("started")
+        try:
+            await asyncio.Event().wait()
+        finally:
+            events.append("stopped")
+
+    async def leave_in_turn():
+        pool = Pool(1, SETTINGS)
+        for request in [asyncio.create_task(pool.shared({}, "key")) for _ in range(2)]:
+            await asyncio.sleep(0.01)
+            events.append("left")
+            request.cancel()
+        await asyncio.sleep(0.01)
+        return list(events)
+
+    monkeypatch.setattr(Pool, "queued", queued)
+    assert asyncio.run(leave_in_turn()) == ["started", "left", "left", "stopped"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import re
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 from urllib.parse import unquote
@@ -19,7 +19,7 @@ from weaklink.service import routes
 from weaklink.service.dispatch import Dispatcher
 from weaklink.service.guards import Guards, respond
 from weaklink.service.parsing import described, parse
-from weaklink.service.replies import Refusal, as_json, failure
+from weaklink.service.replies import Refusal, Reply, as_json, failure
 from weaklink.service.routes import Route
 from weaklink.service.schema import Error, Health
 from weaklink.service.settings import Settings
@@ -40,6 +40,7 @@ _NAMES = {
     "run": "A study, for its latest run, or as sizing@2.",
 }
 _FILE = {"schema": {"type": "string", "format": "binary"}}
+_LINGER = 1.0  # seconds in which short work ends without costing its worker, or a reload joins in
 
 
 def application(settings: Settings) -> FastAPI:
@@ -106,8 +107,10 @@ def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
     async def endpoint(request: Request) -> Response:
         query = parse(request.scope["query_string"], route.query, is_form=is_page)
         names = {key: unquote(name) for key, name in request.path_params.items()}
+        answer = dispatcher.answer(route, request, names, query)
+        is_stoppable = route.method == "GET" and not route.is_quick
         try:
-            return respond(await dispatcher.answer(route, request, names, query))
+            return respond(await (_while_connected(request, answer) if is_stoppable else answer))
         except asyncio.CancelledError:  # which only the server's end does
             raise Refusal(503, "the server is stopping. Try again when it is back.") from None
 
@@ -145,6 +148,25 @@ def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
         openapi_extra=extra,
         include_in_schema=not is_page,
     )
+
+
+async def _while_connected(request: Request, answer: Awaitable[Reply]) -> Reply:
+    """The answer, whose work is cancelled if the client leaves first."""
+
+    async def watch(patience: asyncio.Timeout) -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+        patience.reschedule(asyncio.get_running_loop().time() + _LINGER)
+
+    try:
+        async with asyncio.timeout(None) as patience:
+            watcher = asyncio.create_task(watch(patience))
+            try:
+                return await answer
+            finally:
+                watcher.cancel()
+    except TimeoutError:
+        return Reply(b"", status=408)  # which nobody reads
 
 
 async def _failed(request: Request, error: Exception) -> Response:

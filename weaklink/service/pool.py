@@ -1,4 +1,4 @@
-"""Worker processes behind a bounded queue. One that overruns is killed, and it alone."""
+"""Worker processes behind a bounded queue. One that overruns, or is not waited for, is killed."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 from asyncio.subprocess import PIPE, Process
+from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any
@@ -30,6 +31,7 @@ class Pool:
         self._idle: list[Process] = []
         self._all: set[Process] = set()
         self._shared: dict[str, asyncio.Task[Reply]] = {}
+        self._waiting: Counter[str] = Counter()  # how many requests share each of those
 
     async def warm_up(self) -> None:
         self._idle.append(await self._start())
@@ -56,11 +58,17 @@ class Pool:
             self._room += 1
 
     async def shared(self, order: dict[str, Any], key: str) -> Reply:
-        """Requests with one key that overlap get one answer, so reloading a slow page is free."""
+        """Requests with one key that overlap get one answer. The last to leave stops the work."""
         if key not in self._shared:
-            task = self._shared[key] = asyncio.create_task(self.queued(order))
-            task.add_done_callback(lambda _: self._shared.pop(key))
-        return await asyncio.shield(self._shared[key])
+            self._shared[key] = asyncio.create_task(self.queued(order))
+        self._waiting[key] += 1
+        try:
+            return await asyncio.shield(self._shared[key])
+        finally:
+            self._waiting[key] -= 1
+            if not self._waiting[key]:
+                del self._waiting[key]
+                self._shared.pop(key).cancel()
 
     async def queued(self, order: dict[str, Any]) -> Reply:
         async with self.place():
@@ -70,13 +78,15 @@ class Pool:
         """For a request that has its place."""
         seconds = self._settings.deadline if math.isfinite(self._settings.deadline) else None
         try:
-            await asyncio.wait_for(self._turns.acquire(), seconds)
+            async with asyncio.timeout(seconds):
+                await self._turns.acquire()
         except TimeoutError:
             raise _busy() from None
         try:
             worker = await self._take()
             try:
-                reply = await asyncio.wait_for(_exchange(worker, order, body), seconds)
+                async with asyncio.timeout(seconds):
+                    reply = await _exchange(worker, order, body)
             except BaseException as error:
                 await self._stop(worker)
                 raise self._explained(error, worker) from None
