@@ -1,6 +1,7 @@
 import json
 import os
 import shlex
+import shutil
 import uuid
 from pathlib import Path
 from typing import NamedTuple
@@ -82,6 +83,17 @@ def compilations(monkeypatch):
     monkeypatch.setattr(Solver, "prepare", counted)
     monkeypatch.setattr(cache, "_recent", Forgetful())
     return engines
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("there is no chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
 
 
 @pytest.fixture

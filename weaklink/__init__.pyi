@@ -40,6 +40,7 @@ from weaklink.errors import InputError as InputError, LimitError as LimitError, 
 from weaklink.fitting.fit import Fit as Fit, fit as fit
 from weaklink.model.design import Model as Model
 from weaklink.service.serving import serve as serve
+from weaklink.service.viewing import view as view
 from weaklink.studies.optimize.optimum import optimize as optimize
 from weaklink.studies.optimize.results import Optimum as Optimum
 from weaklink.studies.solve.solution import Solution as Solution, solve as solve

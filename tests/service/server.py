@@ -58,10 +58,10 @@ class Server:
 
 
 @contextmanager
-def serving(*options, folder=".", token=None):
+def serving(*options, folder=".", token=None, command="serve"):
     variables = {k: v for k, v in os.environ.items() if k != "WEAKLINK_TOKEN"}
     process = subprocess.Popen(
-        [sys.executable, "-m", "weaklink", "serve", "--port", "0", *options],
+        [sys.executable, "-m", "weaklink", command, "--port", "0", *options],
         cwd=folder,
         env=variables | ({"WEAKLINK_TOKEN": token} if token else {}),
         stderr=subprocess.PIPE,

@@ -1,35 +1,24 @@
 """The pages, in headless Chromium."""
 
 import math
-import shutil
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import weaklink
 from tests.service.server import PUMP, serving
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on the PATH")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
-
 
 @pytest.fixture
 def page(browser, filled):
-    """It starts at the designs. No page may ask for anything else, run a script or overflow."""
+    """It starts at the designs. No page may ask for anything else, report a fault or overflow."""
     with browser.new_context(viewport={"width": 1000, "height": 800}) as context:
         page, faults = context.new_page(), []
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", lambda note: "status of 4" in note.text or faults.append(note.text))
         page.on(
             "request", lambda request: request.is_navigation_request() or faults.append(request.url)
@@ -40,7 +29,7 @@ def page(browser, filled):
 
 
 def shown(page):
-    assert page.locator("script").count() == 0
+    assert page.locator("script:not([type='application/json'])").count() == 1
     assert page.evaluate("document.documentElement.scrollWidth") <= 1000
     return " ".join(page.inner_text("main").split())
 

@@ -27,7 +27,8 @@ class Page(HTMLParser):
             self._texts[dict(attrs)["id"]] = []
 
     def handle_data(self, data):
-        self._texts[next(reversed(self._texts))].append(data)
+        if self.cdata_elem != "script":
+            self._texts[next(reversed(self._texts))].append(data)
 
 
 def report(model, **options):
@@ -79,7 +80,8 @@ def test_it_needs_nothing_outside_itself_and_names_stay_text():
             model | {"blocks": {kind: AWKWARD}}, "<b>", AWKWARD[0] + "\u202e", author="<u>"
         )
     sections, page = report("<b>", time=1), Page()
-    assert not {"script", "i", "b", "u", "img", "iframe"} & set(page.tags)
+    assert not {"i", "b", "u", "img", "iframe"} & set(page.tags)
+    assert page.tags.count("script") == 3  # ours, and the data of the two diagrams
     assert all(name in sections[key] for name in AWKWARD for key in ("cuts", "parameters"))
     links = [value for name, value in page.attributes if re.search("href|src|^on", name)]
     assert [link for link in links if not link.startswith(("#", "data:"))] == []

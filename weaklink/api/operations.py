@@ -110,6 +110,7 @@ _TABLE = (
     Operation("draw", "views.diagrams.draw", "Written", "publishing"),
     Operation("plot", "views.plots.plot", "Written"),
     Operation("report", "views.pages.report", "Report", "publishing"),
+    Operation("view", "service.viewing", "", "serving"),
     Operation("fit", "fitting.fit", "Fit", "fitting"),
     Operation("commit", "api.revisions.designs", "Commit", "designs"),
     Operation("list", "api.revisions.designs", "Designs", "designs"),

@@ -1,4 +1,4 @@
-"""The command that opens a store over HTTP."""
+"""The commands that open a store, or one model, to a browser."""
 
 from __future__ import annotations
 
@@ -7,7 +7,13 @@ from typing import Any
 import click
 
 import weaklink
-from weaklink.cli.options import option, store_option
+from weaklink.cli.options import (
+    engine_options,
+    model_options,
+    option,
+    outcome_options,
+    store_option,
+)
 from weaklink.engine import defaults
 
 
@@ -63,3 +69,22 @@ def serve(**options: Any) -> None:
       weaklink serve --db plant.db --port 8000
     """
     weaklink.serve(**options)
+
+
+@click.command()
+@model_options
+@outcome_options
+@option("--port P", "[default: any that is free]", type=click.IntRange(0, 65535), default=0)
+@click.option("--browser/--no-browser", default=True, help="Without it, only the address is given.")
+@engine_options
+def view(**options: Any) -> None:
+    """Explore a model in the browser, and follow its file as it is saved.
+
+    Only this machine is served. Ctrl-C stops it.
+
+    \b
+    Examples:
+      weaklink view cooling.yaml
+      weaklink view cooling@3 --time 1y
+    """
+    weaklink.view(**options)

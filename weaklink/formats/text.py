@@ -6,6 +6,8 @@ import codecs
 import os
 import re
 import stat
+from collections.abc import Callable
+from contextvars import ContextVar
 from typing import BinaryIO
 
 from weaklink.errors import InputError, warn
@@ -13,6 +15,8 @@ from weaklink.errors import InputError, warn
 MAX_BYTES = 100_000_000
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 SURROGATE = re.compile("[\ud800-\udfff]")
+# Told the path of each file before it is read, so that `view` can follow them all.
+on_reading: ContextVar[Callable[[str], None]] = ContextVar("on_reading", default=lambda _: None)
 
 _PIPE_SECONDS = 5.0
 _MARKS = (
@@ -46,6 +50,7 @@ def text_of(data: bytes, source: str) -> str:
 
 def read_bytes(path: str) -> bytes:
     """What a file or a pipe holds, up to the limit on size."""
+    on_reading.get()(path)
     try:
         status = os.stat(path)  # noqa: PTH116  (Path would take "" for this folder)
         if stat.S_ISDIR(status.st_mode):

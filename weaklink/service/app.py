@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import asyncio
 import re
-from collections.abc import AsyncIterator, Awaitable
+from collections.abc import AsyncIterator, Awaitable, Iterable
 from contextlib import asynccontextmanager, suppress
-from typing import Any
+from typing import Any, Protocol
 from urllib.parse import unquote
 
 from fastapi import FastAPI, Request, Response
@@ -15,8 +15,6 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from weaklink._version import VERSION
 from weaklink.errors import WeaklinkError
-from weaklink.service import routes
-from weaklink.service.dispatch import Dispatcher
 from weaklink.service.guards import Guards, respond
 from weaklink.service.parsing import described, parse
 from weaklink.service.replies import Refusal, Reply, as_json, failure
@@ -43,9 +41,17 @@ _FILE = {"schema": {"type": "string", "format": "binary"}}
 _LINGER = 1.0  # seconds in which short work ends without costing its worker, or a reload joins in
 
 
-def application(settings: Settings) -> FastAPI:
-    dispatcher = Dispatcher(settings)
+class Answerer(Protocol):
+    """The service's dispatcher, or that of `view`."""
 
+    async def open(self) -> None: ...
+    async def close(self) -> None: ...
+    async def answer(
+        self, route: Route, request: Request, names: dict[str, str], query: dict[str, Any]
+    ) -> Reply: ...
+
+
+def application(settings: Settings, dispatcher: Answerer, table: Iterable[Route]) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         await dispatcher.open()
@@ -74,7 +80,7 @@ def application(settings: Settings) -> FastAPI:
     async def health() -> Response:
         return respond(as_json({"version": VERSION}))
 
-    for route in (*routes.API, *routes.PAGES):
+    for route in table:
         _add(app, route, dispatcher)
     if settings.token:
         schema = app.openapi()  # which is kept, and served
@@ -101,12 +107,14 @@ def _for_routing(app: ASGIApp) -> ASGIApp:
     return routed
 
 
-def _add(app: FastAPI, route: Route, dispatcher: Dispatcher) -> None:
-    is_page = route in routes.PAGES
+def _add(app: FastAPI, route: Route, dispatcher: Answerer) -> None:
+    is_page = not route.path.startswith("/api/")
 
     async def endpoint(request: Request) -> Response:
         query = parse(request.scope["query_string"], route.query, is_form=is_page)
         names = {key: unquote(name) for key, name in request.path_params.items()}
+        if "whole" in query:  # only a browser is sent a first look, since it asks for the rest
+            query["whole"] |= "text/html" not in request.headers.get("accept", "")
         answer = dispatcher.answer(route, request, names, query)
         is_stoppable = route.method == "GET" and not route.is_quick
         try:

@@ -16,12 +16,10 @@ from weaklink.engine.limits import format_size
 from weaklink.errors import WeaklinkError
 from weaklink.service.replies import Refusal, Reply, failure
 from weaklink.service.settings import Settings, is_address, is_loopback
+from weaklink.views.pages.scripts import policy
 
 _READS = ("GET", "HEAD")
-_POLICY = (
-    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'self'; "
-    "base-uri 'none'; frame-ancestors 'none'"
-)
+_POLICY = f"{policy(is_served=True)}; frame-ancestors 'none'"
 _HEADERS = [
     (b"content-security-policy", _POLICY.encode()),
     (b"x-content-type-options", b"nosniff"),

@@ -45,13 +45,17 @@ _READING = ("directed", "undirected", "column")  # for a file that is committed
 
 
 class Call(NamedTuple):
-    """`names` come from the path. `warnings` grows as the task runs."""
+    """`names` come from the path. `warnings` grows as the task runs.
+
+    In `view`, `viewed` has its `source`, its `options` and `time`, and the files' `version`.
+    """
 
     names: dict[str, str]
     query: dict[str, Any]
     engine: Any
     body: bytes = b""
     warnings: Sequence[str] = ()
+    viewed: dict[str, Any] | None = None
 
     @property
     def is_variant(self) -> bool:
@@ -60,7 +64,7 @@ class Call(NamedTuple):
     @property
     def loading(self) -> ModelOptions:
         options: Any = {key: self.query[key] for key in (*_LOADING, *_READING) if key in self.query}
-        options["set"] = pairs(options["set"], "lam=2e-4 or pump.rate=2e-4")
+        options["set"] = pairs(options.get("set", ()), "lam=2e-4 or pump.rate=2e-4")
         if "column" in options:
             options["column"] = columns(options["column"])
         if "terminal" in options:
@@ -244,15 +248,11 @@ def _draw(call: Call) -> Reply:
 
 def _report(call: Call) -> Reply:
     from weaklink.views import pages
-
-    return Reply(pages.render("report.html", **review(call)).encode(), HTML)
-
-
-def review(call: Call) -> dict[str, Any]:
     from weaklink.views.pages.report import review_content
 
     own = call.own() | stored_against(call)
-    return review_content(load_stored(call.reference), **own, options=call.loading | call.engine)
+    content = review_content(load_stored(call.reference), **own, options=call.loading | call.engine)
+    return Reply(pages.render("report.html", **content).encode(), HTML)
 
 
 def stored_against(call: Call) -> dict[str, Any]:

@@ -153,4 +153,4 @@ async def _exchange(worker: Process, order: dict[str, Any], body: bytes) -> Repl
     await worker.stdin.drain()
     sizes = LENGTHS.unpack(await worker.stdout.readexactly(LENGTHS.size))
     head = json.loads(await worker.stdout.readexactly(sizes[0]))
-    return Reply(await worker.stdout.readexactly(sizes[1]), head["media_type"], head["status"])
+    return Reply(await worker.stdout.readexactly(sizes[1]), **head)

@@ -32,6 +32,7 @@ Span = Annotated[
 Time = Annotated[Span | None, Field(description="The mission time, if not the model's.")]
 Rows = Annotated[int, Field(ge=0, le=MAX_ROWS)]
 Pair = Annotated[list[Span], BeforeValidator(_split), Field(max_length=2)]
+Suppositions = Annotated[list[Annotated[str, Field(max_length=401)]], Field(max_length=50)]
 
 
 class Plain(BaseModel):
@@ -164,6 +165,49 @@ class Report(Timed):
     against: str | None = Field(None, description="A stored revision, as cooling@1.")
     require: list[str] = Field([], description="A bound, as reliability>=0.99.")
     limit: int = Field(20, ge=1, le=1_000)
+
+
+class Whole(Plain):
+    whole: Flag = False  # to wait for a large model's analysis, rather than see its logic at once
+
+
+class Revision(Report, Whole):
+    pass
+
+
+class Supposed(Plain):
+    change: Suppositions = []  # NAME=VALUE, as for `set`
+    fail: Suppositions = []
+
+
+class Kept(Supposed):
+    branch: str = Field(max_length=200)
+    message: str = Field("", max_length=2_000)
+    author: str | None = None
+
+
+class WhatIf(Timed, Supposed):
+    pass
+
+
+class WhatIfCommit(Timed, Kept):
+    pass
+
+
+class Viewed(Asked):
+    time: Time = None
+
+
+class View(Viewed, Whole):
+    pass
+
+
+class ViewWhatIf(Viewed, Supposed):
+    pass
+
+
+class ViewCommit(Viewed, Kept):
+    pass
 
 
 class Commit(Variant):

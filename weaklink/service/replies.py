@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from weaklink.errors import ConflictError, InputError, LimitError, MissingError, WeaklinkError
@@ -15,6 +16,7 @@ class Reply(NamedTuple):
     body: bytes
     media_type: str = JSON
     status: int = 200
+    files: Sequence[tuple[str, str]] = ()  # that `view` has read for it, each with its stamp
 
 
 class Refusal(WeaklinkError):

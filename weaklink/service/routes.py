@@ -95,10 +95,20 @@ API = (
 
 PAGES = (
     Route("/", "page_designs", q.Paged, is_quick=True),
-    Route(_REVISION, "page_revision", q.Report),
+    Route(f"{_REVISION}/what-if", "page_what_if", q.WhatIf),
+    Route(f"{_REVISION}/what-if", "page_commit", q.WhatIfCommit, method="POST", is_quick=True),
+    Route(_REVISION, "page_revision", q.Revision),
     Route(_DESIGN, "page_history", q.History),
     Route("/diff", "page_diff", q.Diff),
     Route("/find", "page_find", q.Find),
     Route("/studies", "page_studies", q.Paged, is_quick=True),
     Route("/studies/{run:path}", "page_study", q.StudyShow),
+)
+
+# All that `view` serves.
+VIEW = (
+    Route("/version", "version", q.Plain, is_quick=True),
+    Route("/", "page_viewed", q.View),
+    Route("/what-if", "page_what_if", q.ViewWhatIf),
+    Route("/what-if", "page_commit", q.ViewCommit, method="POST", is_quick=True),
 )

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import socket
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 from weaklink.api.options import FilePath
 from weaklink.engine.defaults import SERVICE_BODY, SERVICE_PORT, SERVICE_QUEUE, SERVICE_SECONDS
@@ -14,6 +15,9 @@ from weaklink.engine.limits import Limits, parse_size
 from weaklink.errors import InputError, warn
 from weaklink.service.settings import Settings, is_loopback
 from weaklink.storage.location import locate
+
+if TYPE_CHECKING:
+    from fastapi import FastAPI
 
 _SHORTEST_TOKEN = 16
 _PARTING_SECONDS = 3
@@ -40,10 +44,9 @@ def serve(
 
     workers = max(2, min(4, cores())) if workers is None else workers
     for name, value, least in (("port", port, 0), ("workers", workers, 1), ("queue", queue, 0)):
-        if not (isinstance(value, Integral) and least <= value < 2**16):
-            raise InputError(f"{name} is {value!r}; it must be a whole number, {least} to 65535.")
+        check_count(name, value, least)
     store, names = locate(db), [allow_host] if isinstance(allow_host, str) else allow_host
-    token = _token(host, names)
+    token = token_for(host, names)
     settings = Settings(
         db=store.url or str(store.file),
         names=frozenset(n.lower() for n in (*names, host, *[socket.gethostname()] * bool(token))),
@@ -54,17 +57,39 @@ def serve(
         max_body=parse_size(max_body, "the limit on a body"),
         limits=Limits.parse(memory_limit, SERVICE_SECONDS if time_limit is None else time_limit),
     )
-    try:
-        import fastapi  # noqa: F401
-        import uvicorn
-    except ImportError:
-        raise InputError("the service needs an extra: pip install 'weaklink[serve]'") from None
+    require_extra("the service")
     from weaklink.service.app import application
+    from weaklink.service.dispatch import Dispatcher
+    from weaklink.service.routes import API, PAGES
     from weaklink.storage.database import check_store
 
+    def announce(address: str) -> None:
+        terms = ", read-only" * read_only + ", with a token" * bool(token)
+        print(f"Serving {store} at {address}{terms}. Ctrl-C stops it.", file=sys.stderr, flush=True)
+
     check_store(store, may_write=not read_only)
+    run(application(settings, Dispatcher(settings), (*API, *PAGES)), host, port, announce)
+
+
+def check_count(name: str, value: int, least: int) -> None:
+    if not (isinstance(value, Integral) and least <= value < 2**16):
+        raise InputError(f"{name} is {value!r}; it must be a whole number, {least} to 65535.")
+
+
+def require_extra(subject: str) -> None:
+    try:
+        import fastapi  # noqa: F401
+        import uvicorn  # noqa: F401
+    except ImportError:
+        raise InputError(f"{subject} needs an extra: pip install 'weaklink[serve]'") from None
+
+
+def run(app: FastAPI, host: str, port: int, announce: Callable[[str], None]) -> None:
+    """Until the process is interrupted. `announce` is given the address first."""
+    import uvicorn
+
     config = uvicorn.Config(
-        application(settings),
+        app,
         log_level="warning",
         server_header=False,
         proxy_headers=False,
@@ -72,13 +97,11 @@ def serve(
         timeout_graceful_shutdown=_PARTING_SECONDS,
     )
     with _listening(host, port) as listener:
-        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        terms = ", read-only" * read_only + ", with a token" * bool(token)
-        print(f"Serving {store} at {address}{terms}. Ctrl-C stops it.", file=sys.stderr, flush=True)
+        announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")
         uvicorn.Server(config).run([listener])
 
 
-def _token(host: str, names: Sequence[str]) -> str:
+def token_for(host: str, names: Sequence[str]) -> str:
     token = os.environ.get("WEAKLINK_TOKEN", "").strip()
     if not token and (others := [name for name in (host, *names) if not is_loopback(name.lower())]):
         raise InputError(

@@ -9,7 +9,7 @@ import weaklink
 from weaklink.api.references import split_reference
 from weaklink.errors import InputError
 from weaklink.model.units import ratio
-from weaklink.service.operations import Call, history, review
+from weaklink.service.operations import Call, history
 from weaklink.service.replies import HTML, Reply
 from weaklink.storage.location import locate
 from weaklink.storage.revisions import Entry, read_log
@@ -18,14 +18,14 @@ from weaklink.views import pages
 _CONDITIONS = ("component", "part", "depends_on", "uses", "single_point", "where")
 
 
-def _page(template: str, call: Call, **content: Any) -> Reply:
+def page_reply(template: str, call: Call, **content: Any) -> Reply:
     defaults = {"query": call.query, "warnings": list(dict.fromkeys(call.warnings))}
     return Reply(pages.render(f"site/{template}.html", **defaults | content).encode(), HTML)
 
 
 def _designs(call: Call) -> Reply:
     rows = weaklink.list().designs
-    return _page("designs", call, designs=rows[call.window], page=call.page(len(rows)))
+    return page_reply("designs", call, designs=rows[call.window], page=call.page(len(rows)))
 
 
 def _history(call: Call) -> Reply:
@@ -39,7 +39,7 @@ def _history(call: Call) -> Reply:
         call = call._replace(query=query | {"last": alike})
     newest = slice(-window.stop, -window.start or None) if call.query["limit"] else slice(0, 0)
     result, total = history(call, newest)
-    return _page(
+    return page_reply(
         "history",
         call,
         query=query,
@@ -65,21 +65,19 @@ def _by_time_unit(call: Call) -> tuple[int, list[Entry]]:
     return alike, entries[alike:]
 
 
-def _revision(call: Call) -> Reply:
-    return _page("revision", call, **review(call))
-
-
 def _diff(call: Call) -> Reply:
     from weaklink.views.frame import changes_made
-    from weaklink.views.pages.report import diagram
+    from weaklink.views.pages.drawings import change_drawing
 
     before, after = (call.model(call.query[side]) for side in "ab")
     change = weaklink.diff(before, after, **call.own("a", "b"), **call.engine)
-    return _page(
+    return page_reply(
         "diff",
         call,
         change=change,
-        change_diagram=diagram(after, before, change.time, call.engine) if change.changes else [],
+        change_diagram=change_drawing(after, before, change.time, call.engine)
+        if change.changes
+        else None,
         changes_made=changes_made(call.loading),
         limit=call.query["limit"],
     )
@@ -87,17 +85,17 @@ def _diff(call: Call) -> Reply:
 
 def _find(call: Call) -> Reply:
     if not any(call.query[key] for key in _CONDITIONS):
-        return _page("find", call, matches=None)
+        return page_reply("find", call, matches=None)
     found = weaklink.Matches(matches=[], left_out={})
     if locate(None).may_exist:
         found = weaklink.find(**call.own("offset", "limit"), **call.engine)
     rows, page = found.matches[call.window], call.page(len(found.matches))
-    return _page("find", call, matches=rows, page=page, left_out=found.left_out)
+    return page_reply("find", call, matches=rows, page=page, left_out=found.left_out)
 
 
 def _studies(call: Call) -> Reply:
     rows = weaklink.study_list().runs
-    return _page("studies", call, runs=rows[call.window], page=call.page(len(rows)))
+    return page_reply("studies", call, runs=rows[call.window], page=call.page(len(rows)))
 
 
 def _study(call: Call) -> Reply:
@@ -111,10 +109,9 @@ def _study(call: Call) -> Reply:
     except InputError as error:  # a condition on a column that the summary lacks
         picture = str(error).rstrip(".")
     rows, page = result.rows[call.window], call.page(result.count)
-    return _page("study", call, study=result, rows=rows, plot=picture, page=page)
+    return page_reply("study", call, study=result, rows=rows, plot=picture, page=page)
 
 
 TASKS: dict[str, Callable[[Call], Reply]] = {
-    f"page{task.__name__}": task
-    for task in (_designs, _history, _revision, _diff, _find, _studies, _study)
+    f"page{task.__name__}": task for task in (_designs, _history, _diff, _find, _studies, _study)
 }

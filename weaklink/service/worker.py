@@ -25,16 +25,17 @@ def main(address_space: str, *flags: str) -> None:
     os.dup2(2, 1)  # so that nothing that a library prints gets among the answers
     orders: SimpleQueue[Order] = SimpleQueue()
     threading.Thread(target=_listen, args=(os.fdopen(0, "rb"), orders), daemon=True).start()
-    from weaklink.service import operations, site
+    from weaklink.service import model_page, operations, site
     from weaklink.storage.database import forbid_writing
 
     if "--read-only" in flags:
         forbid_writing()
-    tasks = operations.TASKS | site.TASKS
+    tasks = operations.TASKS | site.TASKS | model_page.TASKS
     while True:
         order, body = orders.get()
         reply = _answer(tasks, order, body)
-        output.write(frame({"status": reply.status, "media_type": reply.media_type}, reply.body))
+        head = reply._asdict()
+        output.write(frame(head, head.pop("body")))
         output.flush()
 
 
@@ -66,7 +67,9 @@ def _answer(tasks: dict[str, Any], order: dict[str, Any], body: bytes) -> Reply:
     error: WeaklinkError
     try:
         with listening(quietly=True) as heard:
-            call = Call(order["names"], order["query"], order["engine"], body, heard)
+            call = Call(
+                order["names"], order["query"], order["engine"], body, heard, order.get("viewed")
+            )
             reply: Reply = tasks[order["task"]](call)
             return reply
     except WeaklinkError as known:

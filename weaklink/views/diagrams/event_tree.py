@@ -143,7 +143,7 @@ class TreePictures:
         for (name, text), (left, right), head in zip(lines, pairwise(edges), heads, strict=True):
             words = [(x, _SIZE, INK, True) for x in name] + [(x, _SMALL, GREY, False) for x in text]
             texts = (Text(((left + right) / 2, 17 + 14 * n), *one) for n, one in enumerate(words))
-            scene.add(*texts, hint="\n".join(filter(None, head)))
+            scene.add(*texts, hint="\n".join(filter(None, head)), name=head[0])
         for x, cell in zip(places, table[0], strict=False):
             scene.add(Text((x, 17), cell, _SIZE, INK, True, "start"))
         for row, (one, cells) in enumerate(zip(rows, table[1:], strict=True), 1):
@@ -152,7 +152,7 @@ class TreePictures:
                 Text((x, y + 4), z, _SIZE, self.colour([one]), is_marked, "start")
                 for x, z in zip(places, cells, strict=False)
             )
-            scene.add(*texts, hint=f"{one.outcome}: {path_words(one)}")
+            scene.add(*texts, hint=f"{one.outcome}: {path_words(one)}", name=one.outcome)
         lefts = dict(zip(columns, edges[1:], strict=False))
         self.branch(
             scene,

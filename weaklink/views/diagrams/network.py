@@ -39,6 +39,7 @@ class _Node(NamedTuple):
     size: tuple[float, float]
     core: tuple[float, float]
     hint: str
+    name: str = ""
 
 
 class NetworkLayout:
@@ -60,7 +61,7 @@ class NetworkLayout:
         cards = [edge.card for edge in edges] + [vertex.card for vertex in vertices.values()]
         self._few_marks = sum(bool(card.mark) for card in cards) <= _MOST_BOXES
         self._is_named = len(vertices) <= _MOST_NAMED
-        self._nodes = [self._vertex(vertex) for vertex in vertices.values()]
+        self._nodes = [self._vertex(own)._replace(name=name) for name, own in vertices.items()]
         numbers = {name: number for number, name in enumerate(vertices)}
         routes = self._routes(edges, numbers)
         step = 36 if self.is_detailed or not self._is_named else 44
@@ -73,9 +74,10 @@ class NetworkLayout:
         self._points = place([node.size for node in self._nodes], springs, ends)
         self.scene = Scene()
         for edge, route in zip(edges, routes, strict=True):
-            self.scene.add(*self._link(edge.card, route, is_directed), hint=edge.card.hint)
+            shapes = self._link(edge.card, route, is_directed)
+            self.scene.add(*shapes, hint=edge.card.hint, name=edge.card.name)
         for node, point in zip(self._nodes, self._points, strict=True):
-            self.scene.add(*node.things, at=_point(point), hint=node.hint)
+            self.scene.add(*node.things, at=_point(point), hint=node.hint, name=node.name)
 
     def _reach(self, node: int) -> float:
         width, height = self._nodes[node].core
@@ -137,7 +139,7 @@ def _boxed(card: Card, *, is_round: bool = False, is_ringed: bool = False) -> _N
         width, height = width + 2 * _RING, height + 2 * _RING
     rise = height / 2 - _RING * is_ringed
     things += [_raised(thing, rise) for thing in inner]
-    return _Node(things, (width, height), (width, height), card.hint)
+    return _Node(things, (width, height), (width, height), card.hint, card.name)
 
 
 def _raised(thing: Shape | Text, rise: float) -> Shape | Text:

@@ -40,6 +40,7 @@ class PictureNumbers:
     """`chances` is by component name or gate position. `missing` says why some are absent.
 
     A caller that has the model's `analysis`, or knows that it `has_diagram` or not, can say so.
+    With `parts_only`, the top is not analysed.
     """
 
     def __init__(
@@ -49,6 +50,8 @@ class PictureNumbers:
         engine: EngineOptions,
         analysis: Analysis | None = None,
         has_diagram: bool = True,
+        *,
+        parts_only: bool = False,
     ) -> None:
         self._analyser = Analyser(model, setup_for(engine), as_static=True)
         self._model, self.time = model, time
@@ -75,6 +78,8 @@ class PictureNumbers:
         self._is_too_hard = not has_diagram
         if len(self._events) < len(own):
             self.missing = self._analyser.why_unknown() or "no mission time is known"
+            return
+        if parts_only:
             return
         try:
             found = analysis or analyze(model, time, **engine)
@@ -133,17 +138,8 @@ class PictureNumbers:
 
     def compute(self, sources: Iterable[str | int]) -> None:
         """Add these components and gates to `chances`, as far as the limits allow."""
-        model, setup, roots = self._model, self._analyser.setup, []
+        model, setup, roots = self._model, self._analyser.setup, self._add_plain(sources)
         limits = setup.limits
-        top = model.structure.top if isinstance(model.structure, Structure) else None
-        wanted = (set(sources) & self._known) - self.chances.keys()
-        for source in sorted(wanted, key=lambda s: (s, "") if isinstance(s, int) else (-1, s)):
-            if source != top and (
-                isinstance(source, int) or model.components[source].copies or model.is_dynamic
-            ):
-                roots.append(source)
-            elif chance := self.whole if source == top else self.unit(str(source)):
-                self.chances[source] = chance
         if self._is_too_hard:
             limits = replace(limits, seconds=min(limits.seconds, _SECONDS_IF_TOO_HARD))
         job = Job(model.source, limits)
@@ -159,6 +155,32 @@ class PictureNumbers:
                     (self.chances[root],) = chances_of(model, [root], self.time, setup, job)
         except LimitError as error:
             self._note_limit(error if limits == self._analyser.job.limits else None)
+
+    def compute_if_quick(self, sources: Iterable[str | int], seconds: float) -> None:
+        """The same, for numbers that a diagram can do without: a limit is no fault."""
+        model, setup, roots = self._model, self._analyser.setup, self._add_plain(sources)
+        if self._is_too_hard or not roots:
+            return
+        job = Job(model.source, replace(setup.limits, seconds=min(setup.limits.seconds, seconds)))
+        with suppress(LimitError):
+            for batch in [[root] for root in roots] if model.is_dynamic else [roots]:
+                with suppress(InputError):
+                    found = chances_of(model, batch, self.time, setup, job)
+                    self.chances.update(zip(batch, found, strict=True))
+
+    def _add_plain(self, sources: Iterable[str | int]) -> list[str | int]:
+        """Add the chances that need no analysis, and return the sources that do need one."""
+        model, roots = self._model, []
+        top = model.structure.top if isinstance(model.structure, Structure) else None
+        wanted = (set(sources) & self._known) - self.chances.keys()
+        for source in sorted(wanted, key=lambda s: (s, "") if isinstance(s, int) else (-1, s)):
+            if source != top and (
+                isinstance(source, int) or model.components[source].copies or model.is_dynamic
+            ):
+                roots.append(source)
+            elif chance := self.whole if source == top else self.unit(str(source)):
+                self.chances[source] = chance
+        return roots
 
     @cached_property
     def _known(self) -> set[str | int]:

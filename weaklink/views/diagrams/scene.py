@@ -37,19 +37,25 @@ class Text(NamedTuple):
 
 
 class Part(NamedTuple):
-    """Things that belong together, placed at `at`. `hint` shows under a pointer."""
+    """Things that belong together, placed at `at`. `hint` shows under a pointer.
+
+    `name` is that of the component, vertex, question or outcome that they show.
+    """
 
     at: Point
     things: Sequence[Shape | Text]
     hint: str = ""
+    name: str = ""
 
 
 @dataclass
 class Scene:
     parts: list[Part] = field(default_factory=list)
 
-    def add(self, *things: Shape | Text, at: Point = (0, 0), hint: str = "") -> None:
-        self.parts.append(Part(at, things, hint))
+    def add(
+        self, *things: Shape | Text, at: Point = (0, 0), hint: str = "", name: str = ""
+    ) -> None:
+        self.parts.append(Part(at, things, hint, name))
 
     def place(self, other: Scene, x: float, y: float) -> None:
         self.parts += [p._replace(at=(p.at[0] + x, p.at[1] + y)) for p in other.parts]

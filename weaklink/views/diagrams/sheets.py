@@ -62,7 +62,7 @@ def pictures(labels: Labels, roots: list[Item], page: Page, above: Sequence[str]
         *(labels.marks.notes if labels.marks else ()),
         *number_notes(labels),
         *state_notes(labels.model),
-        *_dynamic_notes(labels.model),
+        *dynamic_notes(labels.model),
     ]
     if isinstance(structure, Network):
         from weaklink.views.diagrams.network import NetworkLayout
@@ -84,7 +84,7 @@ def pictures(labels: Labels, roots: list[Item], page: Page, above: Sequence[str]
     ]
 
 
-def _dynamic_notes(model: Model) -> Iterator[str]:
+def dynamic_notes(model: Model) -> Iterator[str]:
     if model.is_dynamic:
         yield "A dynamic gate takes its inputs from left to right, or from the top down."
     for name, own in islice(model.constraints.items(), _MOST_CONSTRAINTS):

@@ -29,7 +29,8 @@ def _group(part: Part) -> str:
     hint = "\n".join(map(_text, part.hint.split("\n")))
     things = (_shape(thing) if isinstance(thing, Shape) else _label(thing) for thing in part.things)
     title = f"<title>{hint}</title>" if hint else ""
-    return f'<g transform="translate({_point(part.at)})">{title}{"".join(things)}</g>'
+    name = f' data-name="{_text(part.name)}"' if part.name else ""
+    return f'<g transform="translate({_point(part.at)})"{name}>{title}{"".join(things)}</g>'
 
 
 def _shape(shape: Shape) -> str:

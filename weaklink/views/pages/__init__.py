@@ -12,7 +12,7 @@ from markupsafe import Markup
 from weaklink.engine.limits import format_size
 from weaklink.views import frame, numbers
 from weaklink.views.layout import plain
-from weaklink.views.pages import inputs, links
+from weaklink.views.pages import inputs, links, scripts
 from weaklink.views.text import analysis, designs, event_trees, revisions, safety, studies
 
 __all__ = ["Markup", "render"]
@@ -48,6 +48,8 @@ def _environment() -> Environment:
     )
     found = {name: one for module in _MODULES for name, one in getmembers(module, isfunction)}
     environment.globals["text"] = found | {"format_size": format_size}
+    environment.globals |= {"script": Markup(scripts.script()), "policy": scripts.policy}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 
 

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 
-from weaklink.model.changes import Spelling
-from weaklink.model.design import CommonCause, Constraint, Crew, Model, natural_key
+from weaklink.model.changes import Spelling, is_word
+from weaklink.model.design import CommonCause, Constraint, Crew, Model, Structure, natural_key
+from weaklink.model.event_trees.cases import outcomes_of
+from weaklink.model.gates import CONSTANTS
 
 _MOST_APART = 30
 _OWN_COLUMNS = ("description", "part")
@@ -44,12 +46,34 @@ def record_rows(
     ]
 
 
-def _listed(fields: Mapping[str, str]) -> str:
+def settable(model: Model) -> dict[str, str]:
+    """The names of the numbers and house events that `--set` can change, with their values."""
+    found = dict(model.parameters)
+    gates = model.structure.gates if isinstance(model.structure, Structure) else ()
+    found |= {x.name: x.operator for x in gates if x.name and x.operator in CONSTANTS}
+    for name, tree in model.event_trees.items():
+        if "frequency" in tree.fields:
+            found[f"{name}.frequency"] = tree.fields["frequency"]
+    parts = {name: model.components[name] for name in model.parts}
+    for owners in (model.common_causes, model.crews, parts):
+        for name, own in owners.items():
+            found |= {f"{name}.{key}": x for key, x in own.fields.items() if not is_word(key)}
+    return found
+
+
+def outcome_names(model: Model) -> list[str]:
+    return sorted(outcomes_of(model), key=natural_key) if model.event_trees else []
+
+
+def in_order(fields: Mapping[str, str]) -> list[str]:
     """The kind first, then the rest in one order however they were given."""
-    keys = sorted(fields, key=lambda key: (_PLACES.get(key, 0), natural_key(key)))
+    return sorted(fields, key=lambda key: (_PLACES.get(key, 0), natural_key(key)))
+
+
+def _listed(fields: Mapping[str, str]) -> str:
     shown: dict[str, str] = {}
     lists: dict[str, list[str]] = defaultdict(list)
-    for key in (key for key in keys if key not in _OWN_COLUMNS):
+    for key in (key for key in in_order(fields) if key not in _OWN_COLUMNS):
         name, _, position = key.rpartition(".")
         if key.startswith("markov.transitions."):
             if position == "rate":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -25,14 +26,13 @@ from weaklink.api.options import (
 )
 from weaklink.api.requirements import parse_requirements
 from weaklink.api.saving import Written, format_of, save
-from weaklink.errors import InputError, StoreError, cause_of, listening, warn
-from weaklink.model.design import Model
+from weaklink.errors import InputError, StoreError, listening, warn
+from weaklink.model.design import Model, Question
 from weaklink.model.digest import model_digest
 from weaklink.views import pages, plots
-from weaklink.views.diagrams import sheets
-from weaklink.views.diagrams.draw import labels_of
 from weaklink.views.diagrams.svg import as_svg
 from weaklink.views.frame import changes_made
+from weaklink.views.pages.drawings import change_drawing, review_drawing
 from weaklink.views.pages.review import Review
 from weaklink.views.text.formula import formula_rows
 
@@ -86,20 +86,25 @@ def review_content(
         verdicts = review.verdicts(parse_requirements(model.requirements) + requirements)
         before = _earlier(review, against, loading)
         change = before and review.change_since(before)
-        is_uncommitted = bool(model.origin and model.origin.changes)
+        applied = {
+            key for own in (model.origin.changes if model.origin else ()) for key in json.loads(own)
+        }
+        is_uncommitted = bool(applied - set(Question._fields))  # a question changes nothing
         ranking = review.importance
         if ranking and not review.ages:
             ranking = replace(ranking, time=None)
         content = {
             "review": review,
             "model": model,
+            "time": time,
+            "record": review.record,
             "verdicts": verdicts,
             "changes_made": changes_made(loading) or "changes" * is_uncommitted,
             "change": change,
-            "change_diagram": diagram(model, before, time, engine)
-            if change and change.changes
-            else [],
-            "diagram": diagram(model, None, time, engine, review),
+            "change_diagram": change_drawing(model, before, time, engine)
+            if before and change and change.changes
+            else None,
+            "diagram": review_drawing(review, engine),
             "sequences": review.sequences,
             "event_trees": review.sequences and _event_trees(model, time, engine),
             "curve_plot": review.curve and plot(review.curve, mission_time=time),
@@ -121,26 +126,6 @@ def review_content(
         "versions": programs | {name: version(name) for name in _LIBRARIES},
         "now": datetime.now(UTC).isoformat(),
     }
-
-
-def diagram(
-    model: Model,
-    before: Model | None,
-    time: float | None,
-    engine: EngineOptions,
-    review: Review | None = None,
-) -> list[pages.Markup] | str:
-    """The sheets for a page, or the reason that there are none."""
-    if not (model.has_plain_top and (before is None or before.has_plain_top)):
-        return []
-    known = (review.analysis, review.has_diagram) if review else ()
-    labels = labels_of(model, before, time, engine, *known)
-    page = sheets.PRINT if before is None else sheets.PRINT._replace(sheets=1)
-    try:
-        pictures = sheets.pictures(labels, sheets.outlines(labels, None, page), page, ())
-    except InputError as error:
-        return cause_of(error, model.source)
-    return [pages.Markup(as_svg(picture)) for picture in pictures]
 
 
 def _event_trees(model: Model, time: float | None, engine: EngineOptions) -> dict[str, Any]:

@@ -54,6 +54,16 @@ class Record(NamedTuple):
     parent: int | None
 
 
+def record_of(model: Model) -> Record | None:
+    if model.origin is None:
+        return None
+    from weaklink.api.revisions.designs import stamp
+    from weaklink.storage.revisions import entry_of
+
+    entry, tags = entry_of(locate(model.store), model.origin.id)
+    return Record(entry.message, entry.author, stamp(entry.created_at), tags, entry.parent)
+
+
 class Review:
     """Each result is computed when it is first read. `left_out` says why one is None."""
 
@@ -191,13 +201,7 @@ class Review:
 
     @cached_property
     def record(self) -> Record | None:
-        if self.model.origin is None:
-            return None
-        from weaklink.api.revisions.designs import stamp
-        from weaklink.storage.revisions import entry_of
-
-        entry, tags = entry_of(locate(self.model.store), self.model.origin.id)
-        return Record(entry.message, entry.author, stamp(entry.created_at), tags, entry.parent)
+        return record_of(self.model)
 
     def change_since(self, before: Model) -> Diff | None:
         return self._attempt(
