@@ -74,9 +74,12 @@ def test_it_serves_its_one_model_and_nothing_else(write):
 def test_a_revision_and_a_commit_from_it(write, monkeypatch):
     weaklink.commit(write("pumps.yaml", PUMPS % 0.5), db="own.db")
     monkeypatch.setenv("WEAKLINK_AUTHOR", "Ann")
-    with viewing("pumps", "--db", "own.db", "--no-browser") as server:
+    stand_in = write("opener.py", "import sys; open('opened', 'w').write(sys.argv[1])")
+    monkeypatch.setenv("BROWSER", f"{sys.executable} {stand_in} %s")
+    with viewing("pumps", "--db", "own.db") as server:
         assert "<h1>pumps@1" in server.get("/").text
         assert server.send("POST", "/what-if", fail="a", branch="trial").status == 201
+    assert Path("opened").read_text() == server.url
     last = weaklink.history("pumps@trial", db="own.db").revisions[-1]
     assert (last.failure_probability, last.author) == (0.5, "Ann")
 

@@ -31,6 +31,12 @@ def test_one_copy_is_marked_and_fails_no_gate():
     assert lit(cooling, "sensor#1", "sensor#3") == {"sensor", "no-control", "no-cooling"}
 
 
+@pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
+def test_only_gates_under_the_top_are_lit():
+    model = weaklink.load(ROOT / "examples/cooling-2.yaml", top="train-a")
+    assert lit(model, "grid", "generator") == {"grid", "generator", "blackout", "train-a"}
+
+
 def test_a_gate_that_occurs_anyway_is_not_on_the_way():
     model = tree({"sound": {"not": "b"}, "top": {"and": ["a", "sound"]}})
     assert lit(model, "a") == {"a", "top"}

@@ -59,7 +59,14 @@ class Ways:
             more := self._changed(changed | self._dependents(changed), struck) - changed
         ):
             changed |= more
-        return {"members": list(struck), "lit": sorted(changed | struck.keys(), key=repr)}
+        return {
+            "members": list(struck),
+            "lit": sorted(changed & self._drawn | set(struck), key=repr),
+        }
+
+    @cached_property
+    def _drawn(self) -> set[Source]:
+        return {*self._model.parts, *(self._tree.under_top if self._tree else ())}
 
     def _changed(self, failed: set[Source], struck: Collection[str]) -> set[Source]:
         """Under a NOT, a gate changes by ceasing to occur."""

@@ -30,7 +30,7 @@ class Explorer {
     this.diagram.openToFit(this.viewport);
     this.#draw();
     const { bounds, spots } = this.diagram;
-    if (spots.every((spot) => spot.isOpen || !spot.node.inputs?.length)) {
+    if (spots.every((spot) => spot.isOpen || !(spot.isRest || spot.inputs?.length))) {
       const height = bounds.height * this.viewport.scaleToFit(bounds) + 2 * MARGIN;
       this.element.style.setProperty("--height", `${Math.max(height, data.nodes.length ? 380 : 0)}px`);
     }

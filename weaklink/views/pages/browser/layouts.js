@@ -3,13 +3,21 @@
 
 const [GAP, BAND, SPINE] = [14, 10, 12];
 const [UNDER_GATE, UNDER_LEAF, DROP] = [40, 20, 24]; // room for a symbol; and for the wires below it
+const LAST_BAND = 300; // which stands for all below it too, or a deep tree would take quadratic time
 
 // A subtree's `sides` are its left and right in each band of height, measured from its own wire.
 function occupy(sides, left, right, top, bottom) {
-  for (let band = Math.floor(top / BAND); band <= bottom / BAND; band++) {
+  const bandAt = (y) => Math.min(Math.floor(y / BAND), LAST_BAND);
+  for (let band = bandAt(top); band <= bandAt(bottom); band++) {
     const [wasLeft, wasRight] = sides[band] ?? [left, right];
     sides[band] = [Math.min(left, wasLeft), Math.max(right, wasRight)];
   }
+}
+
+function merge(sides, others, x, y) {
+  others.forEach(([left, right], band) => {
+    occupy(sides, left + x, right + x, y + band * BAND, y + band * BAND);
+  });
 }
 
 // Neighbours that are not open are stacked in columns, which keeps their order and saves width.
@@ -45,7 +53,7 @@ function layOutTree(items) {
       const sides = stacked(column);
       const clear = sides.map(([left], band) => (row[band] ? row[band][1] - left + GAP : -Infinity));
       const place = row.length ? greatest(clear) : 0;
-      sides.forEach(([a, b], band) => occupy(row, a + place, b + place, band * BAND, band * BAND));
+      merge(row, sides, place, 0);
       return place;
     });
     const middle = places.at(-1) / 2;
@@ -61,7 +69,7 @@ function layOutTree(items) {
     gate.sides = [];
     occupy(gate.sides, -gate.width / 2, gate.width / 2, 0, below - 1);
     occupy(gate.sides, -middle, middle, gate.bus - 2, below - 1);
-    gate.sides = gate.sides.concat(row.map(([left, right]) => [left - middle, right - middle]));
+    merge(gate.sides, row, -middle, below);
   }
   Object.assign(items[0], { x: -items[0].width / 2, y: 0 });
   return items.slice(1).map((item) => {
