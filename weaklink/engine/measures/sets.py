@@ -22,6 +22,8 @@ from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
 from weaklink.errors import LimitError, cause_of, warn
 from weaklink.plain_data import optional
 
+ONLY_FAILURES = "These sets list only the failures; --prime also gives what must be working."
+
 
 @dataclass(frozen=True, kw_only=True)
 class MinimalSets(AtOneTime, MayBeOfAnOutcome):
@@ -185,6 +187,5 @@ def warn_if_not_coherent(analyser: Analyser) -> None:
     if units:
         warn(
             f"{analyser.model.source}: the system {verb} coherent, as a failure of "
-            f"{analyser.system.names[units[0]]!r} can bring it back. These sets list only the "
-            "failures; --prime also gives what must be working."
+            f"{analyser.system.names[units[0]]!r} can bring it back. {ONLY_FAILURES}"
         )

@@ -160,7 +160,7 @@ def ask_for_cut_sets(
     if engine == "auto" and _TRUNCATION.suits(system):
         steps = max(_STEPS_BEFORE_FALLBACK, job.limit // _BYTES_PER_STEP)
         if not is_bounded:
-            attempts[:0] = [(first, steps), (_TRUNCATION, steps)]
+            attempts[:0] = [(first, max(_STEPS_BEFORE_FALLBACK, steps // 2)), (_TRUNCATION, steps)]
         elif system.logic.is_monotone():
             attempts[:0] = [
                 (first, _STEPS_BEFORE_TRUNCATION),

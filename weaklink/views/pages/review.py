@@ -29,7 +29,6 @@ from weaklink.engine.measures.outcomes.sequences import Sequences
 from weaklink.engine.measures.reliability import Analysis
 from weaklink.engine.measures.safety import Safety
 from weaklink.engine.measures.sets import MinimalSets
-from weaklink.engine.solvers.interface import WithDiagram
 from weaklink.engine.solvers.policy import NEEDS_DIAGRAM
 from weaklink.engine.system import system_of
 from weaklink.errors import InputError, LimitError, cause_of
@@ -52,6 +51,16 @@ class Record(NamedTuple):
     created_at: str
     tags: Sequence[str]
     parent: int | None
+
+
+def record_of(model: Model) -> Record | None:
+    if model.origin is None:
+        return None
+    from weaklink.api.revisions.designs import stamp
+    from weaklink.storage.revisions import entry_of
+
+    entry, tags = entry_of(locate(model.store), model.origin.id)
+    return Record(entry.message, entry.author, stamp(entry.created_at), tags, entry.parent)
 
 
 class Review:
@@ -84,10 +93,7 @@ class Review:
         else:  # with no verdict there is no review, so a limit here is an error
             self.analysis = analyze(model, time, **engine)
         if self.analysis and self.analysis.engine != analyser.engine:  # the first choice gave up
-            try:  # once, rather than for each result
-                analyser.afresh().solved(WithDiagram)
-            except LimitError:
-                self.has_diagram = False
+            self.has_diagram = self.cuts is not None and self.cuts.count is not None
 
     @cached_property
     def sequences(self) -> Sequences | None:
@@ -191,13 +197,7 @@ class Review:
 
     @cached_property
     def record(self) -> Record | None:
-        if self.model.origin is None:
-            return None
-        from weaklink.api.revisions.designs import stamp
-        from weaklink.storage.revisions import entry_of
-
-        entry, tags = entry_of(locate(self.model.store), self.model.origin.id)
-        return Record(entry.message, entry.author, stamp(entry.created_at), tags, entry.parent)
+        return record_of(self.model)
 
     def change_since(self, before: Model) -> Diff | None:
         return self._attempt(
@@ -207,7 +207,7 @@ class Review:
     def _attempt(self, key: str, operation: Callable[[], Result]) -> Result | None:
         if not (self.has_subject or key == "change"):
             return None
-        if not self.has_diagram:
+        if not (self.has_diagram or key in ("cuts", "importance")):
             self.left_out[key] = NEEDS_DIAGRAM
             return None
         try:
