@@ -17,6 +17,7 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
+from statistics import geometric_mean
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -73,7 +74,7 @@ def run_scram(tree: Tree, report: Path, repeats: int) -> Run:
 def run_weaklink(tree: Tree, repeats: int) -> Row:
     analyze = run([WEAKLINK, "analyze", tree.path, "--json"], repeats)
     check(tree, "weaklink", json.loads(analyze.output)["failure_probability"])
-    cuts = run([WEAKLINK, "cuts", tree.path, "--limit", "100", "--json"], repeats)
+    cuts = run([WEAKLINK, "cuts", tree.path, "--limit", "100", "--json"], repeats, quiet=True)
     found = json.loads(cuts.output)
     if found["count"] != tree.cuts or len(found["sets"]) != 100:
         sys.exit(f"{tree.path.stem}: {found['count']} cut sets, not {tree.cuts}")
@@ -86,7 +87,7 @@ def compare(trees: list[Tree], rows: list[Row], peer: list[Run], repeats: int) -
     for tree, line in zip(trees, together.output.split(), strict=True):
         check(tree, "weaklink in one process", float(line))
     totals = [
-        ("analyze commands", sum(row.analyze.seconds for row in rows), 1 / 3),
+        ("analyze commands", sum(row.analyze.seconds for row in rows), 1 / 8),
         ("one process", together.seconds, 1 / 8),
         ("cuts commands", sum(row.cuts.seconds for row in rows), 1),
     ]
@@ -94,6 +95,10 @@ def compare(trees: list[Tree], rows: list[Row], peer: list[Run], repeats: int) -
         verdict(f"{label}, {seconds:.1f} s, over SCRAM's {scram:.1f} s", seconds / scram, target)
         for label, seconds, target in totals
     ]
+    typical = geometric_mean(
+        row.analyze.seconds / each.seconds for row, each in zip(rows, peer, strict=True)
+    )
+    verdicts.append(verdict("analyze commands over SCRAM's, geometric mean", typical, 0.8))
     peak = max(each.megabytes for row in rows for each in row)
     lag, name = max(
         (row.analyze.seconds - each.seconds, tree.path.stem)

@@ -30,6 +30,7 @@ _BUILDING = (
     "searching a network",
 )
 _WAY_OUT = "`weaklink bounds` gives guaranteed lower and upper bounds within the limits."
+SIMULATE = "--simulate N estimates the answer from N random histories."
 
 Progress = Callable[[str], None]
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -10,7 +9,6 @@ from dataclasses import fields
 from itertools import chain
 from typing import TYPE_CHECKING, Any, get_args, get_type_hints
 
-from weaklink.formats.tables.cells import guarded
 from weaklink.plain_data import shown_fields, to_plain
 
 if TYPE_CHECKING:
@@ -71,6 +69,10 @@ def _json(value: Any) -> str:
 
 
 def csv_lines(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[str]:
+    import csv
+
+    from weaklink.formats.tables.cells import guarded
+
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     for row in chain([header], rows):

@@ -62,6 +62,23 @@ def test_two_trees_against_their_truth_tables(seed, operators, engine):
     assert_agrees(one, other, [TruthTable(one), TruthTable(other)], engine)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_each_side_can_be_read_from_the_joint_diagram(seed, monkeypatch):
+    chance = random.Random(seed)
+    one, other = (random_tree(chance, size, 7, ANY) for size in chance.sample([5, 7], 2))
+    for model in (one, other):
+        for name in model["components"]:
+            model["components"][name] = {"failure_probability": chance.random()}
+    apart = weaklink.diff(one, other, limit="all", engine="native")
+    monkeypatch.setattr("weaklink.engine.measures.differences._HARD_STEPS", -1)
+    joint = weaklink.diff(one, other, limit="all", engine="native")
+    assert vars(joint.failure_probability) == pytest.approx(vars(apart.failure_probability))
+    assert joint.contributions == pytest.approx(apart.contributions)
+    assert joint.structure_contribution == pytest.approx(apart.structure_contribution)
+    assert list(joint.sets_added) == list(apart.sets_added)
+    assert list(joint.sets_removed) == list(apart.sets_removed)
+
+
 @settings(max_examples=80)
 @given(st.integers(0, 2**32))
 def test_two_networks_against_brute_force(seed):

@@ -74,12 +74,20 @@ def test_the_commands_that_set_models_side_by_side_agree_with_analyze(no_diagram
     assert "memory limit" in weaklink.history("d", engine="native").revisions[0].error
 
 
-def test_a_report_gives_the_verdict_and_does_not_keep_trying_for_the_rest(no_diagrams):
+def test_a_report_needs_no_diagram(no_diagrams):
     weaklink.report(tree({"top": {"or": [f"e{i}" for i in range(20)]}}), "r.html")
     page = Path("r.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("0.121577", "Q = 0.8784", "tree decomposition"))
-    assert "No cut sets: it needs the system" in page
-    assert len(no_diagrams) == 2
+    assert "This one has 20 minimal cut sets" in page
+    assert 'id="ranking"' in page
+
+
+def test_a_report_lists_the_most_probable_cut_sets_where_they_cannot_be_counted(no_diagrams):
+    pairs = [{"and": [f"e{2 * i}", f"e{2 * i + 1}"]} for i in range(8)]
+    model = tree({"top": {"or": [*pairs, {"and": ["e16", "e17", "e18", "e19"]}]}})
+    weaklink.report(model, "r.html", limit=3)
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert all(x in page for x in ("are not counted", "The first 3", "No single point of failure."))
 
 
 def test_bounds_closes_on_what_elimination_finds(no_diagrams):

@@ -101,15 +101,14 @@ def _compare_tops(
 ) -> dict[str, Any]:
     """The fields of `Diff` that are measured, and under "logic" what `compare_logic` gives."""
     sides = [Analyser(model, setup) for model in models]
-    old, new = (
-        _measure(side, time, name, left_out)
-        for side, time, name in zip(sides, times, ("before", "after"), strict=True)
-    )
+    keys = ("reliability/before", "reliability/after")
+    units = [_chances(*each, left_out) for each in zip(sides, times, keys, strict=True)]
     contributions = structure = effects = None
     if is_dynamic := any(model.is_dynamic for model in models):
         equivalent, lost, gained = _compare_dynamic(models, setup, size, left_out)
     else:
-        equivalent, lost, gained = compare_logic(sides, [old.units, new.units], size, left_out)
+        equivalent, lost, gained = compare_logic(sides, units, size, left_out)
+    old, new = (_measure(*each, left_out) for each in zip(sides, units, times, keys, strict=True))
     if is_dynamic:
         left_out["contributions"] = "in a dynamic tree, a change is not shared among the components"
     elif old.units and new.units:
@@ -164,14 +163,33 @@ def _effects(
     return credit_edits(before, sides[1].afresh(), time, change)
 
 
-def _measure(side: Analyser, time: float | None, name: str, left_out: dict[str, str]) -> _Measured:
+def _chances(
+    side: Analyser, time: float | None, key: str, left_out: dict[str, str]
+) -> UnitChances | None:
     try:
-        units, whole = (
-            side.afresh().chances(time),
-            Analyser(side.model, side.setup, as_a_whole=True),
-        )
-        with whole.job as job:
-            return _Measured(*whole.solved(Probabilities).at(whole.chances(time), job)[:2], units)
+        return side.afresh().chances(time)
     except (InputError, LimitError) as error:
-        left_out[f"reliability/{name}"] = str(error)
-        return _Measured(None, None, None)
+        left_out[key] = str(error)
+        return None
+
+
+def _measure(
+    side: Analyser,
+    units: UnitChances | None,
+    time: float | None,
+    key: str,
+    left_out: dict[str, str],
+) -> _Measured:
+    if units is not None:
+        try:
+            whole = (
+                side.afresh()
+                if side.is_solved
+                else Analyser(side.model, side.setup, as_a_whole=True)
+            )
+            with whole.job as job:
+                point = whole.solved(Probabilities).at(whole.chances(time), job)
+            return _Measured(point.failed, point.working, units)
+        except (InputError, LimitError) as error:
+            left_out[key] = str(error)
+    return _Measured(None, None, None)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from weaklink.engine.defaults import ELIMINATION, MARKOV
 from weaklink.engine.kernel import Diagram
-from weaklink.engine.limits import Job, Limits
+from weaklink.engine.limits import SIMULATE, Job, Limits
 from weaklink.engine.measures.coherence import negated_units, restoring_units
 from weaklink.engine.solvers import policy
 from weaklink.engine.solvers.cache import Cache
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
     from weaklink.engine.solvers.dynamic.system import DynamicSolver
     from weaklink.engine.tree import Tree
 
-SIMULATE = "--simulate N estimates it from N random histories."
 _FEWEST_SURVIVORS = 1e-200
 
 
@@ -165,6 +164,15 @@ class Analyser:
         found = policy.solve(self.system, need, self.job, cache, engine, optional=optional)
         self._solved.insert(0, found)
         return found
+
+    def adopt(self, solved: WithDiagram) -> None:
+        """Use a diagram of the system that other work has left."""
+        solved.engine = "native"
+        self._solved.insert(0, solved)
+
+    @property
+    def is_solved(self) -> bool:
+        return bool(self._solved)
 
     def ask_for_cut_sets(
         self, question: Callable[[BoundedCutSets], Answer], *, is_bounded: bool

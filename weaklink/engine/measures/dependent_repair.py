@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from weaklink.engine.effort import LeftOut
+from weaklink.engine.limits import SIMULATE
 from weaklink.engine.maintenance import Maintained
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.repair import Independent, Unit
@@ -76,7 +77,7 @@ class Dependent(Independent):
             cause = (
                 f"the crews' members have over {_MAX_COMBINATIONS:,} states that bear on each other"
             )
-            raise job.out_of_reach(cause, "--simulate N estimates the answer.")
+            raise job.out_of_reach(cause, SIMULATE)
         job.begin("combining the crews")
         for first in range(0, total, size := max(_BATCH // self.logic.variables, 8)):
             numbers = np.arange(first, min(first + size, total))

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+from array import array
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from weaklink.engine import kernel
-from weaklink.engine.limits import Job
+from weaklink.engine.kernel import Budget, Diagram, Family
+from weaklink.engine.limits import Job, cores
 from weaklink.engine.logic import Logic
 from weaklink.engine.measures.analyser import Analyser
-from weaklink.engine.measures.joining import join
+from weaklink.engine.measures.joining import Joint, join
 from weaklink.engine.measures.set_list import MinimalSet, SetList
 from weaklink.engine.solvers import policy
 from weaklink.engine.solvers.cache import Cache
+from weaklink.engine.solvers.diagram.solved import SolvedDiagram
 from weaklink.engine.solvers.interface import Conditionals, WithDiagram
 from weaklink.engine.system import System, UnitChances
 from weaklink.errors import LimitError
 from weaklink.model.design import natural_key
 
 _CUT_KEYS = ("cuts_added", "cuts_removed")
+_HARD_STEPS = 5_000_000
 
 
 class OwnCuts(NamedTuple):
@@ -36,7 +40,10 @@ def compare_logic(
     size: int | None,
     left_out: dict[str, str],
 ) -> tuple[bool | None, OwnCuts, OwnCuts]:
-    """Whether the two are one function, and the minimal cut sets lost and gained."""
+    """Whether the two are one function, and the minimal cut sets lost and gained.
+
+    If their joint diagram was hard to build, each side keeps its part, and need not build its own.
+    """
     equivalent = None
     try:
         with sides[1].afresh().job as job:
@@ -52,15 +59,8 @@ def compare_logic(
             if equivalent:
                 return True, OwnCuts(0), OwnCuts(0)
             job.begin("comparing the minimal cut sets")
-            one, other = (
-                kernel.minimal_sets(
-                    kernel.restrict(diagram, joint.selecting(n), job),
-                    False,
-                    side.system.logic.is_monotone(),
-                    job,
-                )
-                for n, side in enumerate(sides)
-            )
+            is_hard = isinstance(joint.logic, Logic) and job.steps > _HARD_STEPS
+            one, other = _each_side(sides, systems, joint, diagram, is_hard, job)
             found = []
             families = kernel.differences(one, other, kernel.component_order(diagram, job), job)
             for family, side, system, units in zip(families, sides, systems, chances, strict=True):
@@ -73,6 +73,42 @@ def compare_logic(
         return equivalent, OwnCuts(), OwnCuts()
     lost, gained = found
     return (not (lost.total or gained.total) if equivalent is None else equivalent), lost, gained
+
+
+def _each_side(
+    sides: list[Analyser],
+    systems: list[System],
+    joint: Joint,
+    diagram: Diagram,
+    is_hard: bool,
+    job: Job,
+) -> list[Family]:
+    """The minimal cut sets of each, in the variables of the joint diagram."""
+    found: dict[int, Family] = {}
+
+    def take(number: int, budget: Budget) -> None:
+        side, own = sides[number], kernel.restrict(diagram, joint.selecting(number), budget)
+        if is_hard:
+            part = _renumbered(own, joint.names, systems[number].names)
+            side.adopt(SolvedDiagram(part, side.system.logic))
+        found[number] = kernel.minimal_sets(own, False, side.system.logic.is_monotone(), budget)
+
+    branch = job.branch()
+    kernel.side_by_side(
+        lambda: take(0, job), lambda: take(1, branch), is_hard and cores() > 1, branch
+    )
+    return [found[0], found[1]]
+
+
+def _renumbered(diagram: Diagram, names: list[str], own: list[str]) -> Diagram:
+    """A diagram over `names` that uses only the units in `own`, as one over those."""
+    import numpy as np
+
+    numbers = {name: number for number, name in enumerate(own)}
+    moved = np.arange(diagram.components + len(diagram) + 1) - diagram.components + len(own)
+    moved[: diagram.components] = [*(numbers.get(name, 0) for name in names), 0, 0]
+    variables = array("i", moved.astype(np.int32)[diagram.variable].tobytes())
+    return Diagram(len(own), variables, diagram.low, diagram.high, diagram.root)
 
 
 def _matched(sides: list[Analyser]) -> list[System]:
@@ -90,7 +126,7 @@ def _matched(sides: list[Analyser]) -> list[System]:
 
 
 def _describe(
-    family: kernel.Family, names: list[str], known: Mapping[str, float], size: int | None, job: Job
+    family: Family, names: list[str], known: Mapping[str, float], size: int | None, job: Job
 ) -> OwnCuts:
     # The selectors have no chance, so the sets come smallest first.
     units, chances = [*names, "", ""], [*map(known.get, names), None, None]

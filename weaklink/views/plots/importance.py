@@ -27,15 +27,16 @@ def draw(sheet: Sheet, result: Importance, title: str, limit: int) -> None:
     names = [name for name in components if name in chosen]
     failed = probability(result.failure_probability, result.reliability)
     sheet.title = title
-    sheet.subject = (
-        f"Importance{at_time(result.time, result.time_unit)}; the system's failure probability is "
-        f"{failed}"
-    )
+    whole = f"the system's failure probability is {failed}"
+    if result.outcome:
+        whole = f"the outcome {result.outcome} has the probability {failed}, after an initiator"
+    sheet.subject = f"Importance{at_time(result.time, result.time_unit)}; {whole}"
     panels = named_rows(sheet, names, ["criticality"] * is_defined + ["birnbaum"])
     if is_defined:
+        subject = "outcome" if result.outcome else "failure probability"
         shares = [components[name].criticality for name in names]
         bars(panels["criticality"], shares, list(map(written, shares)))
-        panels["criticality"].set_xlabel("Criticality\n(share of the failure probability)")
+        panels["criticality"].set_xlabel(f"Criticality\n(share of the {subject})")
     else:
         sheet.note("The failure probability is 0, so no component has a criticality.")
     slopes = [components[name].birnbaum for name in names]

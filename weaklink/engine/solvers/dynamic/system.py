@@ -8,7 +8,7 @@ from functools import reduce
 from operator import or_
 from typing import TYPE_CHECKING
 
-from weaklink.engine.limits import Job
+from weaklink.engine.limits import SIMULATE, Job
 from weaklink.engine.logic import FALSE, TRUE, LogicBuilder
 from weaklink.engine.solvers.dynamic.modules import Modules
 from weaklink.engine.system import System
@@ -90,7 +90,7 @@ class DynamicSolver:
             raise InputError(
                 f"{source}: {found.names[nodes[events.index(None)].unit]!r} is not exponential or "
                 "Erlang, and shares a dynamic module with others, so there is no exact answer. "
-                "--simulate N estimates it from N random histories."
+                + SIMULATE
             )
         if len(outputs) > _MAX_OUTPUTS:
             raise self._too_tangled()
@@ -117,7 +117,7 @@ class DynamicSolver:
 
     def _too_tangled(self) -> Exception:
         cause = "one dynamic module enters the rest of the tree in too many ways"
-        return self._job.out_of_reach(cause, "--simulate N estimates the answer.")
+        return self._job.out_of_reach(cause, SIMULATE)
 
     def _as_lives(self, chain: SolvedChain, outputs: int) -> tuple[list[Life], _Choice]:
         """Several outputs are drawn one by one, each with its chance given those before."""

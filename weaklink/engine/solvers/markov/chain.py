@@ -9,13 +9,13 @@ from itertools import product
 from typing import Any
 
 from weaklink.engine import kernel
-from weaklink.engine.limits import Job
+from weaklink.engine.limits import SIMULATE, Job
 from weaklink.engine.logic import Logic
 from weaklink.engine.logic.parts import exchangeable
 from weaklink.engine.maintenance import Maintained
 from weaklink.engine.solvers.markov.machines import Machine, machine_of
 from weaklink.engine.solvers.markov.phases import NotMarkov
-from weaklink.engine.solvers.markov.solving import SIMULATE, SolvedChain
+from weaklink.engine.solvers.markov.solving import SolvedChain
 from weaklink.errors import InputError
 
 _MAX_ROOTS = 64

@@ -11,11 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from weaklink.engine import kernel
-from weaklink.engine.limits import Job, OutOfReach, cores
+from weaklink.engine.limits import SIMULATE, Job, OutOfReach, cores
 from weaklink.numerics.control import Array
 from weaklink.numerics.markov import Chain
 
-SIMULATE = "--simulate N estimates the answer from N random histories."
 _MAX_DENSE_STATES = 1_200
 _FEWEST_STEPS, _MOST_STEPS = 500, 2_000_000  # of a walk, before a small chain is squared instead
 _MISSING = 1e-11  # the share of a chance that the steps not taken may hold
