@@ -112,6 +112,15 @@ def measure(shape: Callable[[int], Case], command: str, suffix: str, folder: Pat
     return verdict(label, large.seconds / small.seconds, GROWTH)
 
 
+def against_parsing(folder: Path) -> bool:
+    path, size = folder / "chain.xml", SIZES[1]
+    path.write_text(as_xml(chain(size).gates, size))
+    parse = "import sys, xml.etree.ElementTree as tree; tree.parse(sys.argv[1])"
+    ours, peer = run([WEAKLINK, "analyze", path]), run([sys.executable, "-c", parse, path], 2)
+    label = f"the chain, {ours.seconds:.1f} s, over xml.etree's {peer.seconds:.2f} s"
+    return verdict(label, ours.seconds / peer.seconds, 4)
+
+
 def main() -> int:
     warm_up()
     print(f"Time at size {SIZES[1]:,} over time at size {SIZES[0]:,}:")
@@ -122,6 +131,7 @@ def main() -> int:
             for shape in (chain, linked_chain, wide, wide_vote)
             for command, suffix in trials
         ]
+        verdicts.append(against_parsing(Path(folder)))
     return 0 if all(verdicts) else 1
 
 

@@ -165,10 +165,9 @@ class Analyser:
         self._solved.insert(0, found)
         return found
 
-    def adopt(self, solved: WithDiagram) -> None:
+    def adopt(self, diagram: Diagram) -> None:
         """Use a diagram of the system that other work has left."""
-        solved.engine = "native"
-        self._solved.insert(0, solved)
+        self._solved.insert(0, policy.from_diagram(self.system, diagram))
 
     @property
     def is_solved(self) -> bool:

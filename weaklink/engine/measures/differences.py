@@ -16,7 +16,6 @@ from weaklink.engine.measures.joining import Joint, join
 from weaklink.engine.measures.set_list import MinimalSet, SetList
 from weaklink.engine.solvers import policy
 from weaklink.engine.solvers.cache import Cache
-from weaklink.engine.solvers.diagram.solved import SolvedDiagram
 from weaklink.engine.solvers.interface import Conditionals, WithDiagram
 from weaklink.engine.system import System, UnitChances
 from weaklink.errors import LimitError
@@ -89,8 +88,7 @@ def _each_side(
     def take(number: int, budget: Budget) -> None:
         side, own = sides[number], kernel.restrict(diagram, joint.selecting(number), budget)
         if is_hard:
-            part = _renumbered(own, joint.names, systems[number].names)
-            side.adopt(SolvedDiagram(part, side.system.logic))
+            side.adopt(_renumbered(own, joint.names, systems[number].names))
         found[number] = kernel.minimal_sets(own, False, side.system.logic.is_monotone(), budget)
 
     branch = job.branch()

@@ -13,10 +13,12 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from weaklink.engine.defaults import ELIMINATION, ENGINES, RECURSION, TRUNCATION
 from weaklink.engine.effort import LeftOut, within
+from weaklink.engine.kernel import Diagram
 from weaklink.engine.limits import Job, OutOfReach
 from weaklink.engine.logic import Logic
 from weaklink.engine.logic.connectivity import Connectivity
 from weaklink.engine.solvers.cache import Cache, Failure
+from weaklink.engine.solvers.diagram.solved import SolvedDiagram
 from weaklink.engine.solvers.interface import (
     BoundedCutSets,
     Conditionals,
@@ -172,6 +174,12 @@ def ask_for_cut_sets(
     return _Attempts(system, attempts, cache).ask(
         lambda solved: (question(cast(Any, solved)), solved), job
     )
+
+
+def from_diagram(system: System, diagram: Diagram) -> WithDiagram:
+    solved = SolvedDiagram(diagram, system.logic)
+    solved.engine = "native"
+    return solved
 
 
 def bracket(system: System, time: float | None, job: Job) -> Range:

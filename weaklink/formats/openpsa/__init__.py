@@ -38,24 +38,25 @@ def read_open_psa(
         definitions.declare_events(roots)
     trees = [child for child in roots[0].children if child.tag == "define-fault-tree"]
     draft.description = label_of(roots[0]) or (label_of(trees[0]) if len(trees) == 1 else "")
+    has_units = any("unit" in text for text in texts)
     if not any("weaklink-" in text for text in texts):
-        _read(definitions, draft, is_ours=False)
+        _read(definitions, draft, has_units, is_ours=False)
         return draft
     from weaklink.formats.openpsa.notes import MARK, notes_of
     from weaklink.formats.openpsa.regrouping import regroup
     from weaklink.formats.openpsa.restoring import Notes
 
     notes = Notes(roots, definitions, draft)
-    _read(definitions, draft, is_ours=MARK in notes_of(roots[0]))
+    _read(definitions, draft, has_units, is_ours=MARK in notes_of(roots[0]))
     regroup(notes, notes.restore_fields())
     return draft
 
 
-def _read(definitions: Definitions, draft: Draft, *, is_ours: bool) -> None:
+def _read(definitions: Definitions, draft: Draft, has_units: bool, *, is_ours: bool) -> None:
     read_gates(definitions, draft)
     if definitions.tree_layer:
         from weaklink.formats.openpsa.event_trees import read_event_trees
 
         read_event_trees(definitions, draft, is_ours)
-    read_probabilities(definitions, draft)
+    read_probabilities(definitions, draft, has_units)
     draft.faults.raise_any()

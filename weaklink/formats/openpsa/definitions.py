@@ -52,9 +52,11 @@ class Definition(NamedTuple):
 
 
 def label_of(element: Element) -> str:
-    return " ".join(
-        word for child in element.children if child.tag == "label" for word in child.text.split()
-    )
+    words: list[str] = []
+    for child in element.children:
+        if child.tag == "label":
+            words += child.text.split()
+    return " ".join(words)
 
 
 def keyword(element: Element, attribute: str) -> str:
@@ -69,8 +71,9 @@ def first_level(model: str, members: int) -> int:
 
 def stray_content(element: Element, attributes: Collection[str]) -> str | None:
     """What an element holds that would otherwise be passed over, as the end of a sentence."""
-    if odd := element.attributes.keys() - attributes:
-        return f"has <{element.tag}> with the attribute {min(odd)!r}, which is not supported"
+    for name in element.attributes:
+        if name not in attributes:
+            return f"has <{element.tag}> with the attribute {name!r}, which is not supported"
     if element.text:
         return f"has the text {element.text.strip()[:40]!r} inside <{element.tag}>"
     return None
@@ -159,8 +162,11 @@ class Definitions:
         """What a reference means: first within its own container, then publicly, then outwards."""
         name = self.name_of(reference)
         is_parameter = kinds == ("parameter",)
+        nearest = self._by_path.get((is_parameter, user.scope + name))
+        if nearest and nearest.kind in kinds:
+            return nearest
         by_name = self.parameters if is_parameter else self.events
-        candidates = [self._by_path.get((is_parameter, user.scope + name)), by_name.get(name)]
+        candidates = [by_name.get(name)]
         scope = user.scope
         while True:
             for candidate in candidates:
@@ -220,12 +226,14 @@ class Definitions:
         return definition.name
 
     def _is_private(self, element: Element, inherited: bool) -> bool:
+        if "role" not in element.attributes:
+            return inherited
         role = keyword(element, "role")
-        if "role" in element.attributes and role not in ("public", "private"):
+        if role not in ("public", "private"):
             self._draft.faults.add(
                 element.place, f"the role {role!r} must be 'public' or 'private'."
             )
-        return role == "private" if role else inherited
+        return role == "private"
 
     def _refuse(self, element: Element) -> None:
         name = f" {element.attributes['name']!r}" if "name" in element.attributes else ""

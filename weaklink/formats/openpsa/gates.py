@@ -6,7 +6,6 @@ from weaklink.formats.openpsa.definitions import (
     EVENTS,
     Definition,
     Definitions,
-    keyword,
     label_of,
     stray_content,
 )
@@ -90,7 +89,7 @@ class _Reader:
         return False
 
     def reference(self, element: Element, owner: Definition) -> str:
-        kind = keyword(element, "type") or element.tag
+        kind = element.attributes.get("type", "").strip() or element.tag
         if kind not in _REFERENCES or element.tag not in ("event", kind):
             self.fault(
                 element, owner, f"has <{element.tag}> with the type {kind!r}, which contradicts it"

@@ -16,7 +16,6 @@ from weaklink.formats.openpsa.definitions import (
     stray_content,
 )
 from weaklink.formats.openpsa.expressions import LAWS, Expressions, UnreadableError
-from weaklink.formats.openpsa.units import check_units
 from weaklink.formats.syntax.xml_syntax import Element
 from weaklink.model.draft import Draft
 from weaklink.model.formula import plain_number
@@ -25,7 +24,7 @@ from weaklink.model.parameters import Parameters
 _MODELS = {written: model for model, written in CCF_MODELS.items()}
 
 
-def read_probabilities(definitions: Definitions, draft: Draft) -> None:
+def read_probabilities(definitions: Definitions, draft: Draft, has_units: bool) -> None:
     reader = _Reader(definitions, draft)
     read = {
         "parameter": reader.parameter,
@@ -34,10 +33,12 @@ def read_probabilities(definitions: Definitions, draft: Draft) -> None:
     }
     for found in (definitions.parameters, definitions.events, definitions.groups):
         for definition in found.values():
-            with suppress(UnreadableError):
-                if definition.kind in read:
+            if definition.kind in read:
+                with suppress(UnreadableError):
                     read[definition.kind](definition)
-    if not draft.faults.messages:
+    if has_units and not draft.faults.messages:
+        from weaklink.formats.openpsa.units import check_units
+
         check_units(definitions, draft, lambda: reader.values.values)
 
 
@@ -58,12 +59,13 @@ class _Reader(Expressions):
             self.draft.places["parameter", owner.name] = owner.element.place
 
     def basic_event(self, owner: Definition) -> None:
-        is_no_failure = not owner.body or owner.name in self.definitions.frequencies
+        body = owner.body
+        is_no_failure = not body or owner.name in self.definitions.frequencies
         if is_no_failure and owner.name not in self.used:
             return
         fields = self.draft.components[owner.name] = {"description": label_of(owner.element)}
         self.draft.places["component", owner.name] = owner.element.place
-        if not owner.body:
+        if not body:
             return  # has no probability, unless --set gives one
         element = self.of(owner)
         if not self.uses_time(element, owner):
