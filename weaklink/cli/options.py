@@ -39,7 +39,7 @@ class _Time(click.ParamType):  # type: ignore[type-arg]
 TIME = _Time()
 
 
-class _Count(click.ParamType[int]):
+class _Count(click.ParamType):  # type: ignore[type-arg]
     name = "count"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
