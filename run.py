@@ -1,7 +1,7 @@
 """Sets up .venv in this folder, then runs a task in it. Needs Python 3.11+ and a C compiler.
 
 python3 run.py demo     commit two revisions of the example; show its history and cut sets
-python3 run.py test     run the tests; further arguments go to pytest
+python3 run.py test     run the tests, on up to four cores; further arguments go to pytest
 python3 run.py lint     run ruff, mypy and import-linter
 python3 run.py docs     write docs/reference.md and the README's pictures afresh
 python3 run.py install  only set up .venv
@@ -90,7 +90,9 @@ def main(arguments: list[str]) -> None:
     task = arguments[0] if arguments else ""
     if task == "test":
         install("test")
-        call("pytest", *arguments[1:])
+        call(
+            "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *arguments[1:]
+        )
     elif task in (tasks := {"demo": demo, "lint": lint, "docs": docs, "install": install}):
         tasks[task]()
     else:
