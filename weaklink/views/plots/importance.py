@@ -8,6 +8,7 @@ from weaklink.views.frame import at_time
 from weaklink.views.numbers import number, probability
 from weaklink.views.plots.rows import MAX_ROWS, bars, dots, named_rows, written
 from weaklink.views.plots.sheet import Sheet
+from weaklink.views.text.event_trees import frequency_words
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.importance import Importance
@@ -28,8 +29,12 @@ def draw(sheet: Sheet, result: Importance, title: str, limit: int) -> None:
     failed = probability(result.failure_probability, result.reliability)
     sheet.title = title
     whole = f"the system's failure probability is {failed}"
-    if result.outcome:
-        whole = f"the outcome {result.outcome} has the probability {failed}, after an initiator"
+    if result.frequency is not None:
+        whole = (
+            f"the outcome's frequency is {frequency_words(result.frequency, result.frequency_unit)}"
+        )
+    elif result.outcome:
+        whole = f"the outcome's probability is {failed}"
     sheet.subject = f"Importance{at_time(result.time, result.time_unit)}; {whole}"
     panels = named_rows(sheet, names, ["criticality"] * is_defined + ["birnbaum"])
     if is_defined:
