@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from array import array
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -40,11 +42,17 @@ class System(NamedTuple):
     store: str | None = None  # the address of the store that keeps its diagram
     is_random_graph: bool = False  # whether its one unit stands for a whole complete graph
     tree: Tree | None = None  # the dynamic tree, if the logic is only its static approximation
+    pairs_arcs: bool = False  # whether one link stands for two opposite arcs with equal lives
 
     @property
     def ages(self) -> bool:
         """Does any unit's chance depend on the time?"""
         return not all(isinstance(life, Fixed) for life in self.lives)
+
+    @property
+    def rests_on_lives(self) -> bool:
+        """Does the logic hold only for the lives that the units have now?"""
+        return self.is_random_graph or self.pairs_arcs
 
     def each_at(self, time: float | None) -> list[LifePoint | None]:
         found = {life: life.at(time) for life in dict.fromkeys(self.lives)}
@@ -171,6 +179,48 @@ def as_random_graph(system: System) -> System | None:
     lives = [fixed_if([life], RandomGraph(life, size))]
     names, components = system.names[:1], system.components[:1]
     return System(names, components, lives, Logic(1, (), (2,)), is_random_graph=True)
+
+
+def as_undirected(system: System) -> System | None:
+    """The system with a link for each pair of opposite arcs, if all pair up with equal lives.
+
+    A search from the source tries at most one arc of a pair, so it reaches each set of vertices
+    with the same probability. The second arc's units stay, with no effect: cut sets and importance
+    are not the network's own. An arc that no search tries may be missing.
+    """
+    network = system.logic
+    if not (isinstance(network, Connectivity) and network.directed):
+        return None
+    source, *targets = network.terminals
+    places = Counter([*network.vertices, *(link.part for link in network.links)])
+    holders = Counter(v for part in network.parts for unit in part.units for v in unit)
+
+    def is_tried(start: int, end: int) -> bool:
+        return end not in (source, start) and targets != [start]
+
+    def likeness(number: int | None) -> object:
+        """What an arc's partner must have: the same component, or as good a one of its own."""
+        if number is None or places[number] > 1:
+            return number
+        need, units = network.parts[number]
+        if any(holders[v] > 1 for unit in units for v in unit):
+            return number
+        return need, tuple(tuple(system.lives[v] for v in unit) for unit in units)
+
+    links, unpaired = list[Link](), Counter[object]()
+    for start, end, part in (link for link in network.links if is_tried(*link[:2])):
+        if is_tried(end, start):
+            unpaired[min(start, end), max(start, end), likeness(part)] += 1 if start < end else -1
+        if start < end or not is_tried(end, start):
+            links.append(Link(start, end, part))
+    if (
+        not unpaired
+        or any(unpaired.values())
+        or any(isinstance(life, PartlyKnown) for life in system.lives)
+    ):
+        return None
+    logic = replace(network, links=tuple(links), directed=False)
+    return system._replace(logic=logic, pairs_arcs=True)
 
 
 def connectivity_of(network: Network, parts: dict[str, Part], variables: int) -> Connectivity:

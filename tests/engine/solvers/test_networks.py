@@ -1,7 +1,7 @@
 import math
 import random
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import weaklink
 from tests.support import CHANCES, TruthTable, close, exponential, weibull
+from weaklink.engine.system import as_undirected, system_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
 
@@ -235,3 +236,71 @@ def test_the_structure_function_of_a_larger_network():
 def test_a_reliability_too_small_for_a_float_is_zero():
     line = network(((n, n + 1) for n in range(8_000)), "all")
     assert weaklink.analyze(line).reliability == 0
+
+
+def two_way_network(seed):
+    """Most arcs have an equal opposite; some differ, are missing, or share a cause."""
+    chance = random.Random(seed)
+    edges, parts = [], {}
+    for number, (a, b) in enumerate(grid(3, chance.choice([3, 4]))):
+        life = chance.choice([exponential(0.01), weibull(2, 90), {"reliability": 0.7, "copies": 2}])
+        back = f"f{number}" if chance.random() < 0.1 else f"b{number}"
+        parts |= {f"f{number}": life, back: life}
+        edges += [[a, b, f"f{number}"], [b, a, back]]
+    more, victim = {}, chance.choice(edges)
+    match chance.randrange(8):
+        case 0:
+            parts[victim[2]] = exponential(0.02)
+        case 1:
+            edges.remove(victim)
+        case 2:
+            victim[2] = chance.choice(edges)[2]
+        case 3:
+            members = chance.sample(sorted(parts), 2)
+            parts |= dict.fromkeys(members, exponential(0.01))
+            more["common_cause"] = {"c": {"members": members, "model": "beta", "beta": 0.3}}
+    vertices = sorted({edge[0] for edge in edges})
+    parts = {edge[2]: parts[edge[2]] for edge in edges}
+    parts |= {vertex: exponential(0.002) for vertex in chance.sample(vertices, 2)}
+    terminals = chance.sample(vertices, chance.choice([2, 2, 3, len(vertices)]))
+    shape = {"edges": edges, "terminals": terminals, "directed": True}
+    return {"components": parts, "network": shape, **more}
+
+
+def test_equal_opposite_arcs_are_as_reliable_as_one_link():
+    paired = 0
+    for seed in range(60):
+        model = weaklink.load(two_way_network(seed))
+        paired += as_undirected(system_of(model)) is not None
+        found, directed = (weaklink.analyze(model, 40, engine=x) for x in ("auto", "native"))
+        assert found.failure_probability == close(directed.failure_probability)
+        assert found.hazard == close(directed.hazard)
+    assert 25 < paired < 55
+
+
+def test_cut_sets_and_importance_keep_the_direction_of_arcs():
+    links = grid(3, 3)
+    model = network(links + [link[::-1] for link in links], ["0.0", "2.2"], directed=True)
+    assert weaklink.analyze(model).reliability == close(
+        weaklink.analyze(network(links, ["0.0", "2.2"])).reliability
+    )
+    there = links.index(("0.1", "1.1"))
+    found = weaklink.importance(model).components
+    assert found[f"e{there}"].birnbaum > found[f"e{there + len(links)}"].birnbaum > 0
+
+
+@pytest.mark.parametrize("size", [7, 8, 9, 10, 13, 17, 22, 31])
+def test_a_directed_state_of_any_width(size, monkeypatch):
+    """Every two vertices have an arc, and few arcs can fail, so the search is wide but short."""
+    chance = random.Random(size)
+    order = [f"v{number}" for number in chance.sample(range(size), size)]
+    onwards = list(pairwise(order))
+    onwards += [(order[n], order[n + 2]) for n in chance.sample(range(size - 2), 4)]
+    model = network(onwards, [order[0], order[-1], order[-2]][: 2 + size % 2], directed=True)
+    model["network"]["edges"] += [[b, a] for a, b in combinations(order, 2)]
+    for name in chance.sample(sorted(model["components"]), max(0, len(onwards) - 10)):
+        next(edge for edge in model["network"]["edges"] if name in edge).pop()
+        del model["components"][name]
+    found = weaklink.analyze(model, engine="native").reliability
+    as_gates(monkeypatch)
+    assert found == close(weaklink.analyze(model, engine="native").reliability)

@@ -65,9 +65,43 @@ cdef inline uint8_t leave_part(uint64_t *state, int32_t slot) noexcept nogil:
     return TRUE if part == <uint64_t>(slot + 1 | HAS_TERMINAL) else OPEN
 
 
-# Directed: sets of slots. The first is those that the source reaches. Then, for each slot, those
-# that it reaches; then the needs, one for each terminal that is waiting for any of a set to be
-# reached. What can no longer matter is cleared, so that more states are equal.
+# Directed: sets of slots. First, for each slot, a row of those that it reaches, with as many rows
+# in a word as fit. Then, in half a word each, those that the source reaches; and the needs, one for
+# each terminal that is waiting for any of a set to be reached. What can no longer matter is
+# cleared, so that more states are equal.
+
+cdef enum:
+    MAX_DIRECTED_SLOTS = 32
+
+cdef struct Rows:
+    int32_t width     # of a row, which is the number of slots
+    int32_t per_word
+    int32_t words
+    uint64_t full     # every bit of one row
+    uint64_t ones     # the lowest bit of each row in a word
+    uint64_t selves[MAX_DIRECTED_SLOTS]  # for each word, the bit of each row's own slot
+
+
+cdef void lay_out_rows(Rows *rows, int32_t slots) noexcept:
+    cdef int32_t slot
+    memset(rows, 0, sizeof(Rows))
+    rows.width, rows.per_word, rows.full = slots, min(64 // slots, slots), (1ULL << slots) - 1
+    rows.words = (slots + rows.per_word - 1) // rows.per_word
+    for slot in range(slots):
+        rows.ones |= 1ULL << slot % rows.per_word * slots
+        rows.selves[slot // rows.per_word] |= 1ULL << slot % rows.per_word * slots + slot
+
+
+cdef inline uint64_t rows_of(const Rows *rows, int32_t word, uint64_t slots) noexcept nogil:
+    """Every bit of those rows in a word that belong to these slots."""
+    cdef uint64_t own = slots * rows.ones & rows.selves[word]
+    return ((own + (rows.full >> 1) * rows.ones) >> rows.width - 1 & rows.ones) * rows.full
+
+
+cdef inline uint32_t any_row(const Rows *rows, uint64_t word) noexcept nogil:
+    """The union of a word's rows, no two of which have a slot in common."""
+    return word * rows.ones >> (rows.per_word - 1) * rows.width & rows.full
+
 
 cdef inline int add_need(uint32_t *needs, int64_t room, uint32_t need) except -1 nogil:
     """Keep the needs in falling order, with none that another implies."""
@@ -90,25 +124,27 @@ cdef inline int add_need(uint32_t *needs, int64_t room, uint32_t need) except -1
     return 0
 
 
-cdef inline int follow_arc(uint32_t *sets, int64_t slots, int64_t room, const Move *move,
-                           bint works, uint32_t *waiting) except -1 nogil:
-    cdef uint32_t *rows = sets + 1
-    cdef uint32_t *needs = rows + slots
+cdef inline int follow_arc(uint64_t *state, const Rows *rows, uint32_t *sets, int64_t room,
+                           const Move *move, bint works, uint32_t *waiting) except -1 nogil:
+    """`state` has the rows, and `sets` the rest."""
+    cdef uint32_t *needs = sets + 1
     cdef uint32_t head = 1U << move.b, before = 0, after = 0, gained = 0, need
-    cdef int64_t slot, index, count = 0
+    cdef uint32_t decisive = ~0U if move.is_late else 0  # to reach one of these meets every need
+    cdef uint64_t leading
+    cdef int64_t index, count = 0
+    cdef int32_t word
     if works and not sets[0] & head:
-        after = head | rows[move.b]
+        for word in range(rows.words):
+            after |= any_row(rows, state[word] & rows_of(rows, word, head))
+        after |= head
         if sets[0] >> move.a & 1:
             gained = after
         else:
-            before = 1U << move.a
-            for slot in range(slots):
-                before |= (rows[slot] >> move.a & 1) << slot
+            for word in range(rows.words):
+                leading = (state[word] | rows.selves[word]) >> move.a & rows.ones
+                before |= any_row(rows, leading * rows.full & rows.selves[word])
+                state[word] |= leading * after
     cdef uint32_t reached = sets[0] | gained
-    for slot in range(slots):
-        if before >> slot & 1:
-            rows[slot] |= after
-        rows[slot] &= move.outs & ~reached & ~(1U << slot) if (move.ins & ~reached) >> slot & 1 else 0
     sets[0] = reached & move.outs
     for index in range(room):
         need, needs[index] = needs[index], 0
@@ -118,7 +154,14 @@ cdef inline int follow_arc(uint32_t *sets, int64_t slots, int64_t room, const Mo
     for index in range(count):
         if not waiting[index]:
             return TRUE
-        add_need(needs, room, waiting[index])
+        decisive &= waiting[index]
+        if count == 1:
+            needs[0] = waiting[0]
+        else:
+            add_need(needs, room, waiting[index])
+    for word in range(rows.words):
+        state[word] &= ((move.outs & ~reached) * rows.ones & ~rows.selves[word]
+                        & rows_of(rows, word, move.ins & ~reached & ~decisive))
     if move.is_late and not count:
         return FALSE
     return TRUE if move.is_fed and not sets[0] else OPEN

@@ -55,16 +55,19 @@ cdef class Frontier:
     cdef Move *moves
     cdef uint64_t *batch
     cdef uint32_t *waiting
+    cdef Rows rows
     cdef uint8_t outcomes[2 * STATE_BATCH]
     cdef int32_t leaving[MAX_SLOTS]
     cdef int64_t slots, needs, plain_words, words, count, move_count, level
 
     def __init__(self, list levels, int64_t slots, int64_t needs, bint has_flags,
                  Budget budget not None):
-        if not (levels and 0 < slots <= (32 if needs else MAX_SLOTS) and needs >= 0):
+        if not (levels and 0 < slots <= (MAX_DIRECTED_SLOTS if needs else MAX_SLOTS) and needs >= 0):
             raise ValueError("there are no levels, or too many slots")
         self.levels, self.slots, self.needs, self.budget = levels, slots, needs, budget
-        self.plain_words = (slots + needs + 2) // 2 if needs else (slots + 7) // 8
+        if needs:
+            lay_out_rows(&self.rows, slots)
+        self.plain_words = self.rows.words + (needs + 2) // 2 if needs else (slots + 7) // 8
         self.words = self.plain_words + has_flags
         self.scratch, self.index, self.branches = Scratch(budget), Index(budget), []
         self.batch = <uint64_t *>self.scratch.take(2 * STATE_BATCH * self.words, sizeof(uint64_t))
@@ -200,26 +203,33 @@ cdef class Frontier:
             move += 1
         return 0
 
-    cdef int play_directed(self, const Move *move, int64_t size) except -1 nogil:
-        cdef int64_t item
+    cdef int play_directed(self, const Move *given, int64_t size) except -1 nogil:
+        cdef Move move = given[0]  # copies, which the compiler knows that no state overlaps
+        cdef Rows rows = self.rows
+        cdef int64_t item, word, words = self.words, plain = self.plain_words, needs = self.needs
         cdef uint64_t *state
         cdef bint works
         # Copied, because C does not let words be read as sets.
-        cdef uint32_t *sets = self.waiting + self.needs
+        cdef uint32_t *sets = self.waiting + needs
+        if move.kind == LEAVE or move.kind == ENTER and move.b == PLAIN:
+            return 0
         for item in range(size):
             if self.outcomes[item] != OPEN:
                 continue
-            state = self.batch + item * self.words
-            memcpy(sets, state, self.plain_words * sizeof(uint64_t))
+            state = self.batch + item * words
+            for word in range(plain - rows.words):
+                sets[2 * word] = <uint32_t>state[rows.words + word]
+                sets[2 * word + 1] = state[rows.words + word] >> 32
             if move.kind == LINK:
-                works = not (move.own & item or move.flags and state[self.plain_words] & move.flags)
-                self.outcomes[item] = follow_arc(sets, self.slots, self.needs, move, works,
+                works = not (move.own & item or move.flags and state[plain] & move.flags)
+                self.outcomes[item] = follow_arc(state, &rows, sets, needs, &move, works,
                                                  self.waiting)
-            elif move.kind == ENTER and move.b == SOURCE:
+            elif move.b == SOURCE:
                 sets[0] |= 1U << move.a
-            elif move.kind == ENTER and move.b == TERMINAL:
-                add_need(sets + 1 + self.slots, self.needs, 1U << move.a)
-            memcpy(state, sets, self.plain_words * sizeof(uint64_t))
+            else:
+                add_need(sets + 1, needs, 1U << move.a)
+            for word in range(plain - rows.words):
+                state[rows.words + word] = sets[2 * word] | <uint64_t>sets[2 * word + 1] << 32
         return 0
 
     cdef int32_t reduce(self, Writer writer) except -1:

@@ -83,7 +83,7 @@ class _Tables:
     def move_to(self, model: Model, time: float | None) -> bool:
         """Take another model's lives, if it has the same logic."""
         old, system = self.analyser.model, self.analyser.system
-        if time != self._time or model.structure is not old.structure or system.is_random_graph:
+        if time != self._time or model.structure is not old.structure or system.rests_on_lives:
             return False
         before, lives = old.components, dict[int, Life]()
         changed = replaced_in(before, model.components)

@@ -28,7 +28,7 @@ from weaklink.engine.solvers.interface import (
     Solver,
     WithDiagram,
 )
-from weaklink.engine.system import System, UnitChances, as_random_graph
+from weaklink.engine.system import System, UnitChances, as_random_graph, as_undirected
 from weaklink.errors import InputError
 from weaklink.lives.base import LifePoint
 
@@ -103,7 +103,12 @@ def check_engine(engine: str) -> None:
 
 def simplest_whole(system: System, engine: str) -> System:
     """The system that is cheapest to solve, if nothing is to be asked about single units."""
-    return (as_random_graph(system) if engine == "auto" else None) or system
+    if engine != "auto":
+        return system
+    undirected = as_undirected(system)
+    if undirected and not _is_small(system):
+        return undirected
+    return as_random_graph(system) or system
 
 
 def first_choice(system: System, need: type[Solved], engine: str) -> Solver:
