@@ -1,6 +1,7 @@
 """weaklink beside Graphillion on real networks, as published and with their links shuffled.
 
     python benchmarks/networks.py DATA_FOLDER CASES.toml [--peer-python PYTHON]
+    python benchmarks/networks.py --only directed
 
 CASES.toml has `[[case.step]]` tables, each with `run` (an `analyze` command line, in which
 `{data}/networks` is the folder) and `expect.reliability`. The exit status is 1 if a value is wrong
@@ -37,6 +38,7 @@ LINK = 0.9
 HARD = ("Kdl", "ieee300", "grid12")
 YARDSTICK = "ieee300.csv, all"
 RUNGS = (2_500, 10_000)
+GRID_12 = 0.97566163027036  # its reliability from corner to corner
 
 
 class Case(NamedTuple):
@@ -109,9 +111,9 @@ def peer(case: Case, python: str, folder: Path) -> float | None:
     return seconds
 
 
-def write_links(path: Path, links: list[list[str]]) -> Path:
+def write_links(path: Path, links: list[list[str]], *columns: str) -> Path:
     with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([["from", "to"], *links])
+        csv.writer(file).writerows([["from", "to", *columns], *links])
     return path
 
 
@@ -142,6 +144,41 @@ def ladder(rungs: int, folder: Path) -> float:
     return ours(Case(write_links(folder / "ladder.csv", links), [], joined), p).seconds
 
 
+def grid(size: int) -> list[list[str]]:
+    steps = [(r, c, r + d, c + 1 - d) for r in range(size) for c in range(size) for d in (0, 1)]
+    return [[f"{a}-{b}", f"{c}-{d}"] for a, b, c, d in steps if max(c, d) < size]
+
+
+def directed(folder: Path) -> list[bool]:
+    """A 7 by 7 grid with an arc each way, over the undirected 12 by 12 one.
+
+    Equal arcs must agree with the undirected grid, and unequal ones with their mirror image.
+    """
+
+    def analyze(arcs: list[list[str]], ends: list[str], *options: str) -> Run:
+        file = write_links(folder / "grid.csv", arcs, "reliability")
+        terminals = [word for name in ends for word in ("--terminal", name)]
+        return run([WEAKLINK, "analyze", file, *terminals, *options, "--json"], 2)
+
+    yardstick = ours(Case(write_links(folder / "grid.csv", grid(12)), ["0-0", "11-11"], GRID_12))
+    links, ends, chance = [[*link, str(LINK)] for link in grid(7)], ["0-0", "6-6"], random.Random(1)
+    equal = links + [[b, a, p] for a, b, p in links]
+    unequal = [[a, b, f"{chance.uniform(0.8, 0.99):.3f}"] for a, b, _ in equal]
+    mirrored = [[b, a, p] for a, b, p in unequal]
+    met = []
+    for kind, arcs, other in (
+        ("equal", equal, analyze(links, ends)),
+        ("unequal", unequal, analyze(mirrored, ends[::-1], "--directed")),
+    ):
+        done = analyze(arcs, ends, "--directed")
+        check(f"{kind} arcs", done.output, json.loads(other.output)["reliability"])
+        label = (
+            f"7 by 7, {kind} arcs, {done.seconds:.2f} s, over 12 by 12, {yardstick.seconds:.2f} s"
+        )
+        met.append(verdict(label, done.seconds / yardstick.seconds, 2))
+    return met
+
+
 def judge(kind: str, runs: dict[str, Run], theirs: dict[str, float]) -> list[bool]:
     hard = [done for label, done in runs.items() if label.startswith(HARD)]
     ratio = sum(runs[label].seconds for label in theirs) / sum(theirs.values())
@@ -157,11 +194,18 @@ def judge(kind: str, runs: dict[str, Run], theirs: dict[str, float]) -> list[boo
 
 def main() -> int:
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("cases", type=Path)
+    parser.add_argument("data", type=Path, nargs="?")
+    parser.add_argument("cases", type=Path, nargs="?")
+    parser.add_argument("--only", choices=["directed"])
     parser.add_argument("--peer-python", default=sys.executable)
     options = parser.parse_args()
+    if not (options.only or options.cases):
+        parser.error("give the data folder and the cases, or --only")
     warm_up()
+    with tempfile.TemporaryDirectory() as name:
+        met = directed(Path(name))
+    if options.only:
+        return 0 if all(met) else 1
     published, mixed, theirs = {}, {}, {}
     print(f"{'seconds':<28}{'Graphillion':>12}{'published':>12}{'shuffled':>12}")
     with tempfile.TemporaryDirectory() as name:
@@ -179,7 +223,7 @@ def main() -> int:
         short, long = (ladder(rungs, folder) for rungs in RUNGS)
     print(f"Graphillion finishes {len(theirs)} of {len(published)} in {sum(theirs.values()):.1f} s")
     print(f"a ladder of {RUNGS[0]:,} rungs takes {short:.2f} s, and of {RUNGS[1]:,} {long:.2f} s")
-    met = judge("published", published, theirs) + judge("shuffled", mixed, theirs)
+    met += judge("published", published, theirs) + judge("shuffled", mixed, theirs)
     met.append(verdict("ladder: growth in time for 4 times the length", long / short, 6))
     return 0 if all(met) else 1
 

@@ -9,6 +9,9 @@ from hypothesis import strategies as st
 
 import weaklink
 from tests.support import CHANCES, TruthTable, close, exponential, weibull
+from weaklink.engine.limits import Job, Limits
+from weaklink.engine.solvers.network import search
+from weaklink.engine.solvers.network.link_order import link_order
 from weaklink.engine.system import as_undirected, system_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::weaklink.WeaklinkWarning")
@@ -304,3 +307,16 @@ def test_a_directed_state_of_any_width(size, monkeypatch):
     found = weaklink.analyze(model, engine="native").reliability
     as_gates(monkeypatch)
     assert found == close(weaklink.analyze(model, engine="native").reliability)
+
+
+def test_a_directed_search_is_as_short_from_the_target_as_from_the_source(monkeypatch):
+    links = grid(5, 5)
+    model = network(links + [link[::-1] for link in links], ["0.0", "4.4"], directed=True)
+    logic, steps = system_of(weaklink.load(model)).logic, []
+    for way in (1, -1):
+        monkeypatch.setattr(
+            search, "link_order", lambda *given, way=way, **_: link_order(*given)[::way]
+        )
+        search.compile_network(logic, job := Job("grid", Limits.parse(None, None)))
+        steps.append(job.steps)
+    assert max(steps) < 3 * min(steps)

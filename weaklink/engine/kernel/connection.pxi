@@ -22,7 +22,7 @@ cdef struct Move:
     int32_t a       # a slot
     int32_t b       # LINK: the other slot. ENTER: PLAIN, TERMINAL or SOURCE
     int32_t own     # LINK: it fails with the level's variable. ENTER: when the vertex will leave
-    bint is_late    # every terminal has entered
+    bint is_late    # every terminal has entered, but perhaps for the source of a directed network
     bint is_fed     # the source has entered
     uint64_t flags
     uint32_t ins    # the slots with links still to come in, and to go out

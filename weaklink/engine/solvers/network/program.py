@@ -103,9 +103,10 @@ class Program:
             for left in (self._ins, self._outs)
         )
         flags = sum(1 << self.flags.taken[flag] for flag in arc.cause.flags)
-        stage = not self._roles, self._source not in self._roles
+        is_fed = self._source not in self._roles
+        is_late = self._roles.keys() <= ({self._source} if self._directed else set())
         self._moves.append(
-            Move(LINK, slots[arc.start], slots[arc.end], has_own, *stage, flags, ins, outs)
+            Move(LINK, slots[arc.start], slots[arc.end], has_own, is_late, is_fed, flags, ins, outs)
         )
         for vertex in arc[:2]:
             if self._last[vertex] // 2 == number:
