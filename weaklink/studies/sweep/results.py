@@ -56,6 +56,7 @@ class Results:
         self.grid, self.samples = Grid(self.study), self.study.samples or 1
         self._firsts = np.array(studies.first_points(store, run))
         self.step = max(1, BATCH // len(self.study.measures))
+        self._spreads: dict[tuple[int, int], list[Spread]] = {}
 
     def _chunks(self, points: Numbers) -> Iterator[tuple[studies.Chunk, Numbers, Numbers]]:
         """Each chunk that holds some of the points; which those are; and where in it they are."""
@@ -73,6 +74,17 @@ class Results:
         found = np.empty((len(self.study.measures), len(points)))
         for chunk, own, places in self._chunks(points):
             found[:, own] = np.frombuffer(chunk.data, "<f8").reshape(len(found), -1)[:, places]
+        return found
+
+    def _between(self, start: int, stop: int) -> Array:
+        """The values of a range of points, which need no sorting into their chunks."""
+        found = np.empty((len(self.study.measures), stop - start))
+        first, last = np.searchsorted(self._firsts, [start + 1, stop])
+        firsts = self._firsts[first - 1 : last].tolist()
+        for chunk in studies.read_chunks(self.store, self.run, firsts):
+            own = np.frombuffer(chunk.data, "<f8").reshape(len(found), -1)
+            own = own[:, max(start - chunk.first_point, 0) : stop - chunk.first_point]
+            found[:, max(chunk.first_point - start, 0) :][:, : own.shape[1]] = own
         return found
 
     def errors(self, points: Numbers) -> NDArray[Any]:
@@ -98,14 +110,19 @@ class Results:
         return Notes(failed, reasons, warnings, tolerance)
 
     def spreads(self, start: int, stop: int) -> list[Spread]:
-        """Of each measure over a range of points."""
+        """Of each measure over a range of points. They are kept, as each takes many passes."""
+        if (start, stop) not in self._spreads:
+            self._spreads[start, stop] = self._spreads_of(start, stop)
+        return self._spreads[start, stop]
+
+    def _spreads_of(self, start: int, stop: int) -> list[Spread]:
         if stop - start <= self.step:
-            table = spreads(self.values(np.arange(start, stop)))
+            table = spreads(self._between(start, stop))
             return [Spread(*column) for column in table.T.tolist()]
 
         def batches(row: int) -> Iterator[Array]:
             for first in range(start, stop, self.step):
-                yield self.values(np.arange(first, min(first + self.step, stop)))[row]
+                yield self._between(first, min(first + self.step, stop))[row]
 
         return [spread(partial(batches, row)) for row in range(len(self.study.measures))]
 
@@ -185,7 +202,7 @@ class Cases:
         results, samples, wanted = self.results, self.results.samples, list(names)
         found = results.settings(rows * samples)
         if not self._places.keys().isdisjoint(wanted):
-            if samples > results.step:
+            if samples > results.step or self.size == 1:
                 each = [results.spreads(row * samples, (row + 1) * samples) for row in rows]
                 tables = np.moveaxis(np.array(each), 0, -1)
             else:

@@ -78,8 +78,9 @@ def _select(batches: Callable[[], Iterable[Array]], ranks: Sequence[int]) -> Arr
         for batch in batches():
             bits = batch[~np.isnan(batch)].view(np.uint64)
             keys = np.where(bits & _SIGN, ~bits, bits | _SIGN) >> np.uint64(shift)
+            settled = keys >> np.uint64(_DIGIT)
             for prefix, own in counts.items():
-                digits = keys[keys >> np.uint64(_DIGIT) == prefix] & np.uint64(len(own) - 1)
+                digits = keys[settled == prefix] & np.uint64(len(own) - 1)
                 own += np.bincount(digits.astype(np.int64), minlength=len(own))
         for place, prefix in enumerate(prefixes):
             below = np.cumsum([0, *counts[prefix]])

@@ -45,6 +45,10 @@ class Workers(NamedTuple):
                 future.cancel()
 
 
+def _load() -> None:
+    """A process that is sent this function imports what its chunks will need."""
+
+
 @contextmanager
 def local(jobs: int, *, in_arrays: bool) -> Iterator[Workers]:
     """Arrays are worked on outside Python's lock, so threads will do for them."""
@@ -56,8 +60,9 @@ def local(jobs: int, *, in_arrays: bool) -> Iterator[Workers]:
     else:
         import loky  # unlike multiprocessing, it neither forks nor runs the user's script again
 
-        processes = loky.ProcessPoolExecutor(jobs, timeout=_PATIENCE)
+        processes = loky.ProcessPoolExecutor(jobs, timeout=_PATIENCE, initializer=_load)
         try:
+            processes.submit(_load)  # which starts them all, while this process opens the store
             yield Workers(processes.submit, jobs, is_local=True)
         finally:
             processes.shutdown(kill_workers=True)
