@@ -23,6 +23,8 @@ from weaklink.numerics.panels import (
 # Given the time u since 0 and the time v left to the end, the factors whose product is integrated.
 # They are kept apart because the product of two poles can overflow.
 Integrand: TypeAlias = Callable[[Array, Array], Iterable[Array]]
+# The same, given also the number of the integral that each row of times belongs to.
+_Numbered: TypeAlias = Callable[[Array, Array, Array], Iterable[Array]]
 
 _TOLERANCE = 1e-10  # on a panel's last coefficients, which overstate its error
 _BASELINE = 3.0  # in x, over which a power is measured
@@ -68,18 +70,33 @@ def integrate(
         )
         stretches = _stretches(batch, rising.kinks, kinks, falling.kinks)
         panels = _first_panels(stretches, rising.times, times[stretches.owner])
-        sums.append(_refine(integrand, batch, stretches, panels))
+        sums.append(_refine(lambda u, v, _: integrand(u, v), batch, stretches, panels, _NARROW))
     return np.concatenate(sums, axis=-1)
+
+
+@quiet
+def integrate_each(
+    function: Callable[[Array, Array], Array], ends: Array, times: Array, kinks: Array
+) -> Array:
+    """The integral from 0 to each end of a monotone function of its own.
+
+    `function` takes the numbers of some integrals, and a row of times for each. `times` and `kinks`
+    have a row for each integral. They need not mark every step, so none is taken for rounding.
+    """
+    none = np.empty((len(ends), 0))
+    stretches = _stretches(ends, kinks, none, _UNMARKED.kinks)
+    panels = _first_panels(stretches, times[stretches.owner], none[stretches.owner])
+    return _refine(lambda u, _, owner: [function(owner, u)], ends, stretches, panels, 0.0)
 
 
 def _stretches(ends: Array, u_kinks: Array, v_kinks: Array, kink_times: Array) -> _Stretches:
     end = ends[:, None]
-    own_u = np.append(u_kinks, 0) + 0 * end
+    own_u = np.hstack([u_kinks + 0 * end, 0 * end])
     own_v = np.hstack([v_kinks, 0 * end])
     u, v = np.hstack([own_u, end - own_v]), np.hstack([end - own_u, own_v])
     order = np.argsort(np.log(u) - np.log(v), axis=1)  # a kink outside the range sorts last
     u, v = np.take_along_axis(u, order, 1), np.take_along_axis(v, order, 1)
-    blur = CLOSEST * np.array([*u_kinks, 0, *kink_times, 0])[order]
+    blur = CLOSEST * np.take_along_axis(np.hstack([own_u, kink_times + 0 * end, 0 * end]), order, 1)
     inside = (u >= 0) & (v >= 0)
     lengths = np.where(u[:, 1:] < v[:, :-1], np.diff(u), -np.diff(v))
     owner, column = np.nonzero(inside[:, 1:] & inside[:, :-1] & (lengths > 0))
@@ -103,13 +120,13 @@ def _first_panels(stretches: _Stretches, u_marks: Array, v_marks: Array) -> Pane
 
 
 def _sample(
-    integrand: Integrand, stretches: _Stretches, which: Array, x: Array
+    integrand: _Numbered, stretches: _Stretches, which: Array, x: Array
 ) -> tuple[Array, Array]:
     """The integrand by x at a row of positions in each of these stretches, and du/dx."""
     u, v, length = (column[which, None] for column in stretches[1:4])
     left, right = distances(x, length)
     steps = np.minimum(left, right) * (np.maximum(left, right) / length)
-    return _product(integrand(u + left, v + right), steps), steps
+    return _product(integrand(u + left, v + right, stretches.owner[which]), steps), steps
 
 
 def _by_owner(amounts: Array, owner: Array, count: int) -> Array:
@@ -117,7 +134,7 @@ def _by_owner(amounts: Array, owner: Array, count: int) -> Array:
     return np.reshape(rows, (*amounts.shape[:-1], count))
 
 
-def _slivers(integrand: Integrand, stretches: _Stretches, count: int) -> Array:
+def _slivers(integrand: _Numbered, stretches: _Stretches, count: int) -> Array:
     """What lies closer to a kink than times can tell. A pole has much there, and is a power."""
     which, side = np.nonzero(stretches.is_cut)
     if not len(which):
@@ -130,17 +147,22 @@ def _slivers(integrand: Integrand, stretches: _Stretches, count: int) -> Array:
     )
 
 
-def _refine(integrand: Integrand, ends: Array, stretches: _Stretches, panels: Panels) -> Array:
+def _refine(
+    integrand: _Numbered, ends: Array, stretches: _Stretches, panels: Panels, narrow: float
+) -> Array:
+    """In a panel below the share `narrow` of its range, an error that stays put is rounding."""
     settled, before = _slivers(integrand, stretches, len(ends)), np.empty(0)
     while True:
         heartbeat.get()()
         owner = stretches.owner[panels.stretch]
         values, steps = _sample(integrand, stretches, panels.stretch, panels.at(NODES))
-        sums, errors = values @ WEIGHTS * panels.radius, roughness(values) * panels.radius
+        # A matrix product would round a row by where it stands among the others.
+        sums = np.einsum("...i,i", values, WEIGHTS) * panels.radius
+        errors = roughness(values) * panels.radius
         if not np.isfinite(sums).all() or len(owner) > _MAX_PANELS * max(1, len(ends) // 20):
             raise AccuracyError("an integral does not converge")
         totals = settled + _by_owner(sums, owner, len(ends))
-        is_narrow = steps.max(axis=1) * panels.radius < _NARROW * ends[owner]
+        is_narrow = steps.max(axis=1) * panels.radius < narrow * ends[owner]
         good = errors <= _TOLERANCE * totals[..., owner] + _NOTHING
         good |= is_narrow & has_stalled(errors, before) & (errors < 1e-3 * totals[..., owner])
         done = np.atleast_2d(good).all(axis=0) | (panels.radius < 1e-13)

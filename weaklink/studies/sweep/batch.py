@@ -11,6 +11,7 @@ import numpy as np
 from weaklink.engine.system import System
 from weaklink.lives import families
 from weaklink.lives.base import Exponential, Fixed, Life, cumulative_hazard
+from weaklink.lives.derived import HazardShare
 from weaklink.model.components import is_text
 from weaklink.model.design import Model
 from weaklink.model.fields import (
@@ -182,6 +183,27 @@ class Batch:
             found.totals[field] = sum(given, np.zeros(size)) if given else np.full(size, np.nan)
         found.doubtful[:] |= ~np.isfinite(found.tables.sum(axis=(0, 1)))
         return found
+
+    @quiet
+    def moving_lives(
+        self, system: System, inputs: Mapping[str, Rounded], found: Units
+    ) -> dict[int, Life]:
+        """By unit, the lives whose numbers are arrays. Only a fixed probability may be split."""
+        known, shares = self._known(inputs), self._shares()
+        whole = {name: _life(name, part, known, found)[0] for name, part in self._parts.items()}
+        lives = {}
+        for row, (unit, owner) in enumerate(zip(system.names, system.components, strict=True)):
+            share, rest, split = shares.get(unit, (1.0, 0.0, ""))
+            if (life := whole.get(owner)) is None or not share:
+                continue
+            if rest and split == "probability":
+                if not isinstance(life, Fixed):
+                    raise UnsuitedError
+                life = Fixed(share * life.failed, rest + share * life.working)
+            elif rest:
+                life = HazardShare(life, share)
+            lives[row] = life
+        return lives
 
     @quiet
     def value(self, text: str, inputs: Mapping[str, Rounded], times: Array, found: Units) -> Array:

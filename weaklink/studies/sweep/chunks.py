@@ -20,12 +20,13 @@ from weaklink.errors import InputError, WeaklinkError, listening
 from weaklink.model.design import Model
 from weaklink.model.fields import RESOURCES
 from weaklink.model.formula import number_in
-from weaklink.numerics.control import Array, quiet
+from weaklink.numerics.control import TOLERANCE, Array, quiet
 from weaklink.storage.results import build_hash
 from weaklink.storage.studies import Chunk
 from weaklink.studies.sweep.array_formula import Rounded
 from weaklink.studies.sweep.batch import Batch, UnsuitedError
 from weaklink.studies.sweep.definition import SETTINGS, TIME, operation_of
+from weaklink.studies.sweep.life_arrays import mean_lives, suits_mean_lives
 from weaklink.studies.sweep.outcome_arrays import outcome_arrays
 from weaklink.studies.sweep.points import Numbers
 from weaklink.studies.sweep.variants import Sweep, Task, sweep_of
@@ -110,6 +111,8 @@ class _Work:
             return self.fail_alike(rows, fixed)
         try:
             return self.evaluate_arrays(rows, batch)
+        except UnsuitedError:
+            return rows
         except WeaklinkError as error:
             self.fail(rows, error)
             return rows[:0]
@@ -141,17 +144,17 @@ class _Work:
             times = np.array([self.study.time])
         aliased = {sweep.alias(name): own for name, own in inputs.items()}
         analyser = Analyser(batch.model, sweep.setup, as_a_whole=not batch.moves_lives)
+        at_a_time = set(measures) - {"mttf"}
+        if "mttf" in measures and not suits_mean_lives(analyser):
+            return rows
         if batch.model.has_weighted_subject:
-            try:
-                with _ONE_AT_A_TIME:
-                    units = outcome_arrays(batch, aliased, times, len(rows), sweep.setup)
-            except UnsuitedError:
-                return rows
+            with _ONE_AT_A_TIME:
+                units = outcome_arrays(batch, aliased, times, len(rows), sweep.setup)
             if not units.totals.keys() >= set(measures):
                 return rows
         else:
             analyser.require_distributions()
-            if times is None:
+            if times is None and ("mttf" not in measures or at_a_time - set(RESOURCES)):
                 analyser.chances(batch.model.mission_time)  # an error, if a time is needed
             with analyser.job as job:
                 job.begin("working out the lives")
@@ -163,7 +166,7 @@ class _Work:
             self.fail(rows[own & ~invalid], reason)
             invalid |= own
         found, doubtful = dict(units.totals), units.doubtful
-        if not found.keys() >= set(measures):
+        if not found.keys() >= at_a_time:
             with _ONE_AT_A_TIME:
                 solved = analyser.afresh().solved(Probabilities)
             if "hazard" in measures and not isinstance(solved, Conditionals):
@@ -175,6 +178,14 @@ class _Work:
                 if cause := analyser.why_no_life():
                     found["hazard"][:] = np.nan
                     self.fail(rows[~invalid & ~doubtful], f"no hazard: {cause}.")
+        if "mttf" in measures:
+            moving = batch.moving_lives(analyser.system, aliased, units)
+            with _ONE_AT_A_TIME:
+                analyser.afresh().solved(Probabilities)
+            found["mttf"], sure = np.full(len(rows), np.nan), np.flatnonzero(~invalid & ~doubtful)
+            found["mttf"][sure] = mean_lives(analyser, moving, sure)
+            doubtful |= np.isnan(found["mttf"])
+            self.tolerance = TOLERANCE
         good = ~invalid & ~doubtful
         self.values[:, rows[good]] = [found[name][good] for name in measures]
         return rows[doubtful & ~invalid]

@@ -16,6 +16,7 @@ from weaklink.api.analysers import setup_for
 from weaklink.api.loading import with_question
 from weaklink.api.operations import MEASURED_BY
 from weaklink.api.options import EngineOptions
+from weaklink.engine.measures.analyser import Analyser
 from weaklink.errors import InputError, listening
 from weaklink.formats import read_model_text
 from weaklink.model.build import build
@@ -28,9 +29,11 @@ from weaklink.studies.sweep.array_formula import Rounded
 from weaklink.studies.sweep.batch import Batch, UnsuitedError
 from weaklink.studies.sweep.definition import TIME, Study
 from weaklink.studies.sweep.deviates import lift_deviates, unambiguous
+from weaklink.studies.sweep.life_arrays import suits_mean_lives
 from weaklink.studies.sweep.points import Grid
 
 _CELLS = 1 << 20  # units times points in one chunk
+_MEAN_LIVES = 512  # in one chunk
 _BUILDS = 64  # models built in one chunk
 
 
@@ -78,7 +81,8 @@ class Sweep:
             not model.is_dynamic
             and study.age is None
             and not study.repair
-            and all(MEASURED_BY[name].name == "analyze" for name in study.measures)
+            and all(MEASURED_BY[x].name == "analyze" for x in study.measures if x != "mttf")
+            and ("mttf" not in study.measures or suits_mean_lives(Analyser(self.model, self.setup)))
         )
         self.slow = [
             name
@@ -107,6 +111,7 @@ class Sweep:
     def chunk_size(self) -> int:
         width = max(1, sum(self.model.parts.values()), len(self.inputs))
         most = min(max(1 << (_CELLS // width).bit_length() >> 1, 256), 1 << 15)
+        most = min(most, _MEAN_LIVES) if "mttf" in self.study.measures else most
         return min(_BUILDS * self.points_per_build, most)
 
     def overrides(self, values: Mapping[str, str]) -> dict[str, str]:
