@@ -1,5 +1,6 @@
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, pairwise
 
@@ -9,7 +10,9 @@ from hypothesis import strategies as st
 
 import weaklink
 from tests.support import CHANCES, TruthTable, close, exponential, weibull
+from weaklink.api.analysers import setup_for
 from weaklink.engine.limits import Job, Limits
+from weaklink.engine.measures.successive import Successive
 from weaklink.engine.solvers.network import search
 from weaklink.engine.solvers.network.link_order import link_order
 from weaklink.engine.system import as_undirected, system_of
@@ -320,3 +323,14 @@ def test_a_directed_search_is_as_short_from_the_target_as_from_the_source(monkey
         search.compile_network(logic, job := Job("grid", Limits.parse(None, None)))
         steps.append(job.steps)
     assert max(steps) < 3 * min(steps)
+
+
+def test_arcs_are_paired_only_while_their_lives_are_equal():
+    links = grid(3, 3)
+    shape = network(links + [x[::-1] for x in links], ["0.0", "2.2"], exponential(1), directed=True)
+    first, series = weaklink.load(shape), Successive(setup_for({}), with_life=True)
+    arc = f"e{links.index(('0.1', '1.1'))}"
+    changed = weaklink.load(shape, set={f"{arc}.rate": 3}).components[arc]
+    for model in (first, replace(first, components={**first.components, arc: changed})):
+        expected = weaklink.analyze(model, 0.5, engine="native").reliability
+        assert series.measure(model, 0.5).reliability == close(expected)
