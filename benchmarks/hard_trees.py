@@ -30,13 +30,22 @@ def agree(what: str, one: float, other: float) -> None:
         sys.exit(f"{what}: {one} is not {other}")
 
 
+def without_repeats(folder: Path, scratch: Path) -> Path:
+    """SCRAM refuses nus9601 as it is, since some AND or OR gates list an input twice."""
+    document = ElementTree.parse(folder / "nus9601.xml")
+    for gate in (*document.iter("and"), *document.iter("or")):
+        gate[:] = list({ElementTree.tostring(one).strip(): one for one in gate}.values())
+    document.write(path := scratch / "once.xml")
+    return path
+
+
 def without_a_diagram(folder: Path, copies: dict[str, Path], scratch: Path) -> list[bool]:
-    """SCRAM always gets the published files."""
+    """SCRAM never gets a shuffled file."""
     report = scratch / "report.xml"
     bdd = run(
         ["scram", "--bdd", "--probability", "true", "-l1", "-o", report, folder / "das9701.xml"]
     )
-    zbdd = run(["scram", "--zbdd", "-l7", "-o", report, folder / "nus9601.xml"])
+    zbdd = run(["scram", "--zbdd", "-l7", "-o", report, without_repeats(folder, scratch)])
     count = int(next(ElementTree.parse(report).iter("sum-of-products")).attrib["products"])
     print(f"SCRAM: das9701 {bdd.seconds:.1f} s; nus9601 to order 7 {zbdd.seconds:.1f} s")
     verdicts = []
@@ -64,8 +73,9 @@ def fussell_vesely(tree: Path, seconds: float) -> bool:
         unions = command(*words)
     except SystemExit:
         return verdict(f"{tree.stem}: Fussell-Vesely is unfinished in {seconds:g} s", math.inf, 20)
+    negates = any(tag in tree.read_text() for tag in ("<not", "<xor"))  # the bound then fails
     for name, row in json.loads(unions.output)["components"].items():
-        if row["fussell_vesely"] < row["criticality"] - 1e-9:
+        if not negates and row["fussell_vesely"] < row["criticality"] - 1e-9:
             sys.exit(f"{tree.stem}: {name} takes part in fewer failures than it decides")
     label = f"{tree.stem}: Fussell-Vesely, {unions.seconds:.1f} s, over importance"
     return verdict(label, unions.seconds / plain.seconds, 20)

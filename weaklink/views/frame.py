@@ -15,6 +15,7 @@ from weaklink.views.numbers import amount, number
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.results import MayBeSampled
+    from weaklink.engine.measures.set_list import MinimalSet
 
 _KEYS_WIDTH = 36
 _MAX_TERMINALS = 3
@@ -134,3 +135,7 @@ def omissions(left_out: Mapping[str, str]) -> Iterator[str]:
 def note_lines(notes: Sequence[str] | None) -> Iterator[str]:
     for note in notes or ():
         yield from ("", plain(note))
+
+
+def members_of(found: MinimalSet) -> str:
+    return ", ".join([*found.components, *(f"not {name}" for name in found.working or ())])

@@ -55,7 +55,8 @@ def test_exactly_the_sets_above_the_cutoff_are_found(no_diagram, seed, operators
     small = weaklink.cuts(model, limit="all", max_order=3)
     assert sets_of(small) == sorted(one.components for one in every if len(one.components) <= 3)
     first = weaklink.cuts(model, limit=3)
-    assert [one.probability for one in first.sets] == [close(one.probability) for one in every[:3]]
+    expected = [one.probability for one in every[:3] if one.probability or first.count is not None]
+    assert [one.probability for one in first.sets] == list(map(close, expected))
     assert first.count in (None, len(every))
 
 

@@ -16,6 +16,7 @@ from weaklink.views.frame import (
     at_time,
     estimated,
     heading,
+    members_of,
     method,
     note_lines,
     precision,
@@ -28,7 +29,6 @@ from weaklink.views.numbers import amount, count, number, probability, rate
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.importance import Importance
-    from weaklink.engine.measures.set_list import MinimalSet
     from weaklink.engine.measures.sets import MinimalSets
 
 _MAX_ORDER_ROWS = 12
@@ -143,10 +143,6 @@ def sets_table(model: Model, result: MinimalSets, kind: str) -> Iterator[str]:
     if unranked and result.time is None and has_numbers:
         yield ""
         yield "Give --time T to rank the sets by probability."
-
-
-def members_of(found: MinimalSet) -> str:
-    return ", ".join([*found.components, *(f"not {name}" for name in found.working or ())])
 
 
 def importance_table(

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from weaklink.errors import some
 from weaklink.model.units import ratio
-from weaklink.views.frame import heading, note_lines, precision
+from weaklink.views.frame import heading, members_of, note_lines, precision
 from weaklink.views.layout import plain, section
 from weaklink.views.numbers import count, number, probability
-from weaklink.views.text.analysis import members_of
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.outcomes.sequences import EventSequence, Sequences

@@ -26,6 +26,7 @@ def race(module: Module, leaves: Sequence[int], writer: Writer, job: Job) -> lis
     operator, _, inputs = module.gates[-1]
     is_plain = len(module.gates) == 1 and operator == AND
     if is_plain and (edge := writer.conjunction(inputs, list(leaves))) >= 0:
+        job.spend(len(inputs))
         return [edge]
     orders = candidate_orders(module)
     steps = _HEAD_START + _HEAD_START_PER_INPUT * sum([len(gate.inputs) for gate in module.gates])
