@@ -76,9 +76,8 @@ def prepare(
     if model.event_trees and model.is_top_implied:
         warn(
             f"{model.source}: this answer is for the gate {model.structure.top_name!r}, and not "
-            "for "
-            f"the event tree {some(model.tree_parts('initiator'))}. For that, use `weaklink "
-            "sequences` or --outcome NAME."
+            f"for the event tree {some(model.tree_parts('initiator'))}. For that, use "
+            "`weaklink sequences` or --outcome NAME."
         )
     if model.is_dynamic and not dynamic:
         raise InputError(

@@ -61,6 +61,11 @@ class Selection(NamedTuple):
     def is_bounded(self) -> bool:
         return self.max_order is not None or bool(self.cutoff)
 
+    @property
+    def wants_sum(self) -> bool:
+        """A cut-off of 0 bounds nothing, but still asks for the sum beside the exact value."""
+        return (self.is_bounded or self.cutoff is not None) and not self.are_paths
+
 
 def minimal_sets_of(analyser: Analyser, time: float | None, selection: Selection) -> MinimalSets:
     """What `cuts` and `paths` give: the count of the sets, and the most probable."""
@@ -90,7 +95,7 @@ def minimal_sets_of(analyser: Analyser, time: float | None, selection: Selection
         names = system.names * (2 if prime else 1)
         sets = SetList(family, by_order, names, chances, listed, job, are_primes=prime)
         heading, total, exact = analyser.heading(time), None, None
-        if (selection.is_bounded or cutoff is not None) and None not in chances and not are_paths:
+        if selection.wants_sum and None not in chances:
             mantissa, power = kernel.sum_of_products(family, known, job)
             total = math.ldexp(mantissa, power) if power < 1000 else math.inf
             exact = or_left_out(

@@ -166,16 +166,13 @@ def ask_for_cut_sets(
     attempts: list[tuple[Solver, int | None]] = [(first, None)]
     if engine == "auto" and _TRUNCATION.suits(system):
         steps = max(_STEPS_BEFORE_FALLBACK, job.limit // _BYTES_PER_STEP)
-        if not is_bounded:
-            attempts[:0] = [(first, max(_STEPS_BEFORE_FALLBACK, steps // 2)), (_TRUNCATION, steps)]
-        elif system.logic.is_monotone():
+        patience = max(_STEPS_BEFORE_FALLBACK, 0 if is_bounded else steps // 2)
+        attempts[:0] = [(first, patience), (_TRUNCATION, steps)]
+        if is_bounded and system.logic.is_monotone():  # each gets a short try before those
             attempts[:0] = [
                 (first, _STEPS_BEFORE_TRUNCATION),
                 (_TRUNCATION, _STEPS_BEFORE_FALLBACK),
             ]
-            attempts[2:2] = [(first, _STEPS_BEFORE_FALLBACK), (_TRUNCATION, steps)]
-        else:
-            attempts[:0] = [(first, _STEPS_BEFORE_FALLBACK), (_TRUNCATION, steps)]
     return _Attempts(system, attempts, cache).ask(
         lambda solved: (question(cast(Any, solved)), solved), job
     )

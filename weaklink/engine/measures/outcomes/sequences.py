@@ -98,16 +98,13 @@ class Evaluation:
         for question, _, own in (overlap for overlap in real if overlap.outcome):
             raise InputError(
                 f"{where}, paths that part at {question!r} lead to {own!r} and can both occur. "
-                "They "
-                "have split fractions or settings, so they can be neither ORed nor added. Make "
-                "them "
-                "exclude each other."
+                "They have split fractions or settings, so they can be neither ORed nor added. "
+                "Make them exclude each other."
             )
         if real:
             warn(
                 f"{where}, the paths of {some(dict.fromkeys(x.question for x in real))} overlap: "
-                "more "
-                "than one can occur at once, so the sequences can add up to more than 1."
+                "more than one can occur at once, so the sequences can add up to more than 1."
             )
         sums = (
             (x.question, math.fsum(map(case.product, x.factors))) for x in case.expansion.splits
@@ -140,8 +137,7 @@ class Evaluation:
         if names := self.model.tree_parts("substitution"):
             notes.append(
                 f"The states that break a substitution ({some(sorted(names))}) count in no "
-                "outcome, "
-                "so the outcomes add up to less than 1."
+                "outcome, so the outcomes add up to less than 1."
             )
         if names := self.model.tree_parts("phase"):
             which = (
@@ -151,8 +147,7 @@ class Evaluation:
             )
             notes.append(
                 f"{which}. A phase lasts its fraction of the mission time, and ageing starts "
-                "afresh "
-                "in each."
+                "afresh in each."
             )
         return notes
 

@@ -145,15 +145,14 @@ class WeightedSubject(Evaluation):
         if (listed := count if size is None else min(size, count)) > _MAX_LISTED:
             raise InputError(
                 f"{self.model.source}: there are {count:,} cut sets, and at most {_MAX_LISTED:,} "
-                "of "
-                "an outcome's are listed. Give --limit N or --max-order K."
+                "of an outcome's are listed. Give --limit N or --max-order K."
             )
 
         def rank(one: MinimalSet) -> float:
             value = one.probability if one.frequency is None else one.frequency
             return -(value or 0.0) if has_chances else len(one.components)
 
-        has_sum = has_chances and (selection.is_bounded or cutoff is not None)
+        has_sum = has_chances and selection.wants_sum
         sums = (
             self.weight(x) / self._scale * (y.probability_sum or 0.0)
             for x, y in zip(addends, each, strict=True)

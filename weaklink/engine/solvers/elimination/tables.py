@@ -75,8 +75,7 @@ class Tables:
         A signal keeps one bit from where it is summed out down to the gates that have it.
         """
         gates, done = len(plan.gates), list[int]()
-        pending: list[tuple[int, dict[int, int], bool]] = [(len(plan.scopes) - 1, {}, False)]
-        pending[0][1].update(dict.fromkeys(plan.scopes[-1], 1))
+        pending = [(len(plan.scopes) - 1, dict.fromkeys(plan.scopes[-1], 1), False)]
         while pending:
             number, bits, is_ready = pending.pop()
             mask = sum(bits[signal] for signal in plan.scopes[number])
