@@ -33,7 +33,7 @@ def build(gates, order, job, step):
     writer = kernel.Writer(len(order), job)
     builder = kernel.Builder(gates, range(0, 2 * len(order), 2), order, writer, job)
     allowance = step
-    while not builder.run(allowance):
+    while not builder.run(allowance, job):
         allowance += step
     return writer.diagram(*builder.export())
 

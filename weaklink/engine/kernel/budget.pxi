@@ -52,7 +52,7 @@ cdef class Budget:
     def branch(self):
         """For work in another thread. It counts its own steps, and its memory counts here."""
         cdef Budget other = Budget(self.limit)
-        other.parent = self
+        other.parent = self if self.parent is None else self.parent
         return other
 
     def spend(self, int64_t steps):
@@ -159,22 +159,36 @@ cdef array.array INTS = array.array("i"), DOUBLES = array.array("d")
 
 
 def side_by_side(first, second, bint at_once, Budget branch=None):
-    """Call both. If `at_once`, the second has a thread of its own.
+    """Call both, and give what they give. If `at_once`, the second has a thread of its own.
 
     It may count its steps only in the `branch`, through which it is stopped if the first fails.
     """
     if not at_once:
-        first()
-        second()
-        return
-    from concurrent.futures import ThreadPoolExecutor
+        return first(), second()
+    from threading import Thread
 
-    with ThreadPoolExecutor(1) as thread:
-        other = thread.submit(second)
+    results, errors = [], []
+
+    def run():
         try:
-            first()
-            other.result()
-        except BaseException:
-            if branch is not None:
-                branch.stop_after(-1)
-            raise
+            results.append(second())
+        except BaseException as error:
+            errors.append(error)
+
+    thread = Thread(target=run)
+    try:
+        thread.start()
+    except RuntimeError:  # the system has no thread to spare
+        return first(), second()
+    try:
+        results.insert(0, first())
+        thread.join()
+    except BaseException:
+        if branch is not None:
+            branch.stop_after(-1)
+        thread.join()
+        errors.clear()  # whose traceback would hold on to the work's memory
+        raise
+    if errors:
+        raise errors.pop()
+    return tuple(results)

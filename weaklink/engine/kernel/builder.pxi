@@ -96,10 +96,14 @@ cdef class Builder:
             if literal >> 1 != writer.components:
                 self.edges[1 + leaf] ^= bdd_node(self.table, index, FALSE, TRUE)
 
-    def run(self, int64_t steps):
-        """Work until about this many steps are spent in all. True once the last gate is built."""
+    def run(self, int64_t steps, Budget budget not None):
+        """Work until about this many steps are spent in all. True once the last gate is built.
+
+        The steps count in `budget`, which is the builder's own or a branch of it.
+        """
         if self.table is None:
             raise ValueError("the builder is closed")
+        self.budget = self.table.budget = budget
         self.others = self.budget.steps - self.steps
         self.stop = self.others + steps
         with nogil:
@@ -108,15 +112,19 @@ cdef class Builder:
         self.steps = self.budget.steps - self.others
         return self.done == self.gates
 
-    def splits(self):
-        """The step count at which each input so far was joined to its gate."""
-        return [self.finished[index] for index in range(self.joined)]
+    def progress(self, int64_t steps):
+        """How many inputs it had joined within so many steps, and how many steps it had to spare."""
+        cdef int32_t joined = self.joined
+        while joined and self.finished[joined - 1] > steps:
+            joined -= 1
+        return joined, steps - (self.finished[joined - 1] if joined else 0)
 
     def export(self):
         """Append the BDDs of the last gate and the kept ones, close, and return their edges."""
         if self.done < self.gates or self.table is None:
             raise ValueError("there is no finished diagram")
         cdef Table table = self.table
+        table.budget = self.writer.budget
         self.close()
         cdef list kept = []
         for signal in self.kept:
@@ -244,7 +252,3 @@ cdef class Builder:
         if literal & 1:
             if_false, if_true = if_true, if_false
         return bdd_node(self.table, self.table.nodes[literal >> 1].level, if_false, if_true)
-
-
-include "anneal.pxi"
-include "factor.pxi"

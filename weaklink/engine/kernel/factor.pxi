@@ -8,6 +8,7 @@
 cdef enum:
     ROWS_PER_BUCKET = 4096
     MAX_BUCKET_BITS = 11
+    SLOTS_PER_ROW = 4  # in a fuller table, the processor often guesses wrong where a search ends
     STEPS_PER_ROUND = 1 << 22  # of one half, between two beats
     LEAST_SHARED = 1 << 15  # rows: a smaller join is not worth a thread
 
@@ -16,6 +17,12 @@ cdef struct Run:
     uint64_t key
     uint32_t start
     uint32_t end
+
+cdef struct RowIndex:
+    # Finds the rows of a bucket of the result by their states. A slot holds a row's number, from 1.
+    uint32_t *slots
+    uint64_t *rows
+    int bits
 
 cdef uint64_t OCCUPIED = 1ULL << MAX_SCOPE
 
@@ -80,19 +87,21 @@ cdef class Factor:
 
     def join(self, Factor other not None, uint64_t mask, int cores):
         """The product of two tables, summed over the signals that are not in the mask."""
-        cdef Joining joining = Joining(self, other, mask)
+        cdef Joining joining = Joining(self, other, mask, cores)
         joining.work(cores)
-        cdef Half first = joining.halves[0], second = joining.halves[1]
-        first.found.block.resize(8 * (first.found.size + second.found.size) * self.words)
-        memcpy(first.found.row(first.found.size), second.found.row(0), 8 * second.found.size * self.words)
-        first.found.size += second.found.size
-        return first.found
+        cdef Factor whole = (<Half>joining.halves[0]).found, rest = (<Half>joining.halves[1]).found
+        cdef int64_t end = whole.size, middle = rest.size // 2
+        whole.block.resize(8 * (end + rest.size) * self.words)
+        whole.size += rest.size
+        side_by_side(partial(whole.copy_rows, end, rest, 0, middle),
+                     partial(whole.copy_rows, end + middle, rest, middle, rest.size), is_shared(rest, cores))
+        return whole
 
     def reverse(self, Factor other not None, Factor effects not None, int cores):
         """Given some sum's derivative by each row of their join, those by each of their own rows."""
         if not effects.words == self.words == 2:
             raise ValueError("the reverse is for one point")
-        cdef Joining joining = Joining(self, other, effects.mask, effects)
+        cdef Joining joining = Joining(self, other, effects.mask, cores, effects)
         joining.work(cores)
         cdef Half first = joining.halves[0], second = joining.halves[1]
         cdef int64_t index
@@ -101,28 +110,71 @@ cdef class Factor:
         # The larger table's own rows have become its derivatives.
         return (joining.large, first.found) if joining.large is self else (first.found, joining.large)
 
-    cdef int sort(self, uint64_t mask, int bits, int64_t *starts) except -1:
+    cdef int sort(self, uint64_t mask, int bits, int64_t *starts, int cores) except -1:
         """Put the rows in buckets by a hash of their states of these signals."""
         starts[1 << bits] = self.size
         if not bits:
             return 0
         cdef Factor target = self.like(self.mask, self.size)
-        cdef int64_t index, bucket, total = 0, words = self.words
-        cdef const uint64_t *row
-        with nogil:
-            for index in range(self.size):
-                starts[key_hash(self.row(index)[0] & mask) >> (64 - bits)] += 1
-            for bucket in range(1 << bits):
-                total += starts[bucket]
-                starts[bucket] = total
-            for index in range(self.size - 1, -1, -1):
-                row = self.row(index)
-                bucket = key_hash(row[0] & mask) >> (64 - bits)
-                starts[bucket] -= 1
-                copy_row(target.row(starts[bucket]), row, words)
-                keep_beating(self.budget, index + 1)
+        cdef Sorting first = Sorting(self, target, mask, bits, 0, self.size // 2)
+        cdef Sorting second = Sorting(self, target, mask, bits, self.size // 2, self.size)
+        cdef int64_t bucket, total = 0
+        side_by_side(first.count, second.count, is_shared(self, cores))
+        for bucket in range(1 << bits):
+            starts[bucket] = total
+            first.places[bucket], total = total, total + first.places[bucket]
+            second.places[bucket], total = total, total + second.places[bucket]
+        self.budget.pulse()
+        side_by_side(first.move, second.move, is_shared(self, cores))
         self.block = target.block
         return 0
+
+    def copy_rows(self, int64_t place, Factor source not None, int64_t start, int64_t end):
+        if not (0 <= start <= end <= source.size and 0 <= place <= self.size - (end - start)
+                and self.words == source.words):
+            raise ValueError("the rows do not fit")
+        with nogil:
+            memcpy(self.row(place), source.row(start), 8 * (end - start) * self.words)
+
+
+cdef inline bint is_shared(Factor table, int cores) noexcept:
+    return cores > 1 and table.size >= LEAST_SHARED
+
+
+@cython.final
+cdef class Sorting:
+    """Sorts half of a table's rows. `places` are by bucket: a count, and then where its next row goes."""
+
+    cdef Factor source, target
+    cdef Block block
+    cdef uint64_t mask
+    cdef int shift
+    cdef int64_t start, end
+    cdef int64_t *places
+
+    def __cinit__(self, Factor source not None, Factor target not None, uint64_t mask, int bits,
+                  int64_t start, int64_t end):
+        self.source, self.target, self.mask, self.shift = source, target, mask, 64 - bits
+        self.start, self.end, self.block = start, end, Block(source.budget)
+        self.places = <int64_t *>self.block.zeros(sizeof(int64_t) << bits)
+
+    def count(self):
+        cdef int64_t index
+        with nogil:
+            for index in range(self.start, self.end):
+                self.places[key_hash(self.source.row(index)[0] & self.mask) >> self.shift] += 1
+
+    def move(self):
+        cdef int64_t index, words = self.source.words
+        cdef const uint64_t *row
+        cdef int64_t *place
+        with nogil:
+            for index in range(self.start, self.end):
+                row = self.source.row(index)
+                place = self.places + (key_hash(row[0] & self.mask) >> self.shift)
+                copy_row(self.target.row(place[0]), row, words)
+                prefetch(self.target.row(place[0]) + 16)
+                place[0] += 1
 
 
 @cython.final
@@ -138,7 +190,8 @@ cdef class Joining:
     cdef int64_t *effect_starts
     cdef int shift
 
-    def __cinit__(self, Factor one not None, Factor other not None, uint64_t mask, Factor effects=None):
+    def __cinit__(self, Factor one not None, Factor other not None, uint64_t mask, int cores,
+                  Factor effects=None):
         if (one.words, one.slopes) != (other.words, other.slopes) or mask & ~(one.mask | other.mask):
             raise ValueError("the tables do not fit together")
         self.large, self.small = (other, one) if one.size < other.size else (one, other)
@@ -150,9 +203,9 @@ cdef class Joining:
             bits += 1
         self.starts = <int64_t *>self.scratch.take(2 * ((1 << bits) + 1), sizeof(int64_t))
         self.effect_starts = self.starts + (1 << bits) + 1
-        self.large.sort(mask & self.large.mask, bits, self.starts)
+        self.large.sort(mask & self.large.mask, bits, self.starts, cores)
         if effects is not None:
-            effects.sort(mask & self.large.mask, bits, self.effect_starts)
+            effects.sort(mask & self.large.mask, bits, self.effect_starts, cores)
         middle = (1 << bits) - (1 << bits) // 2
         self.halves = [Half(self, 0, middle), Half(self, middle, 1 << bits)]
 
@@ -164,7 +217,8 @@ cdef class Joining:
         cdef Run *run
         if table.size > MAX_NODES:
             raise MemoryError
-        while 1LL << bits < 2 * table.size and bits <= width:
+        while (1LL << bits < max(2 * table.size, min(16 * table.size, <int64_t>LEAST_SHARED))
+               and bits <= width + 2):
             bits += 1
         self.runs, self.shift = <Run *>self.scratch.take(1LL << bits, sizeof(Run)), 64 - bits
         with nogil:
@@ -201,7 +255,7 @@ cdef class Joining:
         cdef Half first = self.halves[0], second = self.halves[1]
         try:
             while first.bucket < first.end or second.bucket < second.end:
-                side_by_side(first.advance, second.advance, cores > 1 and self.large.size >= LEAST_SHARED)
+                side_by_side(first.advance, second.advance, is_shared(self.large, cores))
                 spend(self.large.budget, first.steps + second.steps)
         finally:
             first.joining = second.joining = None
@@ -215,7 +269,7 @@ cdef class Half:
     cdef Joining joining
     cdef Factor found  # its rows of the result; in reverse, its share of the smaller table's derivatives
     cdef Block slot_block
-    cdef uint32_t *slots  # 1 more than the number of a row of the result, counted from `first`
+    cdef uint32_t *slots  # for the rows of the result from `first` on
     cdef int64_t bucket, end, position, first, steps
     cdef int bits
 
@@ -257,66 +311,67 @@ cdef class Half:
         """Start afresh, with so many rows from `first` on."""
         if rows > MAX_NODES:
             raise MemoryError
-        while 1LL << self.bits <= 3 * rows:
+        while 1LL << self.bits <= SLOTS_PER_ROW * (rows + rows // 2):
             self.bits += 1
         self.slots = <uint32_t *>self.slot_block.fit(sizeof(uint32_t) << self.bits)
         memset(self.slots, 0, sizeof(uint32_t) << self.bits)
+        cdef RowIndex index = self.rows_of(result)
         cdef int64_t row
         for row in range(rows):
-            self.slot(result, result.row(self.first + row)[0], result.words)[0] = row + 1
+            slot_of(index, result.row(self.first + row)[0], result.words)[0] = row + 1
         return 0
 
-    cdef inline uint32_t *slot(self, Factor result, uint64_t state, const int64_t words) noexcept nogil:
-        """The one that leads to this state, or else the empty one where it belongs."""
-        cdef uint64_t slot = (state * 0x9E3779B97F4A7C15ULL ^ state >> 32) * 0xC2B2AE3D27D4EB4FULL >> (64 - self.bits)
-        cdef const uint64_t *rows = <uint64_t *>result.block.data + (self.first - 1) * words
-        while self.slots[slot] and rows[self.slots[slot] * words] != state:
-            slot = (slot + 1) & ((1ULL << self.bits) - 1)
-        return self.slots + slot
+    cdef inline RowIndex rows_of(self, Factor result) noexcept nogil:
+        return RowIndex(self.slots, result.row(self.first - 1), self.bits)
 
     cdef inline int walk(self, Joining joining, Factor large, Factor small, Factor result,
                          bint is_forward, const int64_t words) except -1 nogil:
-        """Join the bucket's rows with their matches, until the bucket or the round ends."""
-        cdef int64_t end = joining.starts[self.bucket + 1], place, n, rows
+        """Join the bucket's rows with their matches, until the bucket or the round ends.
+
+        The counters are local while it runs, as the two halves' own may share a line of the cache.
+        """
+        cdef int64_t position = self.position, end = joining.starts[self.bucket + 1], steps = self.steps
+        cdef int64_t place, n, rows = result.size - self.first, room = rows
+        cdef RowIndex index = self.rows_of(result)
+        cdef uint64_t *large_rows = <uint64_t *>large.block.data
+        cdef const uint64_t *small_rows = <uint64_t *>small.block.data
         cdef uint64_t *row
         cdef const uint64_t *match
-        cdef uint64_t state
+        cdef uint64_t state, mask = joining.mask
         cdef uint32_t *slot
+        cdef bint looks_ahead = small.size >= LEAST_SHARED
         cdef Run run
         cdef double *a
         cdef double *b
         cdef double *c
         cdef double total
-        while self.position < end and self.steps < STEPS_PER_ROUND:
-            row = <uint64_t *>large.block.data + self.position * words
-            if self.position + 16 < end:
+        while position < end and steps < STEPS_PER_ROUND:
+            row = large_rows + position * words
+            if looks_ahead and position + 16 < end:
                 joining.expect(row[16 * words])
-                if small.size >= LEAST_SHARED:
-                    prefetch(small.row(joining.find(row[8 * words]).start))
+                prefetch(small_rows + joining.find(row[8 * words]).start * words)
             run, a, total = joining.find(row[0])[0], numbers_of(row), 0
-            self.position += 1
-            self.steps += 1 + run.end - run.start
+            position += 1
+            steps += 1 + run.end - run.start
             for place in range(run.start, run.end):
-                match = <uint64_t *>small.block.data + place * words
-                state, b = (row[0] | match[0]) & joining.mask, numbers_of(match)
-                slot = self.slot(result, state, words)
+                match = small_rows + place * words
+                state, b = (row[0] | match[0]) & mask, numbers_of(match)
+                if is_forward and rows == room:
+                    room = self.make_room(result, rows)
+                    index = self.rows_of(result)
+                slot = slot_of(index, state, words)
                 if not is_forward:
                     if slot[0]:
-                        c = numbers_of(result.row(self.first + slot[0] - 1))
+                        c = numbers_of(index.rows + slot[0] * words)
                         total += c[0] * b[0]
                         numbers_of(self.found.row(place))[0] += c[0] * a[0]
                     continue
                 if not slot[0]:
-                    result.block.fit(8 * (result.size + 1) * words)
-                    memset(result.row(result.size), 0, 8 * words)
-                    result.row(result.size)[0] = state
-                    result.size += 1
-                    rows = slot[0] = result.size - self.first
-                    if 2 * rows > 1LL << self.bits:
-                        self.index(result, rows)
-                    c = numbers_of(result.row(result.size - 1))
-                else:
-                    c = numbers_of(result.row(self.first + slot[0] - 1))
+                    rows += 1
+                    slot[0] = rows
+                    memset(index.rows + rows * words, 0, 8 * words)
+                    index.rows[rows * words] = state
+                c = numbers_of(index.rows + slot[0] * words)
                 if words > 2 and large.slopes:
                     for n in range(0, words - 1, 3):
                         c[n] += a[n] * b[n]
@@ -327,4 +382,23 @@ cdef class Half:
                         c[n] += a[n] * b[n]
             if not is_forward:
                 a[0] = total
+        self.position, self.steps = position, steps
+        if is_forward:
+            result.size = self.first + rows
         return 0
+
+    cdef int64_t make_room(self, Factor result, int64_t rows) except -1 nogil:
+        """For more rows in the bucket's part of the result than it has. Gives how many it can hold."""
+        if SLOTS_PER_ROW * rows >= 1LL << self.bits:
+            self.index(result, rows)
+        cdef int64_t room = min((1LL << self.bits) // SLOTS_PER_ROW, rows + ROWS_PER_BUCKET)
+        result.block.fit(8 * (self.first + room) * result.words)
+        return room
+
+
+cdef inline uint32_t *slot_of(RowIndex index, uint64_t state, const int64_t words) noexcept nogil:
+    """The one that leads to this state, or else the empty one where it belongs."""
+    cdef uint64_t slot = (state * 0x9E3779B97F4A7C15ULL ^ state >> 32) * 0xC2B2AE3D27D4EB4FULL >> (64 - index.bits)
+    while index.slots[slot] and index.rows[index.slots[slot] * words] != state:
+        slot = (slot + 1) & ((1ULL << index.bits) - 1)
+    return index.slots + slot

@@ -42,7 +42,7 @@ class _Part:
         job.beat()
         self.module, self._job, self._known = module, job, Range()
         self._seen: list[Sequence[Range]] = [(), ()]  # the leaves of each side's last round
-        orders = candidate_orders(module)
+        orders = candidate_orders(module, job)
         first = next(orders)
         self._gains = [0.0, 0.0]  # in width, by each side in its last round
         self._floors: list[Floor] = []
@@ -87,6 +87,6 @@ def _built(module: Module, order: list[int], steps: int, job: Job) -> tuple[Writ
     with suppress(LeftOut), within(2 * most, "", job):
         writer = Writer(len(order), job)
         builder = Builder(module.gates, range(0, 2 * len(order), 2), order, writer, job)
-        if builder.run(most):
+        if builder.run(most, job):
             return writer, builder.export()[0]
     return None

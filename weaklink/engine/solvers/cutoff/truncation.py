@@ -12,10 +12,11 @@ from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut
 from weaklink.engine.kernel import Family
 from weaklink.engine.limits import Job
-from weaklink.engine.logic import TRUE, XOR, Logic, simplify
+from weaklink.engine.logic import TRUE, XOR, Logic
 from weaklink.engine.logic.modules import as_one_module
+from weaklink.engine.logic.untangle import untangle
 from weaklink.engine.solvers.cutoff.bounds import order_bound, probability_bound
-from weaklink.engine.solvers.diagram.ordering import candidate_orders
+from weaklink.engine.solvers.diagram.ordering import order_for_sets
 from weaklink.engine.solvers.interface import Bound, BoundedCutSets
 from weaklink.engine.system import System
 
@@ -34,11 +35,11 @@ class _Vote(NamedTuple):
 class TruncatedSets(BoundedCutSets):
     def __init__(self, system: System, job: Job) -> None:
         job.begin("simplifying")
-        logic = simplify(system.logic.as_logic(), job.beat)
+        logic = untangle(system.logic.as_logic(), job.beat)
         self._components = logic.variables
         if logic.gates:
             whole = as_one_module(logic)
-            self._order = [whole.leaves[leaf] - 1 for leaf in next(candidate_orders(whole))]
+            self._order = [whole.leaves[leaf] - 1 for leaf in order_for_sets(whole, job)]
         else:
             self._order = [max(logic.root >> 1, 1) - 1]
         self._gates = _votes(logic, self._order)

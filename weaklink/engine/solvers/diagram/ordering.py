@@ -5,10 +5,11 @@ The choices rest on the shape of the graph, so names and the order of inputs onl
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
+from weaklink.engine.kernel import drawn_together
+from weaklink.engine.limits import Job
 from weaklink.engine.logic.modules import Module
 
 _MAX_SUPPORT_BITS = 400_000_000  # one bit for each gate and leaf
@@ -19,13 +20,18 @@ _HUB = 32  # a signal with more links says little about what belongs together
 _Key = Callable[[int], tuple[float, ...]]
 
 
-def candidate_orders(module: Module) -> Iterator[list[int]]:
+def candidate_orders(module: Module, job: Job) -> Iterator[list[int]]:
     """Distinct orders of the module's leaves, top first, each computed when it is asked for."""
     tried: list[list[int]] = []
-    for order in _Shape(module).orders():
+    for order in _Shape(module).orders(job):
         if order not in tried:
             tried.append(order)
             yield order
+
+
+def order_for_sets(module: Module, job: Job) -> list[int]:
+    """The one that suits a truncated diagram of cut sets: about a third of a walk's steps."""
+    return _Shape(module).drawn_together(job)
 
 
 class _Shape:
@@ -44,8 +50,9 @@ class _Shape:
             for signal in inputs:
                 self.readers[signal] += 1
         self.unplaced = 0
+        self.is_vast = self.leaves * len(self.inputs) > _MAX_SUPPORT_BITS
 
-    def orders(self) -> Iterator[list[int]]:
+    def orders(self, job: Job) -> Iterator[list[int]]:
         weight, readers = self.weight, self.readers
         # Lightest first puts each gate of a chain above the next, which builds in linear time.
         yield self.walk(lambda s: (weight[s], -readers[s]))
@@ -54,7 +61,7 @@ class _Shape:
         if any(len(inputs) > _HUB for inputs in self.inputs):
             yield self.spread()
         flow = self.flow()
-        if self.leaves * len(self.inputs) > _MAX_SUPPORT_BITS:
+        if self.is_vast:
             yield self.walk(lambda s: (-readers[s], weight[s]))
             yield self.walk(lambda s: (-weight[s], -readers[s]))
             yield self.walk(lambda s: (-flow[s], weight[s]))
@@ -63,8 +70,7 @@ class _Shape:
         yield self.walk(lambda s: (-size[s], -readers[s], -weight[s]))
         yield self.walk(lambda s: (self.new(s) / size[s], -size[s], -readers[s]), rerank=True)
         yield self.walk(lambda s: (-flow[s], size[s]))
-        fewest_new = self.walk(lambda s: (self.new(s), -readers[s], -weight[s]), rerank=True)
-        yield self.draw_together(fewest_new)
+        yield self.drawn_together(job)
 
     @cached_property
     def support(self) -> list[int]:
@@ -136,30 +142,16 @@ class _Shape:
             reached += queue
         return [signal - 1 for signal in reached if signal <= self.leaves]
 
-    def draw_together(self, order: list[int]) -> list[int]:
-        """Move each signal to the mean centre of its gates, round after round (FORCE).
-
-        A walk finishes one redundant train before the next; this interleaves trains that share
+    def drawn_together(self, job: Job) -> list[int]:
+        """A walk finishes one redundant train before the next. This interleaves trains that share
         their support systems, which can be hundreds of times cheaper.
         """
-        signals = range(1, len(self.inputs))
-        gates = [[gate, *self.inputs[gate]] for gate in signals[self.leaves :]]
-        gates_of: list[list[int]] = [[] for _ in self.inputs]
-        place = [0.0] * len(self.inputs)
-        for rank, leaf in enumerate(order):
-            place[leaf + 1] = rank
-        for number, members in enumerate(gates):
-            place[members[0]] = _mean(place, members[1:])
-            for signal in members:
-                gates_of[signal].append(number)
-        for _ in range(_PLACEMENT_ROUNDS):
-            centres = [_mean(place, members) for members in gates]
-            pull = {signal: _mean(centres, gates_of[signal]) for signal in signals}
-            ranked = sorted(signals, key=pull.__getitem__)
-            for rank, signal in enumerate(ranked):
-                place[signal] = rank
-        return [signal - 1 for signal in ranked if signal <= self.leaves]
+        weight, readers = self.weight, self.readers
+        start = (
+            self.walk(lambda s: (weight[s], -readers[s]))
+            if self.is_vast
+            else self.walk(lambda s: (self.new(s), -readers[s], -weight[s]), rerank=True)
+        )
+        return drawn_together(start, self.inputs[self.leaves + 1 :], _PLACEMENT_ROUNDS, job)
 
 
-def _mean(values: list[float], chosen: list[int]) -> float:
-    return math.fsum([values[index] for index in chosen]) / len(chosen)

@@ -8,21 +8,21 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from heapq import heapify, heappop, heappush
 from itertools import count
 from random import Random
 from typing import NamedTuple
 
 from weaklink.engine.effort import LeftOut
-from weaklink.engine.kernel import Annealer
-from weaklink.engine.limits import Job
+from weaklink.engine.kernel import Annealer, Budget, side_by_side
+from weaklink.engine.limits import Job, cores
 from weaklink.engine.logic import AT_LEAST, Logic, Operation
 
 _MAX_SCOPE = 63  # the kernel's
 _COST_PER_BYTE = 1024  # tables are sparse, and so may need far less than their cost suggests
 _MAX_GAIN = 1024  # the most that annealing can be hoped to save
-_ATTEMPTS = 3  # now and then annealing settles on a tree that is several times too dear
-_CHEAP = 2**30
+_WORTH_TWO_MORE = (2**30, 2**35)  # costs above which a further two attempts are made
 _MAX_SWEEPS = 400  # at each coldness
 _MAX_TRIALS = 2_000_000  # likewise
 _COST_PER_TRIAL = 10_000
@@ -45,34 +45,61 @@ class Plan(NamedTuple):
         return _cost(self.scopes, self.pairs)
 
 
+class _Start(NamedTuple):
+    """A first tree. It is over single inputs, and so shows how best to pair off a gate's own."""
+
+    pieces: list[tuple[int, Operation]]
+    pairs: list[_Pair]
+    cost: int
+
+
 def plan_joins(logic: Logic, seed: int, job: Job) -> Plan:
-    """Raises LeftOut if no order is found that is worth trying. Votes must have few inputs."""
-    best = _plan(logic, _ATTEMPTS * seed, job)
-    for attempt in range(1, _ATTEMPTS):
-        if best.cost > _CHEAP:
-            with suppress(LeftOut):
-                other = _plan(logic, _ATTEMPTS * seed + attempt, job)
-                best = min(best, other, key=lambda plan: plan.cost)
-    _require(best.scopes, best.pairs, _COST_PER_BYTE * job.limit)
+    """Raises LeftOut if no order is found that is worth trying. Votes must have few inputs.
+
+    Now and then annealing settles on a tree that is several times too dear, so for a dear one it
+    is done more than once, two at a time.
+    """
+    seeds, affordable = count((1 + 2 * len(_WORTH_TWO_MORE)) * seed), _COST_PER_BYTE * job.limit
+    start = _first_tree(logic, own_seed := next(seeds), job)
+    if start.cost > affordable * _MAX_GAIN:
+        raise LeftOut(_TOO_WIDE)
+    plans = [_annealed(start, own_seed, job)] if start.cost <= _WORTH_TWO_MORE[0] else []
+
+    def attempt(seed: int, budget: Budget) -> Plan | None:
+        with suppress(LeftOut):
+            return _annealed(_first_tree(logic, seed, budget), seed, budget)
+        return None
+
+    for worth in _WORTH_TWO_MORE:
+        if all(worth < plan.cost for plan in plans):
+            branch = job.branch()
+            tries = (partial(attempt, next(seeds), budget) for budget in (job, branch))
+            plans += filter(None, side_by_side(next(tries), next(tries), cores() > 1, branch))
+            job.spend(branch.steps)
+        if not plans:
+            raise LeftOut(_TOO_WIDE)
+    best = min(plans, key=lambda plan: plan.cost)
+    _require(best.scopes, best.pairs, affordable)
     return best
 
 
-def _plan(logic: Logic, seed: int, job: Job) -> Plan:
-    """The first tree is over single inputs, and so shows how best to pair off a gate's own."""
-    gates = list(logic.numbered())
-    top, affordable = gates[-1][0], _COST_PER_BYTE * job.limit
+def _first_tree(logic: Logic, seed: int, budget: Budget) -> _Start:
     pieces = []
-    for signal, gate in gates:
+    for signal, gate in logic.numbered():
         groups = [gate.inputs] if gate.operator == AT_LEAST else zip(gate.inputs)
         pieces += [(signal, gate._replace(inputs=inputs)) for inputs in groups]
     scopes = [scope_of(*piece) for piece in pieces]
-    pairs = _least_fill(scopes, seed, job)
-    _require(_shared_scopes(scopes, pairs, top), pairs, affordable * _MAX_GAIN)
-    pairs = _anneal(scopes, pairs, top, seed, job)
-    _require(_shared_scopes(scopes, pairs, top), pairs, affordable)
-    gates, pairs = _pair_off(pieces, pairs, top)
+    pairs = _least_fill(scopes, seed, budget)
+    return _Start(pieces, pairs, _cost(_shared_scopes(scopes, pairs, pieces[-1][0]), pairs))
+
+
+def _annealed(start: _Start, seed: int, budget: Budget) -> Plan:
+    top, scopes = start.pieces[-1][0], [scope_of(*piece) for piece in start.pieces]
+    pairs = _anneal(scopes, start.pairs, top, seed, budget)
+    _require(_shared_scopes(scopes, pairs, top), pairs, _COST_PER_BYTE * budget.limit)
+    gates, pairs = _pair_off(start.pieces, pairs, top)
     scopes = [scope_of(*gate) for gate in gates]
-    pairs = _anneal(scopes, pairs, top, seed, job)
+    pairs = _anneal(scopes, pairs, top, seed, budget)
     return Plan(gates, pairs, _shared_scopes(scopes, pairs, top))
 
 
@@ -96,13 +123,13 @@ class _Joins:
         return whole
 
 
-def _least_fill(scopes: list[_Scope], seed: int, job: Job) -> list[_Pair]:
+def _least_fill(scopes: list[_Scope], seed: int, budget: Budget) -> list[_Pair]:
     """Join the tables of one signal after another."""
     near: dict[int, set[int]] = defaultdict(set)
     for scope in scopes:
         for signal in scope:
             near[signal].update(other for other in scope if other != signal)
-    rank = {signal: place for place, signal in enumerate(_eliminations(near, seed, job))}
+    rank = {signal: place for place, signal in enumerate(_eliminations(near, seed, budget))}
     buckets: list[list[int]] = [[] for _ in rank]
     for table, scope in enumerate(scopes):
         buckets[min(map(rank.__getitem__, scope))].append(table)
@@ -114,7 +141,7 @@ def _least_fill(scopes: list[_Scope], seed: int, job: Job) -> list[_Pair]:
     return joins.pairs
 
 
-def _eliminations(near: dict[int, set[int]], seed: int, job: Job) -> Iterator[int]:
+def _eliminations(near: dict[int, set[int]], seed: int, budget: Budget) -> Iterator[int]:
     """Each time, the signal whose neighbours lack the fewest links. It keeps those neighbours."""
 
     def missing(signal: int) -> int:
@@ -132,7 +159,7 @@ def _eliminations(near: dict[int, set[int]], seed: int, job: Job) -> Iterator[in
         score, _, signal = heappop(queue)
         if scores.get(signal) != score:
             continue
-        job.beat()
+        budget.beat()
         del scores[signal]
         around = near[signal]
         if len(around) > _MAX_SCOPE:
@@ -168,10 +195,10 @@ def _require(shared: list[_Scope], pairs: list[_Pair], affordable: int) -> None:
         raise LeftOut(_TOO_WIDE)
 
 
-def _anneal(scopes: list[_Scope], pairs: list[_Pair], top: int, seed: int, job: Job) -> list[_Pair]:
+def _anneal(scopes: list[_Scope], pairs: list[_Pair], top: int, seed: int, budget: Budget) -> list[_Pair]:
     shared = _shared_scopes(scopes, pairs, top)
     trials = min(_cost(shared, pairs) // _COST_PER_TRIAL, _MAX_TRIALS)
-    annealer = Annealer(pairs, shared, 1 + max(map(max, scopes)), seed, job)
+    annealer = Annealer(pairs, shared, 1 + max(map(max, scopes)), seed, budget)
     for coldness in _COLDNESS:
         annealer.run(min(1 + trials // len(scopes), _MAX_SWEEPS), coldness)
     return _parts_first(annealer.pairs())
