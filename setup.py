@@ -1,4 +1,4 @@
-"""Builds the Cython kernel; everything else is declared in pyproject.toml."""
+"""Builds the Cython modules; everything else is declared in pyproject.toml."""
 
 import sys
 from pathlib import Path
@@ -18,5 +18,10 @@ kernel = Extension(
     depends=[str(path) for path in sorted(KERNEL.glob("*.pxi"))],
     extra_compile_args=FLAGS,
 )
+elements = Extension(
+    "weaklink.formats.syntax._elements",
+    ["weaklink/formats/syntax/_elements.pyx"],
+    extra_compile_args=FLAGS,
+)
 
-setup(ext_modules=cythonize([kernel], build_dir="build"))
+setup(ext_modules=cythonize([kernel, elements], build_dir="build"))

@@ -17,7 +17,6 @@ from weaklink.engine.solvers.policy import check_engine
 from weaklink.engine.system import require_plain_top
 from weaklink.errors import InputError, some, warn
 from weaklink.model.design import Model
-from weaklink.storage.location import locate
 
 if TYPE_CHECKING:
     from weaklink.engine.measures.estimates import Sampling
@@ -32,11 +31,13 @@ class _Diagrams:
 
     def load(self, address: str, key: tuple[str, str, int]) -> bytes | None:
         from weaklink.storage.diagrams import load_diagram
+        from weaklink.storage.location import locate
 
         return load_diagram(locate(address), key)
 
     def save(self, address: str, key: tuple[str, str, int], data: bytes) -> None:
         from weaklink.storage.diagrams import save_diagram
+        from weaklink.storage.location import locate
 
         save_diagram(locate(address), key, data)
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from weaklink.api.operations import OPERATIONS
@@ -31,14 +31,7 @@ from weaklink.formats.suffixes import GRAPH_SUFFIXES, SUFFIXES, is_table
 from weaklink.model.build import build
 from weaklink.model.design import Model, Origin, Question
 from weaklink.model.draft import Draft
-from weaklink.model.overrides import (
-    EDGE_RELIABILITY,
-    NODE_RELIABILITY,
-    apply_overrides,
-    choose_terminals,
-    choose_top,
-)
-from weaklink.storage.location import Store, locate
+from weaklink.model.fields import EDGE_RELIABILITY, NODE_RELIABILITY
 
 if TYPE_CHECKING:
     from weaklink.formats.graphs.items import PlainGraph
@@ -97,6 +90,19 @@ def load_for(operation: str, source: Source, options: ModelOptions) -> Model:
     return _announced(model, source)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Reading can make millions of objects, which Python would search for cycles many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting()
 def load_silently(source: Source, options: ModelOptions, *, needs_numbers: bool = True) -> Model:
     """The same as `load`, but the model's warnings are left in it."""
     options = with_file_names(options)
@@ -120,7 +126,10 @@ def load_silently(source: Source, options: ModelOptions, *, needs_numbers: bool 
     if overrides and not hasattr(overrides, "items"):
         raise InputError(f"set is {overrides!r}; it must be a mapping, as {{'pump.copies': 3}}.")
     if isinstance(found, Model | Draft) and _needs_assembly(found, options):
+        from pathlib import Path
+
         from weaklink.api.subsystems.overriding import Assembly
+        from weaklink.storage.location import locate
 
         found = _as_draft(_with_terminals(found, options))
         found.needs_numbers = needs_numbers
@@ -183,6 +192,8 @@ def _with_terminals(found: Model | Draft, options: ModelOptions) -> Model | Draf
     terminals, everyone = options.get("terminals", ()), options.get("all_terminals", False)
     names = [terminals] if isinstance(terminals, str) else list(map(str, terminals))
     if names or everyone:
+        from weaklink.model.overrides import choose_terminals
+
         choose_terminals(found := _as_draft(found), names, everyone)
         found.origin = changed_origin(
             found.origin, terminals=names, all_terminals=everyone, names=options.get("names")
@@ -278,8 +289,12 @@ def revise(
         return found
     draft = _as_draft(found)
     if top is not None:
+        from weaklink.model.overrides import choose_top
+
         choose_top(draft, top)
     if overrides:
+        from weaklink.model.overrides import apply_overrides
+
         apply_overrides(draft, {name: str(value) for name, value in overrides.items()})
     if finish:
         finish(draft)
@@ -318,6 +333,8 @@ def _as_draft(found: Model | Draft) -> Draft:
 
 def _with_defaults(found: Model | Draft, defaults: Mapping[str, str], ways: list[str]) -> Draft:
     """A model that was read from a bare graph has its defaults as parameters."""
+    from weaklink.model.overrides import apply_overrides
+
     draft = _as_draft(found)
     unfit = [name for name in defaults if name not in draft.parameters] + ways
     if unfit:
@@ -348,7 +365,7 @@ def _read(
     if isinstance(source, Model):
         return source
     if isinstance(source, str):
-        return _read_revision(source, locate(db))
+        return _read_revision(source, db)
     if hasattr(source, "is_multigraph"):
         from weaklink.formats.graphs.in_memory import read_networkx
 
@@ -378,6 +395,8 @@ def _is_file(name: str, db: FilePath | None) -> bool:
 
 
 def stored_names(db: FilePath | None) -> list[str]:
+    from weaklink.storage.location import locate
+
     with suppress(StoreError):
         if (store := locate(db)).may_exist:
             from weaklink.storage.revisions import latest_entries
@@ -388,6 +407,7 @@ def stored_names(db: FilePath | None) -> list[str]:
 
 def load_stored(reference: str, db: FilePath | None = None) -> Model:
     """A revision, whatever its name looks like: no file is looked for."""
+    from weaklink.storage.location import locate
     from weaklink.storage.revisions import load_revision
 
     return _announced(load_revision(locate(db), *split_reference(reference)))
@@ -401,7 +421,12 @@ def _announced(model: Model, source: Source | None = None) -> Model:
     return model
 
 
-def _read_revision(reference: str, store: Store) -> Model:
+def _read_revision(reference: str, db: FilePath | None) -> Model:
+    from pathlib import Path
+
+    from weaklink.storage.location import locate
+
+    store = locate(db)
     if not store.may_exist:
         files = (p.name for p in Path().iterdir() if p.suffix.lower() in SUFFIXES + GRAPH_SUFFIXES)
         raise InputError(

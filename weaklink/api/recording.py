@@ -15,7 +15,6 @@ from weaklink.errors import listening, warn
 from weaklink.model.design import Origin
 from weaklink.model.formula import plain_number
 from weaklink.plain_data import from_plain, to_plain
-from weaklink.storage.location import locate
 
 if TYPE_CHECKING:
     from weaklink.storage.lookup import Found, Lookup
@@ -45,6 +44,7 @@ def recorded(operation: Callable[Arguments, Result]) -> Callable[Arguments, Resu
         )
         if request is None:
             return operation(*bound.args, **bound.kwargs)
+        from weaklink.storage.location import locate
         from weaklink.storage.results import find_answers, save_answers
 
         store = locate(model.store)

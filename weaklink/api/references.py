@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+import os
 
 from weaklink.api.options import check_reference
 from weaklink.errors import InputError
@@ -16,7 +16,7 @@ def looks_like_a_file(name: str) -> bool:
     return (
         name.lower().endswith(SUFFIXES)
         or name.startswith(("./", "../", ".\\"))
-        or Path(name).is_absolute()
+        or os.path.isabs(name)  # noqa: PTH117
         or bool(split_sheet(name)[1])
     )
 

@@ -101,8 +101,7 @@ def cli() -> None:
 
 
 def main() -> None:
-    """The entry point: settings that concern the whole process, then the command."""
-    gc.set_threshold(1_000_000)  # reading a large model makes many objects and no cycles
+    """Settings that concern the whole process, then the command."""
     atexit.register(gc.freeze)  # or Python searches them all for cycles as it ends
     sys.set_int_max_str_digits(0)  # a count of cut sets can be longer than Python's default
     for stream in (sys.stdout, sys.stderr):

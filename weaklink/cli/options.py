@@ -199,6 +199,8 @@ def require_option(operation: str) -> Callable[[Command], Command]:
     """--require, with the example that the table of operations gives this one."""
 
     def parse(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> object:
+        if not given:
+            return []
         from weaklink.api.requirements import parse_requirements
 
         return parse_requirements(given)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -18,6 +17,8 @@ if TYPE_CHECKING:
 def _check_file(_: click.Context, __: click.Parameter, file: str | None) -> str | None:
     """Before the work, which may be long."""
     if file is not None:
+        from pathlib import Path
+
         from weaklink.api.saving import format_of
         from weaklink.views.plots import FORMATS
 

@@ -9,13 +9,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 from types import TracebackType
 
 from weaklink.engine.defaults import DEFAULT_MEMORY, DEFAULT_SECONDS
 from weaklink.engine.kernel import Budget
 from weaklink.errors import InputError, LimitError
 from weaklink.numerics.control import AccuracyError, heartbeat
+from weaklink.records import frozen_record
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _SIZE = re.compile(r"(\d+\.?\d*) *(?:([kmgt])(?:i?b)?|b)", re.IGNORECASE)
@@ -58,8 +58,10 @@ class OutOfReach(LimitError):
     is_memory_limit = False
 
 
-@dataclass(frozen=True)
+@frozen_record
 class Limits:
+    """What one analysis may use."""
+
     memory: int  # bytes
     seconds: float
 

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from weaklink.errors import InputError
-from weaklink.formats.suffixes import format_by_suffix, is_table
+from weaklink.formats.suffixes import format_by_suffix, is_table, stem_and_suffix
 from weaklink.formats.text import read_text, text_of
 from weaklink.model.draft import Draft
 
@@ -17,8 +16,8 @@ if TYPE_CHECKING:
     from weaklink.formats.syntax.nodes import Node
     from weaklink.formats.tables.renaming import Renaming
 
-_GRAPHML = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(\w+:)?graphml\b", re.DOTALL)
-_GALILEO = re.compile(r"^toplevel[ \t]+[^\s:;]+[ \t]*;", re.IGNORECASE | re.MULTILINE)
+_GRAPHML = r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(\w+:)?graphml\b"
+_GALILEO = r"(?im)^toplevel[ \t]+[^\s:;]+[ \t]*;"
 
 
 def read_files(
@@ -101,7 +100,7 @@ def not_joined(path: str) -> InputError:
 def read_model_text(text: str, path: str, is_json: bool) -> Draft:
     from weaklink.formats.model_file.reading import read_model
 
-    return read_model(read_document(text, path, is_json), path, Path(path).stem)
+    return read_model(read_document(text, path, is_json), path, stem_and_suffix(path)[0])
 
 
 def read_document(text: str, path: str, is_json: bool) -> Node:
@@ -115,6 +114,7 @@ def read_document(text: str, path: str, is_json: bool) -> Node:
 
 
 def _format(name: str, text: str) -> str:
-    known = "graphml" if _GRAPHML.match(text) else format_by_suffix(name)
-    known = known or ("galileo" if _GALILEO.search(text[:10_000]) else None)
+    is_graphml = "graphml" in text and re.match(_GRAPHML, text)
+    known = "graphml" if is_graphml else format_by_suffix(name)
+    known = known or ("galileo" if re.search(_GALILEO, text[:10_000]) else None)
     return known or ("xml" if text.lstrip().startswith("<") else "yaml")

@@ -14,7 +14,7 @@ from weaklink.errors import InputError, warn
 
 MAX_BYTES = 100_000_000
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-SURROGATE = re.compile("[\ud800-\udfff]")
+SURROGATE = "[\ud800-\udfff]"
 # Told the path of each file before it is read, so that `view` can follow them all.
 on_reading: ContextVar[Callable[[str], None]] = ContextVar("on_reading", default=lambda _: None)
 
@@ -111,7 +111,7 @@ def decode(data: bytes, source: str) -> str:
         raise InputError(f"{source}:1: the encoding {encoding!r} is unknown.") from None
     except UnicodeError as error:
         text = "\0" if encoding else _legacy(data, source, getattr(error, "start", 0))
-    if "\0" in text or (encoding and SURROGATE.search(text)):
+    if "\0" in text or (encoding and re.search(SURROGATE, text)):
         name = "UTF-8" if encoding in (None, "utf-8-sig") else encoding
         raise InputError(f"{source}: this is not {name} text. Save it as UTF-8.")
     # A file that is saved again can gain a second mark, and DOS ends one with Ctrl-Z.

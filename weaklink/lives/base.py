@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from weaklink.numerics.control import Array, quiet
+from weaklink.records import frozen_record
 
 if TYPE_CHECKING:
     from weaklink.numerics.marks import Marks
@@ -136,7 +136,7 @@ class HazardLife(Life):
         return np.where(working > 0, rate * working, 0.0)
 
 
-@dataclass(frozen=True)
+@frozen_record
 class Fixed(Life):
     """Failed from time 0, or never."""
 
@@ -177,8 +177,10 @@ def fixed_if(parts: Iterable[Life | None], whole: Life) -> Life:
     return Fixed(chances.failed, chances.working) if chances else whole
 
 
-@dataclass(frozen=True)
+@frozen_record
 class Exponential(HazardLife):
+    """With a constant failure rate."""
+
     rate: float
 
     def at(self, time: float | None) -> LifePoint | None:

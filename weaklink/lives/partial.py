@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
 from typing import NoReturn
 
 from weaklink.lives.base import Chance, Life
+from weaklink.records import frozen_record
 
 
 class PartlyKnown(Life):
@@ -31,8 +31,10 @@ class PartlyKnown(Life):
         self.chances(None)
 
 
-@dataclass(frozen=True)
+@frozen_record
 class IncreasingRate(PartlyKnown):
+    """IFR, with a known mean."""
+
     mean: float
 
     def hazard_range(self, time: float) -> tuple[float, float]:
@@ -48,8 +50,10 @@ class IncreasingRate(PartlyKnown):
         return 0.0, math.inf
 
 
-@dataclass(frozen=True)
+@frozen_record
 class IncreasingAverageRate(PartlyKnown):
+    """IFRA, with a known cumulative hazard at one time."""
+
     time: float
     cumulative_hazard: float
 

@@ -8,17 +8,14 @@ from dataclasses import replace
 
 from weaklink.errors import some
 from weaklink.lives.partial import UNKNOWN
-from weaklink.model.common_cause import check_common_causes
 from weaklink.model.components import check_components
 from weaklink.model.copies import check_copies
-from weaklink.model.crews import check_crews
 from weaklink.model.design import CommonCause, Frozen, Model, Network, Origin, Structure
 from weaklink.model.draft import Draft, Subject, constrained_names
 from weaklink.model.formula import parse
 from weaklink.model.functions import FormulaError
 from weaklink.model.gates import CONSTANTS, DYNAMIC
 from weaklink.model.groups import may_name_a_member, warn_of_idle_duties
-from weaklink.model.network import check_network
 from weaklink.model.parameters import Number, Parameters
 from weaklink.model.structure import check_structure
 
@@ -51,17 +48,26 @@ def build(draft: Draft, like: Model | None = None) -> Model:
     if like and like.components.keys() == draft.components.keys():
         structure = like.structure
     elif draft.graph is not None:
+        from weaklink.model.network import check_network
+
         structure = check_network(draft, draft.graph)
     elif draft.gates or not draft.faults.messages:
         structure = check_structure(draft)
     if structure is None:  # the event trees would have spared it a top event
         draft.faults.messages[:0] = draft.unread_trees
-    causes = check_common_causes(draft, parameters, components, owners) if are_few else {}
-    _check_event_names(draft, causes)
+    causes, crews = {}, {}
+    if draft.common_causes and are_few:
+        from weaklink.model.common_cause import check_common_causes
+
+        causes = check_common_causes(draft, parameters, components, owners)
+        _check_event_names(draft, causes)
     if grouped := [name for name in draft.tree_names() if name in owners]:
         cause = f"uses {grouped[0]!r}, which belongs to the group {owners[grouped[0]]!r} alone"
         draft.fault(("component", grouped[0]), f"an event tree {cause}.")
-    crews = check_crews(draft, parameters, components) if are_few else {}
+    if draft.crews and are_few:
+        from weaklink.model.crews import check_crews
+
+        crews = check_crews(draft, parameters, components)
     constraints, spares = {}, set[str]()
     if draft.constraints or not DYNAMIC.isdisjoint([gate.operator for gate in draft.gates]):
         from weaklink.model.constraints import check_constraints, check_dynamic

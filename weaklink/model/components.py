@@ -24,6 +24,7 @@ from weaklink.model.groups import (
     check_group,
     check_membership,
     group_members,
+    may_name_a_member,
     vital_members,
 )
 from weaklink.model.lives import check_life
@@ -53,7 +54,11 @@ def check_components(
 
     The faults of the others are reported.
     """
-    members = {name: group_members(given, draft) for name, given in draft.components.items()}
+    has_groups = any(map(may_name_a_member, set().union(*draft.components.values())))
+    members = {
+        name: group_members(given, draft) if has_groups else []
+        for name, given in draft.components.items()
+    }
     order = dependency_order(members, members.__getitem__) if any(members.values()) else members
     if order is None:
         order = order_despite_cycles(members, members.__getitem__)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from decimal import Decimal
 from functools import cached_property, reduce
 from itertools import combinations, compress
@@ -15,6 +15,7 @@ from weaklink.lives.base import Fixed, Life
 from weaklink.model.formula import ARITHMETIC
 from weaklink.model.gates import DYNAMIC, Algebra, Event, GateKind, demand_parameter, gate_kind
 from weaklink.model.graph import dependency_order
+from weaklink.records import frozen_record
 from weaklink.result import Result
 
 Value = TypeVar("Value")
@@ -160,8 +161,10 @@ class Gate(NamedTuple):
         return [source for source in self.inputs if isinstance(source, int)]
 
 
-@dataclass(frozen=True)
+@frozen_record
 class Structure:
+    """A fault tree, a block diagram, or a list of sets."""
+
     kind: str  # the model file's key: blocks, gates, paths or cuts
     gates: tuple[Gate, ...]  # each after its inputs
     top: int  # NO_TOP if the gates only serve event trees
@@ -191,7 +194,7 @@ class Structure:
     @cached_property
     def used(self) -> set[str | int]:
         """Every input, under the top or not."""
-        return {source for gate in self.gates for source in gate.inputs}
+        return set().union(*[gate.inputs for gate in self.gates])
 
     @cached_property
     def demands(self) -> dict[int, str]:
@@ -208,8 +211,9 @@ class Structure:
 
     @cached_property
     def components_under_top(self) -> list[str]:
-        inputs = (source for index in self.under_top for source in self.gates[index].inputs)
-        return list(dict.fromkeys(source for source in inputs if isinstance(source, str)))
+        gates = self.gates
+        found = [x for index in self.under_top for x in gates[index].inputs if isinstance(x, str)]
+        return list(dict.fromkeys(found))
 
 
 class Link(NamedTuple):
@@ -218,7 +222,7 @@ class Link(NamedTuple):
     component: str | None  # None never fails
 
 
-@dataclass(frozen=True)
+@frozen_record
 class Network:
     """Its terminals must stay connected; if it is directed, the first must reach the others."""
 
@@ -287,7 +291,7 @@ class Origin(NamedTuple):
     changes: tuple[str, ...] = ()  # the options applied to it since, each as JSON
 
 
-@dataclass(frozen=True, repr=False)
+@frozen_record
 class Model(Result):
     """A design that has been read and checked. Get one from `weaklink.load`.
 
@@ -391,6 +395,8 @@ class Model(Result):
 
     def total(self, resource: str) -> float | None:
         """The cost or the weight of the whole system; None if no component has one."""
+        if not any(resource in part.amounts for part in self.components.values()):
+            return None
         each = ((self.components[name].amounts, units) for name, units in self.parts.items())
         terms = [
             ARITHMETIC.multiply(own[resource], units) for own, units in each if resource in own

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TypeAlias
 
 from weaklink.errors import FaultsError, some
@@ -12,6 +12,7 @@ from weaklink.model.design import Gate, Link, Model, Network, Origin, Question, 
 from weaklink.model.fields import Range
 from weaklink.model.gates import CONSTANTS
 from weaklink.model.slips import name_hint, near_name
+from weaklink.records import record
 
 MAX_FAULTS = 100_000
 _MAX_FAULTS_SHOWN = 30
@@ -60,7 +61,7 @@ class Faults:
             raise error
 
 
-@dataclass(repr=False, eq=False)
+@record
 class Graph:
     """A network's vertices need not be listed, and a terminal may be a vertex's label."""
 
@@ -72,8 +73,10 @@ class Graph:
     names: str = ""  # "id" or "label", if the user has said what names a vertex
 
 
-@dataclass(repr=False, eq=False)
+@record
 class Draft:
+    """What `build` checks and turns into a Model."""
+
     source: str
     name: str
     description: str = ""

@@ -11,6 +11,8 @@ from decimal import Decimal
 from typing import Literal, NamedTuple, TypeAlias
 
 MAX_COPIES = 1_000_000
+# The parameters that hold a graph file's default reliabilities.
+EDGE_RELIABILITY, NODE_RELIABILITY = "edge_reliability", "node_reliability"
 
 # What a number measures, which decides the units that it can have. A resource adds up over a
 # system, and an output is what a unit delivers, each in whatever unit the user has in mind.

@@ -18,8 +18,6 @@ from weaklink.model.gates import CONSTANTS
 from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.slips import near_name
 
-# The parameters that hold a graph file's default reliabilities.
-EDGE_RELIABILITY, NODE_RELIABILITY = "edge_reliability", "node_reliability"
 
 _KINDS = ("parameter", "field", "event")
 

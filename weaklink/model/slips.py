@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Collection
 
 from weaklink.errors import suggestion
@@ -22,6 +21,8 @@ NO_COMMA = "write numbers with no comma, as in 0.99 or 1200"
 
 def odd_character(text: str) -> str:
     """What in the text only looks like what was meant, as a clause; or nothing."""
+    import unicodedata
+
     for letter in "" if text.isascii() else text:
         if letter in CURLY_QUOTES:
             return f"it has the curly quote {letter}; use straight quotes, or none"
@@ -42,6 +43,8 @@ def name_hint(name: str) -> str:
 
 def twin_hint(name: str, known: Collection[str]) -> str:
     """A sentence on a known name that differs only in how its accents are composed, or nothing."""
+    import unicodedata
+
     composed = unicodedata.normalize("NFC", name)
     for other in () if name.isascii() else known:
         if other != name and unicodedata.normalize("NFC", other) == composed:

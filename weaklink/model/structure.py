@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from itertools import chain
+from typing import Any
 
 from weaklink.errors import some
 from weaklink.model.design import NO_TOP, Gate, Structure
@@ -19,44 +21,37 @@ def check_structure(draft: Draft) -> Structure | None:
     for name, index in named.items():
         if name in draft.components:
             draft.fault(("gate", index), f"{name!r} is both a gate and a component. Rename one.")
-    gates = _link(draft, named)
-    inputs = [gate.gate_inputs() for gate in gates]
+    gates, linked = draft.gates, _link(draft, named)
+    inputs = [[source for source in own if type(source) is int] for own in linked]
     order = dependency_order(range(len(gates)), inputs.__getitem__)
     if order is None:
         for cycle in cycles(range(len(gates)), inputs.__getitem__):
             names = [gates[index].name or "" for index in cycle if gates[index].name]
             draft.fault(("gate", cycle[0]), f"gates form a cycle: {describe_cycle(names)}.")
-    top = _find_top(draft, named, {source for sources in inputs for source in sources})
+    top = _find_top(draft, named, set(chain.from_iterable(inputs)))
     if order is None or top is None or len(draft.faults.messages) > faults_before:
         return None
-    moved = {old: new for new, old in enumerate(order)}
-    ordered = [
-        Gate(
-            gate.operator,
-            tuple([moved[s] if isinstance(s, int) else s for s in gate.inputs]),
-            *gate[2:],
+    moved: dict[str | int, int] = dict(zip(order, range(len(order)), strict=True))
+    ordered = []
+    for index in order:
+        operator, _, threshold, name, description = gates[index]
+        own = linked[index]  # in which a component's name stays as it is
+        ordered.append(
+            Gate(operator, tuple(map(moved.get, own, own)), threshold, name, description)
         )
-        for gate in map(gates.__getitem__, order)
-    ]
     return Structure(draft.kind, tuple(ordered), moved.get(top, NO_TOP))
 
 
-def _link(draft: Draft, named: dict[str, int]) -> list[Gate]:
-    """The gates, with other gates' names replaced by their positions."""
-    gates = []
-    reported = set()
+def _link(draft: Draft, named: Mapping[Any, int]) -> list[list[str | int]]:
+    """Each gate's inputs, with other gates' names replaced by their positions."""
+    linked = [list(map(named.get, gate.inputs, gate.inputs)) for gate in draft.gates]
+    strange = set(chain.from_iterable(linked)).difference(draft.components, range(len(linked)))
     owners = _Owners(draft)
-    for index, gate in enumerate(draft.gates):
-        inputs = tuple([named.get(s, s) if isinstance(s, str) else s for s in gate.inputs])
-        for source in inputs:
-            if (
-                isinstance(source, str)
-                and source not in draft.components
-                and source not in reported
-                and not draft.is_lost("component", source)
-            ):
-                reported.add(source)
-                hint = draft.faults.suggestion(source, chain(draft.components, named))
+    for index, (gate, inputs) in enumerate(zip(draft.gates, linked, strict=True)):
+        for source in inputs if strange else ():
+            if source in strange and not draft.is_lost("component", str(source)):
+                strange.remove(source)
+                hint = draft.faults.suggestion(str(source), chain(draft.components, named))
                 hint = hint or draft.parts_advice()
                 cause = f"{owners.label(index)} uses {source!r}, which is not defined.{hint}"
                 draft.fault(("use", source), cause)
@@ -72,8 +67,7 @@ def _link(draft: Draft, named: dict[str, int]) -> list[Gate]:
                     f"lists {some(twice)} more than once in an {gate.operator}; each entry counts."
                 )
                 draft.warn(("gate", index), f"{owners.label(index)} {cause}")
-        gates.append(Gate(gate.operator, inputs, *gate[2:]))
-    return gates
+    return linked
 
 
 class _Owners:

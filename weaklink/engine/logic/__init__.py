@@ -9,17 +9,17 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from weaklink.engine.kernel import GateBuilder, simplified
 from weaklink.engine.kernel import Operation as Operation
+from weaklink.records import frozen_record
 
 FALSE, TRUE = 0, 1
 AND, XOR, AT_LEAST = 0, 1, 2  # the kernel's builder uses the same codes
 
 
-@dataclass(frozen=True)
+@frozen_record
 class Logic:
     """Gates, and the literals of one or more events among them. Some root reaches every gate."""
 

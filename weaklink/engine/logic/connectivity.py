@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import fields
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from weaklink.engine.logic import FALSE, TRUE, Logic, LogicBuilder, Part
+from weaklink.records import frozen_record
 
 if TYPE_CHECKING:
     from weaklink.engine.logic.weighted import Weighted
@@ -19,7 +19,7 @@ class Link(NamedTuple):
     part: int | None  # None never fails
 
 
-@dataclass(frozen=True)
+@frozen_record
 class Connectivity:
     """It has failed unless the first terminal reaches the others through what works."""
 
@@ -37,7 +37,8 @@ class Connectivity:
         import hashlib
         import json
 
-        return hashlib.sha256(json.dumps(list(vars(self).values())).encode()).hexdigest()
+        values = [getattr(self, one.name) for one in fields(self)]
+        return hashlib.sha256(json.dumps(values).encode()).hexdigest()
 
     def as_logic(self, beat: Callable[[], None] = lambda: None) -> Logic:
         """The same function as gates, which is how pyeda gets it.
@@ -45,6 +46,8 @@ class Connectivity:
         Vertices are taken out one by one, least connected first, and each path through one becomes
         a link. Then, in reverse, a vertex is reached if one of its neighbours at that time is.
         """
+        import heapq
+
         builder = LogicBuilder(self.variables)
         failures = [part.failure(builder) for part in self.parts]
 

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis(MayBeSampled, MayBeOfAnOutcome):
+    """What `analyze` returns. docs/measures.md defines its fields."""
+
     time: float | None
     time_unit: str | None
     reliability: float

@@ -1,4 +1,7 @@
-"""What the results of the measures share. docs/measures.md defines their fields."""
+"""What the results of the measures share. docs/measures.md defines their fields.
+
+The base classes have no methods made for them, which would take time at every start.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from weaklink.plain_data import optional
 from weaklink.result import Result
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)
 class AtOneTime(Result):
     """What a result starts with: when it holds, which solver gave it, and how precise it is."""
 
@@ -19,7 +22,7 @@ class AtOneTime(Result):
     tolerance: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)
 class MayBeOfAnOutcome:
     """For an outcome of event trees, a probability is given that one of the `initiators` occurs."""
 
@@ -38,7 +41,7 @@ class Interval:
     upper: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)
 class MayBeSampled(Result):
     """Unless it is `exact`, a result is an estimate from so many random histories."""
 

@@ -6,6 +6,7 @@ They hold what a graph has no place for, and the originals of texts that XML wou
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -19,7 +20,7 @@ KEPT_FIELDS = f"{PREFIX}fields"
 
 
 def _is_text(value: object) -> bool:
-    return isinstance(value, str) and not SURROGATE.search(value)
+    return isinstance(value, str) and not re.search(SURROGATE, value)
 
 
 def _is_name(value: object) -> bool:

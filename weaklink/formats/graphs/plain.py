@@ -13,10 +13,16 @@ from weaklink.formats.graphs.kept import KEPT_FIELDS, restore_items, restore_mod
 from weaklink.formats.graphs.link_names import as_number, invent_names
 from weaklink.model.design import Link
 from weaklink.model.draft import Draft, Graph
-from weaklink.model.fields import AMOUNT_FIELDS, COPY_FIELDS, LIFE_FIELDS, NOTE_FIELDS
+from weaklink.model.fields import (
+    AMOUNT_FIELDS,
+    COPY_FIELDS,
+    EDGE_RELIABILITY,
+    LIFE_FIELDS,
+    NODE_RELIABILITY,
+    NOTE_FIELDS,
+)
 from weaklink.model.formula import number_in
 from weaklink.model.life_kinds import KIND_FIELDS
-from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
 
 _FIXED = KIND_FIELDS[""]
 # A network has no demand, so a link's capacity is none of ours.

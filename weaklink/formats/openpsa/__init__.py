@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from weaklink.formats.openpsa.definitions import Definitions, label_of
 from weaklink.formats.openpsa.gates import read_gates
 from weaklink.formats.openpsa.stochastic import read_probabilities
+from weaklink.formats.suffixes import stem_and_suffix
 from weaklink.formats.syntax.xml_syntax import parse_xml
 from weaklink.model.draft import Draft
 
@@ -28,7 +28,7 @@ def read_open_psa(
 
         texts += expand_includes(roots, may_include)
     source = files[0][0]
-    draft = Draft(source, roots[0].attributes.get("name", "").strip() or Path(source).stem)
+    draft = Draft(source, roots[0].attributes.get("name", "").strip() or stem_and_suffix(source)[0])
     draft.time_unit, draft.mission_time = "h", _MISSION_HOURS
     definitions = Definitions(draft)
     for root in roots:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from weaklink.errors import InputError
 from weaklink.formats.syntax.xml_syntax import Element
@@ -48,15 +47,18 @@ class Definition(NamedTuple):
 
     @property
     def body(self) -> list[Element]:
-        return [child for child in self.element.children if child.tag not in _NOTES]
+        children = self.element.children
+        if len(children) == 1 and children[0].tag not in _NOTES:
+            return children[:]
+        return [child for child in children if child.tag not in _NOTES]
 
 
 def label_of(element: Element) -> str:
-    words: list[str] = []
+    text = ""
     for child in element.children:
         if child.tag == "label":
-            words += child.text.split()
-    return " ".join(words)
+            text += f" {child.text}"
+    return text and " ".join(text.split())
 
 
 def keyword(element: Element, attribute: str) -> str:
@@ -90,7 +92,8 @@ class Definitions:
         self.members: dict[str, list[str]] = {}  # of each group
         self.tree_layer: list[Definition] = []  # with the substitutions and the alignments
         self.frequencies: set[str] = set()  # the basic events that give an initiator's
-        self._by_path: dict[tuple[bool, str], Definition] = {}
+        self.events_by_path: dict[str, Definition] = {}
+        self._parameters_by_path: dict[str, Definition] = {}
 
     def collect(self, root: Element) -> None:
         if root.tag not in ROOTS:
@@ -102,7 +105,7 @@ class Definitions:
         for container, scope, private in containers:  # grows as containers are met
             for element in container.children:
                 if element.tag in _KINDS:
-                    self._define(element, scope, self._is_private(element, private))
+                    self._define(element, scope, private)
                 elif element.tag == "define-CCF-group":
                     self._define_group(element, scope, self._is_private(element, private))
                 elif element.tag in _CONTAINERS:
@@ -132,16 +135,12 @@ class Definitions:
             pending += element.children
             kind, name = keyword(element, "type") or element.tag, keyword(element, "name")
             if kind == "basic-event" and name and name not in self.events:
-                blank = replace(
-                    element, tag="define-basic-event", attributes={"name": name}, children=[]
-                )
-                self._define(blank, "", False)
+                self._define(element.as_tag("define-basic-event", {"name": name}, []), "", False)
 
     def rename(self, names: Mapping[Element, str]) -> None:
         """Give definitions other names in the model. References still use those of the file."""
-        tables: list[dict[Any, Definition]]
-        tables = [self.events, self.parameters, self.groups, self._by_path]
-        for table in tables:
+        by_path = (self.events_by_path, self._parameters_by_path)
+        for table in (self.events, self.parameters, self.groups, *by_path):
             for key, definition in table.items():
                 if definition.element in names:
                     table[key] = definition._replace(name=names[definition.element])
@@ -161,11 +160,10 @@ class Definitions:
     ) -> Definition | None:
         """What a reference means: first within its own container, then publicly, then outwards."""
         name = self.name_of(reference)
-        is_parameter = kinds == ("parameter",)
-        nearest = self._by_path.get((is_parameter, user.scope + name))
+        by_name, by_path = self._tables(kinds[0])
+        nearest = by_path.get(user.scope + name)
         if nearest and nearest.kind in kinds:
             return nearest
-        by_name = self.parameters if is_parameter else self.events
         candidates = [by_name.get(name)]
         scope = user.scope
         while True:
@@ -175,7 +173,7 @@ class Definitions:
             if not scope:
                 break
             scope = scope[: scope.rfind(".", 0, -1) + 1]
-            candidates = [self._by_path.get((is_parameter, scope + name))]
+            candidates = [by_path.get(scope + name)]
         if name in by_name:
             cause = f"as a {' or '.join(kinds)}, but it is a {by_name[name].kind}."
             self._draft.faults.add(reference.place, f"{user.title} uses {name!r} {cause}")
@@ -205,25 +203,34 @@ class Definitions:
             self._draft.faults.add(element.place, f"{group.title} {cause}.")
             return
         law = parts["distribution"].children
-        events = (replace(member, tag="define-basic-event", children=law) for member in members)
+        events = (member.as_tag("define-basic-event", member.attributes, law) for member in members)
         self.members[group.name] = [self._define(event, scope, private) for event in events]
 
+    def _tables(self, kind: str) -> tuple[dict[str, Definition], dict[str, Definition]]:
+        """The definitions of this kind's name space, by name and by path."""
+        if kind == "parameter":
+            return self.parameters, self._parameters_by_path
+        return self.events, self.events_by_path
+
     def _define(self, element: Element, scope: str, private: bool) -> str:
-        kind, name = _KINDS[element.tag], self.name_of(element)
-        definition = Definition(kind, scope + name if private else name, element, scope)
-        known = ("name", "role", "unit") if kind == "parameter" else ("name", "role")
-        if cause := stray_content(element, known):
-            self._draft.faults.add(element.place, f"{definition.title} {cause}.")
-        by_name = self.parameters if kind == "parameter" else self.events
-        earlier = by_name.get(definition.name) or self._by_path.get(
-            (kind == "parameter", scope + name)
-        )
-        if earlier:
+        """`private` is the role that it has unless it gives its own."""
+        kind, attributes = _KINDS[element.tag], element.attributes
+        name = attributes.get("name", "").strip() or self.name_of(element)
+        path, has_more = scope + name, len(attributes) > 1 or not name
+        if self._is_private(element, private) if has_more else private:
+            name = path
+        definition = Definition(kind, name, element, scope)
+        if has_more or element.text:
+            known = ("name", "role", "unit") if kind == "parameter" else ("name", "role")
+            if cause := stray_content(element, known):
+                self._draft.faults.add(element.place, f"{definition.title} {cause}.")
+        by_name, by_path = self._tables(kind)
+        if earlier := by_name.get(name) or by_path.get(path):
             cause = f"{definition.title} is already defined, at {earlier.element.place}."
             self._draft.faults.add(element.place, cause)
         else:
-            by_name[definition.name] = self._by_path[kind == "parameter", scope + name] = definition
-        return definition.name
+            by_name[name] = by_path[path] = definition
+        return name
 
     def _is_private(self, element: Element, inherited: bool) -> bool:
         if "role" not in element.attributes:

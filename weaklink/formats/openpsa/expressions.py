@@ -214,6 +214,8 @@ class Expressions:
                 owner,
                 f"has <{element.tag}> with the value {text!r}, which is not a number{hint}",
             )
+        if element.tag == "float":
+            return number.text
         value = number_in(number.text) or Decimal()
         if (element.tag == "int" and value != value.to_integral_value()) or (
             element.tag == "bool" and value not in (0, 1)

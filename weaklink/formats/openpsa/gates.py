@@ -75,6 +75,8 @@ class _Reader:
 
     def is_well_formed(self, element: Element, owner: Definition) -> bool:
         tag, count = element.tag, len(element.children)
+        if tag in _ANY_ARITY and count and not (element.attributes or element.text):
+            return True
         arity = 0 if tag in _REFERENCES else _ARITY.get(tag)
         if arity is None and tag not in _ANY_ARITY:
             cause = f"uses <{tag}>, which is not supported"
@@ -106,8 +108,17 @@ class _Reader:
         if element.tag in _REFERENCES:
             return Gate("same", (self.reference(element, owner),))
         inputs: list[str | int] = []
+        by_name, by_path = self.definitions.events, self.definitions.events_by_path
         for child in element.children:
-            if child.tag not in _REFERENCES:
+            # Most of a large file is bare references to what is public or in the same container.
+            name = child.attributes.get("name", "")
+            if (
+                (found := by_path.get(owner.scope + name) or by_name.get(name))
+                and child.tag in (found.kind, "event")
+                and not (len(child.attributes) > 1 or child.children or child.text)
+            ):
+                inputs.append(found.name)
+            elif child.tag not in _REFERENCES:
                 inputs.append(position := self.add(_FALSE))
                 pending.append((position, child))
             elif self.is_well_formed(child, owner):

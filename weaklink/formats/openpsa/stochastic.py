@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import cached_property
 
 from weaklink.formats.openpsa.definitions import (
@@ -34,8 +33,10 @@ def read_probabilities(definitions: Definitions, draft: Draft, has_units: bool) 
     for found in (definitions.parameters, definitions.events, definitions.groups):
         for definition in found.values():
             if definition.kind in read:
-                with suppress(UnreadableError):
+                try:
                     read[definition.kind](definition)
+                except UnreadableError:
+                    continue
     if has_units and not draft.faults.messages:
         from weaklink.formats.openpsa.units import check_units
 
@@ -43,9 +44,9 @@ def read_probabilities(definitions: Definitions, draft: Draft, has_units: bool) 
 
 
 class _Reader(Expressions):
-    def __init__(self, definitions: Definitions, draft: Draft) -> None:
-        super().__init__(definitions, draft)
-        self.used = draft.used_names()
+    @cached_property
+    def used(self) -> set[str | int | None]:
+        return self.draft.used_names()
 
     @cached_property
     def values(self) -> Parameters:
@@ -67,8 +68,8 @@ class _Reader(Expressions):
         self.draft.places["component", owner.name] = owner.element.place
         if not body:
             return  # has no probability, unless --set gives one
-        element = self.of(owner)
-        if not self.uses_time(element, owner):
+        element = self.only(body, owner.element, owner)
+        if element.tag == "float" or not self.uses_time(element, owner):
             fields["failure_probability"] = self.text(element, owner)
         else:
             fields |= self.life(*self.follow(element, owner)) or {

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from typing import NoReturn
 from xml.parsers import expat
 
 from weaklink.errors import InputError
+from weaklink.formats.syntax._elements import Element as Element
+from weaklink.formats.syntax._elements import TreeBuilder
 
 MAX_DEPTH = 100_000
 _MAX_DEFAULTS, _MAX_DEFAULT_LENGTH = 8, 100  # each is copied into every element of its kind
@@ -17,39 +18,15 @@ _ENTITY = (
 )
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Element:
-    tag: str
-    attributes: dict[str, str]
-    children: list[Element]
-    text: str
-    source: str
-    line: int
-
-    @property
-    def place(self) -> str:
-        return f"{self.source}:{self.line}"
-
-
 def parse_xml(text: str, source: str) -> Element:
     parser = expat.ParserCreate()
-    stack = [Element("", {}, [], "", source, 0)]
+    builder = TreeBuilder(parser, source, MAX_DEPTH)
+    stack = builder.open
     defaults: list[str] = []
     has_unread_dtd = False
 
     def refuse(cause: str) -> NoReturn:
         raise InputError(f"{source}:{parser.CurrentLineNumber}: {cause}.")
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, attributes, [], "", source, parser.CurrentLineNumber)
-        stack[-1].children.append(element)
-        stack.append(element)
-        if len(stack) > MAX_DEPTH + 1:
-            refuse(f"elements nest more than {MAX_DEPTH:,} deep")
-
-    def characters(data: str) -> None:
-        if stack[-1].text or not data.isspace():
-            stack[-1].text += data
 
     def refuse_entity(name: str, *_: object) -> NoReturn:
         refuse(f"the XML entity {name!r} is not supported")
@@ -66,9 +43,9 @@ def parse_xml(text: str, source: str) -> Element:
         return 1
 
     parser.buffer_text = True
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: stack.pop()
-    parser.CharacterDataHandler = characters
+    parser.StartElementHandler = builder.start
+    parser.EndElementHandler = builder.end
+    parser.CharacterDataHandler = builder.characters
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     parser.AttlistDeclHandler = declare
     parser.NotStandaloneHandler = note_unread_dtd
@@ -88,6 +65,11 @@ def parse_xml(text: str, source: str) -> Element:
         ) from None
     except UnicodeError:
         raise InputError(f"{source}: not valid XML: it has half a surrogate pair.") from None
+    except RecursionError:
+        cause = f"elements nest more than {MAX_DEPTH:,} deep"
+        raise InputError(f"{stack[-1].place}: {cause}.") from None
+    finally:
+        builder.close()
     # The parser takes an unknown entity in an attribute to be the DTD's, and leaves it out.
     for found in re.finditer(_ENTITY, text) if has_unread_dtd and "&" in text else ():
         if found[1]:

@@ -17,10 +17,16 @@ from weaklink.formats.syntax.document import Document, place
 from weaklink.formats.syntax.nodes import Node
 from weaklink.model.design import Question, can_refer_by
 from weaklink.model.draft import Draft, Faults
-from weaklink.model.fields import ANY, NOT_NEGATIVE, POSITIVE, Range
+from weaklink.model.fields import (
+    ANY,
+    EDGE_RELIABILITY,
+    NODE_RELIABILITY,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Range,
+)
 from weaklink.model.formula import is_number, number_in
 from weaklink.model.functions import FormulaError
-from weaklink.model.overrides import EDGE_RELIABILITY, NODE_RELIABILITY
 from weaklink.model.slips import number_slip
 from weaklink.model.units import in_unit, spelt, split_quantity
 from weaklink.studies.sweep.definition import TIME, Distribution, Study, takes_names

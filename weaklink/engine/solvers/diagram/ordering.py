@@ -153,5 +153,3 @@ class _Shape:
             else self.walk(lambda s: (self.new(s), -readers[s], -weight[s]), rerank=True)
         )
         return drawn_together(start, self.inputs[self.leaves + 1 :], _PLACEMENT_ROUNDS, job)
-
-

@@ -195,7 +195,9 @@ def _require(shared: list[_Scope], pairs: list[_Pair], affordable: int) -> None:
         raise LeftOut(_TOO_WIDE)
 
 
-def _anneal(scopes: list[_Scope], pairs: list[_Pair], top: int, seed: int, budget: Budget) -> list[_Pair]:
+def _anneal(
+    scopes: list[_Scope], pairs: list[_Pair], top: int, seed: int, budget: Budget
+) -> list[_Pair]:
     shared = _shared_scopes(scopes, pairs, top)
     trials = min(_cost(shared, pairs) // _COST_PER_TRIAL, _MAX_TRIALS)
     annealer = Annealer(pairs, shared, 1 + max(map(max, scopes)), seed, budget)
