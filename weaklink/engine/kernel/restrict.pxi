@@ -5,7 +5,7 @@ def restrict(Diagram diagram not None, failed, Budget budget not None):
     only the variables that still matter."""
     cdef Scratch scratch = Scratch(budget)
     cdef Writer writer = Writer(diagram.components, budget)
-    cdef int32_t n = diagram.components, node, root, levels, depth, low, high
+    cdef int32_t n = diagram.components, node, ahead, root, levels, depth, low, high
     cdef int32_t *level = diagram.levels(scratch)
     cdef int32_t *starts = diagram.module_starts(scratch)
     cdef int32_t *variables = <int32_t *>scratch.take(level[diagram.size - 1], sizeof(int32_t))
@@ -21,8 +21,13 @@ def restrict(Diagram diagram not None, failed, Budget budget not None):
         if not starts[root]:
             continue
         levels, table = level[root] - level[starts[root]] + 1, Table(budget)
+        table.allocate(max(FIRST_BITS, int(root - starts[root]).bit_length()))
         with nogil:
             for node in range(starts[root], root + 1):
+                ahead = min(node + 16, root)
+                low = edges[diagram.lows[ahead] >> 1] ^ (diagram.lows[ahead] & 1)
+                high = edges[diagram.highs[ahead] >> 1] ^ (diagram.highs[ahead] & 1)
+                table.expect(level[root] - level[ahead], low & ~1, high ^ (low & 1))
                 literal, depth = literals[diagram.variables[node]], level[root] - level[node]
                 low = edges[diagram.lows[node] >> 1] ^ (diagram.lows[node] & 1)
                 high = edges[diagram.highs[node] >> 1] ^ (diagram.highs[node] & 1)

@@ -6,9 +6,21 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from weaklink.engine.logic import LogicBuilder, Part
+from weaklink.engine.logic import AND, Logic, LogicBuilder, Part
 from weaklink.engine.logic.connectivity import AnyLogic, Connectivity, Link
 from weaklink.engine.system import System
+
+_MAX_EDITS = 16  # a selector that is read all over a tree can square the size of its diagram
+
+_Pair = tuple[int, int]
+
+
+class _Inputs(NamedTuple):
+    """Of two gates: those that both have, those that only the first has, and only the second."""
+
+    common: list[int]
+    own: list[int]
+    others: list[int]
 
 
 class Joint(NamedTuple):
@@ -35,9 +47,70 @@ def join(before: System, after: System, beat: Callable[[], None]) -> Joint:
         roots += builder.copy_roots(system.logic.as_logic(beat), [2 * n + 2 for n in own])
     if roots[0] == roots[1]:
         return Joint(names, None)
-    second = 2 * len(names) + 2
-    either = (builder.all_of([second ^ 1, roots[0]]), builder.all_of([second, roots[1]]))
-    return Joint(names, builder.finish(builder.any_of(either)))
+    return Joint(names, _either(builder.finish(*roots), 2 * len(names) + 2))
+
+
+def _either(both: Logic, selector: int) -> Logic:
+    """The second root while the selector has failed, and else the first.
+
+    After a few edits, the choice is made where they are. The gates above are then built once, and
+    the diagram costs little more than one system's.
+    """
+    builder = LogicBuilder(both.variables)
+    first, second = builder.copy_roots(both, range(2, 2 * both.variables + 2, 2))
+    assert (first, second) == both.roots  # so every gate has kept its number
+
+    def choice(one: int, other: int) -> int:
+        return builder.any_of(
+            [builder.all_of([selector ^ 1, one]), builder.all_of([selector, other])]
+        )
+
+    merged: dict[_Pair, int] = {}
+    for pair, inputs in sorted(_counterparts(both).items()):
+        if inputs is None:
+            merged[pair] = choice(*pair)
+            continue
+        common, own, others = inputs
+        if len(own) == len(others):
+            rest = [merged[each] for each in zip(own, others, strict=True)]
+        else:
+            rest = [choice(builder.all_of(own), builder.all_of(others))]
+        merged[pair] = builder.like(both.gate(pair[0] >> 1), common + rest) ^ (pair[0] & 1)
+    return builder.finish(merged[first, second])
+
+
+def _counterparts(both: Logic) -> dict[_Pair, _Inputs | None]:
+    """From the roots down, the literals that stand in the same place in the two systems.
+
+    Any pairing gives the right function. With too many edits, only the roots are paired.
+    """
+    roots, edits = (both.roots[0], both.roots[1]), 0
+    found: dict[_Pair, _Inputs | None] = {}
+    pending = [roots]
+    while pending:
+        if (pair := pending.pop()) in found:
+            continue
+        inputs = found[pair] = _inputs_of(both, *pair)
+        if inputs and len(inputs.own) == len(inputs.others):
+            pending += zip(inputs.own, inputs.others, strict=True)
+        else:
+            edits += 1
+        if edits > _MAX_EDITS or len(found) > len(both.gates) + _MAX_EDITS:
+            return {roots: None}
+    return found
+
+
+def _inputs_of(both: Logic, one: int, other: int) -> _Inputs | None:
+    """None unless they are gates of one kind and sign. Only an AND may gain or lose an input."""
+    if (one ^ other) & 1 or min(one, other) >> 1 <= both.variables:
+        return None
+    first, second = both.gate(one >> 1), both.gate(other >> 1)
+    if first[:2] != second[:2] or (
+        first.operator != AND and len(first.inputs) != len(second.inputs)
+    ):
+        return None
+    own, others = Counter(first.inputs), Counter(second.inputs)
+    return _Inputs(*(list(part.elements()) for part in (own & others, own - others, others - own)))
 
 
 def _joint_network(
