@@ -20,7 +20,6 @@ def record(cls: Class) -> Class:
     names = [one.name for one in own if one.init]
     defaults = {one.name: one.default for one in own if one.default is not MISSING}
     factories = {x.name: x.default_factory for x in own if x.default_factory is not MISSING}
-    every = {one.name for one in own}
 
     def __init__(self: object, *arguments: object, **keywords: object) -> None:
         values = vars(self)
@@ -28,7 +27,8 @@ def record(cls: Class) -> Class:
         for name, factory in factories.items():
             values[name] = factory()
         values.update(zip(names, arguments, strict=False), **keywords)
-        if values.keys() != every or len(arguments) + len(keywords) > len(names):
+        is_stray = keywords and keywords.keys() - names[len(arguments) :]
+        if is_stray or len(values) < len(own) or len(arguments) > len(names):
             raise TypeError(f"{cls.__name__} takes {', '.join(names)}")
 
     cls.__init__ = __init__

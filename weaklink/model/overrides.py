@@ -18,7 +18,6 @@ from weaklink.model.gates import CONSTANTS
 from weaklink.model.life_kinds import KIND_FIELDS
 from weaklink.model.slips import near_name
 
-
 _KINDS = ("parameter", "field", "event")
 
 

@@ -34,11 +34,9 @@ def check_structure(draft: Draft) -> Structure | None:
     moved: dict[str | int, int] = dict(zip(order, range(len(order)), strict=True))
     ordered = []
     for index in order:
-        operator, _, threshold, name, description = gates[index]
-        own = linked[index]  # in which a component's name stays as it is
-        ordered.append(
-            Gate(operator, tuple(map(moved.get, own, own)), threshold, name, description)
-        )
+        gate, own = gates[index], linked[index]
+        moved_inputs = tuple(map(moved.get, own, own))  # a component's name stays as it is
+        ordered.append(Gate(gate.operator, moved_inputs, *gate[2:]))
     return Structure(draft.kind, tuple(ordered), moved.get(top, NO_TOP))
 
 

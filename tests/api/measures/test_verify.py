@@ -54,6 +54,13 @@ def test_no_worse_than():
         weaklink.verify("d")
 
 
+def test_the_single_points_of_a_dynamic_tree_are_said_to_be_approximate():
+    parts = {name: {"life": "exponential", "rate": 1e-3} for name in "ab"}
+    model = {"mission_time": 10, "components": parts, "gates": {"top": {"pand": ["a", "b"]}}}
+    with pytest.warns(weaklink.WeaklinkWarning, match="over-approximation"):
+        assert weaklink.verify(model, no_worse_than=model).met
+
+
 @pytest.mark.parametrize("suffix", ["yaml", "json", "xml", "graphml"])
 def test_an_export_keeps_them(suffix):
     network = {"terminals": ["s", "t"], "edges": [["s", "t", "a"]]}

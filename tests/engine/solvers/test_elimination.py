@@ -141,6 +141,7 @@ def test_large_tables_give_the_same_digits_on_any_number_of_cores(monkeypatch):
     system, found = system_of(weaklink.load(hard_tree(11))), []
     for number in (1, 2):
         monkeypatch.setattr(tables, "cores", lambda number=number: number)
+        monkeypatch.setattr(join_order, "cores", lambda number=number: number)
         solved, units = elimination.Elimination(system, job(), 0, 0), system.at(None)
         found.append((solved.conditionals(units, job()), solved.at(units, job()).failed))
     assert found[0] == found[1]

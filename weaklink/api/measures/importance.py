@@ -20,7 +20,8 @@ def importance(
 ) -> Importance:
     """How much each component matters, the most critical first.
 
-    The Fussell-Vesely measure is exact, and so on a large tree much slower than the others.
+    On a large tree the Fussell-Vesely measure is much slower than the others. It is exact, unless
+    the result has a `fussell_vesely_error`.
 
     >>> parts = {"pump": {"reliability": 0.5}, "valve": {"reliability": 0.75}}
     >>> ranking = importance({"components": parts, "blocks": {"series": ["valve", "pump"]}})

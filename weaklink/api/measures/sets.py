@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from numbers import Integral, Real
-from typing import Literal, TypeAlias, Unpack
+from typing import Literal, TypeAlias, Unpack, cast
 
 from weaklink.api.analysers import prepare, weighted_subject
-from weaklink.api.options import Options, Source, Time
+from weaklink.api.options import EngineOptions, Options, Source, Time
 from weaklink.api.recording import recorded
 from weaklink.engine.measures.sets import (
     MinimalSets,
@@ -15,6 +15,7 @@ from weaklink.engine.measures.sets import (
     warn_if_not_coherent,
 )
 from weaklink.errors import InputError
+from weaklink.model.design import Model, natural_key
 
 Limit: TypeAlias = int | Literal["all"] | None
 
@@ -67,6 +68,16 @@ def paths(
     """Like `cuts`, for the least sets of working components that keep the system working."""
     selection = _selection(limit, max_order)._replace(are_paths=True)
     return minimal_sets_of(*prepare(model, time, options, dynamic="static"), selection)
+
+
+def single_points(model: Model, options: EngineOptions) -> list[str]:
+    """The components that are cut sets on their own, with none of `cuts`' advice on lists."""
+    selection, given = Selection(None, max_order=1), cast(Options, options)
+    if subject := weighted_subject(model, None, given):
+        found = subject.minimal_cuts(selection)
+    else:
+        found = minimal_sets_of(*prepare(model, None, given, dynamic="static"), selection)
+    return sorted({name for one in found.sets for name in one.components}, key=natural_key)
 
 
 def _selection(limit: Limit, max_order: int | None) -> Selection:

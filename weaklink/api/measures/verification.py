@@ -9,7 +9,7 @@ from typing import Unpack
 
 from weaklink.api.loading import load, with_question
 from weaklink.api.measures.analysis import analyze
-from weaklink.api.measures.sets import cuts
+from weaklink.api.measures.sets import single_points
 from weaklink.api.options import (
     EngineOptions,
     ModelOptions,
@@ -23,9 +23,9 @@ from weaklink.api.options import (
 from weaklink.api.references import looks_like_a_file
 from weaklink.api.requirements import Judge, parse_requirements
 from weaklink.api.revisions.common_unit import CommonUnit, frequency_in
-from weaklink.errors import InputError, listening
+from weaklink.errors import InputError
 from weaklink.formats.suffixes import is_table
-from weaklink.model.design import Model, Network, Question, natural_key
+from weaklink.model.design import Model, Network, Question
 from weaklink.numerics.control import ROUNDING
 from weaklink.plain_data import optional
 from weaklink.result import Result
@@ -84,7 +84,7 @@ def verify(
         result = judge.result(one)
         value, met = getattr(result, one.measure), one.is_met(result)
         subject = with_question(loaded, Question(one.outcome))
-        names = _single_points(subject, engine) if one.measure == "single_points" and value else []
+        names = single_points(subject, engine) if one.measure == "single_points" and value else []
         checks.append(
             Check(requirement=one.text, measure=one.measure, value=value, met=met, names=names)
         )
@@ -132,10 +132,10 @@ def _no_worse(
         is_met = value <= bound * slack
     else:
         is_met = new.reliability * slack >= old.reliability
-    known = set(_single_points(other, engine))
+    known = set(single_points(other, engine))
     # One that only gains or loses its copy number is the same point.
     known |= {f"{name}#1" for name in known} | {name.removesuffix("#1") for name in known}
-    added = [name for name in _single_points(model, engine) if name not in known]
+    added = [name for name in single_points(model, engine) if name not in known]
     return [
         Check(
             requirement=f"{measure} <= {bound:.6g}, as {other.source}",
@@ -151,9 +151,3 @@ def _no_worse(
             names=added,
         ),
     ]
-
-
-def _single_points(model: Model, engine: EngineOptions) -> list[str]:
-    with listening(quietly=True):
-        found = cuts(model, limit="all", max_order=1, **engine)
-    return sorted({name for one in found.sets for name in one.components}, key=natural_key)

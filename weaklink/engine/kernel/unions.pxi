@@ -12,7 +12,10 @@ cdef enum:
 
 @cython.final
 cdef class Unions:
-    """The unions of the sets of a family that has no modules."""
+    """The unions of the sets of a family that has no modules.
+
+    Raises OutOfSteps if the union of them all takes more than these steps.
+    """
 
     cdef Family family
     cdef Budget budget
@@ -26,7 +29,7 @@ cdef class Unions:
     cdef int32_t levels
     cdef Diagram of_all
 
-    def __cinit__(self, Family family not None, Budget budget not None):
+    def __cinit__(self, Family family not None, int64_t steps, Budget budget not None):
         cdef int32_t node
         self.family, self.budget, self.scratch, self.table = family, budget, Scratch(budget), Table(budget)
         self.level = family.levels(self.scratch)
@@ -37,7 +40,7 @@ cdef class Unions:
         self.holding = self.whole + family.size
         for node in range(1, family.size):
             self.variables[self.levels - self.level[node]] = family.variables[node]
-        self.of_all = self.climb(self.whole, 1)
+        self.of_all = self.climb(self.whole, 1, budget.steps + steps)
 
     cdef int32_t level_end(self, int32_t node) noexcept nogil:
         while node + 1 < self.family.size and self.level[node + 1] == self.level[node]:
@@ -58,10 +61,10 @@ cdef class Unions:
             memset(self.holding, 0, self.family.size * sizeof(int32_t))
             for node in range(start, end):
                 self.holding[node] = self.union_at(self.whole, self.family.highs[node])
-            diagram = self.climb(self.holding, end)
+            diagram = self.climb(self.holding, end, INT64_MAX)
             found[self.family.variables[start]] = evaluate(diagram, failed, working, 1, self.budget)[0][0]
 
-    cdef Diagram climb(self, int32_t *unions, int32_t start):
+    cdef Diagram climb(self, int32_t *unions, int32_t start, int64_t stop):
         """Fill in `unions` from `start` up to the root, and give the root's."""
         cdef int32_t node, end, count = self.family.size
         with nogil:
@@ -73,7 +76,8 @@ cdef class Unions:
                 for node in range(start, end):
                     self.apply.ask(self.union_at(unions, self.family.lows[node]) ^ 1,
                                    self.union_at(unions, self.family.highs[node]) ^ 1, node - start)
-                self.apply.resume(INT64_MAX)
+                if self.apply.resume(stop) == PAUSED:
+                    raise OutOfSteps
                 for node in range(start, end):
                     unions[node] = bdd_node(
                         self.table, self.levels - self.level[node],
@@ -88,12 +92,12 @@ cdef class Unions:
         return writer.diagram(root)
 
 
-cdef Family in_good_order(Sifter sets, Budget budget):
+cdef Family in_good_order(Sifter sets, int64_t steps, Budget budget):
     """First an order that suits the sets, and from that one which suits their union."""
     if sets.size < max(<int32_t>LEAST_SIFTED, 3 * sets.levels):
         return sets.family()
     sets.shrink(SIFTING_STEPS)
-    cdef Diagram whole = Unions(sets.family(), budget).of_all
+    cdef Diagram whole = Unions(sets.family(), steps, budget).of_all
     if whole.size > MOST_SIFTED:
         return sets.family()
     cdef Sifter closure = Sifter()
@@ -105,8 +109,13 @@ cdef Family in_good_order(Sifter sets, Budget budget):
 
 
 def union_probabilities(Family family not None, const double[::1] failed not None,
-                        const double[::1] working not None, Budget budget not None, int cores=1):
-    """By component: P(every member of some set that holds it has failed)."""
+                        const double[::1] working not None, Budget budget not None, int cores=1,
+                        int64_t steps=INT64_MAX // 2):
+    """By component: P(every member of some set that holds it has failed).
+
+    Raises OutOfSteps if a module's union of all its sets takes more than `steps`, as that of each
+    of its variables would then take about as many.
+    """
     if not failed.shape[0] == working.shape[0] == family.components:
         raise ValueError("there must be one probability for each component")
     cdef Scratch scratch = Scratch(budget)
@@ -125,16 +134,16 @@ def union_probabilities(Family family not None, const double[::1] failed not Non
             continue
         sets = Sifter()
         sets.open(family, level, starts[root], root, budget)
-        own = in_good_order(sets, budget)
+        own = in_good_order(sets, steps, budget)
         down = array.array("d", [chances[2 * sets.names[node]] for node in range(sets.levels)])
         up = array.array("d", [chances[2 * sets.names[node] + 1] for node in range(sets.levels)])
-        unions, found = Unions(own, budget), array.array("d", down)
+        unions, found = Unions(own, steps, budget), array.array("d", down)
         (chances[2 * (n + root)],), (chances[2 * (n + root) + 1],) = evaluate(unions.of_all, down, up, 1, budget)
         firsts = iter([node for node in range(1, own.size) if unions.level[node] != unions.level[node - 1]])
         if cores > 1 and unions.of_all.size > 4 * LEAST_SIFTED:
             branch = budget.branch()
             side_by_side(partial(unions.fill, found, firsts, down, up),
-                         partial(Unions(own, branch).fill, found, firsts, down, up), True, branch)
+                         partial(Unions(own, steps, branch).fill, found, firsts, down, up), True, branch)
         else:
             unions.fill(found, firsts, down, up)
         for node in range(sets.levels):

@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from weaklink.engine import kernel
-from weaklink.engine.limits import Job, cores
+from weaklink.engine.limits import Job
 from weaklink.engine.measures.analyser import Analyser
 from weaklink.engine.measures.reliability import dynamic_chance
 from weaklink.engine.measures.results import AtOneTime, MayBeOfAnOutcome
@@ -50,6 +49,7 @@ class Importance(AtOneTime, MayBeOfAnOutcome):
     failure_probability: float
     components: Mapping[str, ComponentImportance]
     birnbaum_error: float | None = optional()  # the most, if the method has one beyond rounding
+    fussell_vesely_error: float | None = optional()  # if they are sampled: relative, at 95%
 
 
 def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) -> Importance:
@@ -66,9 +66,13 @@ def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) 
         given = solved.conditionals(units, job)  # first, since that pass can give Q too
         failed, working, _ = solved.at(units, job)
         columns = _from_conditionals(solved, units, given, failed, job)
+        union_error = None
         if fussell_vesely:
+            from weaklink.engine.measures.unions import unions_of
+
             cuts = analyser.solved(CutSets).minimal_sets(job, paths=False)
-            columns["fussell_vesely"] = _fussell_vesely(cuts, units, failed, job)
+            unions, union_error = unions_of(cuts, units, analyser.setup.engine, job)
+            columns["fussell_vesely"] = unions / failed if failed else np.full_like(unions, np.nan)
     rows = {}
     table = zip(*(column.tolist() for column in columns.values()), strict=True)
     for name, chance, values in zip(analyser.system.names, units.failed, table, strict=True):
@@ -85,6 +89,7 @@ def importance_of(analyser: Analyser, time: float | None, fussell_vesely: bool) 
         failure_probability=failed,
         components=dict(sorted(rows.items(), key=_rank)),
         birnbaum_error=_SUBTRACTED * failed if solved.subtracts else None,
+        fussell_vesely_error=union_error,
     )
 
 
@@ -209,13 +214,6 @@ def _from_conditionals(
             "rrw": top / if_working,
             "structural": np.asarray(solved.gradient(halves, halves, 1, job)),
         }
-
-
-def _fussell_vesely(cuts: kernel.Family, units: UnitChances, top: float, job: Job) -> Array:
-    """The probability that a minimal cut set with the unit in it has failed, over `top`."""
-    job.begin("computing Fussell-Vesely importance")
-    unions = np.asarray(kernel.union_probabilities(cuts, units.failed, units.working, job, cores()))
-    return unions / top if top else np.full_like(unions, np.nan)
 
 
 def _share(part: Array, top: float) -> Array:

@@ -131,7 +131,7 @@ def _family(
         return analyser.ask_for_cut_sets(
             lambda x: x.most_probable(chances, wanted, job), is_bounded=False
         )
-    from weaklink.engine.solvers.cutoff.bounds import order_bound, probability_bound, tighter
+    from weaklink.engine.solvers.set_costs import order_bound, probability_bound, tighter
 
     above = probability_bound(known, cutoff) if cutoff else None
     if prime and not analyser.system.logic.is_monotone():

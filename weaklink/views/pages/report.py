@@ -12,7 +12,7 @@ from platform import python_version
 from typing import Any, Unpack
 
 from weaklink._version import VERSION
-from weaklink.api.analysers import setup_for
+from weaklink.api.analysers import setup_for, sharing
 from weaklink.api.loading import load, load_stored, load_to_compare, warn_if_relisted
 from weaklink.api.options import (
     EngineOptions,
@@ -80,7 +80,8 @@ def review_content(
         raise InputError(f"the limit is {limit!r}; it must be a whole number, 1 or more.")
     requirements = parse_requirements(require)
     loading, engine = split_options(options)
-    with listening(quietly=True) as heard:
+    # With one cache, a diagram that proves out of reach is not tried for each measure.
+    with listening(quietly=True) as heard, sharing(setup_for(engine).cache):
         model = load(source, **loading)
         time = mission_time(time, model)
         review = Review(model, time, limit, engine)

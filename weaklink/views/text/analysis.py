@@ -166,6 +166,9 @@ def importance_table(
     if result.birnbaum_error is not None:
         error = number(result.birnbaum_error, 2)
         yield from ("", f"With no diagram, a Birnbaum importance can be off by up to {error}.")
+    if result.fussell_vesely_error is not None:
+        error = f"{result.fussell_vesely_error:.1%}"
+        yield from ("", f"Fussell-Vesely is sampled: each is within {error}, with 95% confidence.")
     yield from _legend(model, shown)
     yield from note_lines(result.notes)
     yield from precision(result.tolerance)

@@ -206,4 +206,6 @@ class WeightedSubject(Evaluation):
             reliability=self.chance.working,
             failure_probability=self.chance.failed,
             components=weighted_rows(each, fussell_vesely),
+            birnbaum_error=sum(weight * (x.birnbaum_error or 0) for weight, x in each) or None,
+            fussell_vesely_error=max([0, *(x.fussell_vesely_error or 0 for _, x in each)]) or None,
         )

@@ -15,9 +15,9 @@ from weaklink.engine.limits import Job
 from weaklink.engine.logic import TRUE, XOR, Logic
 from weaklink.engine.logic.modules import as_one_module
 from weaklink.engine.logic.untangle import untangle
-from weaklink.engine.solvers.cutoff.bounds import order_bound, probability_bound
 from weaklink.engine.solvers.diagram.ordering import order_for_sets
 from weaklink.engine.solvers.interface import Bound, BoundedCutSets
+from weaklink.engine.solvers.set_costs import order_bound, probability_bound
 from weaklink.engine.system import System
 
 # Costs are rounded down to so many steps while the sets are built, and checked exactly afterwards.
