@@ -44,6 +44,20 @@ cdef class Flat:
     def __len__(self):
         return self.size - 1
 
+    def renumbered(self, places, int32_t components):
+        """The same among so many components, where each of its own has the given place."""
+        cdef const int32_t[::1] moved = array.array("i", [*places, 0])
+        cdef array.array variable = array.clone(INTS, self.size, True)
+        cdef int32_t node, own, n = self.components
+        if moved.shape[0] != n + 1:
+            raise ValueError("there must be a place for each component")
+        for node in range(1, self.size):
+            own = self.variables[node]
+            if own < n and not 0 <= moved[own] < components:
+                raise ValueError("a component that is used has no place")
+            variable.data.as_ints[node] = moved[own] if own < n else own - n + components
+        return type(self)(components, variable, self.low, self.high, self.root)
+
     cdef int32_t *levels(self, Scratch scratch) except NULL:
         """Each node's level: the runs of one variable, numbered from 1 at the start."""
         cdef int32_t *level = <int32_t *>scratch.take(self.size, sizeof(int32_t))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from array import array
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 from weaklink.engine import kernel
@@ -88,7 +88,10 @@ def _each_side(
     def take(number: int, budget: Budget) -> None:
         side, own = sides[number], kernel.restrict(diagram, joint.selecting(number), budget)
         if is_hard:
-            side.adopt(_renumbered(own, joint.names, systems[number].names))
+            places = {name: place for place, name in enumerate(systems[number].names)}
+            side.adopt(
+                own.renumbered([*map(places.get, joint.names, repeat(-1)), -1, -1], len(places))
+            )
         found[number] = kernel.minimal_sets(own, False, side.system.logic.is_monotone(), budget)
 
     branch = job.branch()
@@ -96,17 +99,6 @@ def _each_side(
         lambda: take(0, job), lambda: take(1, branch), is_hard and cores() > 1, branch
     )
     return [found[0], found[1]]
-
-
-def _renumbered(diagram: Diagram, names: list[str], own: list[str]) -> Diagram:
-    """A diagram over `names` that uses only the units in `own`, as one over those."""
-    import numpy as np
-
-    numbers = {name: number for number, name in enumerate(own)}
-    moved = np.arange(diagram.components + len(diagram) + 1) - diagram.components + len(own)
-    moved[: diagram.components] = [*(numbers.get(name, 0) for name in names), 0, 0]
-    variables = array("i", moved.astype(np.int32)[diagram.variable].tobytes())
-    return Diagram(len(own), variables, diagram.low, diagram.high, diagram.root)
 
 
 def _matched(sides: list[Analyser]) -> list[System]:

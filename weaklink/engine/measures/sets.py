@@ -146,20 +146,13 @@ def _family(
         bound = tighter(bound, max_order) if above and max_order is not None else bound
         family = analyser.ask_for_cut_sets(lambda x: x.sets_within(bound, job), is_bounded=True)
     if family.components < len(chances):  # where nothing is negated, the primes are the cut sets
-        family = _with_members(family, len(chances))
+        family = family.renumbered(range(family.components), len(chances))
     try:
         return kernel.cap_cost(family, *above, job) if above else family, True
     except OverflowError:
         raise job.out_of_reach(
             "a cut set above the cut-off could have over 2,000 members"
         ) from None
-
-
-def _with_members(family: Family, members: int) -> Family:
-    """The same sets, among more members."""
-    added = members - family.components
-    variables = array("i", [x + added if x >= family.components else x for x in family.variable])
-    return Family(members, variables, family.low, family.high, family.root)
 
 
 def _exact(analyser: Analyser, time: float | None, selection: Selection) -> float:

@@ -12,7 +12,7 @@ from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut
 from weaklink.engine.kernel import Family
 from weaklink.engine.limits import Job
-from weaklink.engine.logic import TRUE, XOR, Logic
+from weaklink.engine.logic import TRUE, XOR, Logic, simplify
 from weaklink.engine.logic.modules import as_one_module
 from weaklink.engine.logic.untangle import untangle
 from weaklink.engine.solvers.diagram.ordering import order_for_sets
@@ -24,6 +24,7 @@ from weaklink.engine.system import System
 # Gates then meet few distinct limits, so more of their work is found in the cache.
 _STEPS = 1024
 _MAX_SUPPORT_BITS = 400_000_000
+_MAX_UNTANGLED = 10_000  # gates: it halves the steps, but takes a second for so many
 _MAX_COMPARED = 64  # inputs of one gate
 
 
@@ -35,7 +36,8 @@ class _Vote(NamedTuple):
 class TruncatedSets(BoundedCutSets):
     def __init__(self, system: System, job: Job) -> None:
         job.begin("simplifying")
-        logic = untangle(system.logic.as_logic(), job.beat)
+        logic = system.logic.as_logic()
+        logic = (untangle if len(logic.gates) <= _MAX_UNTANGLED else simplify)(logic, job.beat)
         self._components = logic.variables
         if logic.gates:
             whole = as_one_module(logic)
