@@ -20,9 +20,11 @@ from xml.etree import ElementTree
 from aralia import Tree, shuffled
 from measure import WEAKLINK, Run, run, verdict, warm_up
 
+_REPEATS = 3  # for the two sides of a ratio that take only seconds, and so vary the most
 
-def command(*words: str | Path) -> Run:
-    return run([WEAKLINK, *words, "--json"], quiet=True)
+
+def command(*words: str | Path, repeats: int = 1) -> Run:
+    return run([WEAKLINK, *words, "--json"], repeats, quiet=True)
 
 
 def agree(what: str, one: float, other: float) -> None:
@@ -45,12 +47,12 @@ def without_a_diagram(folder: Path, copies: dict[str, Path], scratch: Path) -> l
     bdd = run(
         ["scram", "--bdd", "--probability", "true", "-l1", "-o", report, folder / "das9701.xml"]
     )
-    zbdd = run(["scram", "--zbdd", "-l7", "-o", report, without_repeats(folder, scratch)])
+    zbdd = run(["scram", "--zbdd", "-l7", "-o", report, without_repeats(folder, scratch)], _REPEATS)
     count = int(next(ElementTree.parse(report).iter("sum-of-products")).attrib["products"])
     print(f"SCRAM: das9701 {bdd.seconds:.1f} s; nus9601 to order 7 {zbdd.seconds:.1f} s")
     verdicts = []
     for form, tree in copies.items():
-        sets = command("cuts", tree, "--max-order", "7")
+        sets = command("cuts", tree, "--max-order", "7", repeats=_REPEATS)
         whole, ranking = command("analyze", tree), command("importance", tree)
         agree("the number of sets", json.loads(sets.output)["count"], count)
         agree("Q", *(json.loads(x.output)["failure_probability"] for x in (whole, ranking)))
@@ -77,7 +79,9 @@ def fussell_vesely(tree: Path, seconds: float) -> bool:
     for name, row in json.loads(unions.output)["components"].items():
         if not negates and row["fussell_vesely"] < row["criticality"] - 1e-9:
             sys.exit(f"{tree.stem}: {name} takes part in fewer failures than it decides")
-    label = f"{tree.stem}: Fussell-Vesely, {unions.seconds:.1f} s, over importance"
+    error = json.loads(unions.output).get("fussell_vesely_error")
+    method = f"sampled to {error:.1%}" if error else "exact"
+    label = f"{tree.stem}: Fussell-Vesely, {method}, {unions.seconds:.1f} s, over importance"
     return verdict(label, unions.seconds / plain.seconds, 20)
 
 
@@ -94,7 +98,8 @@ def one_edit(tree: Path, scratch: Path, form: str) -> bool:
     gate, event = random.Random(1).choice(inputs)
     gate.remove(event)
     document.write(edited)
-    whole, change = command("analyze", tree), command("diff", tree, edited)
+    whole = command("analyze", tree, repeats=_REPEATS)
+    change = command("diff", tree, edited, repeats=_REPEATS)
     before = json.loads(change.output)["failure_probability"]["before"]
     agree("Q before the edit", before, json.loads(whole.output)["failure_probability"])
     label = f"{form}: diff of das9701, {change.seconds:.1f} s, over analyze"

@@ -24,7 +24,7 @@ from weaklink.cli.plotting import model_title, plot_option, write_plot
 @click.command()
 @model_options
 @outcome_options
-@option("--fussell-vesely", "Add this measure, which is slow on large trees.")
+@option("--fussell-vesely", "Add this measure, which is slow on large trees, and sampled on a few.")
 @limit_option(
     f"How many components to list.  [default: {TABLE_ROWS} in a table or a plot, else all]"
 )

@@ -130,6 +130,8 @@ def minimal_sets(Diagram diagram not None, bint paths, bint monotone, Budget bud
                 if not wanted[edge]:
                     continue
                 node = edge >> 1
+                prefetch(sets + diagram.lows[min(node + 16, root)])
+                prefetch(sets + diagram.highs[min(node + 16, root)])
                 variable = diagram.variables[node]
                 stay = sets[diagram.lows[node] ^ (edge & 1)]
                 leave = sets[diagram.highs[node] ^ (edge & 1)]

@@ -159,6 +159,16 @@ cdef class Sifter:
                         self.sift(variable)
         return 0
 
+    cdef int reverse(self, int64_t most) except -1 nogil:
+        """Turn the order upside down. Gives 0, with that half done, at more than so many nodes."""
+        cdef int32_t end, level
+        for end in range(self.levels - 1, 0, -1):
+            for level in range(end):
+                self.swap(level)
+                if self.size > most:
+                    return 0
+        return 1
+
     cdef int follow(self, Sifter other) except -1 nogil:
         """Take the order of another, whose names are our variables."""
         cdef int32_t level, place

@@ -93,19 +93,33 @@ cdef class Unions:
 
 
 cdef Family in_good_order(Sifter sets, int64_t steps, Budget budget):
-    """First an order that suits the sets, and from that one which suits their union."""
+    """Sifting can settle on a poor order. Starting again from its reverse often finds a better."""
     if sets.size < max(<int32_t>LEAST_SIFTED, 3 * sets.levels):
         return sets.family()
+    cdef int32_t size = suit_the_union(sets, steps, budget)
+    cdef Family first = sets.family()
+    if not (LEAST_SIFTED < size <= MOST_SIFTED and sets.reverse(8 * sets.size)):
+        return first
+    try:
+        if suit_the_union(sets, min(steps, 100 * <int64_t>MOST_SIFTED), budget) < size:
+            return sets.family()
+    except OutOfSteps:
+        pass
+    return first
+
+
+cdef int32_t suit_the_union(Sifter sets, int64_t steps, Budget budget) except -1:
+    """First an order that suits the sets, and from that one which suits their union. Gives its size."""
     sets.shrink(SIFTING_STEPS)
     cdef Diagram whole = Unions(sets.family(), steps, budget).of_all
     if whole.size > MOST_SIFTED:
-        return sets.family()
+        return whole.size
     cdef Sifter closure = Sifter()
     closure.open(whole, whole.levels(sets.scratch), 1, whole.size - 1, budget)
     closure.shrink(SIFTING_STEPS)
     with nogil:
         sets.follow(closure)
-    return sets.family()
+    return closure.size
 
 
 def union_probabilities(Family family not None, const double[::1] failed not None,

@@ -13,15 +13,14 @@ from itertools import combinations
 from weaklink.engine.kernel import factor
 from weaklink.engine.logic import AND, AT_LEAST, FALSE, TRUE, Logic, LogicBuilder, place, simplify
 
-_ROUNDS = 2
 _MAX_WIDTH = 32  # of a gate whose inputs are looked at in pairs
 _MAX_CONTEXT = 256
 
 
-def untangle(logic: Logic, beat: Callable[[], None]) -> Logic:
+def untangle(logic: Logic, beat: Callable[[], None], rounds: int = 2) -> Logic:
     """An equivalent expression with fewer shared signals."""
     logic = simplify(logic, beat)
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         for rewrite in (_use_context, _factor_shared, _share_pairs, _share_pairs):
             logic = simplify(rewrite(logic), beat)
     return logic

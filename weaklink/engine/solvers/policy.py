@@ -51,7 +51,7 @@ Answer = TypeVar("Answer")
 NEEDS_DIAGRAM = "it needs the system's diagram, which is beyond the limits"
 
 _STEPS_BEFORE_FALLBACK = 50_000_000
-_STEPS_BEFORE_TRUNCATION = 4_000_000
+_STEPS_BEFORE_TRUNCATION = 3_000_000
 _BYTES_PER_STEP = 4  # of the memory limit: more memory buys a fallback more steps too
 _BOTH_WAYS = 3  # what a pass up and a pass down cost, over the first alone
 _MAX_PYEDA_COMPONENTS, _MAX_PYEDA_LINKS, _MAX_PYEDA_WORK = 16, 50, 3_000_000

@@ -12,7 +12,7 @@ from weaklink.engine import kernel
 from weaklink.engine.effort import LeftOut
 from weaklink.engine.kernel import Family
 from weaklink.engine.limits import Job
-from weaklink.engine.logic import TRUE, XOR, Logic, simplify
+from weaklink.engine.logic import TRUE, XOR, Logic
 from weaklink.engine.logic.modules import as_one_module
 from weaklink.engine.logic.untangle import untangle
 from weaklink.engine.solvers.diagram.ordering import order_for_sets
@@ -37,7 +37,7 @@ class TruncatedSets(BoundedCutSets):
     def __init__(self, system: System, job: Job) -> None:
         job.begin("simplifying")
         logic = system.logic.as_logic()
-        logic = (untangle if len(logic.gates) <= _MAX_UNTANGLED else simplify)(logic, job.beat)
+        logic = untangle(logic, job.beat, rounds=1 if len(logic.gates) <= _MAX_UNTANGLED else 0)
         self._components = logic.variables
         if logic.gates:
             whole = as_one_module(logic)

@@ -16,7 +16,7 @@ _HEAD_START_PER_INPUT = 20
 _LEADER_SHARE = 12  # its steps over a follower's
 _HANDICAP = 1.5  # a new leader has much to catch up, so it must have been this much quicker
 _GROWTH = 1.25
-_LEAST_SHARED = 5_000  # steps for each follower: a shorter round is not worth a thread
+_LEAST_SHARED = 50_000  # steps for each follower: a shorter round is not worth a thread
 _MOST_BYTES_PER_STEP = 200
 
 
