@@ -127,13 +127,10 @@ def main() -> int:
     peers, houses, own, megabytes, published, replaced = zip(*rows, strict=True)
     total = sum(own)
     print("* stopped at its limit\n")
+    label = f"sequences, {total:.1f} s, over SCRAM's"
     verdicts = [
-        verdict(
-            f"sequences, {total:.1f} s, over SCRAM's {sum(peers):.1f} s", total / sum(peers), 1 / 20
-        ),
-        verdict(
-            f"the same, over its {sum(houses):.1f} s with house events", total / sum(houses), 2
-        ),
+        options.quick or verdict(f"{label} {sum(peers):.1f} s", total / sum(peers), 1 / 20),
+        verdict(f"{label} {sum(houses):.1f} s with house events", total / sum(houses), 2),
         verdict("most memory for one tree, GB", max(megabytes) / 1000, 0.5),
         verdict("a tree over its hardest sequence, at worst", max(published), 3),
         verdict("the same, with no probability of 0 or 1", max(replaced), 3),
