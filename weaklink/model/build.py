@@ -161,7 +161,7 @@ def _check_mission_time(draft: Draft, parameters: Parameters) -> Number | None:
 
 
 def _check_event_names(draft: Draft, causes: dict[str, CommonCause]) -> None:
-    seen = set(draft.components) if causes else set()
+    seen = set(draft.components)
     for name, cause in causes.items():
         for event, _ in cause.shared_events(name):
             if event in seen:

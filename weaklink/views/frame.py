@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from os.path import basename
 from typing import TYPE_CHECKING
 
 from weaklink.api.options import ModelOptions, file_names
-from weaklink.formats.suffixes import stem_and_suffix
 from weaklink.model.design import Model, Network, Question
 from weaklink.views.layout import bold, plain, table
 from weaklink.views.numbers import amount, number
@@ -42,7 +42,7 @@ def title(model: Model, time: float | None, *, has_subject: bool = True) -> str:
 def changes_made(options: ModelOptions) -> str:
     """For a picture or a page, which is read without the command that made it."""
     more = options.get("with_files")
-    changes = [] if more is None else ["".join(stem_and_suffix(file)) for file in file_names(more)]
+    changes = [] if more is None else list(map(basename, file_names(more)))
     changes += [f"{name}={value}" for name, value in (options.get("set") or {}).items()]
     for key in ("edge_reliability", "node_reliability"):
         if (value := options.get(key)) is not None:

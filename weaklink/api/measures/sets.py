@@ -47,13 +47,7 @@ def cuts(
     selection = _selection(limit, max_order)._replace(
         cutoff=cutoff and float(cutoff), prime=bool(prime)
     )
-    if subject := weighted_subject(model, time, options):
-        return subject.minimal_cuts(selection)
-    analyser, when = prepare(model, time, options, dynamic="static")
-    found = minimal_sets_of(analyser, when, selection)
-    if found.sets and not prime:
-        warn_if_not_coherent(analyser)
-    return found
+    return _cut_sets(model, time, selection, options, advises_primes=not prime)
 
 
 @recorded
@@ -73,11 +67,25 @@ def paths(
 def single_points(model: Model, options: EngineOptions) -> list[str]:
     """The components that are cut sets on their own, with none of `cuts`' advice on lists."""
     selection, given = Selection(None, max_order=1), cast(Options, options)
-    if subject := weighted_subject(model, None, given):
-        found = subject.minimal_cuts(selection)
-    else:
-        found = minimal_sets_of(*prepare(model, None, given, dynamic="static"), selection)
+    found = _cut_sets(model, None, selection, given, advises_primes=False)
     return sorted({name for one in found.sets for name in one.components}, key=natural_key)
+
+
+def _cut_sets(
+    model: Source,
+    time: Time | None,
+    selection: Selection,
+    options: Options,
+    *,
+    advises_primes: bool,
+) -> MinimalSets:
+    if subject := weighted_subject(model, time, options):
+        return subject.minimal_cuts(selection)
+    analyser, when = prepare(model, time, options, dynamic="static")
+    found = minimal_sets_of(analyser, when, selection)
+    if found.sets and advises_primes:
+        warn_if_not_coherent(analyser)
+    return found
 
 
 def _selection(limit: Limit, max_order: int | None) -> Selection:

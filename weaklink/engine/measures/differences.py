@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import repeat
 from typing import NamedTuple
 
 from weaklink.engine import kernel
@@ -89,9 +88,8 @@ def _each_side(
         side, own = sides[number], kernel.restrict(diagram, joint.selecting(number), budget)
         if is_hard:
             places = {name: place for place, name in enumerate(systems[number].names)}
-            side.adopt(
-                own.renumbered([*map(places.get, joint.names, repeat(-1)), -1, -1], len(places))
-            )
+            moved = [places.get(name, -1) for name in joint.names]
+            side.adopt(own.renumbered([*moved, -1, -1], len(places)))  # the selectors are gone
         found[number] = kernel.minimal_sets(own, False, side.system.logic.is_monotone(), budget)
 
     branch = job.branch()

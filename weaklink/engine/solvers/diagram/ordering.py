@@ -54,8 +54,7 @@ class _Shape:
 
     def orders(self, job: Job) -> Iterator[list[int]]:
         weight, readers = self.weight, self.readers
-        # Lightest first puts each gate of a chain above the next, which builds in linear time.
-        yield self.walk(lambda s: (weight[s], -readers[s]))
+        yield self.lightest_first()
         # Own leaves, then the heaviest gate: the same for a chain whose links have other readers.
         yield self.walk(lambda s: (s > self.leaves, -weight[s], -readers[s]))
         if any(len(inputs) > _HUB for inputs in self.inputs):
@@ -121,6 +120,11 @@ class _Shape:
                     self.unplaced ^= 1 << signal
         return order
 
+    def lightest_first(self) -> list[int]:
+        """This puts each gate of a chain above the next, which builds in linear time."""
+        weight, readers = self.weight, self.readers
+        return self.walk(lambda s: (weight[s], -readers[s]))
+
     def spread(self) -> list[int]:
         """The much-used leaves, then the rest breadth first along the links that pass no hub.
 
@@ -148,7 +152,7 @@ class _Shape:
         """
         weight, readers = self.weight, self.readers
         start = (
-            self.walk(lambda s: (weight[s], -readers[s]))
+            self.lightest_first()
             if self.is_vast
             else self.walk(lambda s: (self.new(s), -readers[s], -weight[s]), rerank=True)
         )
